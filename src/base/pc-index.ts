@@ -1,0 +1,12 @@
+/**
+ * A direct-mapped table's entry for a PC; `entries` is a power of two. Bit 1 flips the top index
+ * bit, so 4-byte code uses the whole table and neighbouring 2-byte instructions stay apart.
+ */
+export function pcIndex(pc: number, entries: number): number {
+  return ((pc >>> 2) ^ (pc & 2 ? entries >> 1 : 0)) & (entries - 1);
+}
+
+/** A 31-bit key, different for each PC, whose low bits choose a set as `pcIndex` would. */
+export function pcKey(pc: number, sets: number): number {
+  return (pc >>> 2) ^ (pc & 2 ? (1 << 30) | (sets >> 1) : 0);
+}

@@ -1,0 +1,74 @@
+/** A 64-bit value as two int32 halves: BigInt would allocate on the hot path. */
+export interface Word {
+  lo: number;
+  hi: number;
+}
+
+export function toBigInt(lo: number, hi: number): bigint {
+  return (BigInt(hi >>> 0) << 32n) | BigInt(lo >>> 0);
+}
+
+/** The unsigned value as a double: exact below 2^53. */
+export function toNumber(lo: number, hi: number): number {
+  return (hi >>> 0) * 2 ** 32 + (lo >>> 0);
+}
+
+export function hex(lo: number, hi = 0): string {
+  return `0x${toBigInt(lo, hi).toString(16)}`;
+}
+
+export function isBelowUnsigned(aLo: number, aHi: number, bLo: number, bHi: number): boolean {
+  return aHi === bHi ? aLo >>> 0 < bLo >>> 0 : aHi >>> 0 < bHi >>> 0;
+}
+
+export function add(out: Word, aLo: number, aHi: number, bLo: number, bHi: number): void {
+  const lo = (aLo + bLo) | 0;
+  const carry = ((aLo & bLo) | ((aLo | bLo) & ~lo)) >>> 31;
+  out.lo = lo;
+  out.hi = (aHi + bHi + carry) | 0;
+}
+
+export function subtract(out: Word, aLo: number, aHi: number, bLo: number, bHi: number): void {
+  const lo = (aLo - bLo) | 0;
+  const borrow = ((~aLo & bLo) | (~(aLo ^ bLo) & lo)) >>> 31;
+  out.lo = lo;
+  out.hi = (aHi - bHi - borrow) | 0;
+}
+
+/** The upper half of the unsigned 32 x 32 product. */
+export function multiplyHigh32(a: number, b: number): number {
+  const a0 = a & 0xffff;
+  const a1 = a >>> 16;
+  const b0 = b & 0xffff;
+  const b1 = b >>> 16;
+  const middle = (Math.imul(a1, b0) + (Math.imul(a0, b0) >>> 16)) | 0;
+  const cross = (Math.imul(a0, b1) + (middle & 0xffff)) | 0;
+  return (Math.imul(a1, b1) + (middle >>> 16) + (cross >>> 16)) | 0;
+}
+
+export function multiply(out: Word, aLo: number, aHi: number, bLo: number, bHi: number): void {
+  out.lo = Math.imul(aLo, bLo);
+  out.hi = (multiplyHigh32(aLo, bLo) + Math.imul(aLo, bHi) + Math.imul(aHi, bLo)) | 0;
+}
+
+/** Keeps the low `size` bytes, and extends them to 64 bits. */
+export function extend(word: Word, size: number, signed: boolean): void {
+  if (size === 8) return;
+  const spare = 32 - 8 * size;
+  if (signed) {
+    word.lo = (word.lo << spare) >> spare;
+    word.hi = word.lo >> 31;
+  } else {
+    word.lo = ((word.lo << spare) >>> spare) | 0;
+    word.hi = 0;
+  }
+}
+
+/** The smallest power of two that is at least `count`: a ring's capacity. */
+export function ringCapacity(count: number): number {
+  return count <= 1 ? 1 : 1 << (32 - Math.clz32(count - 1));
+}
+
+export function log2(powerOfTwo: number): number {
+  return 31 - Math.clz32(powerOfTwo);
+}

@@ -1,0 +1,149 @@
+import { extend, toBigInt } from '../base/word.js';
+import { Access, type GuestMemory } from '../mem/guest-memory.js';
+import { CodeCache } from './code-cache.js';
+import type { Instruction } from './decoder.js';
+import { Kind } from './definition.js';
+import { whyIllegal } from './extensions.js';
+import { type Fault, Signal, whyBadAccess } from './fault.js';
+import { Operands } from './operands.js';
+import { Register } from './registers.js';
+import { type Environment, SystemUnit } from './system-unit.js';
+
+/** What one instruction did on the correct path. */
+export class Effect {
+  pc = 0;
+  nextPc = 0;
+  /** The result, or a store's data. */
+  lo = 0;
+  hi = 0;
+  /** Of a load or store. */
+  address = 0;
+  isTaken = false;
+}
+
+/** The functional model: one hart's architectural state, and an interpreter over it. */
+export class Emulator {
+  /** The low half of register r is at 2r, and the high half follows. */
+  readonly registers = new Int32Array(2 * Register.Count);
+  readonly code: CodeCache;
+  pc = 0;
+  /** Instructions completed. */
+  instructions = 0;
+  /** Set when the guest has ended, by exit or by a fault. */
+  exitCode: number | undefined = undefined;
+  fault: Fault | undefined = undefined;
+  private previous: Instruction;
+  private readonly operands = new Operands();
+  private readonly system: SystemUnit;
+
+  constructor(
+    readonly memory: GuestMemory,
+    environment: Environment,
+  ) {
+    this.code = new CodeCache(memory);
+    this.previous = this.code.nowhere;
+    this.system = new SystemUnit(this, environment);
+  }
+
+  /** Runs until `count` more instructions have completed or the guest ends. */
+  run(count: number): void {
+    const end = this.instructions + count;
+    const effect = new Effect();
+    while (this.instructions < end && this.exitCode === undefined) {
+      if (!this.step(effect)) this.stepAlone(this.instructions);
+    }
+  }
+
+  /**
+   * Runs the next instruction if it touches only registers and memory. Otherwise (a system
+   * instruction, or one that faults) changes nothing and returns false: `stepAlone` must run it.
+   */
+  step(effect: Effect): boolean {
+    const instruction = this.code.after(this.previous, this.pc);
+    const { registers, memory } = this;
+    const x = this.evaluate(instruction);
+    const { kind, size } = instruction;
+    let nextPc = instruction.fallThrough;
+    effect.pc = instruction.pc;
+
+    if (kind === Kind.Compute) {
+      // The result is already in x.
+    } else if (kind === Kind.Load) {
+      if (!memory.allows(x.lo, x.hi, size, Access.Read)) return false;
+      effect.address = x.lo;
+      memory.read(x.lo, size, x);
+      extend(x, size, instruction.signed);
+    } else if (kind === Kind.Branch) {
+      effect.isTaken = x.lo !== 0;
+      if (x.lo !== 0) nextPc = instruction.target;
+    } else if (kind === Kind.Store) {
+      if (!memory.allows(x.lo, x.hi, size, Access.Write)) return false;
+      effect.address = x.lo;
+      x.set(registers[2 * instruction.sourceC], registers[2 * instruction.sourceC + 1]);
+      memory.write(effect.address, size, x.lo, x.hi);
+    } else if (kind === Kind.Jump || (kind === Kind.JumpRegister && x.hi === 0)) {
+      nextPc = kind === Kind.Jump ? instruction.target : x.lo & ~1;
+      x.set(instruction.fallThrough, 0);
+    } else return false;
+
+    if (instruction.rd !== Register.Zero) {
+      registers[2 * instruction.rd] = x.lo;
+      registers[2 * instruction.rd + 1] = x.hi;
+    }
+    effect.lo = x.lo;
+    effect.hi = x.hi;
+    effect.nextPc = this.pc = nextPc;
+    this.previous = instruction;
+    this.instructions++;
+    return true;
+  }
+
+  /** Runs the instruction that `step` declined, with `cycles` as the cycle counter. */
+  stepAlone(cycles: number): void {
+    const instruction = this.code.at(this.pc);
+    if (instruction.kind === Kind.System) this.system.execute(instruction, cycles);
+    else this.raiseFaultOf(instruction);
+    if (this.fault) return;
+    this.pc = instruction.fallThrough;
+    this.previous = this.code.nowhere;
+    this.instructions++;
+  }
+
+  read(register: number): bigint {
+    return toBigInt(this.registers[2 * register], this.registers[2 * register + 1]);
+  }
+
+  write(register: number, value: bigint): void {
+    if (register === Register.Zero) return;
+    this.registers[2 * register] = Number(BigInt.asIntN(32, value));
+    this.registers[2 * register + 1] = Number(BigInt.asIntN(32, value >> 32n));
+  }
+
+  /** Ends the guest at the current instruction, as a signal would. */
+  raise(signal: Signal, cause: string): void {
+    this.fault = { signal, instruction: this.code.at(this.pc), cause };
+    this.exitCode = 128 + signal;
+  }
+
+  private evaluate(instruction: Instruction): Operands {
+    const { registers, operands: x } = this;
+    const { sourceA, sourceB, immediateB } = instruction;
+    x.aLo = registers[2 * sourceA];
+    x.aHi = registers[2 * sourceA + 1];
+    x.bLo = registers[2 * sourceB] | immediateB;
+    x.bHi = registers[2 * sourceB + 1] | (immediateB >> 31);
+    x.pc = instruction.pc;
+    instruction.compute(x);
+    return x;
+  }
+
+  private raiseFaultOf(instruction: Instruction): void {
+    const { kind, pc, size } = instruction;
+    if (kind !== Kind.Invalid) {
+      const { lo, hi } = this.evaluate(instruction);
+      const action = kind === Kind.Load ? 'load from' : kind === Kind.Store ? 'store to' : 'jump to';
+      this.raise(Signal.BadAccess, whyBadAccess(this.memory, action, lo, hi, size));
+    } else if (this.code.canFetch(pc)) this.raise(Signal.Illegal, whyIllegal(instruction.word));
+    else this.raise(Signal.BadAccess, whyBadAccess(this.memory, 'fetch from', pc, 0, 4));
+  }
+}

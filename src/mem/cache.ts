@@ -1,0 +1,157 @@
+/**
+ * Cache timing. Caches hold no data. An access works out at once when its line will arrive, from
+ * when each MSHR and bus on the way is next free, so the hierarchy needs no events of its own.
+ */
+import { cycleArray, earliest } from '../base/cycles.js';
+import { log2 } from '../base/word.js';
+import { Lookup, LruTable } from './lru-table.js';
+import type { CacheConfig } from './settings.js';
+
+/** A cache or main memory, as the level above sees it. */
+export interface Level {
+  /** Returns the cycle in which the data is there. */
+  access(address: number, now: number, isWrite: boolean): number;
+  acceptWriteBack(address: number, now: number): void;
+}
+
+/** The way to a lower level. It starts one line at a time, in the order asked. */
+export class Bus {
+  private freeAt = 0;
+
+  constructor(
+    private readonly level: Level,
+    private readonly bytesPerCycle: number,
+  ) {}
+
+  fetch(address: number, bytes: number, now: number): number {
+    return this.level.access(address, this.reserve(bytes, now), false);
+  }
+
+  writeBack(address: number, bytes: number, now: number): void {
+    this.level.acceptWriteBack(address, this.reserve(bytes, now));
+  }
+
+  private reserve(bytes: number, now: number): number {
+    const start = Math.max(now, this.freeAt);
+    this.freeAt = start + (((bytes + this.bytesPerCycle - 1) / this.bytesPerCycle) | 0);
+    return start;
+  }
+}
+
+export class MainMemory implements Level {
+  constructor(private readonly latency: number) {}
+
+  access(_address: number, now: number): number {
+    return now + this.latency;
+  }
+
+  acceptWriteBack(): void {}
+}
+
+export class CacheCounts {
+  /** Demand accesses, wrong paths included. */
+  accesses = 0;
+  /** Demand accesses that started a fill. One that joins a fill under way is no miss. */
+  misses = 0;
+  /** Fills that the prefetcher started. */
+  prefetches = 0;
+  writebacks = 0;
+}
+
+/** Write-back, write-allocate, non-blocking, and neither inclusive nor exclusive of other levels. */
+export class Cache implements Level {
+  readonly counts = new CacheCounts();
+  readonly latency: number;
+  readonly lineBits: number;
+  private readonly lines: LruTable;
+  /** When each entry's fill arrives. */
+  private readonly filledAt: number[];
+  private readonly isDirty: Uint8Array;
+  private readonly mshrFreeAt: number[];
+  private readonly mshrLine: Int32Array;
+
+  constructor(
+    { size, ways, lineBytes, latency, mshrs }: CacheConfig,
+    private readonly below: Bus,
+  ) {
+    this.latency = latency;
+    this.lineBits = log2(lineBytes);
+    this.lines = new LruTable((size / (ways * lineBytes)) | 0, ways);
+    this.filledAt = cycleArray(this.lines.entries);
+    this.isDirty = new Uint8Array(this.lines.entries);
+    this.mshrFreeAt = cycleArray(mshrs);
+    this.mshrLine = new Int32Array(mshrs);
+  }
+
+  /** A miss that finds every MSHR busy queues for the first to be free. */
+  access(address: number, now: number, isWrite: boolean): number {
+    const line = address >>> this.lineBits;
+    let entry = this.lines.find(line);
+    if (entry === Lookup.Miss) entry = this.fill(line, now, true);
+    this.counts.accesses++;
+    if (isWrite) this.isDirty[entry] = 1;
+    return Math.max(now + this.latency, this.filledAt[entry]);
+  }
+
+  /** The first cycle in which an access could start without queueing for an MSHR. */
+  acceptsAt(address: number, now: number): number {
+    const line = address >>> this.lineBits;
+    if (this.lines.find(line) !== Lookup.Miss || this.mshrOf(line, now) !== Lookup.Miss) return now;
+    return Math.max(now, this.mshrFreeAt[earliest(this.mshrFreeAt)]);
+  }
+
+  /** Starts a fill if the line is absent and an MSHR is free. */
+  prefetch(address: number, now: number): void {
+    const line = address >>> this.lineBits;
+    if (!this.lines.has(line) && this.mshrFreeAt[earliest(this.mshrFreeAt)] <= now)
+      this.fill(line, now, false);
+  }
+
+  acceptWriteBack(address: number, now: number): void {
+    const line = address >>> this.lineBits;
+    let entry = this.lines.find(line);
+    if (entry === Lookup.Miss) {
+      entry = this.replace(line, now);
+      this.filledAt[entry] = now;
+    }
+    this.isDirty[entry] = 1;
+  }
+
+  private fill(line: number, now: number, isDemand: boolean): number {
+    // A line may be evicted while still on its way; a new miss then joins the old one.
+    let mshr = this.mshrOf(line, now);
+    let start = now;
+    if (mshr === Lookup.Miss) {
+      if (isDemand) this.counts.misses++;
+      else this.counts.prefetches++;
+      mshr = earliest(this.mshrFreeAt);
+      start = Math.max(now, this.mshrFreeAt[mshr]);
+      this.mshrLine[mshr] = line;
+      this.mshrFreeAt[mshr] = this.below.fetch(
+        line << this.lineBits,
+        1 << this.lineBits,
+        start + this.latency,
+      );
+    }
+    const entry = this.replace(line, start + this.latency);
+    this.filledAt[entry] = this.mshrFreeAt[mshr];
+    return entry;
+  }
+
+  private replace(line: number, now: number): number {
+    const entry = this.lines.claim(line);
+    if (this.isDirty[entry] === 1) {
+      this.isDirty[entry] = 0;
+      this.counts.writebacks++;
+      this.below.writeBack(this.lines.evicted << this.lineBits, 1 << this.lineBits, now);
+    }
+    return entry;
+  }
+
+  private mshrOf(line: number, now: number): number {
+    for (let mshr = 0; mshr < this.mshrLine.length; mshr++) {
+      if (this.mshrLine[mshr] === line && this.mshrFreeAt[mshr] > now) return mshr;
+    }
+    return Lookup.Miss;
+  }
+}

@@ -1,0 +1,78 @@
+import { build, type Selection } from '../base/setting.js';
+import { Bus, Cache, CacheCounts, MainMemory } from './cache.js';
+import { Page } from './flat-space.js';
+import { PREFETCHERS, type Prefetcher } from './prefetchers.js';
+import type { MemoryConfig, TlbConfig } from './settings.js';
+import { Tlb, TlbCounts } from './tlb.js';
+
+export interface HierarchyCounts {
+  caches: Record<'l1i' | 'l1d' | 'l2' | 'l3', CacheCounts>;
+  tlbs: Record<'itlb' | 'dtlb' | 'l2tlb', TlbCounts>;
+}
+
+/** The caches, TLBs and prefetcher, put together. Every method returns a cycle. */
+export class Hierarchy {
+  readonly l1i: Cache;
+  readonly l1d: Cache;
+  private readonly l2: Cache;
+  private readonly l3: Cache | undefined;
+  private readonly itlb: Tlb | undefined;
+  private readonly dtlb: Tlb | undefined;
+  private readonly l2tlb: Tlb | undefined;
+  private readonly prefetcher: Prefetcher | undefined;
+
+  constructor(config: MemoryConfig & { prefetch: Selection }) {
+    const toMemory = new Bus(new MainMemory(config.memory.latency), config.memory.bytesPerCycle);
+    this.l3 = config.l3.size > 0 ? new Cache(config.l3, toMemory) : undefined;
+    this.l2 = new Cache(config.l2, this.l3 ? new Bus(this.l3, config.l3.bytesPerCycle) : toMemory);
+    const toL2 = new Bus(this.l2, config.l2.bytesPerCycle);
+    this.l1i = new Cache(config.l1i, toL2);
+    this.l1d = new Cache(config.l1d, toL2);
+    this.prefetcher = build(PREFETCHERS, config.prefetch, this.l1d);
+
+    const { latency, walkLatency } = config.l2tlb;
+    this.l2tlb = config.l2tlb.entries > 0 ? new Tlb(config.l2tlb, walkLatency, undefined) : undefined;
+    const firstLevel = (tlb: TlbConfig): Tlb | undefined =>
+      tlb.entries > 0 ? new Tlb(tlb, this.l2tlb ? latency : walkLatency, this.l2tlb) : undefined;
+    this.itlb = firstLevel(config.itlb);
+    this.dtlb = firstLevel(config.dtlb);
+  }
+
+  translateCode(pc: number, now: number): number {
+    return this.itlb === undefined ? now : this.itlb.translate(pc, now);
+  }
+
+  translateData(address: number, size: number, now: number): number {
+    const { dtlb } = this;
+    if (dtlb === undefined) return now;
+    const ready = dtlb.translate(address, now);
+    const last = (address + size - 1) | 0;
+    return (address ^ last) >>> Page.Bits === 0 ? ready : Math.max(ready, dtlb.translate(last, now));
+  }
+
+  /** An access that crosses a line reaches for the second one a cycle later. */
+  accessData(address: number, size: number, now: number, isWrite: boolean): number {
+    const { l1d } = this;
+    const ready = l1d.access(address, now, isWrite);
+    const last = (address + size - 1) | 0;
+    return (address ^ last) >>> l1d.lineBits === 0
+      ? ready
+      : Math.max(ready, l1d.access(last, now + 1, isWrite));
+  }
+
+  load(pc: number, address: number, size: number, now: number): number {
+    const ready = this.accessData(address, size, now, false);
+    this.prefetcher?.observe(pc, address, now);
+    return ready;
+  }
+
+  /** A copy of the counts so far. */
+  counts(): HierarchyCounts {
+    const ofCache = (cache?: Cache): CacheCounts => ({ ...(cache?.counts ?? new CacheCounts()) });
+    const ofTlb = (tlb?: Tlb): TlbCounts => ({ ...(tlb?.counts ?? new TlbCounts()) });
+    return {
+      caches: { l1i: ofCache(this.l1i), l1d: ofCache(this.l1d), l2: ofCache(this.l2), l3: ofCache(this.l3) },
+      tlbs: { itlb: ofTlb(this.itlb), dtlb: ofTlb(this.dtlb), l2tlb: ofTlb(this.l2tlb) },
+    };
+  }
+}

@@ -1,0 +1,19 @@
+/** The guest's standard streams, and a channel for warnings to the user. */
+export interface Console {
+  /** Fills `into` as far as the input goes, and returns the count: 0 at the end of input. */
+  read(into: Uint8Array): number;
+  /** `data` is valid only during the call. */
+  write(stream: 1 | 2, data: Readonly<Uint8Array>): void;
+  warn(message: string): void;
+}
+
+/** A reader of input that is all in memory. */
+export function readerOf(input: Uint8Array): Console['read'] {
+  let offset = 0;
+  return (into) => {
+    const chunk = input.subarray(offset, offset + into.length);
+    into.set(chunk);
+    offset += chunk.length;
+    return chunk.length;
+  };
+}
