@@ -1,0 +1,46 @@
+import { Kind } from '../isa/definition.js';
+import { Register } from '../isa/registers.js';
+import type { Pipeline } from './pipeline.js';
+import type { Recovery } from './recovery.js';
+import { Doubt } from './state/registers.js';
+import type { Uop } from './state/window.js';
+
+/** Compares where a branch or jump really goes with where fetch went. */
+export class BranchResolver {
+  private readonly isEager: boolean;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly recovery: Recovery,
+  ) {
+    this.isEager = pipeline.config.speculation.branchResolve === 'eager';
+  }
+
+  onExecuted(uop: Uop): void {
+    const { kind, rd, target, fallThrough } = uop.instruction;
+    if (kind === Kind.Branch) {
+      uop.isTaken = uop.lo !== 0;
+      uop.nextPc = uop.isTaken ? target : fallThrough;
+    } else {
+      uop.nextPc = kind === Kind.Jump ? target : uop.lo & ~1;
+      uop.faults = kind === Kind.JumpRegister && uop.hi !== 0;
+      // The return address depends on no operand, so a reissue leaves it alone.
+      if (rd !== Register.Zero && !uop.destination.isReady) {
+        this.recovery.publish(uop.destination, fallThrough, 0, Doubt.None);
+      }
+    }
+    this.resolve(uop);
+  }
+
+  /** Redirects fetch if need be, unless the branch must first see its operands verified. */
+  resolve(uop: Uop): void {
+    const { pipeline } = this;
+    if (uop.nextPc !== uop.followedPc) {
+      if (!this.isEager && ((uop.a.doubt | uop.b.doubt) & Doubt.Guess) !== 0) return;
+      uop.followedPc = uop.nextPc;
+      this.recovery.squashAfter(uop, uop.nextPc);
+      pipeline.branches.correct(uop);
+    }
+    pipeline.markDone(uop, pipeline.clock.now);
+  }
+}

@@ -1,0 +1,125 @@
+import type { Emulator } from '../isa/emulator.js';
+import { BranchResolver } from './branch-resolver.js';
+import { deadlockError } from './deadlock.js';
+import { LoadUnit } from './lsu/load-unit.js';
+import { StoreUnit } from './lsu/store-unit.js';
+import { Pipeline, type PredictorFactory } from './pipeline.js';
+import { Recovery } from './recovery.js';
+import type { MachineConfig } from './settings.js';
+import { Commit } from './stages/commit.js';
+import { Decode } from './stages/decode.js';
+import { Dispatch } from './stages/dispatch.js';
+import { Fetch } from './stages/fetch.js';
+import { Issue } from './stages/issue.js';
+import { MemoryStage } from './stages/memory.js';
+import { Rename } from './stages/rename.js';
+import { Verify } from './stages/verify.js';
+import { Writeback } from './stages/writeback.js';
+import { difference, type Statistics, snapshot } from './statistics.js';
+
+/** Simulated cycles, idle ones aside, between two reports of progress. */
+const CYCLES_PER_SLICE = 20_000;
+
+export interface Interval {
+  /** Committed instructions that are not counted. */
+  readonly warmup: number;
+  /** Committed instructions that are, or undefined to run until the guest ends. */
+  readonly limit: number | undefined;
+}
+
+/** The out-of-order core. It takes over from the emulator's present state, and runs once. */
+export class Core {
+  readonly pipeline: Pipeline;
+  private readonly fetch: Fetch;
+  private readonly decode: Decode;
+  private readonly rename: Rename;
+  private readonly dispatch: Dispatch;
+  private readonly issue: Issue;
+  private readonly memory: MemoryStage;
+  private readonly storeUnit: StoreUnit;
+  private readonly writeback: Writeback;
+  private readonly verify: Verify;
+  private readonly commit: Commit;
+
+  constructor(config: MachineConfig, emulator: Emulator, createPredictors: PredictorFactory) {
+    const pipeline = new Pipeline(config, emulator, createPredictors);
+    this.pipeline = pipeline;
+    this.fetch = new Fetch(pipeline);
+    const recovery = new Recovery(pipeline, this.fetch);
+    const resolver = new BranchResolver(pipeline, recovery);
+    const loadUnit = new LoadUnit(pipeline, recovery);
+    this.storeUnit = new StoreUnit(pipeline, recovery);
+    this.decode = new Decode(pipeline, this.fetch);
+    this.rename = new Rename(pipeline);
+    this.dispatch = new Dispatch(pipeline, loadUnit);
+    this.issue = new Issue(pipeline);
+    this.memory = new MemoryStage(pipeline, loadUnit, this.storeUnit);
+    this.verify = new Verify(pipeline, recovery, resolver, loadUnit);
+    this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, this.storeUnit, this.verify);
+    this.commit = new Commit(pipeline, this.fetch);
+  }
+
+  /** Returns the interval's statistics, or undefined if the guest ended within the warm-up. */
+  run({ warmup, limit }: Interval, onProgress: (committed: number) => void): Statistics | undefined {
+    const { pipeline, commit } = this;
+    const endMark = limit === undefined ? -1 : warmup + limit;
+    // Both ends are taken within commit, so the warm-up ends without disturbing the pipeline.
+    const sofar = (): Statistics => snapshot(pipeline, pipeline.clock.now + 1);
+    let start = warmup === 0 ? snapshot(pipeline, 0) : undefined;
+    commit.mark = start ? endMark : warmup;
+    commit.onMark = () => {
+      if (start) return true;
+      start = sofar();
+      commit.mark = endMark;
+      return false;
+    };
+
+    while (this.runSlice()) onProgress(pipeline.counts.instructions);
+    return start && difference(sofar(), start);
+  }
+
+  /** Returns false once commit has stopped. */
+  private runSlice(): boolean {
+    const { pipeline, commit } = this;
+    const { clock } = pipeline;
+    const { deadlockCycles } = pipeline.config.core;
+    for (let cycle = 0; cycle < CYCLES_PER_SLICE; cycle++) {
+      const isBusy = this.tick(clock.now);
+      if (commit.hasStopped) return false;
+      if (clock.now - commit.lastCommitAt >= deadlockCycles) throw deadlockError(pipeline);
+      if (isBusy) clock.now++;
+      else clock.skipToward(this.nextCycle(clock.now, commit.lastCommitAt + deadlockCycles));
+    }
+    return true;
+  }
+
+  /** One cycle. Later stages go first, so nothing passes two at once. Returns whether any was busy. */
+  private tick(now: number): boolean {
+    let isBusy = this.writeback.tick(now);
+    if (isBusy) this.verify.tick();
+    if (this.commit.tick(now)) isBusy = true;
+    if (this.commit.hasStopped) return true;
+    if (this.memory.tick(now)) isBusy = true;
+    if (this.issue.tick(now)) isBusy = true;
+    if (this.dispatch.tick(now)) isBusy = true;
+    if (this.rename.tick(now)) isBusy = true;
+    if (this.decode.tick(now)) isBusy = true;
+    return this.fetch.tick(now) || isBusy;
+  }
+
+  /** After an idle cycle, the first in which some stage's wait is over. Stale times only wake it early. */
+  private nextCycle(now: number, limit: number): number {
+    const { window, unwoundAt } = this.pipeline;
+    let next = sooner(limit, this.fetch.nextCycle(), now);
+    next = sooner(next, window.at(window.decoded).stageAt, now);
+    next = sooner(next, window.at(window.renamed).stageAt, now);
+    next = sooner(next, unwoundAt, now);
+    next = sooner(next, window.at(window.dispatched).stageAt, now);
+    next = sooner(next, window.at(window.committed).stageAt, now);
+    return sooner(next, this.storeUnit.nextCycle(now), now);
+  }
+}
+
+function sooner(best: number, cycle: number, now: number): number {
+  return cycle > now && cycle < best ? cycle : best;
+}

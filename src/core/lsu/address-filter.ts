@@ -1,0 +1,45 @@
+import { isBefore, isWithin } from '../../base/position.js';
+
+/**
+ * For each hashed 8-byte word, the youngest queue position that has touched it. It bounds a queue
+ * search, and mostly avoids it. Nothing is ever removed: a stale entry costs only a search.
+ */
+export class AddressFilter {
+  private readonly youngest: Int32Array;
+  private readonly mask: number;
+
+  constructor(private readonly queueSlots: number) {
+    this.youngest = new Int32Array(Math.max(1024, 16 * queueSlots));
+    this.mask = this.youngest.length - 1;
+  }
+
+  record(address: number, size: number, position: number): void {
+    const first = this.hash(address);
+    const last = this.hash(address + size - 1);
+    this.recordWord(first, position);
+    if (last !== first) this.recordWord(last, position);
+  }
+
+  /** Narrows the positions from `start` to `end` by returning an end past which none overlaps. */
+  narrow(address: number, size: number, start: number, end: number): number {
+    const first = this.endFor(this.hash(address), start);
+    const last = this.endFor(this.hash(address + size - 1), start);
+    const found = isBefore(first, last) ? last : first;
+    return isBefore(found, end) ? found : end;
+  }
+
+  private hash(address: number): number {
+    return ((address >>> 3) ^ (address >>> 15)) & this.mask;
+  }
+
+  private recordWord(index: number, position: number): void {
+    if (!isWithin(this.youngest[index], position, position + this.queueSlots))
+      this.youngest[index] = position;
+  }
+
+  private endFor(index: number, start: number): number {
+    const position = this.youngest[index];
+    // After a squash, a recorded position can lie up to a whole queue beyond one that replaced it.
+    return isWithin(position, start, start + 2 * this.queueSlots) ? (position + 1) | 0 : start;
+  }
+}

@@ -1,0 +1,67 @@
+import { FIRST_POSITION, isBefore } from '../../base/position.js';
+import { ringCapacity } from '../../base/word.js';
+import type { Uop } from '../state/window.js';
+import { AddressFilter } from './address-filter.js';
+import { Load, LoadState, overlap, type Store } from './entries.js';
+
+/** Loads from dispatch to commit, in program order. */
+export class LoadQueue {
+  readonly entries: Load[];
+  head = FIRST_POSITION;
+  tail = FIRST_POSITION;
+  private readonly mask: number;
+  private readonly accessed: AddressFilter;
+
+  constructor(
+    private readonly capacity: number,
+    placeholder: Uop,
+  ) {
+    this.entries = Array.from({ length: ringCapacity(capacity) }, (_, slot) => new Load(slot, placeholder));
+    this.mask = this.entries.length - 1;
+    this.accessed = new AddressFilter(this.entries.length);
+  }
+
+  isFull(): boolean {
+    return ((this.tail - this.head) | 0) === this.capacity;
+  }
+
+  at(position: number): Load {
+    return this.entries[position & this.mask];
+  }
+
+  of(uop: Uop): Load {
+    return this.at(uop.queuePosition);
+  }
+
+  push(uop: Uop, storeNumber: number): Load {
+    const load = this.at(this.tail);
+    uop.queuePosition = this.tail;
+    this.tail = (this.tail + 1) | 0;
+    load.start(uop, storeNumber);
+    return load;
+  }
+
+  recordAccess(load: Load): void {
+    this.accessed.record(load.address, load.size, load.uop.queuePosition);
+  }
+
+  /** The oldest load from `start` on that has read a byte of this store from an older source. */
+  findViolated(store: Store, start: number): Load | undefined {
+    const end = this.accessed.narrow(store.address, store.span, start, this.tail);
+    for (let position = start; position !== end; position = (position + 1) | 0) {
+      const load = this.at(position);
+      if (load.state < LoadState.InFlight || load.uop.faults) continue;
+      const shared = overlap(load.address, load.size, store.address, store.span);
+      if (shared !== 0 && readsOlderSource(load, shared, store.storeNumber)) return load;
+    }
+    return undefined;
+  }
+}
+
+function readsOlderSource(load: Load, bytes: number, storeNumber: number): boolean {
+  if ((bytes & ~load.forwardedBytes) !== 0) return true;
+  for (let byte = 0; byte < load.size; byte++) {
+    if ((bytes >> byte) & 1 && isBefore(load.sourceOfByte[byte], storeNumber)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,80 @@
+import type { Word } from '../base/word.js';
+import type { BranchOp } from '../predict/branch/contracts.js';
+import type { Gate, MemoryOp, Oracle } from '../predict/contracts.js';
+import { GateState, type Load, overlap } from './lsu/entries.js';
+import type { LoadQueue } from './lsu/load-queue.js';
+import type { StoreQueue } from './lsu/store-queue.js';
+import { NextPc, type Trace } from './state/trace.js';
+import type { Uop, Window } from './state/window.js';
+
+/** Reads the emulator's future for the oracle predictors and for statistics. */
+export class TraceOracle implements Oracle {
+  private readonly scratch = new GateState();
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly window: Window,
+    private readonly loads: LoadQueue,
+    private readonly stores: StoreQueue,
+  ) {}
+
+  address(load: MemoryOp, out: Word): boolean {
+    const { uop } = this.loads.entries[load.slot];
+    if (!this.knows(uop)) return false;
+    out.lo = this.trace.at(uop.position).address;
+    out.hi = 0;
+    return true;
+  }
+
+  value(load: MemoryOp, out: Word): boolean {
+    const { uop } = this.loads.entries[load.slot];
+    if (!this.knows(uop)) return false;
+    const effect = this.trace.at(uop.position);
+    out.lo = effect.lo;
+    out.hi = effect.hi;
+    return true;
+  }
+
+  producers(load: MemoryOp, gate: Pick<Gate, 'waitForStore'>): void {
+    const { trace, stores } = this;
+    const { uop } = this.loads.entries[load.slot];
+    if (!this.knows(uop)) return;
+    const { address } = trace.at(uop.position);
+    let unwritten = (1 << load.size) - 1;
+    for (let number = load.storeNumber; number !== stores.committed && unwritten !== 0; ) {
+      number = (number - 1) | 0;
+      const store = stores.at(number);
+      const bytes = overlap(address, load.size, trace.at(store.uop.position).address, store.size) & unwritten;
+      if (bytes !== 0) gate.waitForStore(number);
+      unwritten &= ~bytes;
+    }
+  }
+
+  foresee(branch: BranchOp): boolean {
+    const uop = this.window.uops[branch.slot];
+    if (!this.knows(uop)) return false;
+    const effect = this.trace.at(uop.position);
+    branch.isTaken = effect.isTaken;
+    branch.nextPc = effect.nextPc;
+    return true;
+  }
+
+  /** Whether a store that the load truly reads has yet to issue. */
+  hasUnissuedProducer(load: Load): boolean {
+    const { scratch } = this;
+    scratch.open();
+    this.producers(load, scratch);
+    for (let index = 0; index < scratch.storeCount; index++) {
+      if (!this.stores.at(scratch.stores[index]).hasIssued) return true;
+    }
+    return false;
+  }
+
+  isTrueAddress(uop: Uop, address: number): boolean {
+    return this.knows(uop) && this.trace.at(uop.position).address === address;
+  }
+
+  private knows(uop: Uop): boolean {
+    return uop.isOnPath && this.trace.at(uop.position).nextPc !== NextPc.Stopped;
+  }
+}

@@ -1,0 +1,172 @@
+import { isBefore } from '../base/position.js';
+import { Kind } from '../isa/definition.js';
+import { type Load, LoadState, type Store } from './lsu/entries.js';
+import type { Pipeline } from './pipeline.js';
+import { discardFrom } from './squash.js';
+import type { Fetch } from './stages/fetch.js';
+import { type Doubt, Link, type PhysicalRegister } from './state/registers.js';
+import { Source } from './state/scheduler.js';
+import { Cycle, Execution, type Uop } from './state/window.js';
+
+/**
+ * The two ways back from a wrong guess of any kind. A squash refetches everything younger. A
+ * reissue runs the dependents again, a level for each completion, as in Sato's extended register
+ * update unit: until the wave reaches it, a stale result stays ready and may be read.
+ */
+export class Recovery {
+  private readonly redirectLatency: number;
+  private readonly squashWidth: number;
+  private readonly onlyIfConsumed: boolean;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly fetch: Fetch,
+  ) {
+    const { core, speculation } = pipeline.config;
+    this.redirectLatency = core.redirectLatency;
+    this.squashWidth = core.squashWidth;
+    this.onlyIfConsumed = speculation.onlyIfConsumed;
+  }
+
+  /** Writes a result. If the register held one already, whoever has read that must run again. */
+  publish(register: PhysicalRegister, lo: number, hi: number, doubt: Doubt): void {
+    register.lo = lo;
+    register.hi = hi;
+    register.doubt = doubt;
+    if (register.isReady) this.reissueReaders(register);
+    else {
+      register.isReady = true;
+      this.pipeline.scheduler.wake(register);
+    }
+  }
+
+  /** A store has found that this load read too early. */
+  fromViolation(load: Load): void {
+    const { uop } = load;
+    if (this.pipeline.reissues) {
+      this.replay(load);
+      return;
+    }
+    if (uop.isOnPath) this.pipeline.counts.squashes++;
+    this.squash(uop.position, load.pc, uop.isOnPath);
+  }
+
+  /** The load has accessed a guessed address, and it was wrong. */
+  fromWrongAddress(load: Load): void {
+    const { pipeline } = this;
+    const { destination } = load.uop;
+    if (pipeline.reissues) {
+      this.replay(load);
+      return;
+    }
+    this.restartAccess(load);
+    // Consumers that have a guessed value have not seen what the access read.
+    if (!load.hasDestination || destination.isGuess) return;
+    this.squashConsumers(load);
+    if (destination.isReady) pipeline.scheduler.revoke(destination);
+  }
+
+  /** The load's guessed value was wrong. */
+  fromWrongValue(load: Load, doubt: Doubt): void {
+    if (!this.pipeline.reissues) this.squashConsumers(load);
+    this.publish(load.uop.destination, load.lo, load.hi, doubt);
+  }
+
+  /** Keeps `uop`, and fetches again from `pc`. */
+  squashAfter(uop: Uop, pc: number): void {
+    const isOnPath = uop.isOnPath && this.pipeline.trace.at(uop.position).nextPc === pc;
+    this.squash((uop.position + 1) | 0, pc, isOnPath);
+  }
+
+  /** Drops any access under way, and queues the load for another at its `address`. */
+  restartAccess(load: Load): void {
+    this.cancelAccess(load, LoadState.Waiting);
+    this.pipeline.scheduler.accesses.add(load.uop);
+  }
+
+  private cancelAccess(load: Load, state: LoadState): void {
+    load.state = state;
+    load.dueAt = Cycle.Never;
+    load.isValueVerified = false;
+    load.uop.isDone = false;
+  }
+
+  private squashConsumers({ uop }: Load): void {
+    if (this.onlyIfConsumed && !uop.destination.isConsumed) return;
+    if (uop.isOnPath) this.pipeline.counts.squashes++;
+    this.squashAfter(uop, uop.instruction.fallThrough);
+  }
+
+  private squash(position: number, pc: number, isOnPath: boolean): void {
+    const { pipeline, squashWidth } = this;
+    const fetchAt = pipeline.clock.now + this.redirectLatency;
+    if (squashWidth > 0) {
+      const renamed = (pipeline.window.renamed - position) | 0;
+      pipeline.unwoundAt =
+        Math.max(fetchAt, pipeline.unwoundAt) + (((renamed + squashWidth - 1) / squashWidth) | 0);
+    }
+    discardFrom(pipeline, position);
+    this.fetch.redirect(pc, isOnPath, fetchAt);
+  }
+
+  private reissueReaders(register: PhysicalRegister): void {
+    const { scheduler, stores } = this.pipeline;
+    for (let link = register.firstConsumer; link !== Link.End; link = scheduler.nextLink[link]) {
+      const uop = scheduler.consumerOf(link);
+      if ((link & Source.Mask) !== Source.C) {
+        if (uop.execution !== Execution.Waiting) this.reissue(uop);
+      } else if (stores.of(uop).hasIssued) {
+        this.countReissue(uop);
+        this.retract(stores.of(uop));
+        scheduler.accesses.add(uop);
+      }
+    }
+  }
+
+  /** Sends an instruction back to compete for its functional unit. */
+  private reissue(uop: Uop): void {
+    const { scheduler, loads, stores } = this.pipeline;
+    if (!uop.holdsQueueEntry)
+      throw new Error('an instruction must issue again, but has left the issue queue');
+    this.countReissue(uop);
+    uop.execution = Execution.Waiting;
+    uop.finishesAt = Cycle.Never;
+    uop.isDone = false;
+    scheduler.ready.add(uop);
+    if (uop.instruction.kind === Kind.Load) {
+      const load = loads.of(uop);
+      load.isAddressVerified = false;
+      if (!load.usesAddressGuess) this.cancelAccess(load, LoadState.Idle);
+    } else if (uop.instruction.kind === Kind.Store) {
+      const store = stores.of(uop);
+      store.isReissued ||= store.hasAddress;
+      store.hasAddress = false;
+      store.span = 0;
+      this.retract(store);
+    }
+  }
+
+  /** Takes a store's issue back. The loads that it fed wait for it to issue again. */
+  private retract(store: Store): void {
+    const { loads } = this.pipeline;
+    store.hasIssued = false;
+    store.uop.isDone = false;
+    for (let at = store.nextLoad; isBefore(at, store.readersEnd) && at !== loads.tail; at = (at + 1) | 0) {
+      const load = loads.at(at);
+      if (!load.readsFrom(store.storeNumber)) continue;
+      load.gate.waitForStore(store.storeNumber);
+      // This wait is the recovery's, and no prediction to be judged.
+      load.wasHeld = true;
+      this.replay(load);
+    }
+  }
+
+  private replay(load: Load): void {
+    this.countReissue(load.uop);
+    this.restartAccess(load);
+  }
+
+  private countReissue(uop: Uop): void {
+    if (uop.isOnPath) this.pipeline.counts.reissued++;
+  }
+}

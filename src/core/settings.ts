@@ -1,0 +1,113 @@
+import { choice, count, flag, powerOfTwo, type Selection, type ValuesOf } from '../base/setting.js';
+import type { MemoryConfig } from '../mem/settings.js';
+import { TARGET_SETTINGS } from '../predict/branch/targets.js';
+import type { PredictorSelections } from '../predict/registry.js';
+
+const width = (initial: number, help: string) => count(initial, 1, 64, help);
+const depth = (initial: number, help: string) => count(initial, 1, 100, help);
+
+function unit(units: number, latency: number, pipelined: boolean, what: string) {
+  return {
+    count: count(units, 1, 64, `Units for ${what}`),
+    latency: count(latency, 1, 1000, 'Cycles from issue to the result'),
+    pipelined: flag(pipelined, 'Whether a unit takes a new operation every cycle'),
+  };
+}
+
+export const RECOVERY = choice(
+  ['squash', 'reissue'],
+  'After a wrong dependence, address or value: refetch everything younger, or re-execute only the dependents',
+);
+
+export const CORE_SETTINGS = {
+  core: {
+    fetchWidth: width(8, 'Instructions fetched a cycle'),
+    fetchBlocks: width(2, 'Blocks fetched a cycle; a block ends at a taken branch or a fetchBytes boundary'),
+    fetchBytes: powerOfTwo(
+      64,
+      4,
+      4096,
+      'Size and alignment of the fetch buffer; no more than an L1I line is used',
+    ),
+    fetchQueueEntries: count(48, 1, 1024, 'Instructions that may wait for decode'),
+    decodeWidth: width(8, 'Instructions decoded a cycle'),
+    renameWidth: width(8, 'Instructions renamed a cycle'),
+    dispatchWidth: width(8, 'Instructions that enter the issue, load and store queues a cycle'),
+    issueWidth: width(10, 'Instructions issued a cycle'),
+    writebackWidth: width(10, 'Register results written a cycle'),
+    commitWidth: width(8, 'Instructions committed a cycle'),
+    squashWidth: count(
+      0,
+      0,
+      8192,
+      'Instructions unwound a cycle after a squash, while rename waits; 0 for all at once',
+    ),
+    fetchToDecode: depth(3, 'Cycles from fetch to decode, with a 1-cycle L1I'),
+    decodeToRename: depth(3, 'Cycles from decode to rename'),
+    renameToDispatch: depth(3, 'Cycles from rename to dispatch; issue can follow a cycle later'),
+    writebackToCommit: count(1, 0, 100, 'Cycles from write-back to commit'),
+    redirectLatency: count(2, 0, 100, 'Cycles from the discovery of a squash to the first fetch after it'),
+    robEntries: count(320, 1, 8192, 'Reorder buffer: instructions between rename and commit'),
+    issueQueueEntries: count(128, 1, 8192, 'Instructions that wait to issue, or may have to issue again'),
+    loadQueueEntries: count(128, 1, 8192, 'Loads between dispatch and commit'),
+    storeQueueEntries: count(72, 1, 8192, 'Stores between dispatch and the end of their cache write'),
+    intRegisters: count(288, 32, 16384, 'Physical integer registers; 31 hold the architectural state'),
+    deadlockCycles: count(
+      10_000_000,
+      1000,
+      1e9,
+      'Cycles without a commit after which the run stops as deadlocked',
+    ),
+  },
+  units: {
+    alu: unit(6, 1, true, 'integer arithmetic, logic and branches'),
+    multiply: unit(2, 3, true, 'multiplies'),
+    divide: unit(1, 12, false, 'divides and remainders'),
+    address: unit(4, 1, true, 'the addresses of loads and stores'),
+  },
+  lsu: {
+    splitStores: flag(true, "Whether a store's address may be generated before its data is ready"),
+    forwardLatency: count(
+      3,
+      1,
+      1000,
+      'Cycles, in place of l1d.latency, for a load that stores in the queue cover',
+    ),
+    partialOverlap: choice(
+      ['merge', 'wait'],
+      'A load that no single store covers either merges bytes, or waits until those stores have reached the cache',
+    ),
+    drainWidth: width(2, 'Committed stores sent to the L1D a cycle'),
+  },
+  speculation: {
+    wrongPath: flag(true, 'Whether wrong paths are fetched and executed; if not, fetch waits for the branch'),
+    branchResolve: choice(
+      ['final', 'eager'],
+      'A branch redirects fetch only once its operands hold no guessed address or value, or as soon as it executes',
+    ),
+    onlyIfConsumed: flag(
+      true,
+      'Whether a wrong address or value is forgiven if no instruction has read the result',
+    ),
+    realOperandsFirst: flag(
+      true,
+      'Whether instructions that read a guessed value get only the units that others leave idle',
+    ),
+    compareLatency: count(0, 0, 100, 'Cycles to compare a loaded value with its guess'),
+  },
+  targets: TARGET_SETTINGS,
+};
+
+type Sections = typeof CORE_SETTINGS;
+export type UnitConfig = ValuesOf<Sections['units']['alu']>;
+
+/** A whole machine, with every setting resolved. */
+export type MachineConfig = {
+  [K in Exclude<keyof Sections, 'units'>]: ValuesOf<Sections[K]>;
+} & MemoryConfig &
+  PredictorSelections & {
+    units: Record<keyof Sections['units'], UnitConfig>;
+    branch: Selection;
+    prefetch: Selection;
+    recovery: (typeof RECOVERY)['default'];
+  };

@@ -1,0 +1,132 @@
+import { log2 } from '../../base/word.js';
+import type { Instruction } from '../../isa/decoder.js';
+import { Kind } from '../../isa/definition.js';
+import { Access } from '../../mem/guest-memory.js';
+import type { Pipeline } from '../pipeline.js';
+import type { Uop } from '../state/window.js';
+
+const NO_BLOCK = -1;
+
+/** Follows the branch predictor through guest memory, on the correct path or off it. */
+export class Fetch {
+  private pc: number;
+  private previous: Instruction;
+  private isOnPath = true;
+  /** It waits to be redirected or resumed. */
+  private isStopped = false;
+  private resumeAt = 0;
+  /** The aligned block that the fetch buffer holds, and when it arrives. */
+  private block = NO_BLOCK;
+  private blockReadyAt = 0;
+  private readonly blockBits: number;
+  private readonly width: number;
+  private readonly blocksPerCycle: number;
+  private readonly followsWrongPaths: boolean;
+
+  constructor(private readonly pipeline: Pipeline) {
+    const { core, l1i, speculation } = pipeline.config;
+    this.pc = pipeline.emulator.pc;
+    this.previous = pipeline.emulator.code.nowhere;
+    this.blockBits = log2(Math.min(core.fetchBytes, l1i.lineBytes));
+    this.width = core.fetchWidth;
+    this.blocksPerCycle = core.fetchBlocks;
+    this.followsWrongPaths = speculation.wrongPath;
+  }
+
+  tick(now: number): boolean {
+    if (this.isStopped || now < this.resumeAt) return false;
+    const { window, fetchedCapacity } = this.pipeline;
+    let room = Math.min(this.width, fetchedCapacity - ((window.fetched - window.decoded) | 0));
+    if (room === 0) return false;
+    for (let blocks = this.blocksPerCycle; blocks > 0 && room > 0 && !this.isStopped; blocks--) {
+      if (!this.fillBuffer(now)) break;
+      room -= this.fetchBlock(now, room);
+    }
+    return true;
+  }
+
+  /** The next cycle in which waiting alone lets it go on, or a past one. */
+  nextCycle(): number {
+    return this.resumeAt;
+  }
+
+  redirect(pc: number, isOnPath: boolean, cycle: number): void {
+    this.pc = pc;
+    this.previous = this.pipeline.emulator.code.nowhere;
+    this.isOnPath = isOnPath;
+    this.resume(cycle);
+  }
+
+  resume(cycle: number): void {
+    this.isStopped = !this.isOnPath && !this.followsWrongPaths;
+    this.resumeAt = cycle;
+  }
+
+  /** Returns whether the block at the PC is in the buffer; if not, waits for it. */
+  private fillBuffer(now: number): boolean {
+    const { pc } = this;
+    if (pc >>> this.blockBits !== this.block) {
+      const { hierarchy, emulator } = this.pipeline;
+      this.block = pc >>> this.blockBits;
+      this.blockReadyAt = now;
+      if (emulator.memory.allows(pc, 0, 1, Access.Execute)) {
+        // A hit's latency is part of the depth to decode.
+        const arrival = hierarchy.l1i.access(pc, hierarchy.translateCode(pc, now), false);
+        this.blockReadyAt = arrival - hierarchy.l1i.latency;
+      }
+    }
+    this.resumeAt = this.blockReadyAt;
+    return this.blockReadyAt <= now;
+  }
+
+  /** Fetches up to `room` instructions in a row, and returns how many. */
+  private fetchBlock(now: number, room: number): number {
+    const { window, emulator, trace, counts, fetchDepth } = this.pipeline;
+    const { block, blockBits } = this;
+    let { pc, previous: instruction, isOnPath } = this;
+    let position = window.fetched;
+    let fetched = 0;
+    do {
+      instruction = emulator.code.after(instruction, pc);
+      const uop = window.at(position);
+      uop.position = position;
+      uop.instruction = instruction;
+      uop.isOnPath = isOnPath;
+      uop.stageAt = now + fetchDepth;
+      uop.needsDecode = false;
+
+      const trueNextPc = isOnPath ? trace.reach(position).nextPc : 0;
+      pc = instruction.kind < Kind.Branch ? instruction.fallThrough : this.steer(uop);
+      if (!isOnPath) counts.wrongPathFetched++;
+      else if (pc !== trueNextPc) {
+        isOnPath = false;
+        if (!this.followsWrongPaths) this.isStopped = true;
+      }
+      position = (position + 1) | 0;
+      fetched++;
+    } while (
+      fetched < room &&
+      pc === instruction.fallThrough &&
+      pc >>> blockBits === block &&
+      !this.isStopped
+    );
+
+    window.fetched = position;
+    this.pc = pc;
+    this.previous = instruction;
+    this.isOnPath = isOnPath;
+    return fetched;
+  }
+
+  /** Returns where to go after a branch, a jump, or an instruction that must run alone. */
+  private steer(uop: Uop): number {
+    if (uop.instruction.kind >= Kind.System) {
+      this.isStopped = true;
+      return uop.instruction.fallThrough;
+    }
+    this.pipeline.branches.predict(uop);
+    if (uop.needsDecode) this.isStopped = true;
+    uop.predictedPc = uop.followedPc = uop.nextPc;
+    return uop.nextPc;
+  }
+}

@@ -1,0 +1,46 @@
+import { Kind } from '../../isa/definition.js';
+import { LoadState } from '../lsu/entries.js';
+import type { LoadUnit } from '../lsu/load-unit.js';
+import type { StoreUnit } from '../lsu/store-unit.js';
+import type { Pipeline } from '../pipeline.js';
+
+/** Shares the L1D's ports out: to loads, oldest first, and what is left to committed stores. */
+export class MemoryStage {
+  private readonly ports: number;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly loadUnit: LoadUnit,
+    private readonly storeUnit: StoreUnit,
+  ) {
+    this.ports = pipeline.config.l1d.ports;
+  }
+
+  tick(now: number): boolean {
+    const { scheduler, stores } = this.pipeline;
+    const hasReleased = stores.head !== stores.sent && this.storeUnit.release(now);
+    const hasAccesses = scheduler.accesses.size > 0;
+    const freePorts = hasAccesses ? this.serveAccesses(now) : this.ports;
+    const hasDrained = stores.sent !== stores.committed && this.storeUnit.drain(now, freePorts);
+    return hasReleased || hasAccesses || hasDrained;
+  }
+
+  /** Returns the ports left over. A store that issues may add younger members on the way. */
+  private serveAccesses(now: number): number {
+    const { loads, stores } = this.pipeline;
+    const { accesses } = this.pipeline.scheduler;
+    let freePorts = this.ports;
+    let kept = 0;
+    for (let uop = accesses.oldest(); ; uop = accesses.after(uop)) {
+      let isServed = true;
+      if (uop.instruction.kind === Kind.Store) isServed = this.storeUnit.issue(stores.of(uop), now);
+      else if (loads.of(uop).state === LoadState.Waiting) {
+        if (freePorts === 0) isServed = false;
+        else if (this.loadUnit.access(loads.of(uop), now)) freePorts--;
+      }
+      if (isServed) accesses.remove(uop);
+      else kept++;
+      if (accesses.size === kept) return freePorts;
+    }
+  }
+}

@@ -1,0 +1,94 @@
+import { Kind } from '../../isa/definition.js';
+import { Register } from '../../isa/registers.js';
+import type { BranchResolver } from '../branch-resolver.js';
+import { LoadState } from '../lsu/entries.js';
+import type { LoadUnit } from '../lsu/load-unit.js';
+import type { StoreUnit } from '../lsu/store-unit.js';
+import type { Pipeline } from '../pipeline.js';
+import type { Recovery } from '../recovery.js';
+import { Event } from '../state/clock.js';
+import { Doubt } from '../state/registers.js';
+import { Cycle, Execution, type Uop } from '../state/window.js';
+import type { Verify } from './verify.js';
+
+/** Takes what the functional units and the cache finish in this cycle, and wakes its consumers. */
+export class Writeback {
+  private readonly width: number;
+  private freePorts = 0;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly recovery: Recovery,
+    private readonly resolver: BranchResolver,
+    private readonly loadUnit: LoadUnit,
+    private readonly storeUnit: StoreUnit,
+    private readonly verify: Verify,
+  ) {
+    this.width = pipeline.config.core.writebackWidth;
+  }
+
+  tick(now: number): boolean {
+    const { clock, window } = this.pipeline;
+    if (!clock.hasEvents()) return false;
+    const { events, count } = clock.take();
+    this.freePorts = this.width;
+    for (let index = 0; index < count; index++) {
+      const event = events[index];
+      const uop = window.uops[event >> 1];
+      if ((event & 1) === Event.Memory) this.onMemoryEvent(uop, now);
+      else if (uop.finishesAt === now) this.onExecuted(uop, now);
+      else clock.keepIfEarly(uop, Event.Executed, uop.finishesAt);
+    }
+    return true;
+  }
+
+  private onExecuted(uop: Uop, now: number): void {
+    const { pipeline } = this;
+    const { kind, rd } = uop.instruction;
+    const writesRegister = rd !== Register.Zero && kind !== Kind.Load;
+    if (writesRegister && --this.freePorts < 0) {
+      uop.finishesAt = now + 1;
+      pipeline.clock.schedule(uop, Event.Executed, now + 1);
+      return;
+    }
+    uop.finishesAt = Cycle.Never;
+    uop.execution = Execution.Finished;
+    if (kind === Kind.Compute) {
+      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, uop.a.doubt | uop.b.doubt);
+      pipeline.markDone(uop, now);
+    } else if (kind >= Kind.Branch) this.resolver.onExecuted(uop);
+    else {
+      if (kind === Kind.Load) this.loadUnit.onAddress(pipeline.loads.of(uop));
+      else this.storeUnit.onAddress(pipeline.stores.of(uop), now);
+      if (pipeline.tracksDoubt) pipeline.scheduler.reviews.add(uop);
+    }
+  }
+
+  private onMemoryEvent(uop: Uop, now: number): void {
+    const { pipeline } = this;
+    const load = pipeline.loads.of(uop);
+    // The slot may have gone to another instruction since.
+    if (load.uop !== uop) return;
+    if (load.dueAt !== now) {
+      pipeline.clock.keepIfEarly(uop, Event.Memory, load.dueAt);
+      return;
+    }
+    if (load.state === LoadState.InFlight && load.hasDestination && --this.freePorts < 0) {
+      load.dueAt = now + 1;
+      pipeline.clock.schedule(uop, Event.Memory, now + 1);
+      return;
+    }
+    load.dueAt = Cycle.Never;
+    if (load.state === LoadState.Delayed) {
+      this.recovery.restartAccess(load);
+      return;
+    }
+    load.state = LoadState.Loaded;
+    if (pipeline.tracksDoubt) {
+      this.verify.onLoaded(load);
+      return;
+    }
+    if (load.hasDestination) this.recovery.publish(uop.destination, load.lo, load.hi, Doubt.None);
+    pipeline.markDone(uop, now);
+  }
+}

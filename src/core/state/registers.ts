@@ -1,0 +1,70 @@
+import type { Word } from '../../base/word.js';
+import { Register } from '../../isa/registers.js';
+
+/** Why a value may yet change. It passes from sources to results, and clears in the same order. */
+export const enum Doubt {
+  None = 0,
+  /** It derives from a guessed address or value that is not verified yet. */
+  Guess = 1,
+  /** It derives from a load that an older store may still overlap. Kept under `reissue` only. */
+  Order = 2,
+}
+
+export const enum Link {
+  End = -1,
+}
+
+export class PhysicalRegister implements Word {
+  lo = 0;
+  hi = 0;
+  isReady = true;
+  doubt: Doubt = Doubt.None;
+  /** It holds a value predictor's guess. */
+  isGuess = false;
+  /** Some instruction has read it. Kept only while there are guesses to forgive. */
+  isConsumed = false;
+  /** The youngest of the operands that wait on it; see `Scheduler`. */
+  firstConsumer: number = Link.End;
+}
+
+/** One file of physical registers, with the rename map onto it. */
+export class RegisterFile {
+  /** x0, and every absent source. */
+  readonly zero = new PhysicalRegister();
+  /** By architectural register. */
+  readonly map: PhysicalRegister[];
+  private readonly free: PhysicalRegister[];
+  freeCount: number;
+
+  constructor(size: number) {
+    this.map = Array.from({ length: Register.Count }, (_, index) =>
+      index === 0 ? this.zero : new PhysicalRegister(),
+    );
+    this.freeCount = size - (Register.Count - 1);
+    this.free = Array.from({ length: this.freeCount }, () => new PhysicalRegister());
+  }
+
+  allocate(): PhysicalRegister {
+    const register = this.free[--this.freeCount];
+    register.isReady = false;
+    register.isGuess = false;
+    register.isConsumed = false;
+    register.firstConsumer = Link.End;
+    return register;
+  }
+
+  release(register: PhysicalRegister): void {
+    this.free[this.freeCount++] = register;
+  }
+
+  /** Takes on the emulator's registers. Nothing may be in flight. */
+  copyFrom(architectural: Int32Array): void {
+    for (let index = 1; index < Register.Count; index++) {
+      const register = this.map[index];
+      register.lo = architectural[2 * index];
+      register.hi = architectural[2 * index + 1];
+      register.isReady = true;
+      register.doubt = Doubt.None;
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import { FIRST_POSITION } from '../../base/position.js';
+import { ringCapacity } from '../../base/word.js';
+import type { Instruction } from '../../isa/decoder.js';
+import type { BranchOp } from '../../predict/branch/contracts.js';
+import type { PhysicalRegister } from './registers.js';
+
+/** How far an instruction is with its functional unit. A load's or store's makes the address. */
+export const enum Execution {
+  Waiting,
+  Running,
+  Finished,
+}
+
+export const enum Cycle {
+  Never = -1,
+}
+
+/** An instruction in flight. The objects are made once, and reused around the window's ring. */
+export class Uop implements BranchOp {
+  // Set by fetch.
+  position = 0;
+  /** On the correct path, and so paired with the emulator's effect at the same position. */
+  isOnPath = false;
+  /** The cycle in which the next in-order stage may take it. */
+  stageAt = 0;
+
+  // Branches and jumps only.
+  isTaken = false;
+  nextPc = 0;
+  needsDecode = false;
+  /** Where fetch first went after it, and where it went after the latest redirect. */
+  predictedPc = 0;
+  followedPc = 0;
+
+  // Set by rename: the three sources, the destination, and the mapping that it replaced.
+  a: PhysicalRegister;
+  b: PhysicalRegister;
+  c: PhysicalRegister;
+  destination: PhysicalRegister;
+  replaced: PhysicalRegister;
+
+  // Set from dispatch on.
+  /** Its position in the load queue or the store queue. */
+  queuePosition = 0;
+  pendingSources = 0;
+  holdsQueueEntry = false;
+  execution: Execution = Execution.Waiting;
+  finishesAt: number = Cycle.Never;
+  /** The unit's output: the result, an address, or a branch's condition. */
+  lo = 0;
+  hi = 0;
+  faults = false;
+  /** Nothing but older instructions keeps it from commit. */
+  isDone = false;
+
+  constructor(
+    readonly slot: number,
+    public instruction: Instruction,
+    none: PhysicalRegister,
+  ) {
+    this.a = this.b = this.c = this.destination = this.replaced = none;
+  }
+}
+
+/**
+ * Every instruction from fetch to commit, in program order. Each pointer is the position of the
+ * first instruction that has not passed that stage. The reorder buffer is `committed` to `renamed`.
+ */
+export class Window {
+  readonly uops: Uop[];
+  readonly mask: number;
+  committed = FIRST_POSITION;
+  dispatched = FIRST_POSITION;
+  renamed = FIRST_POSITION;
+  decoded = FIRST_POSITION;
+  fetched = FIRST_POSITION;
+
+  constructor(capacity: number, placeholder: Instruction, none: PhysicalRegister) {
+    // An AgeSet needs whole 32-bit words.
+    const length = ringCapacity(Math.max(32, capacity));
+    this.uops = Array.from({ length }, (_, slot) => new Uop(slot, placeholder, none));
+    this.mask = length - 1;
+  }
+
+  at(position: number): Uop {
+    return this.uops[position & this.mask];
+  }
+}

@@ -1,0 +1,55 @@
+import type { HierarchyCounts } from '../mem/hierarchy.js';
+import type { Pipeline } from './pipeline.js';
+
+interface Guesses {
+  eligible: number;
+  predicted: number;
+  correct: number;
+}
+
+/** Counts alone, so that an interval's are the difference of two snapshots. */
+export interface Statistics extends HierarchyCounts {
+  instructions: number;
+  cycles: number;
+  loads: number;
+  stores: number;
+  forwardedLoads: number;
+  issued: number;
+  branches: { committed: number; mispredicted: number };
+  wrongPath: { fetched: number; executed: number; loads: number };
+  dependence: { violations: number; falseDependences: number };
+  address: Guesses;
+  value: Guesses;
+  recovery: { squashes: number; reissued: number };
+}
+
+/** Everything counted so far, over `cycles` cycles. */
+export function snapshot({ counts, hierarchy }: Pipeline, cycles: number): Statistics {
+  return {
+    instructions: counts.instructions,
+    cycles,
+    loads: counts.loads,
+    stores: counts.stores,
+    forwardedLoads: counts.forwardedLoads,
+    issued: counts.issued,
+    branches: { committed: counts.branches, mispredicted: counts.mispredicted },
+    wrongPath: {
+      fetched: counts.wrongPathFetched,
+      executed: counts.wrongPathExecuted,
+      loads: counts.wrongPathLoads,
+    },
+    dependence: { violations: counts.violations, falseDependences: counts.falseDependences },
+    address: { ...counts.address },
+    value: { ...counts.value },
+    recovery: { squashes: counts.squashes, reissued: counts.reissued },
+    ...hierarchy.counts(),
+  };
+}
+
+export function difference<T extends object>(end: T, start: T): T {
+  const entries = Object.entries(end).map(([key, value]) => {
+    const before = start[key as keyof T];
+    return [key, typeof before === 'number' ? value - before : difference(value, before as object)];
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,102 @@
+import type { Instruction } from '../../isa/decoder.js';
+import { Kind } from '../../isa/definition.js';
+import { Register } from '../../isa/registers.js';
+import type { BranchContext, BranchOp, BranchPredictor, DirectionPredictor } from './contracts.js';
+import { ReturnStack, Target, TargetBuffer } from './targets.js';
+
+// The instruction set's hints for a return stack.
+const isLink = (register: number): boolean => register === Register.Ra || register === Register.T0;
+const isReturn = ({ sourceA, rd }: Instruction): boolean => isLink(sourceA) && sourceA !== rd;
+
+/** A direction predictor with the target predictors around it. */
+export class BranchUnit implements BranchPredictor {
+  private readonly btb: TargetBuffer;
+  private readonly indirect: TargetBuffer | undefined;
+  private readonly returns: ReturnStack | undefined;
+  private readonly pathMask: number;
+  private path = 0;
+  /** By slot: the path history before the branch. */
+  private readonly pathBefore: Int32Array;
+
+  constructor(
+    private readonly direction: DirectionPredictor,
+    { targets, slots }: BranchContext,
+  ) {
+    const { indirectEntries, returnStackEntries } = targets;
+    this.btb = new TargetBuffer(targets.btbEntries, targets.btbWays);
+    this.indirect = indirectEntries > 0 ? new TargetBuffer(indirectEntries, targets.indirectWays) : undefined;
+    this.returns = returnStackEntries > 0 ? new ReturnStack(returnStackEntries, slots) : undefined;
+    this.pathMask = (1 << targets.indirectHistoryBits) - 1;
+    this.pathBefore = new Int32Array(slots);
+  }
+
+  predict(branch: BranchOp): void {
+    const { slot, instruction } = branch;
+    const { kind, pc, fallThrough } = instruction;
+    let returnAddress: number = Target.Unknown;
+    if (kind !== Kind.Branch && this.returns !== undefined) {
+      returnAddress = this.returns.update(slot, isReturn(instruction), isLink(instruction.rd), fallThrough);
+    }
+
+    if (kind === Kind.JumpRegister) {
+      const target = this.usesReturnStack(instruction) ? returnAddress : this.indirectTarget(pc);
+      branch.isTaken = true;
+      branch.nextPc = target === Target.Unknown ? fallThrough : target;
+      branch.needsDecode = false;
+    } else {
+      const isTaken = kind === Kind.Jump || this.direction.predict(slot, pc);
+      branch.isTaken = isTaken;
+      branch.nextPc = isTaken ? instruction.target : fallThrough;
+      branch.needsDecode = isTaken && this.btb.find(pc, 0) === Target.Unknown;
+    }
+    this.pathBefore[slot] = this.path;
+    this.extendHistories(branch);
+  }
+
+  learnTarget({ instruction, nextPc }: BranchOp): void {
+    this.btb.learn(instruction.pc, 0, nextPc);
+  }
+
+  /** The return stack stays as it is: a call or return is one wherever it goes. */
+  correct(branch: BranchOp): void {
+    this.rewindHistories(branch);
+    this.extendHistories(branch);
+  }
+
+  squash(branch: BranchOp): void {
+    this.rewindHistories(branch);
+    if (branch.instruction.kind !== Kind.Branch) this.returns?.undo(branch.slot);
+  }
+
+  commit(branch: BranchOp): void {
+    const { slot, instruction } = branch;
+    if (instruction.kind === Kind.Branch) this.direction.train(slot, branch.isTaken);
+    else if (instruction.kind === Kind.JumpRegister && !this.usesReturnStack(instruction)) {
+      this.learnTarget(branch);
+      this.indirect?.learn(instruction.pc, this.pathBefore[slot], branch.nextPc);
+    }
+  }
+
+  private usesReturnStack(instruction: Instruction): boolean {
+    return this.returns !== undefined && isReturn(instruction);
+  }
+
+  private indirectTarget(pc: number): number {
+    const target = this.indirect?.find(pc, this.path) ?? Target.Unknown;
+    return target === Target.Unknown ? this.btb.find(pc, 0) : target;
+  }
+
+  private extendHistories({ slot, instruction, isTaken, nextPc }: BranchOp): void {
+    if (instruction.kind === Kind.Branch) {
+      this.direction.speculate(slot, isTaken);
+      this.path = ((this.path << 1) | (isTaken ? 1 : 0)) & this.pathMask;
+    } else if (instruction.kind === Kind.JumpRegister && !isReturn(instruction)) {
+      this.path = ((this.path << 3) ^ ((nextPc >>> 1) & 0xff)) & this.pathMask;
+    }
+  }
+
+  private rewindHistories({ slot, instruction }: BranchOp): void {
+    this.path = this.pathBefore[slot];
+    if (instruction.kind === Kind.Branch) this.direction.undo(slot);
+  }
+}

@@ -1,0 +1,216 @@
+/**
+ * TAGE: a bimodal base, and tagged tables whose history lengths form a geometric series. The
+ * longest match provides the prediction, and a misprediction allocates in a longer table.
+ * Seznec and Michaud, "A case for (partially) TAgged GEometric history length branch prediction",
+ * JILP 2006. Unlike the paper: all tables have one size and tag width, the history holds conditional
+ * branches only with no path history, and ageing halves the useful counters.
+ */
+import { pcIndex } from '../../base/pc-index.js';
+import { count, mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
+import { log2, ringCapacity } from '../../base/word.js';
+import { TwoBitCounters } from '../parts/counters.js';
+import { FoldedHistory } from '../parts/folded-history.js';
+import { BranchUnit } from './branch-unit.js';
+import type { BranchContext, DirectionPredictor } from './contracts.js';
+
+const PARAMETERS = {
+  tables: count(7, 1, 20, 'Tagged tables'),
+  entries: powerOfTwo(2048, 2, 1 << 20, 'Entries in each tagged table'),
+  baseEntries: powerOfTwo(16384, 1, 1 << 24, 'Counters in the bimodal base'),
+  tagBits: count(11, 2, 15, 'Tag width'),
+  minHistory: count(5, 1, 4096, 'History length of the first table'),
+  maxHistory: count(200, 1, 4096, 'History length of the last table'),
+};
+type Parameters = ValuesOf<typeof PARAMETERS>;
+
+const BASE = -1;
+const BRANCHES_BETWEEN_AGEINGS = 256 * 1024;
+
+class TaggedTable {
+  /** No tag is negative, so a fresh table matches nothing. */
+  readonly tags: Int16Array;
+  /** -4 to 3; taken from 0 up. */
+  readonly counters: Int8Array;
+  readonly useful: Uint8Array;
+  readonly forIndex: FoldedHistory;
+  readonly forTag: FoldedHistory;
+  readonly forTagShifted: FoldedHistory;
+  /** By slot: where the branch looked, and for what. */
+  readonly indexOf: Int32Array;
+  readonly tagOf: Int16Array;
+
+  constructor(
+    readonly historyLength: number,
+    { entries, tagBits }: Parameters,
+    slots: number,
+  ) {
+    this.tags = new Int16Array(entries).fill(-1);
+    this.counters = new Int8Array(entries);
+    this.useful = new Uint8Array(entries);
+    this.forIndex = new FoldedHistory(historyLength, log2(entries));
+    this.forTag = new FoldedHistory(historyLength, tagBits);
+    this.forTagShifted = new FoldedHistory(historyLength, tagBits - 1);
+    this.indexOf = new Int32Array(slots);
+    this.tagOf = new Int16Array(slots);
+  }
+}
+
+/** What a branch in flight remembers of its prediction. */
+class Note {
+  baseIndex = 0;
+  provider = BASE;
+  providerSaidTaken = false;
+  alternateSaidTaken = false;
+  providerWasNew = false;
+  saidTaken = false;
+}
+
+class Tage implements DirectionPredictor {
+  private readonly base: TwoBitCounters;
+  private readonly tables: TaggedTable[];
+  private readonly notes: Note[];
+  private readonly indexBits: number;
+  private readonly tagMask: number;
+  /** A ring of outcomes, long enough to be rewound past every branch in flight. */
+  private readonly history: Uint8Array;
+  private newest = 0;
+  /** -8 to 7: from 0 up, the alternate prediction overrides a newly allocated provider. */
+  private trustInAlternate = 0;
+  private untilAgeing = BRANCHES_BETWEEN_AGEINGS;
+  private random = 1;
+
+  constructor(parameters: Parameters, slots: number) {
+    const { tables, minHistory, maxHistory } = parameters;
+    const lengthOf = (rank: number): number =>
+      Math.round(minHistory * (maxHistory / minHistory) ** (rank / Math.max(1, tables - 1))) | 0;
+    this.base = new TwoBitCounters(parameters.baseEntries);
+    this.tables = Array.from(
+      { length: tables },
+      (_, rank) => new TaggedTable(lengthOf(rank), parameters, slots),
+    );
+    this.notes = Array.from({ length: slots }, () => new Note());
+    this.indexBits = log2(parameters.entries);
+    this.tagMask = (1 << parameters.tagBits) - 1;
+    this.history = new Uint8Array(ringCapacity(maxHistory + slots + 1));
+  }
+
+  predict(slot: number, pc: number): boolean {
+    const note = this.notes[slot];
+    const { tables, indexBits } = this;
+    const pcHash = pcIndex(pc ^ ((pc >>> (indexBits + 2)) << 2), 1 << indexBits);
+    note.baseIndex = pcIndex(pc, this.base.entries);
+    note.provider = BASE;
+    note.providerWasNew = false;
+    note.providerSaidTaken = note.alternateSaidTaken = this.base.isHigh(note.baseIndex);
+
+    // From the longest history down: the first match provides, and the second is the alternate.
+    for (let rank = tables.length - 1; rank >= 0; rank--) {
+      const table = tables[rank];
+      const index = pcHash ^ table.forIndex.value;
+      const tag = ((pc >>> 1) ^ table.forTag.value ^ (table.forTagShifted.value << 1)) & this.tagMask;
+      table.indexOf[slot] = index;
+      table.tagOf[slot] = tag;
+      if (table.tags[index] !== tag) continue;
+      const counter = table.counters[index];
+      if (note.provider !== BASE) {
+        note.alternateSaidTaken = counter >= 0;
+        break;
+      }
+      note.provider = rank;
+      note.providerSaidTaken = counter >= 0;
+      note.providerWasNew = (counter === 0 || counter === -1) && table.useful[index] === 0;
+    }
+    note.saidTaken =
+      note.providerWasNew && this.trustInAlternate >= 0 ? note.alternateSaidTaken : note.providerSaidTaken;
+    return note.saidTaken;
+  }
+
+  speculate(_slot: number, isTaken: boolean): void {
+    const { history, tables } = this;
+    const mask = history.length - 1;
+    const entering = isTaken ? 1 : 0;
+    const newest = (this.newest + 1) & mask;
+    this.newest = newest;
+    history[newest] = entering;
+    for (let rank = 0; rank < tables.length; rank++) {
+      const table = tables[rank];
+      const leaving = history[(newest - table.historyLength) & mask];
+      table.forIndex.shift(entering, leaving);
+      table.forTag.shift(entering, leaving);
+      table.forTagShifted.shift(entering, leaving);
+    }
+  }
+
+  undo(): void {
+    const { history, tables, newest } = this;
+    const mask = history.length - 1;
+    const entering = history[newest];
+    for (let rank = 0; rank < tables.length; rank++) {
+      const table = tables[rank];
+      const leaving = history[(newest - table.historyLength) & mask];
+      table.forIndex.unshift(entering, leaving);
+      table.forTag.unshift(entering, leaving);
+      table.forTagShifted.unshift(entering, leaving);
+    }
+    this.newest = (newest - 1) & mask;
+  }
+
+  train(slot: number, isTaken: boolean): void {
+    const note = this.notes[slot];
+    if (note.provider === BASE) this.base.move(note.baseIndex, isTaken);
+    else this.trainProvider(note, slot, isTaken);
+    if (note.saidTaken !== isTaken && note.providerSaidTaken !== isTaken)
+      this.allocate(note.provider + 1, slot, isTaken);
+
+    if (--this.untilAgeing === 0) {
+      this.untilAgeing = BRANCHES_BETWEEN_AGEINGS;
+      for (const { useful } of this.tables)
+        for (let index = 0; index < useful.length; index++) useful[index] >>= 1;
+    }
+  }
+
+  private trainProvider(note: Note, slot: number, isTaken: boolean): void {
+    const { tags, counters, useful, indexOf, tagOf } = this.tables[note.provider];
+    const index = indexOf[slot];
+    // An older branch may have taken the entry since this one was predicted.
+    if (tags[index] !== tagOf[slot]) return;
+    counters[index] = isTaken ? Math.min(3, counters[index] + 1) : Math.max(-4, counters[index] - 1);
+    if (note.providerSaidTaken === note.alternateSaidTaken) return;
+    const step = note.providerSaidTaken === isTaken ? 1 : -1;
+    useful[index] = Math.max(0, Math.min(3, useful[index] + step));
+    if (note.providerWasNew) this.trustInAlternate = Math.max(-8, Math.min(7, this.trustInAlternate - step));
+  }
+
+  /** Takes one entry that is not useful, each table being twice as likely as the next longer. */
+  private allocate(firstRank: number, slot: number, isTaken: boolean): void {
+    const { tables } = this;
+    let chosen: TaggedTable | undefined;
+    for (let rank = firstRank; rank < tables.length; rank++) {
+      if (tables[rank].useful[tables[rank].indexOf[slot]] !== 0) continue;
+      chosen = tables[rank];
+      this.random = (Math.imul(this.random, 1664525) + 1013904223) | 0;
+      if (this.random < 0) break;
+    }
+    if (chosen === undefined) {
+      for (let rank = firstRank; rank < tables.length; rank++)
+        tables[rank].useful[tables[rank].indexOf[slot]]--;
+      return;
+    }
+    const index = chosen.indexOf[slot];
+    chosen.tags[index] = chosen.tagOf[slot];
+    chosen.counters[index] = isTaken ? 0 : -1;
+  }
+}
+
+export const tage = mechanism({
+  name: 'tage',
+  description: 'Tagged tables with geometrically longer histories',
+  paper: 'Seznec and Michaud, JILP 2006',
+  parameters: PARAMETERS,
+  conflict: ({ minHistory, maxHistory }) =>
+    minHistory > maxHistory
+      ? `minHistory (${minHistory}) must be at most maxHistory (${maxHistory})`
+      : undefined,
+  create: (parameters, context: BranchContext) =>
+    new BranchUnit(new Tage(parameters, context.slots), context),
+});

@@ -1,0 +1,88 @@
+/**
+ * A local-history and a global-history predictor, with a choice between them made by global
+ * history. Kessler, "The Alpha 21264 Microprocessor", IEEE Micro, 1999.
+ * Unlike the 21264, the local counters have 2 bits and local histories move speculatively.
+ */
+import { pcIndex } from '../../base/pc-index.js';
+import { mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
+import { TwoBitCounters } from '../parts/counters.js';
+import { BranchUnit } from './branch-unit.js';
+import type { BranchContext, DirectionPredictor } from './contracts.js';
+
+const PARAMETERS = {
+  localHistories: powerOfTwo(2048, 1, 1 << 20, 'Local histories, indexed by PC'),
+  localEntries: powerOfTwo(2048, 1, 1 << 24, 'Counters indexed by a local history'),
+  globalEntries: powerOfTwo(8192, 1, 1 << 24, 'Counters indexed by the global history'),
+  choiceEntries: powerOfTwo(8192, 1, 1 << 24, 'Counters that choose, indexed by the global history'),
+};
+
+/** What a branch in flight remembers of its prediction. */
+class Note {
+  localIndex = 0;
+  localHistory = 0;
+  globalHistory = 0;
+  localSaidTaken = false;
+  globalSaidTaken = false;
+}
+
+class Tournament implements DirectionPredictor {
+  private readonly localHistories: Int32Array;
+  private readonly local: TwoBitCounters;
+  private readonly global: TwoBitCounters;
+  private readonly prefersGlobal: TwoBitCounters;
+  private globalHistory = 0;
+  private readonly notes: Note[];
+
+  constructor(parameters: ValuesOf<typeof PARAMETERS>, slots: number) {
+    this.localHistories = new Int32Array(parameters.localHistories);
+    this.local = new TwoBitCounters(parameters.localEntries);
+    this.global = new TwoBitCounters(parameters.globalEntries);
+    this.prefersGlobal = new TwoBitCounters(parameters.choiceEntries);
+    this.notes = Array.from({ length: slots }, () => new Note());
+  }
+
+  predict(slot: number, pc: number): boolean {
+    const { local, global, prefersGlobal, globalHistory } = this;
+    const note = this.notes[slot];
+    note.localIndex = pcIndex(pc, this.localHistories.length);
+    note.localHistory = this.localHistories[note.localIndex];
+    note.globalHistory = globalHistory;
+    note.localSaidTaken = local.isHigh(note.localHistory);
+    note.globalSaidTaken = global.isHigh(globalHistory & (global.entries - 1));
+    return prefersGlobal.isHigh(globalHistory & (prefersGlobal.entries - 1))
+      ? note.globalSaidTaken
+      : note.localSaidTaken;
+  }
+
+  speculate(slot: number, isTaken: boolean): void {
+    const note = this.notes[slot];
+    const bit = isTaken ? 1 : 0;
+    this.localHistories[note.localIndex] = ((note.localHistory << 1) | bit) & (this.local.entries - 1);
+    this.globalHistory = (note.globalHistory << 1) | bit;
+  }
+
+  undo(slot: number): void {
+    const note = this.notes[slot];
+    this.localHistories[note.localIndex] = note.localHistory;
+    this.globalHistory = note.globalHistory;
+  }
+
+  train(slot: number, isTaken: boolean): void {
+    const { global, prefersGlobal } = this;
+    const { localHistory, globalHistory, localSaidTaken, globalSaidTaken } = this.notes[slot];
+    if (localSaidTaken !== globalSaidTaken) {
+      prefersGlobal.move(globalHistory & (prefersGlobal.entries - 1), globalSaidTaken === isTaken);
+    }
+    this.local.move(localHistory, isTaken);
+    global.move(globalHistory & (global.entries - 1), isTaken);
+  }
+}
+
+export const tournament = mechanism({
+  name: 'tournament',
+  description: 'Local or global history, whichever has done better',
+  paper: 'Kessler, IEEE Micro 1999',
+  parameters: PARAMETERS,
+  create: (parameters, context: BranchContext) =>
+    new BranchUnit(new Tournament(parameters, context.slots), context),
+});

@@ -1,0 +1,47 @@
+/**
+ * Last value, or last address: a load repeats itself.
+ * Lipasti, Wilkerson and Shen, "Value Locality and Load Value Prediction", ASPLOS 1996, in the form
+ * of Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section
+ * 5.1.1. It departs from that form only where `SequencePredictor` says.
+ */
+import { mechanism } from '../../base/setting.js';
+import type { Word } from '../../base/word.js';
+import type { PredictorContext } from '../contracts.js';
+import { confidenceConflict } from '../parts/confidence.js';
+import { SEQUENCE_PARAMETERS, type Sequence, SequencePredictor } from '../parts/sequence-predictor.js';
+
+class LastSequence implements Sequence {
+  readonly storageBits: number;
+  private readonly lastLo: Int32Array;
+  private readonly lastHi: Int32Array;
+
+  constructor(entries: number) {
+    this.storageBits = entries * 64;
+    this.lastLo = new Int32Array(entries);
+    this.lastHi = new Int32Array(entries);
+  }
+
+  start(entry: number, lo: number, hi: number): void {
+    this.learn(entry, lo, hi);
+  }
+
+  learn(entry: number, lo: number, hi: number): void {
+    this.lastLo[entry] = lo;
+    this.lastHi[entry] = hi;
+  }
+
+  next(entry: number, _inFlight: number, out: Word): void {
+    out.lo = this.lastLo[entry];
+    out.hi = this.lastHi[entry];
+  }
+}
+
+export const last = mechanism({
+  name: 'last',
+  description: 'The same as last time',
+  paper: 'Lipasti, Wilkerson and Shen, ASPLOS 1996; Calder and Reinman 2000, section 5.1.1',
+  parameters: SEQUENCE_PARAMETERS,
+  conflict: confidenceConflict,
+  create: (parameters, context: PredictorContext) =>
+    new SequencePredictor(new LastSequence(parameters.entries), parameters, context),
+});
