@@ -1,0 +1,66 @@
+import { SpeculaError } from '../../base/errors.js';
+import { comparisonCaveats, comparisonTable } from '../../report/comparison.js';
+import { compare } from '../../study/compare.js';
+import {
+  type Command,
+  every,
+  type Flags,
+  guestOptions,
+  jsonOutput,
+  latest,
+  millions,
+  RUN_FLAGS,
+  splitAssignment,
+  text,
+} from '../options.js';
+
+function varied(flags: Flags): Record<string, string[]> {
+  const vary = new Map<string, string[]>();
+  for (const item of every(flags, 'vary')) {
+    const [key, values] = splitAssignment('vary', item, 'value=none,last,stride');
+    if (vary.has(key)) throw new SpeculaError(`${key} is varied twice. Give all its values in one --vary.`);
+    vary.set(
+      key,
+      values.split(',').map((value) => value.trim()),
+    );
+  }
+  return Object.fromEntries(vary);
+}
+
+export const compareCommand: Command = {
+  usage: 'compare <programs..>',
+  description: 'Simulate programs over a cross product of settings',
+  positional: ['programs', "ELF files, .c or .S files, or bundled programs' names"],
+  flags: {
+    vary: text('KEY=A,B,C: values to try, the first being the baseline; may be repeated', 'Comparison:'),
+    jobs: text('Runs at a time; the default is one for each core', 'Comparison:'),
+    ...RUN_FLAGS,
+  },
+  example: 'specula compare lzw lisp --vary value=none,stride,hybrid --vary recovery=squash,reissue',
+  async run(flags, channels) {
+    const { terminal, log } = channels;
+    const programs = every(flags, 'programs');
+    const output = jsonOutput(flags, programs);
+    const jobs = latest(flags, 'jobs');
+    const vary = varied(flags);
+    log.logger.info({ programs, vary }, `comparing on ${programs.join(', ')}`);
+    const comparison = await compare({
+      ...guestOptions(flags, channels),
+      programs,
+      vary,
+      jobs: jobs === undefined ? undefined : Number(jobs),
+      onProgress: ({ finished, runs, instructions }) =>
+        terminal.progress(() => `${finished} of ${runs} runs done, ${millions(instructions)}`),
+    });
+
+    terminal.clearProgress();
+    // The file goes first, so that a reader who closes the pipe early does not cost the results.
+    try {
+      output?.writeJson(comparison);
+    } finally {
+      if (!output?.isStdout) terminal.print(comparisonTable(comparison, terminal.width));
+    }
+    for (const caveat of comparisonCaveats(comparison)) log.logger.warn(caveat);
+    return comparison.runs.find(({ exitCode }) => exitCode !== 0)?.exitCode ?? 0;
+  },
+};

@@ -1,0 +1,48 @@
+import { executionSummary, timingSummary } from '../../report/summary.js';
+import { type ExecutionResult, faultMessage } from '../../study/result.js';
+import { execute, type RunOptions, simulate } from '../../study/simulate.js';
+import { type Command, guestOptions, jsonOutput, millions, RUN_FLAGS } from '../options.js';
+
+function runner<R extends ExecutionResult>(
+  job: (options: RunOptions) => Promise<R>,
+  summarize: (result: R) => string,
+): Command['run'] {
+  return async (flags, channels) => {
+    const { terminal, log } = channels;
+    const program = String(flags.program);
+    const output = jsonOutput(flags, [program]);
+    const options = guestOptions(flags, channels);
+    log.logger.info({ program, machine: options.machine, set: options.set }, `running ${program}`);
+    const result = await job({
+      ...options,
+      program,
+      onOutput: terminal.guestOutput,
+      onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
+    });
+    log.logger.info({ instructions: result.instructions, ...result.host }, `${program} has finished`);
+    if (result.fault) log.logger.error({ fault: result.fault }, faultMessage(result.fault));
+    else terminal.say(summarize(result));
+    output?.writeJson(result);
+    return result.exitCode;
+  };
+}
+
+const positional = ['program', "An ELF file, a .c or .S file, or a bundled program's name"] as const;
+
+export const runCommand: Command = {
+  usage: 'run <program>',
+  description: 'Simulate a program on the out-of-order core',
+  positional,
+  flags: RUN_FLAGS,
+  example: 'specula run lisp --value hybrid --recovery reissue -- 20',
+  run: runner(simulate, timingSummary),
+};
+
+export const execCommand: Command = {
+  usage: 'exec <program>',
+  description: 'Run a program without timing, fast',
+  positional,
+  flags: RUN_FLAGS,
+  example: 'specula exec hello.c -- first second',
+  run: runner(execute, executionSummary),
+};

@@ -1,0 +1,106 @@
+import yargs, { type Argv } from 'yargs';
+import { BrokenPipe } from '../base/descriptors.js';
+import { REFUSAL_STATUS, SpeculaError } from '../base/errors.js';
+import { didYouMean, unknownName } from '../base/suggest.js';
+import { packageVersion } from '../study/package-files.js';
+import { compareCommand } from './commands/compare.js';
+import { configCommand, listCommand } from './commands/inspect.js';
+import { execCommand, runCommand } from './commands/run.js';
+import { LOG_FORMATS, LOG_LEVELS, Log } from './log.js';
+import { type Channels, type Command, type Flags, latest, text } from './options.js';
+import { Terminal } from './terminal.js';
+
+const COMMANDS = [runCommand, execCommand, compareCommand, listCommand, configCommand];
+const LOG_FLAGS = {
+  'log-level': { ...text('Least important messages shown; the default is warn'), choices: LOG_LEVELS },
+  'log-format': { ...text('Form of the messages on stderr'), choices: LOG_FORMATS },
+};
+/** As a shell reports a death by SIGPIPE. */
+const BROKEN_PIPE_STATUS = 141;
+
+const nameOf = ({ usage }: Command): string => usage.split(' ')[0];
+
+/** Puts one of yargs's complaints in words that name the remedy. */
+function usageError(complaint: string, args: readonly string[]): SpeculaError {
+  const command = COMMANDS.find((candidate) => args.includes(nameOf(candidate)));
+  const names = COMMANDS.map(nameOf);
+  if (!command) {
+    const word = args.find((arg) => !arg.startsWith('-'));
+    const message = word ? unknownName('command', word, names) : `give a command: ${names.join(', ')}.`;
+    return new SpeculaError(`${message} See "specula --help".`);
+  }
+
+  const help = `See "specula ${nameOf(command)} --help".`;
+  const flags = Object.keys({ ...command.flags, ...LOG_FLAGS }).map((flag) => `--${flag}`);
+  const options = args
+    .slice(0, args.includes('--') ? args.indexOf('--') : undefined)
+    .map((arg) => arg.split('=')[0]);
+  const unknown = options.find((arg) => /^--?[a-z]/i.test(arg) && !flags.includes(arg));
+  if (unknown) return new SpeculaError(`unknown option ${unknown}.${didYouMean(unknown, flags)} ${help}`);
+  if (complaint.startsWith('Not enough non-option'))
+    return new SpeculaError(`give a program, as in "${command.example}".`);
+  const hint =
+    complaint.startsWith('Unknown') && command.positional ? " The guest's arguments go after --." : '';
+  return new SpeculaError(`${complaint.replace(/\s+/g, ' ')}.${hint} ${help}`);
+}
+
+function parser(args: readonly string[], channels: Channels, onStatus: (status: number) => void): Argv {
+  const root = yargs([...args])
+    .scriptName('specula')
+    .locale('en')
+    .usage(
+      'An execution-driven RISC-V simulator for studying load speculation.\n\n$0 <command> [options] [-- guest arguments]',
+    )
+    .parserConfiguration({
+      'populate--': true,
+      'parse-numbers': false,
+      'parse-positional-numbers': false,
+      'dot-notation': false,
+      'camel-case-expansion': false,
+      'boolean-negation': false,
+    })
+    .options(LOG_FLAGS)
+    .version(packageVersion())
+    .alias('help', 'h')
+    .demandCommand()
+    .strict()
+    .exitProcess(false)
+    .fail((complaint, error) => {
+      throw complaint ? usageError(complaint, args) : error;
+    });
+
+  for (const command of COMMANDS) {
+    const describe = (builder: Argv): Argv => {
+      if (command.positional)
+        builder.positional(command.positional[0], { type: 'string', describe: command.positional[1] });
+      return builder.options(command.flags).example(command.example, '');
+    };
+    root.command(command.usage, command.description, describe, async (flags: Flags) => {
+      channels.log.logger.level = latest(flags, 'log-level') ?? 'warn';
+      channels.log.format = latest(flags, 'log-format') === 'json' ? 'json' : 'text';
+      onStatus(await command.run(flags, channels));
+    });
+  }
+  return root;
+}
+
+/** Runs a command line, and returns its exit status. */
+export async function main(args: readonly string[]): Promise<number> {
+  const terminal = new Terminal();
+  const log = new Log(terminal);
+  let status = 0;
+  try {
+    await parser(args, { terminal, log }, (returned) => {
+      status = returned;
+    }).parseAsync();
+    return status;
+  } catch (error) {
+    if (error instanceof BrokenPipe) return BROKEN_PIPE_STATUS;
+    const { message, stack } = error as Error;
+    if (error instanceof SpeculaError) log.logger.error(message);
+    else
+      log.logger.error(`internal error: ${message}. Please report it, with the output of --log-level debug.`);
+    log.logger.debug({ stack }, 'raised at');
+    return REFUSAL_STATUS;
+  }
+}

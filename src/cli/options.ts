@@ -1,0 +1,107 @@
+/** The flags that commands share, and their translation into the library's options. */
+import type { Options } from 'yargs';
+import { SpeculaError } from '../base/errors.js';
+import { OutputFile } from '../report/output-file.js';
+import { canonicalKey } from '../study/config/resolve.js';
+import type { GuestOptions, MachineOptions } from '../study/options.js';
+import type { Log } from './log.js';
+import type { Terminal } from './terminal.js';
+
+/** Where a command's words go. */
+export interface Channels {
+  readonly terminal: Terminal;
+  readonly log: Log;
+}
+
+/** As yargs parses them: a flag that was given more than once is an array. */
+export type Flags = Readonly<Record<string, unknown>>;
+
+export interface Command {
+  /** In yargs's notation. */
+  readonly usage: string;
+  readonly description: string;
+  readonly positional?: readonly [name: string, description: string];
+  readonly flags: Record<string, Options>;
+  readonly example: string;
+  /** Returns the exit status. */
+  run(flags: Flags, channels: Channels): number | Promise<number>;
+}
+
+export const text = (describe: string, group?: string): Options => ({
+  type: 'string',
+  requiresArg: true,
+  describe,
+  group,
+});
+
+const SHORTHANDS = {
+  dependence: 'Memory dependence predictor',
+  address: 'Address predictor',
+  value: 'Value predictor',
+  renaming: 'Memory renaming predictor',
+  recovery: 'squash or reissue',
+};
+
+export const MACHINE_FLAGS: Record<string, Options> = {
+  machine: text('A preset, or a TOML or JSON file', 'Machine:'),
+  set: text('KEY=VALUE: any setting by its dotted key; may be repeated', 'Machine:'),
+  ...Object.fromEntries(Object.entries(SHORTHANDS).map(([key, help]) => [key, text(help, 'Machine:')])),
+};
+
+export const RUN_FLAGS: Record<string, Options> = {
+  ...MACHINE_FLAGS,
+  skip: text('Instructions to fast-forward, such as 100M or 1e8', 'Run:'),
+  warmup: text('Instructions to simulate next, without counting', 'Run:'),
+  limit: text('Instructions to measure; the default is all the rest', 'Run:'),
+  json: text('Write the result to this file; - for stdout', 'Run:'),
+};
+
+export const every = (flags: Flags, name: string): string[] => [flags[name] ?? []].flat().map(String);
+export const latest = (flags: Flags, name: string): string | undefined => every(flags, name).at(-1);
+
+export function splitAssignment(
+  flag: string,
+  assignment: string,
+  example: string,
+): [key: string, value: string] {
+  const match = /^([^=]+)=(.+)$/s.exec(assignment);
+  if (!match) throw new SpeculaError(`--${flag} takes the form ${example}, not "${assignment}".`);
+  return [canonicalKey(match[1].trim()), match[2].trim()];
+}
+
+export function machineOptions(flags: Flags, { log }: Channels): MachineOptions {
+  const set = new Map(every(flags, 'set').map((item) => splitAssignment('set', item, 'core.robEntries=256')));
+  for (const key of Object.keys(SHORTHANDS)) {
+    const value = latest(flags, key);
+    if (value === undefined) continue;
+    if (set.has(key) && set.get(key) !== value) {
+      throw new SpeculaError(`--${key} ${value} and --set ${key}=${set.get(key)} disagree. Drop one.`);
+    }
+    set.set(key, value);
+  }
+  return {
+    machine: latest(flags, 'machine'),
+    set: Object.fromEntries(set),
+    onWarning: (message) => log.logger.warn(message),
+  };
+}
+
+export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
+  return {
+    ...machineOptions(flags, channels),
+    args: every(flags, '--'),
+    skip: latest(flags, 'skip'),
+    warmup: latest(flags, 'warmup'),
+    limit: latest(flags, 'limit'),
+    stdin: { inherit: true },
+  };
+}
+
+export function jsonOutput(flags: Flags, programs: readonly string[]): OutputFile | undefined {
+  const path = latest(flags, 'json');
+  return path === undefined ? undefined : new OutputFile(path, [...programs, ...every(flags, 'machine')]);
+}
+
+export function millions(instructions: number): string {
+  return `${(instructions / 1e6).toFixed(1)} million instructions`;
+}

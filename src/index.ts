@@ -1,0 +1,8 @@
+/** The library. Whatever is exported here is promised for good. */
+export { SpeculaError } from './base/errors.js';
+export type { MachineConfig } from './core/settings.js';
+export { type Catalog, list } from './study/catalog.js';
+export { type CompareOptions, type Comparison, compare } from './study/compare.js';
+export { type MachineOptions, resolveConfig } from './study/options.js';
+export type { ExecutionResult, Result } from './study/result.js';
+export { execute, type RunOptions, simulate } from './study/simulate.js';

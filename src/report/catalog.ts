@@ -1,0 +1,32 @@
+import type { Catalog } from '../study/catalog.js';
+import { columns } from './format.js';
+
+const NAME_WIDTH = 12;
+
+function section(
+  title: string,
+  items: readonly { name: string; description: string }[],
+  width: number,
+): string {
+  const rows = items.map(({ name, description }) => [name, description]);
+  const lines = columns(rows, {
+    colWidths: [NAME_WIDTH, Math.max(20, width - NAME_WIDTH - 2)],
+    wordWrap: true,
+  });
+  return `${title}\n${lines.map((line) => `  ${line}\n`).join('')}`;
+}
+
+export function catalogText({ predictors, machines, programs }: Catalog, width: number): string {
+  const kinds = [...new Set(predictors.map(({ kind }) => kind))];
+  return [
+    ...kinds.map((kind) =>
+      section(
+        `Predictors: --set ${kind}=NAME`,
+        predictors.filter((item) => item.kind === kind),
+        width,
+      ),
+    ),
+    section('Machines: --machine NAME', machines, width),
+    section('Programs: specula run NAME -- SIZE', programs, width),
+  ].join('\n');
+}

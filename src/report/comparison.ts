@@ -1,0 +1,142 @@
+/** A comparison as a table for a terminal: a block for each program, and one for them all. */
+import { type Comparison, pointLabel } from '../study/compare.js';
+import { faultMessage, type Result } from '../study/result.js';
+import { columns, NO_FIGURE, percent, perThousand, printable } from './format.js';
+
+/** One point's results on one or more programs, with the baseline's on the same ones. */
+interface Cell {
+  readonly runs: readonly Result[];
+  readonly baselines: readonly Result[];
+}
+
+interface Column {
+  readonly heading: readonly [string, string];
+  figure(cell: Cell): string;
+}
+
+const total = ({ runs }: Cell, count: (run: Result) => number): number =>
+  runs.reduce((sum, run) => sum + count(run), 0);
+
+/** A run that faulted did not do the program's work, so no mean may hide it. */
+function geometricMean(
+  { runs, baselines }: Cell,
+  ratio: (run: Result, baseline: Result) => number,
+  digits: number,
+): string {
+  if (runs.some(({ fault }) => fault)) return NO_FIGURE;
+  const logs = runs.map((run, index) => Math.log(ratio(run, baselines[index])));
+  return Math.exp(logs.reduce((sum, log) => sum + log) / logs.length).toFixed(digits);
+}
+
+function guessColumns(kind: 'address' | 'value', label: string): Column[] {
+  const share = (cell: Cell, part: 'predicted' | 'correct', whole: 'eligible' | 'predicted'): string =>
+    percent(
+      total(cell, (run) => run[kind][part]),
+      total(cell, (run) => run[kind][whole]),
+    );
+  return [
+    { heading: [label, 'cov'], figure: (cell) => share(cell, 'predicted', 'eligible') },
+    { heading: [label, 'acc'], figure: (cell) => share(cell, 'correct', 'predicted') },
+  ];
+}
+
+function figureColumns({ runs }: Comparison): Column[] {
+  const isUsed = (kind: 'address' | 'value'): boolean =>
+    runs.some(({ config }) => config[kind].name !== 'none');
+  return [
+    { heading: ['', 'IPC'], figure: (cell) => geometricMean(cell, (run) => run.ipc, 3) },
+    {
+      heading: ['', 'speedup'],
+      figure: (cell) => geometricMean(cell, (run, baseline) => run.ipc / baseline.ipc, 3),
+    },
+    ...(isUsed('address') ? guessColumns('address', 'addr') : []),
+    ...(isUsed('value') ? guessColumns('value', 'value') : []),
+    {
+      heading: ['', 'viol'],
+      figure: (cell) =>
+        perThousand(
+          total(cell, (run) => run.dependence.violations),
+          total(cell, (run) => run.loads),
+        ),
+    },
+  ];
+}
+
+function runsByProgram({ points, runs }: Comparison): Result[][] {
+  return Array.from({ length: runs.length / points.length }, (_, index) =>
+    runs.slice(index * points.length, (index + 1) * points.length),
+  );
+}
+
+/** `labels` has the heading, and then the words for each point. */
+function layOut(comparison: Comparison, [labelHeadings, ...labels]: string[][]): string[] {
+  const programs = runsByProgram(comparison);
+  const blocks = programs.map((runs) => ({ title: printable(runs[0].program), programs: [runs] }));
+  if (programs.length > 1) blocks.push({ title: `geometric mean of ${programs.length} programs`, programs });
+
+  const figures = figureColumns(comparison);
+  const rows = blocks.flatMap((block) =>
+    labels.map((label, point) => {
+      const cell = {
+        runs: block.programs.map((runs) => runs[point]),
+        baselines: block.programs.map((runs) => runs[0]),
+      };
+      return [...label, ...figures.map(({ figure }) => figure(cell))];
+    }),
+  );
+  const headings = [0, 1].map((line) => [
+    ...labelHeadings.map((heading) => (line === 1 ? heading : '')),
+    ...figures.map(({ heading }) => heading[line]),
+  ]);
+  const colAligns = [...labelHeadings.map(() => 'left' as const), ...figures.map(() => 'right' as const)];
+  const [upper, lower, ...lines] = columns([...headings, ...rows], { colAligns });
+
+  // The headings come again over the mean, since a long table has scrolled them away by then.
+  return blocks.flatMap(({ title }, index) => {
+    const isHeaded = index === 0 || index === programs.length;
+    const body = lines.slice(index * labels.length, (index + 1) * labels.length);
+    return [...(index > 0 ? [''] : []), title, ...(isHeaded ? [upper, lower].filter(Boolean) : []), ...body];
+  });
+}
+
+function wrap(text: string, width: number): string[] {
+  return columns([[text]], { colWidths: [width], wordWrap: true });
+}
+
+export function comparisonTable(comparison: Comparison, width: number): string {
+  const { points } = comparison;
+  let lines = layOut(comparison, [
+    Object.keys(points[0]),
+    ...points.map((point) => Object.values(point).map(String)),
+  ]);
+  // If the settings do not fit beside the figures, the points are numbered and listed apart.
+  if (lines.some((line) => line.length > width)) {
+    const key = points.flatMap((point, index) => wrap(`#${index + 1}: ${pointLabel(point)}`, width));
+    lines = [...layOut(comparison, [['point'], ...points.map((_, index) => [`#${index + 1}`])]), '', ...key];
+  }
+
+  const hasGuesses = figureColumns(comparison).some(({ heading }) => heading[1] === 'cov');
+  const notes = [
+    'speedup: IPC over the first row.',
+    ...(hasGuesses
+      ? ['cov: coverage, the loads predicted.', 'acc: accuracy, the predictions that were right.']
+      : []),
+    'viol: violations of memory order per 1000 loads.',
+    ...(comparison.runs.length > points.length
+      ? ['Beside the means, counts are pooled over the programs.']
+      : []),
+  ];
+  return `${[...lines, '', ...wrap(notes.join(' '), Math.min(width, 80))].join('\n')}\n`;
+}
+
+/** What a reader must know before trusting the table. */
+export function comparisonCaveats(comparison: Comparison): string[] {
+  return runsByProgram(comparison).flatMap((runs) => {
+    const name = printable(runs[0].program);
+    const failed = runs.find(({ exitCode }) => exitCode !== 0);
+    if (failed?.fault) return `${name}: ${faultMessage(failed.fault)}`;
+    if (failed) return `${name} exited with status ${failed.exitCode}; "specula exec" shows its output`;
+    if (runs.every(({ instructions }) => instructions === runs[0].instructions)) return [];
+    return `${name} ran different instructions at different points, as a program that reads the cycle counter may`;
+  });
+}

@@ -1,0 +1,25 @@
+import { stringify } from 'smol-toml';
+import type { MachineConfig } from '../core/settings.js';
+import { MACHINE_FORMAT } from '../study/config/machine-file.js';
+import { FIXED_SETTINGS, MECHANISM_KINDS } from '../study/config/schema.js';
+
+function helpFor(config: MachineConfig, section: string, name: string): string | undefined {
+  const kind = MECHANISM_KINDS.get(section);
+  if (!kind) return FIXED_SETTINGS.get(section ? `${section}.${name}` : name)?.help;
+  if (name === 'name') return kind.choices.map((choice) => choice.name).join(', ');
+  const chosen = kind.choices.find((choice) => choice.name === config[section as 'value'].name);
+  return chosen?.parameters[name].help;
+}
+
+/** A machine file that `--machine` reads back, with each setting's help beside it. */
+export function configToml(config: MachineConfig): string {
+  let section = '';
+  const lines = stringify({ format: MACHINE_FORMAT, ...config }).split('\n');
+  const annotated = lines.map((line) => {
+    section = /^\[(.+)\]$/.exec(line)?.[1] ?? section;
+    const name = /^(\w+) = /.exec(line)?.[1];
+    const help = name && helpFor(config, section, name);
+    return help ? `${line.padEnd(27)} # ${help}` : line;
+  });
+  return `${annotated.join('\n').trimEnd()}\n`;
+}

@@ -1,0 +1,47 @@
+import Table from 'cli-table3';
+
+/** Stands for a ratio of nothing. */
+export const NO_FIGURE = '-';
+
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+/** Rounding never makes a share look like all or none. */
+export function percent(part: number, whole: number): string {
+  if (whole === 0) return NO_FIGURE;
+  if (part === whole) return '100%';
+  const text = Math.min(99.9, (100 * part) / whole).toFixed(1);
+  return part > 0 && text === '0.0' ? '<0.1%' : `${text}%`;
+}
+
+export function perThousand(part: number, whole: number): string {
+  if (whole === 0) return NO_FIGURE;
+  const text = ((1000 * part) / whole).toFixed(2);
+  return part > 0 && text === '0.00' ? '<0.01' : text;
+}
+
+/** A file's name may hold anything; a terminal must not obey it. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, '?');
+}
+
+const BORDERS =
+  'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid';
+
+/** Rows in aligned columns, with no borders. */
+export function columns(
+  rows: readonly Table.HorizontalTableRow[],
+  options: Table.TableConstructorOptions = {},
+): string[] {
+  const table = new Table({
+    chars: { ...Object.fromEntries(BORDERS.split(' ').map((border) => [border, ''])), middle: ' ' },
+    style: { 'padding-left': 1, 'padding-right': 0, head: [], border: [] },
+    ...options,
+  });
+  table.push(...rows);
+  return table
+    .toString()
+    .split('\n')
+    .map((line) => line.slice(1).trimEnd());
+}

@@ -1,0 +1,72 @@
+import {
+  accessSync,
+  constants,
+  mkdtempSync,
+  realpathSync,
+  rmdirSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { writeAll } from '../base/descriptors.js';
+import { fileProblem, SpeculaError } from '../base/errors.js';
+
+const DESCRIPTORS = new Map([
+  ['-', 1],
+  ['/dev/stdout', 1],
+  ['/dev/stderr', 2],
+]);
+
+function statsOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A place for a result. It is checked before the run, so that the run is not wasted. */
+export class OutputFile {
+  /** `inputs` are the paths that the run reads, which must not be written over. */
+  constructor(
+    private readonly path: string,
+    inputs: readonly string[],
+  ) {
+    if (DESCRIPTORS.has(path)) return;
+    this.attempt(() => {
+      const existing = statSync(path, { throwIfNoEntry: false });
+      if (path === '') throw new Error('the path is empty');
+      if (existing?.isDirectory() || /[/\\]$/.test(path)) throw new Error('it is a folder');
+      const isInput = (input: Stats | undefined): boolean =>
+        input?.ino === existing?.ino && input?.dev === existing?.dev;
+      if (existing && inputs.map(statsOf).some(isInput)) throw new Error('it is an input of this run');
+      if (existing) accessSync(path, constants.W_OK);
+      // Only making something there shows that the folder can take the temporary file.
+      if (!existing || existing.isFile())
+        rmdirSync(mkdtempSync(join(dirname(existing ? realpathSync(path) : path), '.specula-')));
+    });
+  }
+
+  get isStdout(): boolean {
+    return DESCRIPTORS.get(this.path) === 1;
+  }
+
+  /** A file appears whole or not at all. A device or a pipe is written in place. */
+  writeJson(value: unknown): void {
+    const text = `${JSON.stringify(value, undefined, 2)}\n`;
+    const descriptor = DESCRIPTORS.get(this.path);
+    if (descriptor !== undefined) writeAll(descriptor, text);
+    else if (statsOf(this.path)?.isFile() === false) this.attempt(() => writeFileSync(this.path, text));
+    else this.attempt(() => writeFileAtomic.sync(this.path, text));
+  }
+
+  private attempt(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      throw new SpeculaError(`cannot write "${this.path}": ${fileProblem(error)}. Choose another path.`);
+    }
+  }
+}

@@ -1,0 +1,63 @@
+/** The summary of one run. */
+import type { ExecutionResult, Result } from '../study/result.js';
+import { columns, grouped, percent, perThousand, printable } from './format.js';
+
+function hostRow({ host }: ExecutionResult): string[] {
+  return ['host', `${host.seconds.toFixed(2)} s, ${host.mips.toFixed(1)} million instructions a second`];
+}
+
+function render(result: ExecutionResult, rows: string[][]): string {
+  const { program, instructions, limit, fault, exitCode } = result;
+  const ending = fault
+    ? 'faulted'
+    : instructions === limit && exitCode === 0
+      ? 'reached the limit'
+      : `exited with status ${exitCode}`;
+  const lines = columns([['instructions', grouped(instructions)], ...rows, hostRow(result)]);
+  return `${printable(program)} ${ending}\n${lines.map((line) => `  ${line}\n`).join('')}`;
+}
+
+export function executionSummary(result: ExecutionResult): string {
+  return render(result, []);
+}
+
+export function timingSummary(result: Result): string {
+  const { config, branches, wrongPath, dependence, recovery, caches, instructions, loads } = result;
+  const guesses = (['address', 'value'] as const)
+    .filter((kind) => config[kind].name !== 'none')
+    .map((kind) => {
+      const { eligible, predicted, correct } = result[kind];
+      return [
+        kind,
+        `${config[kind].name}: coverage ${percent(predicted, eligible)}, accuracy ${percent(correct, predicted)}`,
+      ];
+    });
+  const misses = Object.entries(caches)
+    .filter(([level]) => level !== 'l3' || config.l3.size > 0)
+    .map(([level, counts]) => `${level.toUpperCase()} ${perThousand(counts.misses, instructions)}`);
+  return render(result, [
+    ['cycles', grouped(result.cycles)],
+    ['IPC', result.ipc.toFixed(3)],
+    ['memory', `${grouped(loads)} loads, ${grouped(result.stores)} stores`],
+    [
+      'branches',
+      `${grouped(branches.committed)}, ${percent(branches.mispredicted, branches.committed)} mispredicted`,
+    ],
+    [
+      'wrong path',
+      `${grouped(wrongPath.fetched)} fetched, ${grouped(wrongPath.executed)} executed, ${grouped(wrongPath.loads)} loads`,
+    ],
+    [
+      'dependence',
+      `${config.dependence.name}: ${grouped(dependence.violations)} violations, ${grouped(dependence.falseDependences)} false dependences`,
+    ],
+    ...guesses,
+    [
+      'recovery',
+      config.recovery === 'squash'
+        ? `${grouped(recovery.squashes)} squashes`
+        : `${grouped(recovery.reissued)} reissued`,
+    ],
+    ['misses', `${misses.join(', ')} per 1000 instructions`],
+  ]);
+}

@@ -1,0 +1,79 @@
+import { isatty } from 'node:tty';
+import { readStdin } from '../base/descriptors.js';
+import { type Console, readerOf } from '../os/console.js';
+import type { GuestOptions } from './options.js';
+
+export type OutputHandler = (stream: 'stdout' | 'stderr', data: Uint8Array) => void;
+
+const BUFFER_BYTES = 1 << 16;
+
+/**
+ * Fills the buffer unless the input ends or is a terminal. A pipe's chunks vary with the host's
+ * timing, and the guest's instructions must not.
+ */
+function readInherited(into: Uint8Array): number {
+  let filled = 0;
+  for (let count = 1; count > 0 && filled < into.length; filled += count) {
+    if (filled > 0 && isatty(0)) break;
+    count = readStdin(into.subarray(filled));
+  }
+  return filled;
+}
+
+export function inputReader(stdin: GuestOptions['stdin'] = ''): Console['read'] {
+  return typeof stdin === 'string' || stdin instanceof Uint8Array
+    ? readerOf(Buffer.from(stdin))
+    : readInherited;
+}
+
+/** Everything that a reader has to give. */
+export function readToEnd(read: Console['read']): Uint8Array {
+  const chunks: Uint8Array[] = [];
+  for (let count = 1; count > 0; ) {
+    const chunk = new Uint8Array(BUFFER_BYTES);
+    count = read(chunk);
+    chunks.push(chunk.subarray(0, count));
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Gathers the guest's output, which often comes a character at a time, and keeps its order. */
+export class HostConsole implements Console {
+  private readonly buffer = new Uint8Array(BUFFER_BYTES);
+  private length = 0;
+  private stream: 1 | 2 = 1;
+
+  constructor(
+    private readonly readInput: Console['read'],
+    private readonly onOutput: OutputHandler,
+    private readonly onWarning: (message: string) => void,
+  ) {}
+
+  read(into: Uint8Array): number {
+    this.flush();
+    return this.readInput(into);
+  }
+
+  write(stream: 1 | 2, data: Readonly<Uint8Array>): void {
+    if (stream !== this.stream) this.flush();
+    this.stream = stream;
+    for (let at = 0; at < data.length; ) {
+      const chunk = data.subarray(at, at + BUFFER_BYTES - this.length);
+      this.buffer.set(chunk, this.length);
+      this.length += chunk.length;
+      at += chunk.length;
+      if (this.length === BUFFER_BYTES) this.flush();
+    }
+  }
+
+  warn(message: string): void {
+    this.flush();
+    this.onWarning(message);
+  }
+
+  flush(): void {
+    const data = this.buffer.slice(0, this.length);
+    this.length = 0;
+    if (data.length > 0) this.onOutput(this.stream === 1 ? 'stdout' : 'stderr', data);
+  }
+}

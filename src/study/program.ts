@@ -1,0 +1,58 @@
+import { readFileSync, type Stats, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { fileProblem, SpeculaError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { type Executable, parseExecutable } from '../os/elf.js';
+import { packageNames, packagePath } from './package-files.js';
+import { compile } from './toolchain.js';
+
+/** A checked program. It is plain data, so that it can be sent to a worker. */
+export interface Program {
+  /** The file's name without folder or extension. It is also the guest's argv[0]. */
+  readonly name: string;
+  readonly file: Uint8Array;
+  readonly executable: Executable;
+}
+
+const SOURCE = /\.[csS]$/;
+const bundledNames = (): string[] => packageNames('programs/elf', '.elf');
+
+/** A bundled program's description is the first line of its source. */
+export function listPrograms(): { name: string; description: string }[] {
+  return bundledNames().map((name) => ({
+    name,
+    description: readFileSync(packagePath(`programs/${name}.c`), 'utf8')
+      .split('\n')[0]
+      .replace('//', '')
+      .trim(),
+  }));
+}
+
+function readProgramFile(path: string): Uint8Array {
+  let stats: Stats;
+  try {
+    stats = statSync(path);
+    // A device or a pipe might never end.
+    if (stats.isFile()) return readFileSync(path);
+  } catch (error) {
+    const remedy = `${didYouMean(path, bundledNames())} Give an ELF file, a .c or .S file, or a name from "specula list".`;
+    throw new SpeculaError(`cannot read the program "${path}": ${fileProblem(error)}.${remedy}`);
+  }
+  throw new SpeculaError(
+    `${path} is ${stats.isDirectory() ? 'a folder' : 'not a regular file'}. Give an ELF, .c or .S file.`,
+  );
+}
+
+/** `given` is a bundled program's name, or the path of an ELF, C or assembly file. */
+export async function loadProgram(given: string, warn: (message: string) => void): Promise<Program> {
+  if (typeof given !== 'string')
+    throw new SpeculaError('no program was given. Give a path, or a name from "specula list".');
+  const isBundled = bundledNames().includes(given);
+  if (isBundled && statSync(given, { throwIfNoEntry: false })?.isFile()) {
+    warn(`"${given}" means the bundled program; write ./${given} for the file in this folder`);
+  }
+  let file = readProgramFile(isBundled ? packagePath(`programs/elf/${given}.elf`) : given);
+  if (SOURCE.test(given)) file = await compile(given, warn);
+  const name = basename(given).replace(/(?<=.)\.(elf|[csS])$/, '');
+  return { name, file, executable: await parseExecutable(file, given) };
+}

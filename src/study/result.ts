@@ -1,0 +1,90 @@
+/** What a run returns and `--json` stores. docs/results.md defines each field. */
+import { hex } from '../base/word.js';
+import type { MachineConfig } from '../core/settings.js';
+import type { Statistics } from '../core/statistics.js';
+import { Kind } from '../isa/definition.js';
+import { disassemble } from '../isa/disassembler.js';
+import type { Emulator } from '../isa/emulator.js';
+import { Signal } from '../isa/fault.js';
+import { Register } from '../isa/registers.js';
+import { functionAt } from '../os/symbols.js';
+import type { Slice } from './options.js';
+import type { Program } from './program.js';
+
+/** The version of results and comparisons. Fields may be added within a version. */
+export const RESULT_FORMAT = 1;
+
+export interface GuestFault {
+  /** In hexadecimal. */
+  pc: string;
+  /** As `name+0x1c`; null if the program has no symbol there. */
+  function: string | null;
+  /** Null if nothing could be fetched. */
+  instruction: string | null;
+  cause: string;
+}
+
+/** The result of a functional run. */
+export interface ExecutionResult {
+  format: number;
+  program: string;
+  args: string[];
+  skip: number;
+  warmup: number;
+  limit: number | null;
+  exitCode: number;
+  fault: GuestFault | null;
+  instructions: number;
+  host: { seconds: number; mips: number };
+}
+
+type WithStorage<Counts> = Counts & { storageBits: number };
+
+/** The result of a timing run. Outside `host`, it is the same on every run and every machine. */
+export interface Result extends ExecutionResult, Statistics {
+  config: MachineConfig;
+  ipc: number;
+  dependence: WithStorage<Statistics['dependence']>;
+  address: WithStorage<Statistics['address']>;
+  value: WithStorage<Statistics['value']>;
+  renaming: WithStorage<Statistics['value']>;
+}
+
+async function describeFault(emulator: Emulator, { file }: Program): Promise<GuestFault | null> {
+  if (!emulator.fault) return null;
+  const { instruction, signal, cause } = emulator.fault;
+  const wasFetched = instruction.kind !== Kind.Invalid || signal !== Signal.BadAccess;
+  const holder = await functionAt(file, instruction.pc >>> 0);
+  // After a wild jump the PC says little, and the return address may say who jumped.
+  const caller =
+    holder === undefined ? await functionAt(file, Number(emulator.read(Register.Ra))) : undefined;
+  return {
+    pc: hex(instruction.pc),
+    function: holder ?? null,
+    instruction: wasFetched ? disassemble(instruction) : null,
+    cause: caller === undefined ? cause : `${cause} (the return address is in ${caller})`,
+  };
+}
+
+/** The fields that say what was run and how it ended. */
+export async function describeRun(
+  emulator: Emulator,
+  program: Program,
+  args: readonly string[],
+  { skip, warmup, limit }: Slice,
+): Promise<Omit<ExecutionResult, 'instructions' | 'host'>> {
+  return {
+    format: RESULT_FORMAT,
+    program: program.name,
+    args: [...args],
+    skip,
+    warmup,
+    limit: limit ?? null,
+    exitCode: emulator.exitCode ?? 0,
+    fault: await describeFault(emulator, program),
+  };
+}
+
+export function faultMessage({ pc, function: holder, instruction, cause }: GuestFault): string {
+  return `guest fault at pc ${pc}${holder ? ` in ${holder}` : ''}${instruction ? ` (${instruction})` : ''}: ${cause}.`;
+}
