@@ -90,7 +90,8 @@ int vfprintf(FILE *stream, const char *format, va_list arguments) {
 
         if (*format == 'd') {
             int64_t value = wide ? va_arg(arguments, int64_t) : va_arg(arguments, int);
-            put_number(stream, field, value < 0, value < 0 ? -(uint64_t)value : (uint64_t)value, 10);
+            uint64_t magnitude = value < 0 ? -(uint64_t)value : (uint64_t)value;
+            put_number(stream, field, value < 0, magnitude, 10);
         } else if (*format == 'u' || *format == 'x') {
             uint64_t value = wide ? va_arg(arguments, uint64_t) : va_arg(arguments, unsigned);
             put_number(stream, field, false, value, *format == 'x' ? 16 : 10);
