@@ -113,7 +113,7 @@ export class Recovery {
     const { scheduler, stores } = this.pipeline;
     for (let link = register.firstConsumer; link !== Link.End; link = scheduler.nextLink[link]) {
       const uop = scheduler.consumerOf(link);
-      if ((link & Source.Mask) !== Source.C) {
+      if ((link & Link.SourceMask) !== Source.C) {
         if (uop.execution !== Execution.Waiting) this.reissue(uop);
       } else if (stores.of(uop).hasIssued) {
         this.countReissue(uop);

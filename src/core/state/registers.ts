@@ -10,8 +10,11 @@ export const enum Doubt {
   Order = 2,
 }
 
+/** Names one source of one instruction: `slot << SourceBits | source`. */
 export const enum Link {
   End = -1,
+  SourceBits = 2,
+  SourceMask = 3,
 }
 
 export class PhysicalRegister implements Word {

@@ -4,12 +4,9 @@ import { Doubt, Link, type PhysicalRegister } from './registers.js';
 import { Execution, type Uop, type Window } from './window.js';
 
 export const enum Source {
-  A = 0,
-  B = 1,
-  C = 2,
-  /** A link is `slot << Bits | source`. */
-  Bits = 2,
-  Mask = 3,
+  A,
+  B,
+  C,
 }
 
 /**
@@ -37,7 +34,7 @@ export class Scheduler {
     this.reviews = new AgeSet(window);
     this.freeEntries = entries;
     this.uops = window.uops;
-    this.nextLink = new Int32Array(window.uops.length << Source.Bits);
+    this.nextLink = new Int32Array(window.uops.length << Link.SourceBits);
   }
 
   insert(uop: Uop): void {
@@ -74,7 +71,7 @@ export class Scheduler {
   wake(register: PhysicalRegister): void {
     for (let link = register.firstConsumer; link !== Link.End; link = this.nextLink[link]) {
       const uop = this.consumerOf(link);
-      if ((link & Source.Mask) === Source.C) {
+      if ((link & Link.SourceMask) === Source.C) {
         if (uop.execution === Execution.Finished) this.accesses.add(uop);
         if (this.splitsStores || uop.execution !== Execution.Waiting) continue;
       }
@@ -86,7 +83,7 @@ export class Scheduler {
   revoke(register: PhysicalRegister): void {
     register.isReady = false;
     for (let link = register.firstConsumer; link !== Link.End; link = this.nextLink[link]) {
-      if ((link & Source.Mask) === Source.C && this.splitsStores) continue;
+      if ((link & Link.SourceMask) === Source.C && this.splitsStores) continue;
       const uop = this.consumerOf(link);
       uop.pendingSources++;
       this.ready.remove(uop);
@@ -100,20 +97,20 @@ export class Scheduler {
   }
 
   consumerOf(link: number): Uop {
-    return this.uops[link >> Source.Bits];
+    return this.uops[link >> Link.SourceBits];
   }
 
   /** Joins a register's consumers unless its value is final. Returns 1 if it is not ready. */
   private listen(uop: Uop, source: Source, register: PhysicalRegister): number {
     if (register.isReady && register.doubt === Doubt.None) return 0;
-    const link = (uop.slot << Source.Bits) | source;
+    const link = (uop.slot << Link.SourceBits) | source;
     this.nextLink[link] = register.firstConsumer;
     register.firstConsumer = link;
     return register.isReady ? 0 : 1;
   }
 
   private unlink(uop: Uop, source: Source, register: PhysicalRegister): void {
-    const link = (uop.slot << Source.Bits) | source;
+    const link = (uop.slot << Link.SourceBits) | source;
     if (register.firstConsumer === link) register.firstConsumer = this.nextLink[link];
   }
 }
