@@ -17,7 +17,12 @@ const PARAMETERS = {
   tables: count(7, 1, 20, 'Tagged tables'),
   entries: powerOfTwo(2048, 2, 1 << 20, 'Entries in each tagged table'),
   baseEntries: powerOfTwo(16384, 1, 1 << 24, 'Counters in the bimodal base'),
-  tagBits: count(11, 2, 15, 'Tag width'),
+  tagBits: count(
+    13,
+    2,
+    15,
+    'Tag width. Long histories alias if this, or one less, is the width of the index',
+  ),
   minHistory: count(5, 1, 4096, 'History length of the first table'),
   maxHistory: count(200, 1, 4096, 'History length of the last table'),
 };

@@ -1,0 +1,201 @@
+import { describe, expect, it, vi } from 'vitest';
+import { LoadQueue } from '../../src/core/lsu/load-queue.js';
+import { StoreQueue } from '../../src/core/lsu/store-queue.js';
+import { Clock } from '../../src/core/state/clock.js';
+import { LOAD_PREDICTORS } from '../../src/predict/registry.js';
+import { emulate, guesser, runOnCore } from '../support/machine.js';
+import { randomFrom } from '../support/random.js';
+import { randomMachine } from '../support/random-machine.js';
+import { randomProgram } from '../support/random-program.js';
+import { assemble, qemu } from '../support/tools.js';
+
+/** Another SEED tries other programs and machines. */
+const SEED = Number(process.env.SEED ?? 1) * 1e6;
+const RECOVERIES = ['squash', 'reissue'];
+const namesOf = (kind) => LOAD_PREDICTORS[kind].map(({ name }) => name);
+
+async function newCase(seed) {
+  const random = randomFrom(SEED + seed);
+  const elf = randomProgram(random);
+  const { output, emulator } = await emulate(elf);
+  expect(output.equals(qemu(elf)), `seed ${seed}: the emulator's output is QEMU's`).toBe(true);
+
+  async function check(set, options) {
+    const context = `seed ${seed}, ${JSON.stringify(set)}`;
+    const run = await runOnCore(elf, set, options).catch((error) =>
+      expect.fail(`${error.stack}\n${context}`),
+    );
+    expect(run.output.equals(output), context).toBe(true);
+    expect(run.instructions, context).toBe(emulator.instructions);
+    const { registers, scheduler, loads, config } = run.pipeline;
+    // Everything that was taken has been given back.
+    expect([registers.freeCount, scheduler.freeEntries, loads.head], context).toEqual([
+      config.core.intRegisters - 31,
+      config.core.issueQueueEntries,
+      loads.tail,
+    ]);
+    return run;
+  }
+  return { random, elf, check };
+}
+
+describe("random programs end in the emulator's state", () => {
+  const pairs = namesOf('dependence').flatMap((dependence) =>
+    namesOf('address').map((address) => ({ dependence, address })),
+  );
+
+  it.each(pairs.map((pair, seed) => ({ ...pair, seed })))(
+    'under $dependence and address $address, with every value predictor and both recoveries',
+    async ({ dependence, address, seed }) => {
+      const { random, check } = await newCase(seed);
+      for (const value of namesOf('value')) {
+        for (const recovery of RECOVERIES) {
+          const run = await check({ ...randomMachine(random), dependence, address, value, recovery });
+          if (dependence === 'never') expect(run.dependence.violations).toBe(0);
+          if (dependence === 'oracle' && address === 'none' && value === 'none') {
+            expect(run.dependence).toEqual({ violations: 0, falseDependences: 0 });
+          }
+          if (value === 'oracle') expect(run.value.correct).toBe(run.value.eligible);
+          if (address === 'oracle') expect(run.address.correct).toBe(run.loads);
+          expect(recovery === 'squash' ? run.recovery.reissued : run.recovery.squashes).toBe(0);
+        }
+      }
+    },
+  );
+
+  it.each(namesOf('dependence'))('with one entry in every queue, under %s', async (dependence) => {
+    const { random, check } = await newCase(100 + dependence.length);
+    for (const recovery of RECOVERIES) {
+      const run = await check({
+        ...randomMachine(random, true),
+        dependence,
+        address: 'hybrid',
+        value: 'hybrid',
+        recovery,
+      });
+      expect(run.pipeline.config.core).toMatchObject({
+        robEntries: 1,
+        issueQueueEntries: 1,
+        loadQueueEntries: 1,
+        storeQueueEntries: 1,
+      });
+    }
+  });
+
+  it.each([200, 201, 202, 203, 204, 205, 206, 207])(
+    'under predictors that answer at random (%i)',
+    async (seed) => {
+      const { random, check } = await newCase(seed);
+      const { between, chance, pick } = random;
+      const shut = (op, gate) => {
+        if (chance(0.1)) gate.waitForAllAddresses();
+        // Some of these name the store itself, or a younger one.
+        while (chance(0.3)) gate.waitForStore(op.storeNumber - between(-2, 6));
+      };
+      const guess = (kind, { oracle }) => ({
+        predict(load, out) {
+          oracle[kind](load, out);
+          if (chance(0.3)) out.lo += pick([1, -3, 8, 64, 1 << 20]);
+          if (chance(0.03)) out.hi ^= 1;
+          return chance(0.6);
+        },
+      });
+      const predictors = (context) => ({
+        dependence: { predictLoad: shut, predictStore: shut },
+        address: guess('address', context),
+        value: guess('value', context),
+      });
+      for (const recovery of [...RECOVERIES, ...RECOVERIES, ...RECOVERIES]) {
+        const run = await check({ ...randomMachine(random), recovery }, { predictors });
+        expect(run.value.correct).toBeLessThan(run.value.predicted);
+        expect(run.address.correct).toBeLessThan(run.address.predicted);
+      }
+    },
+  );
+
+  it('and they do violate, forward and take wrong paths', async () => {
+    const { check } = await newCase(300);
+    const run = await check({ dependence: 'blind' });
+    expect(
+      Math.min(run.dependence.violations, run.forwardedLoads, run.wrongPath.loads, run.branches.mispredicted),
+    ).toBeGreaterThan(0);
+  });
+});
+
+it.each([400, 401, 402, 403, 404, 405, 406, 407])(
+  'skipping idle cycles changes no count (%i)',
+  async (seed) => {
+    const { random, check } = await newCase(seed);
+    const choose = (kind) => ({ [kind]: random.pick(namesOf(kind)) });
+    const set = {
+      ...randomMachine(random),
+      ...choose('dependence'),
+      ...choose('address'),
+      ...choose('value'),
+    };
+    const counts = (run) => ({ ...run });
+    const skipping = counts(await check(set));
+    const everyCycle = {
+      beforeRun: ({ pipeline: { clock } }) =>
+        (clock.skipToward = () => Clock.prototype.skipToward.call(clock, 0)),
+    };
+    expect(counts(await check(set, everyCycle))).toEqual(skipping);
+  },
+);
+
+it.each(['address', 'value'].flatMap((kind) => RECOVERIES.map((recovery) => [kind, recovery])))(
+  'an %s predictor that is always wrong costs cycles under %s, and not the answer',
+  async (kind, recovery) => {
+    const { check } = await newCase(500);
+    // With few units, the wasted issues of a reissue cost cycles too.
+    const set = { recovery, dependence: 'never', 'core.issueWidth': 2, 'l1d.ports': 1 };
+    const [plain, misled] = [await check(set), await check(set, { predictors: guesser(kind, 8) })];
+    expect(misled[kind]).toEqual({
+      eligible: misled[kind].eligible,
+      predicted: misled[kind].eligible,
+      correct: 0,
+    });
+    expect(misled.recovery.squashes + misled.recovery.reissued).toBeGreaterThan(0);
+    expect(misled.cycles).toBeGreaterThan(plain.cycles);
+  },
+);
+
+describe('the commit check stops the run, and shows both sides,', () => {
+  const lateStore = assemble('li t0, 1\ndiv t1, sp, t0\nli t2, 0x1234\nsd t2, -8(t1)\nld a1, -8(sp)', '', [
+    '-Wl,-Ttext=0x10000',
+  ]);
+
+  it('when forwarding gives a wrong byte', async () => {
+    const { forward } = StoreQueue.prototype;
+    vi.spyOn(StoreQueue.prototype, 'forward').mockImplementation(function (load) {
+      forward.call(this, load);
+      load.lo ^= 0x100;
+    });
+    await expect(runOnCore(lateStore, { dependence: 'never' })).rejects.toThrow(
+      /commit check failed at pc 0x10014 \(ld a1, -8\(sp\)\).*result is 0x1334 in the core and 0x1234 in the emulator/,
+    );
+  });
+
+  it("when forwarding is left out, since the core cannot see the emulator's memory", async () => {
+    vi.spyOn(StoreQueue.prototype, 'findSources').mockReturnValue(undefined);
+    await expect(runOnCore(lateStore, { dependence: 'never' })).rejects.toThrow(
+      /is 0x0 in the core and 0x1234 in the emulator/,
+    );
+  });
+
+  it('when a violation goes unnoticed', async () => {
+    vi.spyOn(LoadQueue.prototype, 'findViolated').mockReturnValue(undefined);
+    await expect(runOnCore(lateStore, { dependence: 'blind', 'dtlb.entries': 0 })).rejects.toThrow(
+      /is 0x0 in the core and 0x1234 in the emulator/,
+    );
+  });
+});
+
+it('a deadlock stops the run, and says what the oldest instruction waits for', async () => {
+  vi.spyOn(StoreQueue.prototype, 'findSources').mockImplementation(function () {
+    return this.entries[0];
+  });
+  await expect(runOnCore(assemble('ld a1, 0(sp)'))).rejects.toThrow(
+    /deadlock.*ld a1, 0\(sp\).*waits for an older store/,
+  );
+});

@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/scratch-setup.ts',
+    restoreMocks: true,
+    // These stop a hang. Speed is the benchmark's business.
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+  },
+});
