@@ -1,6 +1,6 @@
 /** The commit check: what the core computed must equal what the emulator did. It is always on. */
 import { SpeculaError } from '../base/errors.js';
-import { hex } from '../base/word.js';
+import { hex, type Word } from '../base/word.js';
 import { Kind } from '../isa/definition.js';
 import { disassemble } from '../isa/disassembler.js';
 import { REGISTER_NAMES, Register } from '../isa/registers.js';
@@ -17,37 +17,41 @@ function fail(pipeline: Pipeline, uop: Uop, what: string, core: string, emulator
   );
 }
 
-function expectSame(pipeline: Pipeline, uop: Uop, what: string, core: number, emulator: number): void {
-  if (core !== emulator) fail(pipeline, uop, what, hex(core), hex(emulator));
+function differ(pipeline: Pipeline, uop: Uop, what: string, core: number, emulator: number): never {
+  fail(pipeline, uop, what, hex(core), hex(emulator));
 }
 
-/** For an instruction that the emulator has already run. */
-export function checkCommit(pipeline: Pipeline, uop: Uop): void {
-  const effect = pipeline.trace.at(uop.position);
-  const { kind, pc, rd } = uop.instruction;
-  expectSame(pipeline, uop, 'PC', pc, effect.pc);
-  if (effect.nextPc === NextPc.Stopped) fail(pipeline, uop, 'outcome', 'a result', 'a fault');
-  if (kind === Kind.Load)
-    expectSame(pipeline, uop, 'address', pipeline.loads.of(uop).address, effect.address);
-  else if (kind >= Kind.Branch) expectSame(pipeline, uop, 'next PC', uop.nextPc, effect.nextPc);
+function differInValue(pipeline: Pipeline, uop: Uop, what: string, { lo, hi }: Word): never {
+  fail(pipeline, uop, what, hex(lo, hi), hex(uop.effect.lo, uop.effect.hi));
+}
 
-  if (kind === Kind.Store) {
-    const { address, lo, hi } = pipeline.stores.of(uop);
-    expectSame(pipeline, uop, 'address', address, effect.address);
-    if (lo !== effect.lo || hi !== effect.hi)
-      fail(pipeline, uop, 'data', hex(lo, hi), hex(effect.lo, effect.hi));
-  } else if (rd !== Register.Zero) {
-    const { lo, hi } = uop.destination;
-    if (lo !== effect.lo || hi !== effect.hi)
-      fail(pipeline, uop, 'result', hex(lo, hi), hex(effect.lo, effect.hi));
+/** For every instruction that the emulator has already run. */
+export function checkResult(pipeline: Pipeline, uop: Uop): void {
+  const { effect, instruction, destination } = uop;
+  if (instruction.pc !== effect.pc) differ(pipeline, uop, 'PC', instruction.pc, effect.pc);
+  if (effect.nextPc === NextPc.Stopped) fail(pipeline, uop, 'outcome', 'a result', 'a fault');
+  if (instruction.rd !== Register.Zero && (destination.lo !== effect.lo || destination.hi !== effect.hi)) {
+    differInValue(pipeline, uop, 'result', destination);
   }
+}
+
+export function checkAddress(pipeline: Pipeline, uop: Uop, address: number): void {
+  if (address !== uop.effect.address) differ(pipeline, uop, 'address', address, uop.effect.address);
+}
+
+export function checkStoreData(pipeline: Pipeline, uop: Uop, data: Word): void {
+  if (data.lo !== uop.effect.lo || data.hi !== uop.effect.hi) differInValue(pipeline, uop, 'data', data);
+}
+
+export function checkNextPc(pipeline: Pipeline, uop: Uop): void {
+  if (uop.nextPc !== uop.effect.nextPc) differ(pipeline, uop, 'next PC', uop.nextPc, uop.effect.nextPc);
 }
 
 /** For an instruction at which the emulator has stopped: the core must have come to the same one. */
 export function checkStop(pipeline: Pipeline, uop: Uop): void {
-  const effect = pipeline.trace.at(uop.position);
+  const { effect } = uop;
   const { kind, pc, rd } = uop.instruction;
-  expectSame(pipeline, uop, 'PC', pc, effect.pc);
+  if (pc !== effect.pc) differ(pipeline, uop, 'PC', pc, effect.pc);
   if (effect.nextPc !== NextPc.Stopped) fail(pipeline, uop, 'outcome', 'a fault', 'a result');
   if (kind !== Kind.System) return;
 

@@ -4,7 +4,7 @@ import type { Gate, MemoryOp, Oracle } from '../predict/contracts.js';
 import { GateState, type Load, overlap } from './lsu/entries.js';
 import type { LoadQueue } from './lsu/load-queue.js';
 import type { StoreQueue } from './lsu/store-queue.js';
-import { NextPc, type Trace } from './state/trace.js';
+import { NextPc } from './state/trace.js';
 import type { Uop, Window } from './state/window.js';
 
 /** Reads the emulator's future for the oracle predictors and for statistics. */
@@ -12,7 +12,6 @@ export class TraceOracle implements Oracle {
   private readonly scratch = new GateState();
 
   constructor(
-    private readonly trace: Trace,
     private readonly window: Window,
     private readonly loads: LoadQueue,
     private readonly stores: StoreQueue,
@@ -21,7 +20,7 @@ export class TraceOracle implements Oracle {
   address(load: MemoryOp, out: Word): boolean {
     const { uop } = this.loads.entries[load.slot];
     if (!this.knows(uop)) return false;
-    out.lo = this.trace.at(uop.position).address;
+    out.lo = uop.effect.address;
     out.hi = 0;
     return true;
   }
@@ -29,22 +28,22 @@ export class TraceOracle implements Oracle {
   value(load: MemoryOp, out: Word): boolean {
     const { uop } = this.loads.entries[load.slot];
     if (!this.knows(uop)) return false;
-    const effect = this.trace.at(uop.position);
+    const { effect } = uop;
     out.lo = effect.lo;
     out.hi = effect.hi;
     return true;
   }
 
   producers(load: MemoryOp, gate: Pick<Gate, 'waitForStore'>): void {
-    const { trace, stores } = this;
+    const { stores } = this;
     const { uop } = this.loads.entries[load.slot];
     if (!this.knows(uop)) return;
-    const { address } = trace.at(uop.position);
+    const { address } = uop.effect;
     let unwritten = (1 << load.size) - 1;
     for (let number = load.storeNumber; number !== stores.committed && unwritten !== 0; ) {
       number = (number - 1) | 0;
       const store = stores.at(number);
-      const bytes = overlap(address, load.size, trace.at(store.uop.position).address, store.size) & unwritten;
+      const bytes = overlap(address, load.size, store.uop.effect.address, store.size) & unwritten;
       if (bytes !== 0) gate.waitForStore(number);
       unwritten &= ~bytes;
     }
@@ -53,7 +52,7 @@ export class TraceOracle implements Oracle {
   foresee(branch: BranchOp): boolean {
     const uop = this.window.uops[branch.slot];
     if (!this.knows(uop)) return false;
-    const effect = this.trace.at(uop.position);
+    const { effect } = uop;
     branch.isTaken = effect.isTaken;
     branch.nextPc = effect.nextPc;
     return true;
@@ -71,10 +70,10 @@ export class TraceOracle implements Oracle {
   }
 
   isTrueAddress(uop: Uop, address: number): boolean {
-    return this.knows(uop) && this.trace.at(uop.position).address === address;
+    return this.knows(uop) && uop.effect.address === address;
   }
 
   private knows(uop: Uop): boolean {
-    return uop.isOnPath && this.trace.at(uop.position).nextPc !== NextPc.Stopped;
+    return uop.isOnPath && uop.effect.nextPc !== NextPc.Stopped;
   }
 }

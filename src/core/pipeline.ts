@@ -14,7 +14,7 @@ import { Clock } from './state/clock.js';
 import { Counts } from './state/counts.js';
 import { RegisterFile } from './state/registers.js';
 import { Scheduler } from './state/scheduler.js';
-import { Trace } from './state/trace.js';
+import { RUN_AHEAD_SLOTS, Trace } from './state/trace.js';
 import { type Uop, Window } from './state/window.js';
 
 export type PredictorFactory = (context: OracleContext) => LoadPredictors;
@@ -62,7 +62,7 @@ export class Pipeline {
     this.registers = new RegisterFile(core.intRegisters);
     this.registers.copyFrom(emulator.registers);
     const inFlight = this.fetchedCapacity + this.decodedCapacity + core.robEntries;
-    this.window = new Window(inFlight, emulator.code.nowhere, this.registers.zero);
+    this.window = new Window(inFlight + RUN_AHEAD_SLOTS, emulator.code.nowhere, this.registers.zero);
     const { uops } = this.window;
     this.scheduler = new Scheduler(this.window, core.issueQueueEntries, lsu.splitStores);
     this.loads = new LoadQueue(core.loadQueueEntries, uops[0]);
@@ -70,8 +70,8 @@ export class Pipeline {
     this.hierarchy = new Hierarchy(config);
     this.memory = emulator.memory.forkCommitted();
 
-    this.trace = new Trace(emulator, uops.length);
-    const oracle = new TraceOracle(this.trace, this.window, this.loads, this.stores);
+    this.trace = new Trace(emulator, this.window);
+    const oracle = new TraceOracle(this.window, this.loads, this.stores);
     this.oracle = oracle;
     this.branches = build(BRANCH_PREDICTORS, config.branch, {
       slots: uops.length,

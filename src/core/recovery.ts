@@ -74,7 +74,7 @@ export class Recovery {
 
   /** Keeps `uop`, and fetches again from `pc`. */
   squashAfter(uop: Uop, pc: number): void {
-    const isOnPath = uop.isOnPath && this.pipeline.trace.at(uop.position).nextPc === pc;
+    const isOnPath = uop.isOnPath && uop.effect.nextPc === pc;
     this.squash((uop.position + 1) | 0, pc, isOnPath);
   }
 

@@ -18,8 +18,8 @@ export class CodeCache {
 
   /** The instruction at `pc`, which control reaches from `previous`. */
   after(previous: Instruction, pc: number): Instruction {
-    const successor = previous.successor;
-    return successor.pc === pc ? successor : this.link(previous, pc);
+    if (previous.following.pc === pc) return previous.following;
+    return previous.jumpedTo.pc === pc ? previous.jumpedTo : this.link(previous, pc);
   }
 
   at(pc: number): Instruction {
@@ -48,7 +48,9 @@ export class CodeCache {
   /** Invalid instructions are not kept: wrong paths stray anywhere, and memory must stay flat. */
   private link(previous: Instruction, pc: number): Instruction {
     const instruction = this.at(pc);
-    if (previous !== this.nowhere && instruction.definition !== INVALID) previous.successor = instruction;
+    if (previous === this.nowhere || instruction.definition === INVALID) return instruction;
+    if (pc === previous.fallThrough) previous.following = instruction;
+    else previous.jumpedTo = instruction;
     return instruction;
   }
 

@@ -20,8 +20,9 @@ export class Instruction {
   readonly fallThrough: number;
   /** Where a branch or direct jump goes. */
   readonly target: number;
-  /** The instruction that last came after this one: a cache that saves most look-ups. */
-  successor: Instruction = this;
+  /** The instruction at `fallThrough`, and the one last jumped to: caches that save most look-ups. */
+  following: Instruction = this;
+  jumpedTo: Instruction = this;
 
   constructor(
     readonly definition: Definition,

@@ -9,6 +9,9 @@ import { Operands } from './operands.js';
 import { Register } from './registers.js';
 import { type Environment, SystemUnit } from './system-unit.js';
 
+/** Short enough that the loop is soon re-entered in its optimised form. */
+const BATCH = 4096;
+
 /** What one instruction did on the correct path. */
 export class Effect {
   pc = 0;
@@ -19,6 +22,8 @@ export class Effect {
   /** Of a load or store. */
   address = 0;
   isTaken = false;
+  /** Where the next instruction's effect goes. */
+  next: Effect = this;
 }
 
 /** The functional model: one hart's architectural state, and an interpreter over it. */
@@ -32,7 +37,7 @@ export class Emulator {
   /** Set when the guest has ended, by exit or by a fault. */
   exitCode: number | undefined = undefined;
   fault: Fault | undefined = undefined;
-  private previous: Instruction;
+
   private readonly operands = new Operands();
   private readonly system: SystemUnit;
 
@@ -41,71 +46,75 @@ export class Emulator {
     environment: Environment,
   ) {
     this.code = new CodeCache(memory);
-    this.previous = this.code.nowhere;
     this.system = new SystemUnit(this, environment);
   }
 
   /** Runs until `count` more instructions have completed or the guest ends. */
   run(count: number): void {
     const end = this.instructions + count;
-    const effect = new Effect();
+    const discarded = new Effect();
     while (this.instructions < end && this.exitCode === undefined) {
-      if (!this.step(effect)) this.stepAlone(this.instructions);
+      const batch = Math.min(end - this.instructions, BATCH) | 0;
+      if (this.runPlain(discarded, batch) < batch) this.stepAlone(this.instructions);
     }
   }
 
   /**
-   * Runs the next instruction if it touches only registers and memory. Otherwise (a system
-   * instruction, or one that faults) changes nothing and returns false: `stepAlone` must run it.
+   * Runs up to `count` instructions that touch only registers and memory, and returns how many. It
+   * stops short of a system instruction, or one that faults: `stepAlone` must run that.
    */
-  step(effect: Effect): boolean {
-    const instruction = this.code.after(this.previous, this.pc);
-    const { registers, memory } = this;
-    const x = this.evaluate(instruction);
-    const { kind, size } = instruction;
-    let nextPc = instruction.fallThrough;
-    effect.pc = instruction.pc;
+  runPlain(first: Effect, count: number): number {
+    const { registers, memory, code, operands: x } = this;
+    let { pc } = this;
+    let instruction = code.nowhere;
+    let done = 0;
+    for (let effect = first; done < count; effect = effect.next, done++) {
+      instruction = code.after(instruction, pc);
+      const { kind, size, rd } = instruction;
+      this.evaluate(instruction);
+      effect.pc = pc;
+      let nextPc = instruction.fallThrough;
 
-    if (kind === Kind.Compute) {
-      // The result is already in x.
-    } else if (kind === Kind.Load) {
-      if (!memory.allows(x.lo, x.hi, size, Access.Read)) return false;
-      effect.address = x.lo;
-      memory.read(x.lo, size, x);
-      extend(x, size, instruction.signed);
-    } else if (kind === Kind.Branch) {
-      effect.isTaken = x.lo !== 0;
-      if (x.lo !== 0) nextPc = instruction.target;
-    } else if (kind === Kind.Store) {
-      if (!memory.allows(x.lo, x.hi, size, Access.Write)) return false;
-      effect.address = x.lo;
-      x.set(registers[2 * instruction.sourceC], registers[2 * instruction.sourceC + 1]);
-      memory.write(effect.address, size, x.lo, x.hi);
-    } else if (kind === Kind.Jump || (kind === Kind.JumpRegister && x.hi === 0)) {
-      nextPc = kind === Kind.Jump ? instruction.target : x.lo & ~1;
-      x.set(instruction.fallThrough, 0);
-    } else return false;
+      if (kind === Kind.Compute) {
+        // The result is already in x.
+      } else if (kind === Kind.Load) {
+        if (!memory.allows(x.lo, x.hi, size, Access.Read)) break;
+        effect.address = x.lo;
+        memory.read(x.lo, size, x);
+        extend(x, size, instruction.signed);
+      } else if (kind === Kind.Branch) {
+        effect.isTaken = x.lo !== 0;
+        if (x.lo !== 0) nextPc = instruction.target;
+      } else if (kind === Kind.Store) {
+        if (!memory.allows(x.lo, x.hi, size, Access.Write)) break;
+        effect.address = x.lo;
+        x.set(registers[instruction.sourceC << 1], registers[(instruction.sourceC << 1) | 1]);
+        memory.write(effect.address, size, x.lo, x.hi);
+      } else if (kind === Kind.Jump || (kind === Kind.JumpRegister && x.hi === 0)) {
+        nextPc = kind === Kind.Jump ? instruction.target : x.lo & ~1;
+        x.set(instruction.fallThrough, 0);
+      } else break;
 
-    if (instruction.rd !== Register.Zero) {
-      registers[2 * instruction.rd] = x.lo;
-      registers[2 * instruction.rd + 1] = x.hi;
+      if (rd !== Register.Zero) {
+        registers[rd << 1] = x.lo;
+        registers[(rd << 1) | 1] = x.hi;
+      }
+      effect.lo = x.lo;
+      effect.hi = x.hi;
+      effect.nextPc = pc = nextPc;
     }
-    effect.lo = x.lo;
-    effect.hi = x.hi;
-    effect.nextPc = this.pc = nextPc;
-    this.previous = instruction;
-    this.instructions++;
-    return true;
+    this.pc = pc;
+    this.instructions += done;
+    return done;
   }
 
-  /** Runs the instruction that `step` declined, with `cycles` as the cycle counter. */
+  /** Runs the instruction that `runPlain` stopped at, with `cycles` as the cycle counter. */
   stepAlone(cycles: number): void {
     const instruction = this.code.at(this.pc);
     if (instruction.kind === Kind.System) this.system.execute(instruction, cycles);
     else this.raiseFaultOf(instruction);
     if (this.fault) return;
     this.pc = instruction.fallThrough;
-    this.previous = this.code.nowhere;
     this.instructions++;
   }
 
@@ -126,15 +135,11 @@ export class Emulator {
   }
 
   private evaluate(instruction: Instruction): Operands {
-    const { registers, operands: x } = this;
-    const { sourceA, sourceB, immediateB } = instruction;
-    x.aLo = registers[2 * sourceA];
-    x.aHi = registers[2 * sourceA + 1];
-    x.bLo = registers[2 * sourceB] | immediateB;
-    x.bHi = registers[2 * sourceB + 1] | (immediateB >> 31);
-    x.pc = instruction.pc;
-    instruction.compute(x);
-    return x;
+    const { registers, operands } = this;
+    const a = instruction.sourceA << 1;
+    const b = instruction.sourceB << 1;
+    operands.evaluate(instruction, registers[a], registers[a | 1], registers[b], registers[b | 1]);
+    return operands;
   }
 
   private raiseFaultOf(instruction: Instruction): void {

@@ -1,4 +1,6 @@
-import type { Word } from '../base/word.js';
+import { add, type Word } from '../base/word.js';
+import type { Instruction } from './decoder.js';
+import { sum } from './definition.js';
 
 /**
  * What an instruction computes with, and its result in `lo` and `hi`. The emulator fills one from
@@ -14,6 +16,22 @@ export class Operands implements Word {
   pc = 0;
   lo = 0;
   hi = 0;
+
+  /** Computes an instruction from the values of its registers A and B. */
+  evaluate(instruction: Instruction, aLo: number, aHi: number, bLo: number, bHi: number): void {
+    const { compute, immediateB } = instruction;
+    // Over half of all instructions add, and a call through a row is never inlined.
+    if (compute === sum) {
+      add(this, aLo, aHi, bLo | immediateB, bHi | (immediateB >> 31));
+      return;
+    }
+    this.aLo = aLo;
+    this.aHi = aHi;
+    this.bLo = bLo | immediateB;
+    this.bHi = bHi | (immediateB >> 31);
+    this.pc = instruction.pc;
+    compute(this);
+  }
 
   set(lo: number, hi: number): void {
     this.lo = lo;

@@ -14,17 +14,17 @@ export class AddressFilter {
   }
 
   record(address: number, size: number, position: number): void {
-    const first = this.hash(address);
-    const last = this.hash(address + size - 1);
-    this.recordWord(first, position);
-    if (last !== first) this.recordWord(last, position);
+    this.recordWord(this.hash(address), position);
+    if ((address & 7) + size > 8) this.recordWord(this.hash((address + 8) | 0), position);
   }
 
   /** Narrows the positions from `start` to `end` by returning an end past which none overlaps. */
   narrow(address: number, size: number, start: number, end: number): number {
-    const first = this.endFor(this.hash(address), start);
-    const last = this.endFor(this.hash(address + size - 1), start);
-    const found = isBefore(first, last) ? last : first;
+    let found = this.endFor(this.hash(address), start);
+    if ((address & 7) + size > 8) {
+      const second = this.endFor(this.hash((address + 8) | 0), start);
+      if (isBefore(found, second)) found = second;
+    }
     return isBefore(found, end) ? found : end;
   }
 

@@ -1,4 +1,5 @@
 /** The entries of the load and store queues. Predictors see them through narrower interfaces. */
+import { isBefore } from '../../base/position.js';
 import type { Word } from '../../base/word.js';
 import type { SpeculativeLoad } from '../../predict/chooser.js';
 import type { Gate, MemoryOp } from '../../predict/contracts.js';
@@ -38,6 +39,12 @@ export const enum LoadState {
   Loaded,
 }
 
+/** A store that has forwarded to a load, and a bit for each of the load's bytes that it gave. */
+class ByteSource {
+  storeNumber = 0;
+  bytes = 0;
+}
+
 export class Load implements SpeculativeLoad, Word {
   pc = 0;
   size = 0;
@@ -53,9 +60,11 @@ export class Load implements SpeculativeLoad, Word {
   /** The value read, extended to 64 bits. */
   lo = 0;
   hi = 0;
-  /** A bit for each byte that came from a store, and that store's number. */
+  /** A bit for each byte that came from a store. */
   forwardedBytes = 0;
-  readonly sourceOfByte = new Int32Array(8);
+  /** Those stores, youngest first. */
+  readonly sources = Array.from({ length: 8 }, () => new ByteSource());
+  sourceCount = 0;
 
   hasAddressGuess = false;
   readonly addressGuess: Word = { lo: 0, hi: 0 };
@@ -102,10 +111,19 @@ export class Load implements SpeculativeLoad, Word {
 
   readsFrom(storeNumber: number): boolean {
     if (this.state < LoadState.InFlight) return false;
-    for (let byte = 0; byte < this.size; byte++) {
-      if ((this.forwardedBytes >> byte) & 1 && this.sourceOfByte[byte] === storeNumber) return true;
+    for (let index = 0; index < this.sourceCount; index++) {
+      if (this.sources[index].storeNumber === storeNumber) return true;
     }
     return false;
+  }
+
+  /** A bit for each byte that it took from this store or a younger one. */
+  bytesSince(storeNumber: number): number {
+    let bytes = 0;
+    for (let index = 0; index < this.sourceCount; index++) {
+      if (!isBefore(this.sources[index].storeNumber, storeNumber)) bytes |= this.sources[index].bytes;
+    }
+    return bytes;
   }
 }
 

@@ -1,4 +1,4 @@
-import { FIRST_POSITION, isBefore } from '../../base/position.js';
+import { FIRST_POSITION } from '../../base/position.js';
 import { ringCapacity } from '../../base/word.js';
 import type { Uop } from '../state/window.js';
 import { AddressFilter } from './address-filter.js';
@@ -52,16 +52,8 @@ export class LoadQueue {
       const load = this.at(position);
       if (load.state < LoadState.InFlight || load.uop.faults) continue;
       const shared = overlap(load.address, load.size, store.address, store.span);
-      if (shared !== 0 && readsOlderSource(load, shared, store.storeNumber)) return load;
+      if (shared !== 0 && (shared & ~load.bytesSince(store.storeNumber)) !== 0) return load;
     }
     return undefined;
   }
-}
-
-function readsOlderSource(load: Load, bytes: number, storeNumber: number): boolean {
-  if ((bytes & ~load.forwardedBytes) !== 0) return true;
-  for (let byte = 0; byte < load.size; byte++) {
-    if ((bytes >> byte) & 1 && isBefore(load.sourceOfByte[byte], storeNumber)) return true;
-  }
-  return false;
 }

@@ -61,7 +61,7 @@ export class LoadUnit {
     const { uop, address, size } = load;
     if (uop.faults) {
       // Only commit may raise the fault. Until then the load reads as zero, and touches nothing.
-      load.lo = load.hi = load.forwardedBytes = 0;
+      load.lo = load.hi = load.forwardedBytes = load.sourceCount = 0;
       this.waitUntil(load, LoadState.InFlight, now + hierarchy.l1d.latency);
       return true;
     }

@@ -78,7 +78,7 @@ export class StoreQueue {
   findSources(load: Load): Store | undefined {
     const { address, size } = load;
     const allBytes = (1 << size) - 1;
-    load.forwardedBytes = 0;
+    load.forwardedBytes = load.sourceCount = 0;
     let position = this.known.narrow(address, size, this.head, load.storeNumber);
     while (position !== this.head && load.forwardedBytes !== allBytes) {
       position = (position - 1) | 0;
@@ -87,32 +87,30 @@ export class StoreQueue {
       if (bytes === 0) continue;
       if (!store.hasIssued || (bytes !== allBytes && !this.mergesBytes)) return store;
       load.forwardedBytes |= bytes;
-      for (let byte = 0; byte < size; byte++) if ((bytes >> byte) & 1) load.sourceOfByte[byte] = position;
+      const source = load.sources[load.sourceCount++];
+      source.storeNumber = position;
+      source.bytes = bytes;
     }
     return undefined;
   }
 
   /** Writes the bytes that `findSources` found over the load's value. */
   forward(load: Load): void {
-    const { address, size, forwardedBytes, sourceOfByte } = load;
-    for (let byte = 0; byte < size; byte++) {
-      if (((forwardedBytes >> byte) & 1) === 0) continue;
-      const store = this.at(sourceOfByte[byte]);
-      const offset = (address + byte - store.address) | 0;
-      // Shift counts are taken modulo 32, which picks the byte within either half.
-      const data = ((offset < 4 ? store.lo : store.hi) >>> (8 * offset)) & 0xff;
-      const keep = ~(0xff << (8 * byte));
-      if (byte < 4) load.lo = (load.lo & keep) | (data << (8 * byte));
-      else load.hi = (load.hi & keep) | (data << (8 * byte));
+    for (let index = 0; index < load.sourceCount; index++) {
+      const { storeNumber, bytes } = load.sources[index];
+      const store = this.at(storeNumber);
+      if (bytes === load.forwardedBytes && store.address === load.address && store.size >= load.size) {
+        load.lo = store.lo;
+        load.hi = store.hi;
+      } else copyBytes(load, store, bytes);
     }
   }
 
   /** Lets the stores that a load has read from find it again. */
   recordReader(load: Load): void {
     const end = (load.uop.queuePosition + 1) | 0;
-    for (let byte = 0; byte < load.size; byte++) {
-      if (((load.forwardedBytes >> byte) & 1) === 0) continue;
-      const store = this.at(load.sourceOfByte[byte]);
+    for (let index = 0; index < load.sourceCount; index++) {
+      const store = this.at(load.sources[index].storeNumber);
       if (isBefore(store.readersEnd, end)) store.readersEnd = end;
     }
   }
@@ -120,11 +118,22 @@ export class StoreQueue {
   /** The doubt in the stores that a load has read from. */
   forwardedDoubt(load: Load): Doubt {
     let doubt = Doubt.None;
-    for (let byte = 0; load.forwardedBytes >> byte !== 0; byte++) {
-      const source = load.sourceOfByte[byte];
-      if ((load.forwardedBytes >> byte) & 1 && !isBefore(source, this.committed))
-        doubt |= this.at(source).doubt;
+    for (let index = 0; index < load.sourceCount; index++) {
+      const { storeNumber } = load.sources[index];
+      if (!isBefore(storeNumber, this.committed)) doubt |= this.at(storeNumber).doubt;
     }
     return doubt;
+  }
+}
+
+function copyBytes(load: Load, store: Store, bytes: number): void {
+  for (let byte = 0; byte < load.size; byte++) {
+    if (((bytes >> byte) & 1) === 0) continue;
+    const offset = (load.address + byte - store.address) | 0;
+    // Shift counts are taken modulo 32, which picks the byte within either half.
+    const data = ((offset < 4 ? store.lo : store.hi) >>> (8 * offset)) & 0xff;
+    const keep = ~(0xff << (8 * byte));
+    if (byte < 4) load.lo = (load.lo & keep) | (data << (8 * byte));
+    else load.hi = (load.hi & keep) | (data << (8 * byte));
   }
 }

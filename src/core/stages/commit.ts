@@ -1,6 +1,6 @@
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
-import { checkCommit, checkStop } from '../commit-check.js';
+import { checkAddress, checkNextPc, checkResult, checkStop, checkStoreData } from '../commit-check.js';
 import type { Load, Store } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
@@ -33,36 +33,41 @@ export class Commit {
     const { window, counts, registers } = pipeline;
     const room = Math.min(this.width, (window.dispatched - window.committed) | 0);
     let count = 0;
-    for (; count < room && !this.hasStopped; count++) {
-      const uop = window.at(window.committed);
-      if (!uop.isDone || uop.stageAt > now) break;
-      if (uop.faults || uop.instruction.kind >= Kind.System) {
+    for (let uop = window.at(window.committed); count < room; uop = uop.next) {
+      if (uop.isDone !== true || uop.stageAt > now) break;
+      const { kind, rd } = uop.instruction;
+      if (uop.faults || kind >= Kind.System) {
         if (!this.runAlone(uop, now)) break;
-      } else this.retire(uop);
-      if (uop.instruction.rd !== Register.Zero) registers.release(uop.replaced);
-      window.committed = (window.committed + 1) | 0;
-      this.lastCommitAt = now;
-      if (++counts.instructions === this.mark && this.onMark()) this.hasStopped = true;
+      } else {
+        checkResult(pipeline, uop);
+        if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
+        else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
+        else if (kind !== Kind.Compute) this.retireBranch(uop);
+      }
+      if (rd !== Register.Zero) registers.release(uop.replaced);
+      count++;
+      if (++counts.instructions === this.mark && this.onMark()) {
+        this.hasStopped = true;
+        break;
+      }
     }
-    return count > 0;
+    if (count === 0) return false;
+    window.committed = (window.committed + count) | 0;
+    this.lastCommitAt = now;
+    return true;
   }
 
-  private retire(uop: Uop): void {
-    const { pipeline } = this;
-    const { kind } = uop.instruction;
-    checkCommit(pipeline, uop);
-    if (kind === Kind.Compute) return;
-    if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
-    else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
-    else {
-      pipeline.counts.branches++;
-      if (uop.predictedPc !== uop.nextPc) pipeline.counts.mispredicted++;
-      pipeline.branches.commit(uop);
-    }
+  private retireBranch(uop: Uop): void {
+    const { counts, branches } = this.pipeline;
+    checkNextPc(this.pipeline, uop);
+    counts.branches++;
+    if (uop.predictedPc !== uop.nextPc) counts.mispredicted++;
+    branches.commit(uop);
   }
 
   private retireLoad(load: Load): void {
     const { counts, loads, chooser } = this.pipeline;
+    checkAddress(this.pipeline, load.uop, load.address);
     loads.head = (loads.head + 1) | 0;
     counts.loads++;
     if (load.forwardedBytes !== 0) counts.forwardedLoads++;
@@ -79,6 +84,8 @@ export class Commit {
 
   private retireStore(store: Store): void {
     const { memory, stores, counts } = this.pipeline;
+    checkAddress(this.pipeline, store.uop, store.address);
+    checkStoreData(this.pipeline, store.uop, store);
     memory.write(store.address, store.size, store.lo, store.hi);
     stores.committed = (stores.committed + 1) | 0;
     counts.stores++;

@@ -23,8 +23,7 @@ export class Decode {
       (window.fetched - start) | 0,
     );
     let count = 0;
-    for (; count < room; count++) {
-      const uop = window.at(start + count);
+    for (let uop = window.at(start); count < room; uop = uop.next, count++) {
       if (uop.stageAt > now) break;
       uop.stageAt = now + this.depth;
       if (uop.needsDecode) {

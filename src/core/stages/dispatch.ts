@@ -19,8 +19,7 @@ export class Dispatch {
     const start = window.dispatched;
     const room = Math.min(this.width, (window.renamed - start) | 0);
     let count = 0;
-    for (; count < room; count++) {
-      const uop = window.at(start + count);
+    for (let uop = window.at(start); count < room; uop = uop.next, count++) {
       if (uop.stageAt > now || !this.dispatch(uop, now)) break;
     }
     window.dispatched = (start + count) | 0;

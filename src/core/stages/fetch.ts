@@ -83,26 +83,29 @@ export class Fetch {
   private fetchBlock(now: number, room: number): number {
     const { window, emulator, trace, counts, fetchDepth } = this.pipeline;
     const { block, blockBits } = this;
-    let { pc, previous: instruction, isOnPath } = this;
+    let { pc, previous: instruction } = this;
+    let isOnPath = this.isOnPath === true;
     let position = window.fetched;
+    let uop = window.at(position);
     let fetched = 0;
     do {
       instruction = emulator.code.after(instruction, pc);
-      const uop = window.at(position);
+
       uop.position = position;
       uop.instruction = instruction;
       uop.isOnPath = isOnPath;
       uop.stageAt = now + fetchDepth;
       uop.needsDecode = false;
 
-      const trueNextPc = isOnPath ? trace.reach(position).nextPc : 0;
+      if (isOnPath) trace.reach(position);
       pc = instruction.kind < Kind.Branch ? instruction.fallThrough : this.steer(uop);
       if (!isOnPath) counts.wrongPathFetched++;
-      else if (pc !== trueNextPc) {
+      else if (pc !== uop.effect.nextPc) {
         isOnPath = false;
         if (!this.followsWrongPaths) this.isStopped = true;
       }
       position = (position + 1) | 0;
+      uop = uop.next;
       fetched++;
     } while (
       fetched < room &&

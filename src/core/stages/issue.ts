@@ -81,21 +81,15 @@ export class Issue {
 
   private execute(uop: Uop, finishesAt: number): void {
     const { pipeline, operands: x } = this;
-    const { instruction, a, b } = uop;
-    const { immediateB } = instruction;
-    x.aLo = a.lo;
-    x.aHi = a.hi;
-    x.bLo = b.lo | immediateB;
-    x.bHi = b.hi | (immediateB >> 31);
-    x.pc = instruction.pc;
-    instruction.compute(x);
+    const { a, b } = uop;
+    x.evaluate(uop.instruction, a.lo, a.hi, b.lo, b.hi);
     uop.lo = x.lo;
     uop.hi = x.hi;
     uop.execution = Execution.Running;
     uop.finishesAt = finishesAt;
     pipeline.clock.schedule(uop, Event.Executed, finishesAt);
 
-    if (!uop.isOnPath) pipeline.counts.wrongPathExecuted++;
+    if (uop.isOnPath === false) pipeline.counts.wrongPathExecuted++;
     if (pipeline.tracksDoubt) {
       a.isConsumed = b.isConsumed = true;
       // An instruction that may have to issue again keeps its entry.

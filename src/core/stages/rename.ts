@@ -26,8 +26,7 @@ export class Rename {
       this.robEntries - ((start - window.committed) | 0),
     );
     let count = 0;
-    for (; count < room; count++) {
-      const uop = window.at(start + count);
+    for (let uop = window.at(start); count < room; uop = uop.next, count++) {
       const { instruction } = uop;
       const { rd } = instruction;
       if (uop.stageAt > now || (rd !== Register.Zero && registers.freeCount === 0)) break;

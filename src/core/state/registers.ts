@@ -28,6 +28,7 @@ export class PhysicalRegister implements Word {
   isConsumed = false;
   /** The youngest of the operands that wait on it; see `Scheduler`. */
   firstConsumer: number = Link.End;
+  nextFree: PhysicalRegister = this;
 }
 
 /** One file of physical registers, with the rename map onto it. */
@@ -36,19 +37,20 @@ export class RegisterFile {
   readonly zero = new PhysicalRegister();
   /** By architectural register. */
   readonly map: PhysicalRegister[];
-  private readonly free: PhysicalRegister[];
-  freeCount: number;
+  private firstFree = this.zero;
+  freeCount = 0;
 
   constructor(size: number) {
     this.map = Array.from({ length: Register.Count }, (_, index) =>
       index === 0 ? this.zero : new PhysicalRegister(),
     );
-    this.freeCount = size - (Register.Count - 1);
-    this.free = Array.from({ length: this.freeCount }, () => new PhysicalRegister());
+    for (let held = Register.Count - 1; held < size; held++) this.release(new PhysicalRegister());
   }
 
   allocate(): PhysicalRegister {
-    const register = this.free[--this.freeCount];
+    const register = this.firstFree;
+    this.firstFree = register.nextFree;
+    this.freeCount--;
     register.isReady = false;
     register.isGuess = false;
     register.isConsumed = false;
@@ -57,7 +59,9 @@ export class RegisterFile {
   }
 
   release(register: PhysicalRegister): void {
-    this.free[this.freeCount++] = register;
+    register.nextFree = this.firstFree;
+    this.firstFree = register;
+    this.freeCount++;
   }
 
   /** Takes on the emulator's registers. Nothing may be in flight. */

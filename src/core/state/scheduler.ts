@@ -51,7 +51,7 @@ export class Scheduler {
   }
 
   releaseEntry(uop: Uop): void {
-    if (!uop.holdsQueueEntry) return;
+    if (uop.holdsQueueEntry === false) return;
     uop.holdsQueueEntry = false;
     this.freeEntries++;
   }
@@ -102,11 +102,12 @@ export class Scheduler {
 
   /** Joins a register's consumers unless its value is final. Returns 1 if it is not ready. */
   private listen(uop: Uop, source: Source, register: PhysicalRegister): number {
-    if (register.isReady && register.doubt === Doubt.None) return 0;
+    const isReady = register.isReady === true;
+    if (isReady && register.doubt === Doubt.None) return 0;
     const link = (uop.slot << Link.SourceBits) | source;
     this.nextLink[link] = register.firstConsumer;
     register.firstConsumer = link;
-    return register.isReady ? 0 : 1;
+    return isReady ? 0 : 1;
   }
 
   private unlink(uop: Uop, source: Source, register: PhysicalRegister): void {

@@ -1,9 +1,10 @@
 import { FIRST_POSITION } from '../../base/position.js';
-import { ringCapacity } from '../../base/word.js';
-import { Effect, type Emulator } from '../../isa/emulator.js';
+import type { Emulator } from '../../isa/emulator.js';
+import type { Window } from './window.js';
 
-/** Instructions that the emulator runs at a time. */
-const BATCH = 128;
+/** Slots that the window needs beyond its instructions, so that the emulator runs in batches. */
+export const RUN_AHEAD_SLOTS = 16;
+const LONGEST_BATCH = 64;
 
 export const enum NextPc {
   /** After an instruction that the emulator will not run until the core commits it. No PC is odd. */
@@ -11,42 +12,32 @@ export const enum NextPc {
 }
 
 /**
- * What the emulator did, running ahead on the correct path. Effects are at the positions of their
- * instructions in the window. They serve the commit check, oracles and statistics, and nothing else.
+ * Runs the emulator ahead on the correct path, and leaves each instruction's effect in the window
+ * at its position. Effects serve the commit check, oracles and statistics, and nothing else.
  */
 export class Trace {
-  private readonly effects: Effect[];
-  private readonly mask: number;
   private end = FIRST_POSITION;
 
   constructor(
     private readonly emulator: Emulator,
-    windowSlots: number,
-  ) {
-    this.effects = Array.from({ length: ringCapacity(windowSlots + BATCH) }, () => new Effect());
-    this.mask = this.effects.length - 1;
-  }
+    private readonly window: Window,
+  ) {}
 
-  at(position: number): Effect {
-    return this.effects[position & this.mask];
-  }
-
-  /** The effect at the position that fetch has come to on the correct path. */
-  reach(position: number): Effect {
+  /** Sees that the effect is there at the position that fetch has come to on the correct path. */
+  reach(position: number): void {
     if (position === this.end) this.runAhead();
-    return this.at(position);
   }
 
   /** No path leads on from a stop, so this is not called again until that instruction commits. */
   private runAhead(): void {
-    const { emulator } = this;
-    for (let count = 0; count < BATCH; count++) {
-      const effect = this.at(this.end);
-      this.end = (this.end + 1) | 0;
-      if (!emulator.step(effect)) {
-        effect.nextPc = NextPc.Stopped;
-        return;
-      }
-    }
+    const { window, emulator } = this;
+    const room = Math.min(LONGEST_BATCH, (window.committed + window.uops.length - this.end) | 0);
+    const count = emulator.runPlain(window.at(this.end).effect, room);
+    this.end = (this.end + count) | 0;
+    if (count === room) return;
+    const { effect } = window.at(this.end);
+    effect.pc = emulator.pc;
+    effect.nextPc = NextPc.Stopped;
+    this.end = (this.end + 1) | 0;
   }
 }

@@ -1,6 +1,7 @@
 import { FIRST_POSITION } from '../../base/position.js';
 import { ringCapacity } from '../../base/word.js';
 import type { Instruction } from '../../isa/decoder.js';
+import { Effect } from '../../isa/emulator.js';
 import type { BranchOp } from '../../predict/branch/contracts.js';
 import type { PhysicalRegister } from './registers.js';
 
@@ -17,9 +18,14 @@ export const enum Cycle {
 
 /** An instruction in flight. The objects are made once, and reused around the window's ring. */
 export class Uop implements BranchOp {
+  /** The next in the ring: cheaper to follow than an index. */
+  next: Uop = this;
+  /** What the correct path did at this position; see `Trace`. */
+  readonly effect = new Effect();
+
   // Set by fetch.
   position = 0;
-  /** On the correct path, and so paired with the emulator's effect at the same position. */
+  /** On the correct path, so that `effect` is its own. */
   isOnPath = false;
   /** The cycle in which the next in-order stage may take it. */
   stageAt = 0;
@@ -80,6 +86,10 @@ export class Window {
     const length = ringCapacity(Math.max(32, capacity));
     this.uops = Array.from({ length }, (_, slot) => new Uop(slot, placeholder, none));
     this.mask = length - 1;
+    for (const uop of this.uops) {
+      uop.next = this.at(uop.slot + 1);
+      uop.effect.next = uop.next.effect;
+    }
   }
 
   at(position: number): Uop {
