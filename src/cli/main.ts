@@ -6,6 +6,7 @@ import { packageVersion } from '../study/package-files.js';
 import { compareCommand } from './commands/compare.js';
 import { configCommand, listCommand } from './commands/inspect.js';
 import { execCommand, runCommand } from './commands/run.js';
+import { tuneEngine } from './engine-flags.js';
 import { LOG_FORMATS, LOG_LEVELS, Log } from './log.js';
 import { type Channels, type Command, type Flags, latest, text } from './options.js';
 import { Terminal } from './terminal.js';
@@ -78,6 +79,7 @@ function parser(args: readonly string[], channels: Channels, onStatus: (status: 
     root.command(command.usage, command.description, describe, async (flags: Flags) => {
       channels.log.logger.level = latest(flags, 'log-level') ?? 'warn';
       channels.log.format = latest(flags, 'log-format') === 'json' ? 'json' : 'text';
+      tuneEngine();
       onStatus(await command.run(flags, channels));
     });
   }

@@ -16,7 +16,7 @@ export class BranchResolver {
     this.isEager = pipeline.config.speculation.branchResolve === 'eager';
   }
 
-  onExecuted(uop: Uop): void {
+  readonly onExecuted = (uop: Uop): void => {
     const { kind, rd, target, fallThrough } = uop.instruction;
     if (kind === Kind.Branch) {
       uop.isTaken = uop.lo !== 0;
@@ -30,10 +30,10 @@ export class BranchResolver {
       }
     }
     this.resolve(uop);
-  }
+  };
 
   /** Redirects fetch if need be, unless the branch must first see its operands verified. */
-  resolve(uop: Uop): void {
+  readonly resolve = (uop: Uop): void => {
     const { pipeline } = this;
     if (uop.nextPc !== uop.followedPc) {
       if (!this.isEager && ((uop.a.doubt | uop.b.doubt) & Doubt.Guess) !== 0) return;
@@ -42,5 +42,5 @@ export class BranchResolver {
       pipeline.branches.correct(uop);
     }
     pipeline.markDone(uop, pipeline.clock.now);
-  }
+  };
 }

@@ -1,8 +1,8 @@
 import { isBefore } from '../base/position.js';
 import { Kind } from '../isa/definition.js';
+import { Discarder } from './discarder.js';
 import { type Load, LoadState, type Store } from './lsu/entries.js';
 import type { Pipeline } from './pipeline.js';
-import { discardFrom } from './squash.js';
 import type { Fetch } from './stages/fetch.js';
 import { type Doubt, Link, type PhysicalRegister } from './state/registers.js';
 import { Source } from './state/scheduler.js';
@@ -17,12 +17,14 @@ export class Recovery {
   private readonly redirectLatency: number;
   private readonly squashWidth: number;
   private readonly onlyIfConsumed: boolean;
+  private readonly discarder: Discarder;
 
   constructor(
     private readonly pipeline: Pipeline,
     private readonly fetch: Fetch,
   ) {
     const { core, speculation } = pipeline.config;
+    this.discarder = new Discarder(pipeline);
     this.redirectLatency = core.redirectLatency;
     this.squashWidth = core.squashWidth;
     this.onlyIfConsumed = speculation.onlyIfConsumed;
@@ -97,7 +99,7 @@ export class Recovery {
     this.squashAfter(uop, uop.instruction.fallThrough);
   }
 
-  private squash(position: number, pc: number, isOnPath: boolean): void {
+  private readonly squash = (position: number, pc: number, isOnPath: boolean): void => {
     const { pipeline, squashWidth } = this;
     const fetchAt = pipeline.clock.now + this.redirectLatency;
     if (squashWidth > 0) {
@@ -105,9 +107,9 @@ export class Recovery {
       pipeline.unwoundAt =
         Math.max(fetchAt, pipeline.unwoundAt) + (((renamed + squashWidth - 1) / squashWidth) | 0);
     }
-    discardFrom(pipeline, position);
+    this.discarder.discardFrom(position);
     this.fetch.redirect(pc, isOnPath, fetchAt);
-  }
+  };
 
   private reissueReaders(register: PhysicalRegister): void {
     const { scheduler, stores } = this.pipeline;

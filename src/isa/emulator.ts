@@ -63,7 +63,7 @@ export class Emulator {
    * Runs up to `count` instructions that touch only registers and memory, and returns how many. It
    * stops short of a system instruction, or one that faults: `stepAlone` must run that.
    */
-  runPlain(first: Effect, count: number): number {
+  readonly runPlain = (first: Effect, count: number): number => {
     const { registers, memory, code, operands: x } = this;
     let { pc } = this;
     let instruction = code.nowhere;
@@ -106,7 +106,7 @@ export class Emulator {
     this.pc = pc;
     this.instructions += done;
     return done;
-  }
+  };
 
   /** Runs the instruction that `runPlain` stopped at, with `cycles` as the cycle counter. */
   stepAlone(cycles: number): void {

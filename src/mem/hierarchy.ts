@@ -51,20 +51,20 @@ export class Hierarchy {
   }
 
   /** An access that crosses a line reaches for the second one a cycle later. */
-  accessData(address: number, size: number, now: number, isWrite: boolean): number {
+  readonly accessData = (address: number, size: number, now: number, isWrite: boolean): number => {
     const { l1d } = this;
     const ready = l1d.access(address, now, isWrite);
     const last = (address + size - 1) | 0;
     return (address ^ last) >>> l1d.lineBits === 0
       ? ready
       : Math.max(ready, l1d.access(last, now + 1, isWrite));
-  }
+  };
 
-  load(pc: number, address: number, size: number, now: number): number {
+  readonly load = (pc: number, address: number, size: number, now: number): number => {
     const ready = this.accessData(address, size, now, false);
     this.prefetcher?.observe(pc, address, now);
     return ready;
-  }
+  };
 
   /** A copy of the counts so far. */
   counts(): HierarchyCounts {

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { LoadQueue } from '../../src/core/lsu/load-queue.js';
+
 import { StoreQueue } from '../../src/core/lsu/store-queue.js';
 import { Clock } from '../../src/core/state/clock.js';
 import { LOAD_PREDICTORS } from '../../src/predict/registry.js';
@@ -161,41 +161,43 @@ it.each(['address', 'value'].flatMap((kind) => RECOVERIES.map((recovery) => [kin
 );
 
 describe('the commit check stops the run, and shows both sides,', () => {
-  const lateStore = assemble('li t0, 1\ndiv t1, sp, t0\nli t2, 0x1234\nsd t2, -8(t1)\nld a1, -8(sp)', '', [
-    '-Wl,-Ttext=0x10000',
-  ]);
+  const lateStore = assemble('li t0, 1\ndiv t1, sp, t0\nli t2, 0x1234\nsd t2, -8(t1)\nld a1, -8(sp)', '', ['-Wl,-Ttext=0x10000']);
+  const runBroken = (dependence, breakIt) =>
+    runOnCore(lateStore, { dependence, 'dtlb.entries': 0 }, { beforeRun: ({ pipeline }) => breakIt(pipeline) });
+  const STALE = /result is 0x0 in the core and 0x1234 in the emulator/;
 
   it('when forwarding gives a wrong byte', async () => {
-    const { forward } = StoreQueue.prototype;
-    vi.spyOn(StoreQueue.prototype, 'forward').mockImplementation(function (load) {
-      forward.call(this, load);
-      load.lo ^= 0x100;
+    const run = runBroken('never', ({ stores }) => {
+      stores.forward = (load) => {
+        StoreQueue.prototype.forward.call(stores, load);
+        load.lo ^= 0x100;
+      };
     });
-    await expect(runOnCore(lateStore, { dependence: 'never' })).rejects.toThrow(
+    await expect(run).rejects.toThrow(
       /commit check failed at pc 0x10014 \(ld a1, -8\(sp\)\).*result is 0x1334 in the core and 0x1234 in the emulator/,
     );
   });
 
   it("when forwarding is left out, since the core cannot see the emulator's memory", async () => {
-    vi.spyOn(StoreQueue.prototype, 'findSources').mockReturnValue(undefined);
-    await expect(runOnCore(lateStore, { dependence: 'never' })).rejects.toThrow(
-      /is 0x0 in the core and 0x1234 in the emulator/,
-    );
+    await expect(runBroken('never', ({ stores }) => vi.spyOn(stores, 'findSources').mockReturnValue())).rejects.toThrow(STALE);
   });
 
   it('when a violation goes unnoticed', async () => {
-    vi.spyOn(LoadQueue.prototype, 'findViolated').mockReturnValue(undefined);
-    await expect(runOnCore(lateStore, { dependence: 'blind', 'dtlb.entries': 0 })).rejects.toThrow(
-      /is 0x0 in the core and 0x1234 in the emulator/,
-    );
+    await expect(runBroken('blind', ({ loads }) => vi.spyOn(loads, 'findViolated').mockReturnValue())).rejects.toThrow(STALE);
+  });
+
+  it('when a store has the wrong address', async () => {
+    const run = runBroken('never', ({ stores }) => vi.spyOn(stores, 'recordAddress').mockImplementation((store) => (store.address += 8)));
+    await expect(run).rejects.toThrow(/\(sd t2, -8\(t1\)\).*address is 0x7ffd0000 in the core and 0x7ffcfff8 in the emulator/);
+  });
+
+  it('when a register goes wrong after its own commit', async () => {
+    const run = runBroken('never', ({ registers }) => (registers.map[9].lo = 5));
+    await expect(run).rejects.toThrow(/\(ecall\).*register s1 is 0x5 in the core and 0x0 in the emulator/);
   });
 });
 
 it('a deadlock stops the run, and says what the oldest instruction waits for', async () => {
-  vi.spyOn(StoreQueue.prototype, 'findSources').mockImplementation(function () {
-    return this.entries[0];
-  });
-  await expect(runOnCore(assemble('ld a1, 0(sp)'))).rejects.toThrow(
-    /deadlock.*ld a1, 0\(sp\).*waits for an older store/,
-  );
+  const beforeRun = ({ pipeline: { stores } }) => vi.spyOn(stores, 'findSources').mockReturnValue(stores.entries[0]);
+  await expect(runOnCore(assemble('ld a1, 0(sp)'), {}, { beforeRun })).rejects.toThrow(/deadlock.*ld a1, 0\(sp\).*waits for an older store/);
 });

@@ -46,7 +46,7 @@ export class LoadQueue {
   }
 
   /** The oldest load from `start` on that has read a byte of this store from an older source. */
-  findViolated(store: Store, start: number): Load | undefined {
+  readonly findViolated = (store: Store, start: number): Load | undefined => {
     const end = this.accessed.narrow(store.address, store.span, start, this.tail);
     for (let position = start; position !== end; position = (position + 1) | 0) {
       const load = this.at(position);
@@ -55,5 +55,5 @@ export class LoadQueue {
       if (shared !== 0 && (shared & ~load.bytesSince(store.storeNumber)) !== 0) return load;
     }
     return undefined;
-  }
+  };
 }

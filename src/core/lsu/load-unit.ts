@@ -34,7 +34,7 @@ export class LoadUnit {
   }
 
   /** The address unit has finished. */
-  onAddress(load: Load): void {
+  readonly onAddress = (load: Load): void => {
     if (load.usesAddressGuess) {
       // An access under way is left for verification to judge. Otherwise the guess came to nothing.
       if (load.state >= LoadState.InFlight) return;
@@ -43,7 +43,7 @@ export class LoadUnit {
     }
     this.aimAtComputedAddress(load);
     this.recovery.restartAccess(load);
-  }
+  };
 
   hasComputedAddress({ uop, address }: Load): boolean {
     return uop.lo === address && uop.hi === 0;
@@ -56,7 +56,7 @@ export class LoadUnit {
   }
 
   /** Tries the access, with a cache port at hand. Returns whether it took the port. */
-  access(load: Load, now: number): boolean {
+  readonly access = (load: Load, now: number): boolean => {
     const { stores, hierarchy } = this.pipeline;
     const { uop, address, size } = load;
     if (uop.faults) {
@@ -80,9 +80,9 @@ export class LoadUnit {
     if (startsAt > now) this.waitUntil(load, LoadState.Delayed, startsAt);
     else this.read(load, isCovered, now);
     return true;
-  }
+  };
 
-  private read(load: Load, isCovered: boolean, now: number): void {
+  private readonly read = (load: Load, isCovered: boolean, now: number): void => {
     const { pipeline } = this;
     const { uop, address, size } = load;
     let arrival = now + this.forwardLatency;
@@ -98,7 +98,7 @@ export class LoadUnit {
     pipeline.loads.recordAccess(load);
     if (!uop.isOnPath) pipeline.counts.wrongPathLoads++;
     this.waitUntil(load, LoadState.InFlight, load.hasValueGuess ? arrival + this.compareLatency : arrival);
-  }
+  };
 
   /** For the statistics: a hold is a false dependence if the load could have read its value now. */
   private judgeHold(load: Load): void {

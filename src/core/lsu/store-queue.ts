@@ -56,7 +56,7 @@ export class StoreQueue {
    * A store that keeps a gate shut, if any: one that it names and that did not issue before
    * `cycle`, or one without an address. Only stores older than `storeNumber` count.
    */
-  blockerOf(gate: GateState, storeNumber: number, cycle: number): Store | undefined {
+  readonly blockerOf = (gate: GateState, storeNumber: number, cycle: number): Store | undefined => {
     for (let index = 0; index < gate.storeCount; index++) {
       if (!isWithin(gate.stores[index], this.committed, storeNumber)) continue;
       const store = this.at(gate.stores[index]);
@@ -69,13 +69,13 @@ export class StoreQueue {
       if (!this.at(position).hasAddress) return this.at(position);
     }
     return undefined;
-  }
+  };
 
   /**
    * Finds the youngest older store for each of a load's bytes, and notes them in the load. Returns
    * a store that the load must wait for instead, if there is one.
    */
-  findSources(load: Load): Store | undefined {
+  readonly findSources = (load: Load): Store | undefined => {
     const { address, size } = load;
     const allBytes = (1 << size) - 1;
     load.forwardedBytes = load.sourceCount = 0;
@@ -92,7 +92,7 @@ export class StoreQueue {
       source.bytes = bytes;
     }
     return undefined;
-  }
+  };
 
   /** Writes the bytes that `findSources` found over the load's value. */
   forward(load: Load): void {

@@ -19,7 +19,7 @@ export class StoreUnit {
   }
 
   /** The address unit has finished. */
-  onAddress(store: Store, now: number): void {
+  readonly onAddress = (store: Store, now: number): void => {
     const { emulator, hierarchy, stores, scheduler } = this.pipeline;
     const { uop, size } = store;
     store.hasAddress = true;
@@ -34,10 +34,10 @@ export class StoreUnit {
     }
     this.wakeWaiters(store);
     if (!this.issue(store, now)) scheduler.accesses.add(uop);
-  }
+  };
 
   /** Takes the store's data, if it may. Returns false if it must try again in the next cycle. */
-  issue(store: Store, now: number): boolean {
+  readonly issue = (store: Store, now: number): boolean => {
     const { pipeline } = this;
     const { uop } = store;
     const data = uop.c;
@@ -58,10 +58,10 @@ export class StoreUnit {
     pipeline.markDone(uop, Math.max(now, store.translatedAt));
     this.wakeWaiters(store);
     return true;
-  }
+  };
 
   /** Frees the entries of stores that the cache has taken. Returns whether there were any. */
-  release(now: number): boolean {
+  readonly release = (now: number): boolean => {
     const { stores } = this.pipeline;
     const start = stores.head;
     while (stores.head !== stores.sent && stores.at(stores.head).writtenAt <= now) {
@@ -69,10 +69,10 @@ export class StoreUnit {
       stores.head = (stores.head + 1) | 0;
     }
     return stores.head !== start;
-  }
+  };
 
   /** Sends committed stores to the cache, in order. Returns whether there were any. */
-  drain(now: number, freePorts: number): boolean {
+  readonly drain = (now: number, freePorts: number): boolean => {
     const { stores, hierarchy } = this.pipeline;
     const room = Math.min(freePorts, this.drainWidth, (stores.committed - stores.sent) | 0);
     let count = 0;
@@ -84,7 +84,7 @@ export class StoreUnit {
       stores.sent = (stores.sent + 1) | 0;
     }
     return count > 0;
-  }
+  };
 
   /** The next cycle in which waiting alone lets a store go on, or a past one. */
   nextCycle(now: number): number {

@@ -28,7 +28,7 @@ export class Commit {
     this.cyclesBefore = pipeline.emulator.instructions;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     const { pipeline } = this;
     const { window, counts, registers } = pipeline;
     const room = Math.min(this.width, (window.dispatched - window.committed) | 0);
@@ -55,17 +55,17 @@ export class Commit {
     window.committed = (window.committed + count) | 0;
     this.lastCommitAt = now;
     return true;
-  }
+  };
 
-  private retireBranch(uop: Uop): void {
+  private readonly retireBranch = (uop: Uop): void => {
     const { counts, branches } = this.pipeline;
     checkNextPc(this.pipeline, uop);
     counts.branches++;
     if (uop.predictedPc !== uop.nextPc) counts.mispredicted++;
     branches.commit(uop);
-  }
+  };
 
-  private retireLoad(load: Load): void {
+  private readonly retireLoad = (load: Load): void => {
     const { counts, loads, chooser } = this.pipeline;
     checkAddress(this.pipeline, load.uop, load.address);
     loads.head = (loads.head + 1) | 0;
@@ -80,16 +80,16 @@ export class Commit {
     if (chooser.value !== undefined && load.hasDestination) counts.value.eligible++;
     if (load.hasAddressGuess) counts.address.score(addressGuess.lo === address && addressGuess.hi === 0);
     if (load.hasValueGuess) counts.value.score(valueGuess.lo === lo && valueGuess.hi === hi);
-  }
+  };
 
-  private retireStore(store: Store): void {
+  private readonly retireStore = (store: Store): void => {
     const { memory, stores, counts } = this.pipeline;
     checkAddress(this.pipeline, store.uop, store.address);
     checkStoreData(this.pipeline, store.uop, store);
     memory.write(store.address, store.size, store.lo, store.hi);
     stores.committed = (stores.committed + 1) | 0;
     counts.stores++;
-  }
+  };
 
   /** Lets the emulator run a system instruction or raise a fault. Returns whether it completed. */
   private runAlone(uop: Uop, now: number): boolean {

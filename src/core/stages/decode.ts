@@ -14,7 +14,7 @@ export class Decode {
     this.depth = pipeline.config.core.decodeToRename;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     const { window, decodedCapacity } = this.pipeline;
     const start = window.decoded;
     const room = Math.min(
@@ -33,5 +33,5 @@ export class Decode {
     }
     window.decoded = (start + count) | 0;
     return count > 0;
-  }
+  };
 }

@@ -14,7 +14,7 @@ export class Dispatch {
     this.width = pipeline.config.core.dispatchWidth;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     const { window } = this.pipeline;
     const start = window.dispatched;
     const room = Math.min(this.width, (window.renamed - start) | 0);
@@ -24,10 +24,10 @@ export class Dispatch {
     }
     window.dispatched = (start + count) | 0;
     return count > 0;
-  }
+  };
 
   /** Returns false if a queue that it needs is full. */
-  private dispatch(uop: Uop, now: number): boolean {
+  private readonly dispatch = (uop: Uop, now: number): boolean => {
     const { scheduler, loads, stores, chooser } = this.pipeline;
     const { kind } = uop.instruction;
     uop.faults = false;
@@ -50,5 +50,5 @@ export class Dispatch {
     uop.isDone = false;
     scheduler.insert(uop);
     return true;
-  }
+  };
 }

@@ -33,7 +33,7 @@ export class Fetch {
     this.followsWrongPaths = speculation.wrongPath;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     if (this.isStopped || now < this.resumeAt) return false;
     const { window, fetchedCapacity } = this.pipeline;
     let room = Math.min(this.width, fetchedCapacity - ((window.fetched - window.decoded) | 0));
@@ -43,7 +43,7 @@ export class Fetch {
       room -= this.fetchBlock(now, room);
     }
     return true;
-  }
+  };
 
   /** The next cycle in which waiting alone lets it go on, or a past one. */
   nextCycle(): number {
@@ -63,7 +63,7 @@ export class Fetch {
   }
 
   /** Returns whether the block at the PC is in the buffer; if not, waits for it. */
-  private fillBuffer(now: number): boolean {
+  private readonly fillBuffer = (now: number): boolean => {
     const { pc } = this;
     if (pc >>> this.blockBits !== this.block) {
       const { hierarchy, emulator } = this.pipeline;
@@ -77,10 +77,10 @@ export class Fetch {
     }
     this.resumeAt = this.blockReadyAt;
     return this.blockReadyAt <= now;
-  }
+  };
 
   /** Fetches up to `room` instructions in a row, and returns how many. */
-  private fetchBlock(now: number, room: number): number {
+  private readonly fetchBlock = (now: number, room: number): number => {
     const { window, emulator, trace, counts, fetchDepth } = this.pipeline;
     const { block, blockBits } = this;
     let { pc, previous: instruction } = this;
@@ -119,10 +119,10 @@ export class Fetch {
     this.previous = instruction;
     this.isOnPath = isOnPath;
     return fetched;
-  }
+  };
 
   /** Returns where to go after a branch, a jump, or an instruction that must run alone. */
-  private steer(uop: Uop): number {
+  private readonly steer = (uop: Uop): number => {
     if (uop.instruction.kind >= Kind.System) {
       this.isStopped = true;
       return uop.instruction.fallThrough;
@@ -131,5 +131,5 @@ export class Fetch {
     if (uop.needsDecode) this.isStopped = true;
     uop.predictedPc = uop.followedPc = uop.nextPc;
     return uop.nextPc;
-  }
+  };
 }

@@ -54,16 +54,16 @@ export class Issue {
     this.defersGuesses = speculation.realOperandsFirst && pipeline.chooser.value !== undefined;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     if (this.pipeline.scheduler.ready.size === 0) return false;
     let issued = this.select(now, this.width, this.defersGuesses);
     if (this.defersGuesses) issued += this.select(now, this.width - issued, false);
     this.pipeline.counts.issued += issued;
     return true;
-  }
+  };
 
   /** Issues up to `room` instructions, and returns how many. */
-  private select(now: number, room: number, skipsGuesses: boolean): number {
+  private readonly select = (now: number, room: number, skipsGuesses: boolean): number => {
     const { ready } = this.pipeline.scheduler;
     let candidates = ready.size;
     if (candidates === 0 || room === 0) return 0;
@@ -77,9 +77,9 @@ export class Issue {
       }
       if (--candidates === 0) return issued;
     }
-  }
+  };
 
-  private execute(uop: Uop, finishesAt: number): void {
+  private readonly execute = (uop: Uop, finishesAt: number): void => {
     const { pipeline, operands: x } = this;
     const { a, b } = uop;
     x.evaluate(uop.instruction, a.lo, a.hi, b.lo, b.hi);
@@ -96,5 +96,5 @@ export class Issue {
       if (pipeline.reissues && (a.doubt | b.doubt) !== Doubt.None) return;
     }
     pipeline.scheduler.releaseEntry(uop);
-  }
+  };
 }

@@ -16,17 +16,17 @@ export class MemoryStage {
     this.ports = pipeline.config.l1d.ports;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     const { scheduler, stores } = this.pipeline;
     const hasReleased = stores.head !== stores.sent && this.storeUnit.release(now);
     const hasAccesses = scheduler.accesses.size > 0;
     const freePorts = hasAccesses ? this.serveAccesses(now) : this.ports;
     const hasDrained = stores.sent !== stores.committed && this.storeUnit.drain(now, freePorts);
     return hasReleased || hasAccesses || hasDrained;
-  }
+  };
 
   /** Returns the ports left over. A store that issues may add younger members on the way. */
-  private serveAccesses(now: number): number {
+  private readonly serveAccesses = (now: number): number => {
     const { loads, stores } = this.pipeline;
     const { accesses } = this.pipeline.scheduler;
     let freePorts = this.ports;
@@ -42,5 +42,5 @@ export class MemoryStage {
       else kept++;
       if (accesses.size === kept) return freePorts;
     }
-  }
+  };
 }

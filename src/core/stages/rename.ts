@@ -14,7 +14,7 @@ export class Rename {
     this.robEntries = core.robEntries;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     const { window, registers, renamedCapacity, unwoundAt } = this.pipeline;
     if (now < unwoundAt) return false;
     const { map } = registers;
@@ -40,5 +40,5 @@ export class Rename {
     }
     window.renamed = (start + count) | 0;
     return count > 0;
-  }
+  };
 }

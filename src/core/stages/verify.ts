@@ -22,14 +22,14 @@ export class Verify {
   ) {}
 
   /** Follows write-back, which is all that starts a review. Oldest first, each is seen once. */
-  tick(): void {
+  readonly tick = (): void => {
     const { reviews } = this.pipeline.scheduler;
     while (reviews.size > 0) {
       const uop = reviews.oldest();
       reviews.remove(uop);
       this.review(uop);
     }
-  }
+  };
 
   /** A load's data has arrived. Consumers get it now, unless they have a guess to go on with. */
   onLoaded(load: Load): void {
@@ -40,7 +40,7 @@ export class Verify {
     this.pipeline.scheduler.reviews.add(uop);
   }
 
-  private review(uop: Uop): void {
+  private readonly review = (uop: Uop): void => {
     const { scheduler, loads, stores } = this.pipeline;
     if (uop.execution === Execution.Waiting) return;
     const { kind, rd } = uop.instruction;
@@ -53,16 +53,16 @@ export class Verify {
     else if (kind !== Kind.Compute) {
       if (!uop.isDone) this.resolver.resolve(uop);
     } else if (rd !== Register.Zero) this.setDoubt(uop.destination, doubt);
-  }
+  };
 
-  private reviewLoad(load: Load): void {
+  private readonly reviewLoad = (load: Load): void => {
     const { uop } = load;
     if (!load.isAddressVerified && (uop.a.doubt & Doubt.Guess) === 0) this.verifyAddress(load);
     if (load.state !== LoadState.Loaded) return;
     const doubt = this.doubtOf(load);
     if (!load.isValueVerified && (doubt & Doubt.Guess) === 0) this.verifyValue(load, doubt);
     if (load.hasDestination && !uop.destination.isGuess) this.setDoubt(uop.destination, doubt);
-  }
+  };
 
   private verifyAddress(load: Load): void {
     load.isAddressVerified = true;
@@ -94,7 +94,7 @@ export class Verify {
     return doubt;
   }
 
-  private reviewStore(store: Store): void {
+  private readonly reviewStore = (store: Store): void => {
     const { uop } = store;
     const doubt = uop.a.doubt | uop.c.doubt;
     if (store.hasIssued && store.doubt !== doubt) {
@@ -102,7 +102,7 @@ export class Verify {
       this.reviewLoads(store.nextLoad, store.readersEnd);
     }
     if (this.pipeline.reissues && store.storeNumber === this.pipeline.stores.settled) this.settleStores();
-  }
+  };
 
   /** Passes the stores whose addresses are final. The loads behind them can no longer be violated. */
   private settleStores(): void {

@@ -27,7 +27,7 @@ export class Writeback {
     this.width = pipeline.config.core.writebackWidth;
   }
 
-  tick(now: number): boolean {
+  readonly tick = (now: number): boolean => {
     const { clock, window } = this.pipeline;
     if (!clock.hasEvents()) return false;
     const { events, count } = clock.take();
@@ -40,9 +40,9 @@ export class Writeback {
       else clock.keepIfEarly(uop, Event.Executed, uop.finishesAt);
     }
     return true;
-  }
+  };
 
-  private onExecuted(uop: Uop, now: number): void {
+  private readonly onExecuted = (uop: Uop, now: number): void => {
     const { pipeline } = this;
     const { kind, rd } = uop.instruction;
     const writesRegister = rd !== Register.Zero && kind !== Kind.Load;
@@ -62,9 +62,9 @@ export class Writeback {
       else this.storeUnit.onAddress(pipeline.stores.of(uop), now);
       if (pipeline.tracksDoubt) pipeline.scheduler.reviews.add(uop);
     }
-  }
+  };
 
-  private onMemoryEvent(uop: Uop, now: number): void {
+  private readonly onMemoryEvent = (uop: Uop, now: number): void => {
     const { pipeline } = this;
     const load = pipeline.loads.of(uop);
     // The slot may have gone to another instruction since.
@@ -90,5 +90,5 @@ export class Writeback {
     }
     if (load.hasDestination) this.recovery.publish(uop.destination, load.lo, load.hi, Doubt.None);
     pipeline.markDone(uop, now);
-  }
+  };
 }

@@ -37,7 +37,7 @@ export class Scheduler {
     this.nextLink = new Int32Array(window.uops.length << Link.SourceBits);
   }
 
-  insert(uop: Uop): void {
+  readonly insert = (uop: Uop): void => {
     this.freeEntries--;
     uop.holdsQueueEntry = true;
     uop.execution = Execution.Waiting;
@@ -48,7 +48,7 @@ export class Scheduler {
     }
     uop.pendingSources = pending;
     if (pending === 0) this.ready.add(uop);
-  }
+  };
 
   releaseEntry(uop: Uop): void {
     if (uop.holdsQueueEntry === false) return;
@@ -57,7 +57,7 @@ export class Scheduler {
   }
 
   /** Forgets a squashed instruction. Younger ones must go first, so that it heads its lists. */
-  remove(uop: Uop): void {
+  readonly remove = (uop: Uop): void => {
     this.releaseEntry(uop);
     this.ready.remove(uop);
     this.accesses.remove(uop);
@@ -65,10 +65,10 @@ export class Scheduler {
     this.unlink(uop, Source.C, uop.c);
     this.unlink(uop, Source.B, uop.b);
     this.unlink(uop, Source.A, uop.a);
-  }
+  };
 
   /** A register has become ready. */
-  wake(register: PhysicalRegister): void {
+  readonly wake = (register: PhysicalRegister): void => {
     for (let link = register.firstConsumer; link !== Link.End; link = this.nextLink[link]) {
       const uop = this.consumerOf(link);
       if ((link & Link.SourceMask) === Source.C) {
@@ -77,7 +77,7 @@ export class Scheduler {
       }
       if (--uop.pendingSources === 0) this.ready.add(uop);
     }
-  }
+  };
 
   /** Undoes `wake`, for a register that nobody has read. */
   revoke(register: PhysicalRegister): void {

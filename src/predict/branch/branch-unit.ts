@@ -30,7 +30,7 @@ export class BranchUnit implements BranchPredictor {
     this.pathBefore = new Int32Array(slots);
   }
 
-  predict(branch: BranchOp): void {
+  readonly predict = (branch: BranchOp): void => {
     const { slot, instruction } = branch;
     const { kind, pc, fallThrough } = instruction;
     let returnAddress: number = Target.Unknown;
@@ -51,7 +51,7 @@ export class BranchUnit implements BranchPredictor {
     }
     this.pathBefore[slot] = this.path;
     this.extendHistories(branch);
-  }
+  };
 
   learnTarget({ instruction, nextPc }: BranchOp): void {
     this.btb.learn(instruction.pc, 0, nextPc);
@@ -63,19 +63,19 @@ export class BranchUnit implements BranchPredictor {
     this.extendHistories(branch);
   }
 
-  squash(branch: BranchOp): void {
+  readonly squash = (branch: BranchOp): void => {
     this.rewindHistories(branch);
     if (branch.instruction.kind !== Kind.Branch) this.returns?.undo(branch.slot);
-  }
+  };
 
-  commit(branch: BranchOp): void {
+  readonly commit = (branch: BranchOp): void => {
     const { slot, instruction } = branch;
     if (instruction.kind === Kind.Branch) this.direction.train(slot, branch.isTaken);
     else if (instruction.kind === Kind.JumpRegister && !this.usesReturnStack(instruction)) {
       this.learnTarget(branch);
       this.indirect?.learn(instruction.pc, this.pathBefore[slot], branch.nextPc);
     }
-  }
+  };
 
   private usesReturnStack(instruction: Instruction): boolean {
     return this.returns !== undefined && isReturn(instruction);

@@ -99,7 +99,7 @@ class Tage implements DirectionPredictor {
     this.history = new Uint8Array(ringCapacity(maxHistory + slots + 1));
   }
 
-  predict(slot: number, pc: number): boolean {
+  readonly predict = (slot: number, pc: number): boolean => {
     const note = this.notes[slot];
     const { tables, indexBits } = this;
     const pcHash = pcIndex(pc ^ ((pc >>> (indexBits + 2)) << 2), 1 << indexBits);
@@ -128,9 +128,9 @@ class Tage implements DirectionPredictor {
     note.saidTaken =
       note.providerWasNew && this.trustInAlternate >= 0 ? note.alternateSaidTaken : note.providerSaidTaken;
     return note.saidTaken;
-  }
+  };
 
-  speculate(_slot: number, isTaken: boolean): void {
+  readonly speculate = (_slot: number, isTaken: boolean): void => {
     const { history, tables } = this;
     const mask = history.length - 1;
     const entering = isTaken ? 1 : 0;
@@ -144,9 +144,9 @@ class Tage implements DirectionPredictor {
       table.forTag.shift(entering, leaving);
       table.forTagShifted.shift(entering, leaving);
     }
-  }
+  };
 
-  undo(): void {
+  readonly undo = (): void => {
     const { history, tables, newest } = this;
     const mask = history.length - 1;
     const entering = history[newest];
@@ -158,9 +158,9 @@ class Tage implements DirectionPredictor {
       table.forTagShifted.unshift(entering, leaving);
     }
     this.newest = (newest - 1) & mask;
-  }
+  };
 
-  train(slot: number, isTaken: boolean): void {
+  readonly train = (slot: number, isTaken: boolean): void => {
     const note = this.notes[slot];
     if (note.provider === BASE) this.base.move(note.baseIndex, isTaken);
     else this.trainProvider(note, slot, isTaken);
@@ -172,7 +172,7 @@ class Tage implements DirectionPredictor {
       for (const { useful } of this.tables)
         for (let index = 0; index < useful.length; index++) useful[index] >>= 1;
     }
-  }
+  };
 
   private trainProvider(note: Note, slot: number, isTaken: boolean): void {
     const { tags, counters, useful, indexOf, tagOf } = this.tables[note.provider];

@@ -41,7 +41,7 @@ class Tournament implements DirectionPredictor {
     this.notes = Array.from({ length: slots }, () => new Note());
   }
 
-  predict(slot: number, pc: number): boolean {
+  readonly predict = (slot: number, pc: number): boolean => {
     const { local, global, prefersGlobal, globalHistory } = this;
     const note = this.notes[slot];
     note.localIndex = pcIndex(pc, this.localHistories.length);
@@ -52,7 +52,7 @@ class Tournament implements DirectionPredictor {
     return prefersGlobal.isHigh(globalHistory & (prefersGlobal.entries - 1))
       ? note.globalSaidTaken
       : note.localSaidTaken;
-  }
+  };
 
   speculate(slot: number, isTaken: boolean): void {
     const note = this.notes[slot];
@@ -67,7 +67,7 @@ class Tournament implements DirectionPredictor {
     this.globalHistory = note.globalHistory;
   }
 
-  train(slot: number, isTaken: boolean): void {
+  readonly train = (slot: number, isTaken: boolean): void => {
     const { global, prefersGlobal } = this;
     const { localHistory, globalHistory, localSaidTaken, globalSaidTaken } = this.notes[slot];
     if (localSaidTaken !== globalSaidTaken) {
@@ -75,7 +75,7 @@ class Tournament implements DirectionPredictor {
     }
     this.local.move(localHistory, isTaken);
     global.move(globalHistory & (global.entries - 1), isTaken);
-  }
+  };
 }
 
 export const tournament = mechanism({
