@@ -1,10 +1,12 @@
 /** The job behind `specula compare`: every program on every point of a cross product, in parallel. */
+
 import { availableParallelism } from 'node:os';
 import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
 import { layerOf } from './config/machine-file.js';
 import { canonicalKey, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
-import { inputReader, readToEnd } from './host-console.js';
+import { inputReader } from './host-console.js';
+
 import {
   checkOptionNames,
   GUEST_OPTION_NAMES,
@@ -13,9 +15,9 @@ import {
   sliceOf,
   warnerOf,
 } from './options.js';
+import { type PoolProgress, runInParallel } from './pool.js';
 import { loadProgram, type Program } from './program.js';
 import { RESULT_FORMAT, type Result } from './result.js';
-import type { Outcome, Task } from './worker.js';
 
 export interface CompareOptions extends GuestOptions {
   programs: readonly string[];
@@ -23,7 +25,7 @@ export interface CompareOptions extends GuestOptions {
   vary?: Readonly<Record<string, readonly SettingValue[]>>;
   /** Worker threads. The default is one for each core. */
   jobs?: number;
-  onProgress?: (progress: { finished: number; runs: number; instructions: number }) => void;
+  onProgress?: (progress: PoolProgress) => void;
 }
 
 export type Point = Record<string, SettingValue>;
@@ -36,7 +38,6 @@ export interface Comparison {
 }
 
 const MAX_RUNS = 100_000;
-const PROGRESS_MILLISECONDS = 100;
 
 function crossProduct(vary: NonNullable<CompareOptions['vary']>, programs: number): Point[] {
   let points: Point[] = [{}];
@@ -61,59 +62,10 @@ export function pointLabel(point: Point): string {
     .join(' ');
 }
 
-interface Run extends Pick<Task, 'job' | 'config'> {
-  readonly label: string;
-}
-
-async function runInParallel(
-  runs: readonly Run[],
-  options: CompareOptions,
-  warn: (message: string) => void,
-): Promise<Result[]> {
-  const { Piscina } = await import('piscina');
-  const threads = Math.min(runs.length, options.jobs ?? availableParallelism());
-  const pool = new Piscina<Task, Outcome>({
-    filename: new URL('./worker.js', import.meta.url).href,
-    minThreads: threads,
-    maxThreads: threads,
-    // Options of the parent, such as --input-type, can stop a worker from starting.
-    execArgv: [],
-  });
-  const completed = new Float64Array(new SharedArrayBuffer(8 * runs.length));
-  let finished = 0;
-  const timer = setInterval(() => {
-    options.onProgress?.({
-      finished,
-      runs: runs.length,
-      instructions: completed.reduce((sum, count) => sum + count),
-    });
-  }, PROGRESS_MILLISECONDS);
-
-  // Input is read only if a guest asks for it, since an inherited pipe may never be closed.
-  let stdin: Uint8Array | undefined;
-  const runOne = async ({ job, config, label }: Run, index: number): Promise<Result> => {
-    const outcome = await pool.run({ job, config, stdin, progress: completed.subarray(index, index + 1) });
-    if ('refusal' in outcome) throw new SpeculaError(`${label}: ${outcome.refusal}`);
-    if ('needsInput' in outcome) {
-      stdin ??= readToEnd(inputReader(options.stdin));
-      return runOne(runs[index], index);
-    }
-    for (const warning of outcome.warnings) warn(`${job.program.name}: ${warning}`);
-    finished++;
-    return outcome.result;
-  };
-  try {
-    return await Promise.all(runs.map(runOne));
-  } finally {
-    clearInterval(timer);
-    await pool.destroy();
-  }
-}
-
 /** Checks every program and point before any of them runs. The guests' output is dropped. */
 export async function compare(options: CompareOptions): Promise<Comparison> {
   checkOptionNames(options, ['programs', 'vary', ...GUEST_OPTION_NAMES, 'jobs', 'onProgress']);
-  const { jobs = 1 } = options;
+  const { jobs = availableParallelism(), onProgress } = options;
   if (!Number.isInteger(jobs) || jobs < 1) throw new SpeculaError('--jobs must be a whole number from 1 up.');
   if (!Array.isArray(options.programs) || options.programs.length === 0) {
     throw new SpeculaError(
@@ -137,5 +89,11 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
       label: `${program.name} ${pointLabel(points[index])}`.trimEnd(),
     })),
   );
-  return { format: RESULT_FORMAT, points, runs: await runInParallel(runs, options, warn) };
+  const results = await runInParallel(runs, {
+    jobs,
+    readInput: inputReader(options.stdin),
+    warn,
+    onProgress,
+  });
+  return { format: RESULT_FORMAT, points, runs: results };
 }

@@ -84,6 +84,7 @@ export async function runTimed(
   config: MachineConfig,
   console: HostConsole,
   onProgress: ProgressHandler,
+  onStart?: (core: Core) => void,
 ): Promise<Result> {
   const { slice } = job;
   const [emulator, { statistics, chooser, host }] = withGuest(job, console, onProgress, (guest, report) => {
@@ -91,6 +92,7 @@ export async function runTimed(
     const startedAt = performance.now();
     const core = new Core(config, guest, (context) => createLoadPredictors(config, context));
     const { pipeline } = core;
+    onStart?.(core);
     const nothing = snapshot(pipeline, 0);
     const measured =
       guest.exitCode === undefined ? core.run(slice, (count) => report(slice.skip + count)) : undefined;

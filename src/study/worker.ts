@@ -18,6 +18,9 @@ export interface Task {
 /** An error's class does not survive the trip between threads, so refusals travel as data. */
 export type Outcome = { result: Result; warnings: string[] } | { refusal: string } | { needsInput: true };
 
+/** If no core were alive between two runs, V8 would drop its classes and all their compiled code. */
+const kept = new Array<unknown>(1);
+
 class NeedsInput extends Error {}
 
 function refuseToRead(): never {
@@ -32,7 +35,13 @@ export default async function runTask({ job, config, stdin, progress }: Task): P
     (message) => warnings.add(message),
   );
   try {
-    const result = await runTimed(job, config, console, (instructions) => progress.fill(instructions));
+    const result = await runTimed(
+      job,
+      config,
+      console,
+      (instructions) => progress.fill(instructions),
+      (core) => kept.fill(core),
+    );
     return { result, warnings: [...warnings] };
   } catch (error) {
     if (error instanceof NeedsInput) return { needsInput: true };

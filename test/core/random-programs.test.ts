@@ -161,9 +161,15 @@ it.each(['address', 'value'].flatMap((kind) => RECOVERIES.map((recovery) => [kin
 );
 
 describe('the commit check stops the run, and shows both sides,', () => {
-  const lateStore = assemble('li t0, 1\ndiv t1, sp, t0\nli t2, 0x1234\nsd t2, -8(t1)\nld a1, -8(sp)', '', ['-Wl,-Ttext=0x10000']);
+  const lateStore = assemble('li t0, 1\ndiv t1, sp, t0\nli t2, 0x1234\nsd t2, -8(t1)\nld a1, -8(sp)', '', [
+    '-Wl,-Ttext=0x10000',
+  ]);
   const runBroken = (dependence, breakIt) =>
-    runOnCore(lateStore, { dependence, 'dtlb.entries': 0 }, { beforeRun: ({ pipeline }) => breakIt(pipeline) });
+    runOnCore(
+      lateStore,
+      { dependence, 'dtlb.entries': 0 },
+      { beforeRun: ({ pipeline }) => breakIt(pipeline) },
+    );
   const STALE = /result is 0x0 in the core and 0x1234 in the emulator/;
 
   it('when forwarding gives a wrong byte', async () => {
@@ -179,16 +185,24 @@ describe('the commit check stops the run, and shows both sides,', () => {
   });
 
   it("when forwarding is left out, since the core cannot see the emulator's memory", async () => {
-    await expect(runBroken('never', ({ stores }) => vi.spyOn(stores, 'findSources').mockReturnValue())).rejects.toThrow(STALE);
+    await expect(
+      runBroken('never', ({ stores }) => vi.spyOn(stores, 'findSources').mockReturnValue()),
+    ).rejects.toThrow(STALE);
   });
 
   it('when a violation goes unnoticed', async () => {
-    await expect(runBroken('blind', ({ loads }) => vi.spyOn(loads, 'findViolated').mockReturnValue())).rejects.toThrow(STALE);
+    await expect(
+      runBroken('blind', ({ loads }) => vi.spyOn(loads, 'findViolated').mockReturnValue()),
+    ).rejects.toThrow(STALE);
   });
 
   it('when a store has the wrong address', async () => {
-    const run = runBroken('never', ({ stores }) => vi.spyOn(stores, 'recordAddress').mockImplementation((store) => (store.address += 8)));
-    await expect(run).rejects.toThrow(/\(sd t2, -8\(t1\)\).*address is 0x7ffd0000 in the core and 0x7ffcfff8 in the emulator/);
+    const run = runBroken('never', ({ stores }) =>
+      vi.spyOn(stores, 'recordAddress').mockImplementation((store) => (store.address += 8)),
+    );
+    await expect(run).rejects.toThrow(
+      /\(sd t2, -8\(t1\)\).*address is 0x7ffd0000 in the core and 0x7ffcfff8 in the emulator/,
+    );
   });
 
   it('when a register goes wrong after its own commit', async () => {
@@ -198,6 +212,9 @@ describe('the commit check stops the run, and shows both sides,', () => {
 });
 
 it('a deadlock stops the run, and says what the oldest instruction waits for', async () => {
-  const beforeRun = ({ pipeline: { stores } }) => vi.spyOn(stores, 'findSources').mockReturnValue(stores.entries[0]);
-  await expect(runOnCore(assemble('ld a1, 0(sp)'), {}, { beforeRun })).rejects.toThrow(/deadlock.*ld a1, 0\(sp\).*waits for an older store/);
+  const beforeRun = ({ pipeline: { stores } }) =>
+    vi.spyOn(stores, 'findSources').mockReturnValue(stores.entries[0]);
+  await expect(runOnCore(assemble('ld a1, 0(sp)'), {}, { beforeRun })).rejects.toThrow(
+    /deadlock.*ld a1, 0\(sp\).*waits for an older store/,
+  );
 });

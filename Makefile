@@ -1,0 +1,42 @@
+# `make demo` and `make test` each install what they need.
+SPECULA := node bin/specula.js
+PROGRAMS := $(basename $(notdir $(sort $(wildcard programs/*.c))))
+INSTALLED := node_modules/.installed
+
+.PHONY: demo test build lint bench programs docs tools clean
+
+demo: build
+	$(SPECULA) compare $(PROGRAMS) \
+	  --skip 1M --warmup 200k --limit 500k --recovery reissue \
+	  --vary dependence=never,store-sets --vary address=none,stride --vary value=none,hybrid
+
+test: tools build
+	node_modules/.bin/vitest run
+
+build: $(INSTALLED)
+	@rm -rf dist
+	node_modules/.bin/tsc
+
+lint: $(INSTALLED)
+	node_modules/.bin/biome ci --error-on-warnings
+	node_modules/.bin/tsc --noEmit
+
+bench: tools build
+	node bench/bench.js
+
+programs: tools
+	$(MAKE) -B -C programs
+
+docs: build
+	node scripts/write-settings-page.js
+
+tools:
+	@sh scripts/install-tools.sh
+
+clean:
+	rm -rf dist node_modules
+
+$(INSTALLED): package.json package-lock.json
+	@sh scripts/check-node.sh
+	npm ci --include=dev --no-audit --no-fund
+	@touch $@
