@@ -13,7 +13,8 @@ const columnsOf = (descriptor: 1 | 2): number =>
 /** All of the command's output, so that a progress line never mixes with the rest. */
 export class Terminal {
   private readonly showsProgress = isatty(2) && process.env.TERM !== 'dumb';
-  private nextRedraw = performance.now() + QUIET_MILLISECONDS;
+  /** Times are from the start of the process. */
+  private nextRedraw = QUIET_MILLISECONDS;
   private hasProgressLine = false;
   /** The guest has left the cursor in the middle of a line. */
   private isMidLine = false;

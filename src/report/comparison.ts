@@ -17,15 +17,13 @@ interface Column {
 const total = ({ runs }: Cell, count: (run: Result) => number): number =>
   runs.reduce((sum, run) => sum + count(run), 0);
 
-/** A run that faulted did not do the program's work, so no mean may hide it. */
-function geometricMean(
-  { runs, baselines }: Cell,
-  ratio: (run: Result, baseline: Result) => number,
-  digits: number,
-): string {
-  if (runs.some(({ fault }) => fault)) return NO_FIGURE;
+/** A run that faulted did not do the program's work, so it spoils every figure that it enters. */
+const ipcOf = ({ fault, ipc }: Result): number => (fault ? NaN : ipc);
+
+function geometricMean({ runs, baselines }: Cell, ratio: (run: Result, baseline: Result) => number): string {
   const logs = runs.map((run, index) => Math.log(ratio(run, baselines[index])));
-  return Math.exp(logs.reduce((sum, log) => sum + log) / logs.length).toFixed(digits);
+  const mean = Math.exp(logs.reduce((sum, log) => sum + log) / logs.length);
+  return Number.isFinite(mean) ? mean.toFixed(3) : NO_FIGURE;
 }
 
 function guessColumns(kind: 'address' | 'value', label: string): Column[] {
@@ -44,10 +42,10 @@ function figureColumns({ runs }: Comparison): Column[] {
   const isUsed = (kind: 'address' | 'value'): boolean =>
     runs.some(({ config }) => config[kind].name !== 'none');
   return [
-    { heading: ['', 'IPC'], figure: (cell) => geometricMean(cell, (run) => run.ipc, 3) },
+    { heading: ['', 'IPC'], figure: (cell) => geometricMean(cell, ipcOf) },
     {
       heading: ['', 'speedup'],
-      figure: (cell) => geometricMean(cell, (run, baseline) => run.ipc / baseline.ipc, 3),
+      figure: (cell) => geometricMean(cell, (run, baseline) => ipcOf(run) / ipcOf(baseline)),
     },
     ...(isUsed('address') ? guessColumns('address', 'addr') : []),
     ...(isUsed('value') ? guessColumns('value', 'value') : []),
