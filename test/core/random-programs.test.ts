@@ -114,11 +114,13 @@ describe("random programs end in the emulator's state", () => {
   );
 
   it('and they do violate, forward and take wrong paths', async () => {
-    const { check } = await newCase(300);
-    const run = await check({ dependence: 'blind' });
-    expect(
-      Math.min(run.dependence.violations, run.forwardedLoads, run.wrongPath.loads, run.branches.mispredicted),
-    ).toBeGreaterThan(0);
+    const runs = [];
+    for (let seed = 300; seed < 308; seed++)
+      runs.push(await (await newCase(seed)).check({ dependence: 'blind' }));
+    const total = (count) => runs.reduce((sum, run) => sum + count(run), 0);
+    expect(total((run) => run.dependence.violations)).toBeGreaterThan(20);
+    expect(total((run) => run.forwardedLoads)).toBeGreaterThan(total((run) => run.loads) / 10);
+    expect(total((run) => run.wrongPath.loads)).toBeGreaterThan(100);
   });
 });
 
