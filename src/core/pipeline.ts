@@ -68,7 +68,7 @@ export class Pipeline {
     this.loads = new LoadQueue(core.loadQueueEntries, uops[0]);
     this.stores = new StoreQueue(core.storeQueueEntries, lsu.partialOverlap === 'merge', uops[0]);
     this.hierarchy = new Hierarchy(config);
-    this.memory = emulator.memory.forkCommitted();
+    this.memory = emulator.memory.forkCommitted(uops.length);
 
     this.trace = new Trace(emulator, this.window);
     const oracle = new TraceOracle(this.window, this.loads, this.stores);

@@ -32,8 +32,10 @@ export class Emulator {
   readonly registers = new Int32Array(2 * Register.Count);
   readonly code: CodeCache;
   pc = 0;
-  /** Instructions completed. */
+  /** Instructions completed, and the loads and stores among them. */
   instructions = 0;
+  loads = 0;
+  stores = 0;
   /** Set when the guest has ended, by exit or by a fault. */
   exitCode: number | undefined = undefined;
   fault: Fault | undefined = undefined;
@@ -82,6 +84,7 @@ export class Emulator {
         effect.address = x.lo;
         memory.read(x.lo, size, x);
         extend(x, size, instruction.signed);
+        this.loads++;
       } else if (kind === Kind.Branch) {
         effect.isTaken = x.lo !== 0;
         if (x.lo !== 0) nextPc = instruction.target;
@@ -90,6 +93,7 @@ export class Emulator {
         effect.address = x.lo;
         x.set(registers[instruction.sourceC << 1], registers[(instruction.sourceC << 1) | 1]);
         memory.write(effect.address, size, x.lo, x.hi);
+        this.stores++;
       } else if (kind === Kind.Jump || (kind === Kind.JumpRegister && x.hi === 0)) {
         nextPc = kind === Kind.Jump ? instruction.target : x.lo & ~1;
         x.set(instruction.fallThrough, 0);

@@ -8,7 +8,7 @@ export const enum Page {
 }
 
 /** WebAssembly memory is reserved without being committed, so only touched pages cost anything. */
-function reserveFourGibibytes(): ArrayBuffer {
+export function reserveFourGibibytes(): ArrayBuffer {
   try {
     return new WebAssembly.Memory({ initial: 65536 }).buffer;
   } catch {
@@ -19,9 +19,13 @@ function reserveFourGibibytes(): ArrayBuffer {
   }
 }
 
-/** 4 GiB of little-endian bytes with no permissions. An address is an int32, read as unsigned. */
+/** Little-endian bytes with no permissions. An address is an int32, read as unsigned. */
 export class FlatSpace {
-  private readonly view = new DataView(reserveFourGibibytes());
+  private readonly view: DataView;
+
+  constructor(buffer: ArrayBuffer) {
+    this.view = new DataView(buffer);
+  }
 
   /** Reads 1, 2, 4 or 8 bytes at any alignment. Bits above them are left for the caller to set. */
   read(address: number, size: number, out: Word): void {

@@ -1,6 +1,6 @@
 import type { Word } from '../base/word.js';
 import { CommittedMemory } from './committed-memory.js';
-import { FlatSpace, Page } from './flat-space.js';
+import { FlatSpace, Page, reserveFourGibibytes } from './flat-space.js';
 
 export const GUEST_SPACE_BYTES = 2 ** 32;
 
@@ -13,7 +13,7 @@ export const enum Access {
 
 /** The guest's address space as the emulator sees it: 4 GiB with permissions by page. */
 export class GuestMemory {
-  private readonly space = new FlatSpace();
+  private readonly space = new FlatSpace(reserveFourGibibytes());
   /** One spare entry stays unmapped, so that an access cannot run off the top. */
   private readonly permissions = new Uint8Array(Page.Count + 1);
   private committed: CommittedMemory | undefined = undefined;
@@ -64,8 +64,8 @@ export class GuestMemory {
   }
 
   /** From now on, keeps a second view that only the core's commits change. */
-  forkCommitted(): CommittedMemory {
-    this.committed = new CommittedMemory(this.space);
+  forkCommitted(mostStoresAhead: number): CommittedMemory {
+    this.committed = new CommittedMemory(this.space, mostStoresAhead);
     return this.committed;
   }
 }

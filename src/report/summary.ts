@@ -7,13 +7,17 @@ function hostRow({ host }: ExecutionResult): string[] {
 }
 
 function render(result: ExecutionResult, rows: string[][]): string {
-  const { program, instructions, limit, fault, exitCode } = result;
+  const { program, instructions, loads, stores, limit, fault, exitCode } = result;
   const ending = fault
     ? 'faulted'
     : instructions === limit && exitCode === 0
       ? 'reached the limit'
       : `exited with status ${exitCode}`;
-  const lines = columns([['instructions', grouped(instructions)], ...rows, hostRow(result)]);
+  const lines = columns([
+    ['instructions', `${grouped(instructions)} (${grouped(loads)} loads, ${grouped(stores)} stores)`],
+    ...rows,
+    hostRow(result),
+  ]);
   return `${printable(program)} ${ending}\n${lines.map((line) => `  ${line}\n`).join('')}`;
 }
 
@@ -22,7 +26,7 @@ export function executionSummary(result: ExecutionResult): string {
 }
 
 export function timingSummary(result: Result): string {
-  const { config, branches, wrongPath, dependence, recovery, caches, instructions, loads } = result;
+  const { config, branches, wrongPath, dependence, recovery, caches, instructions } = result;
   const guesses = (['address', 'value'] as const)
     .filter((kind) => config[kind].name !== 'none')
     .map((kind) => {
@@ -38,7 +42,7 @@ export function timingSummary(result: Result): string {
   return render(result, [
     ['cycles', grouped(result.cycles)],
     ['IPC', result.ipc.toFixed(3)],
-    ['memory', `${grouped(loads)} loads, ${grouped(result.stores)} stores`],
+
     [
       'branches',
       `${grouped(branches.committed)}, ${percent(branches.mispredicted, branches.committed)} mispredicted`,

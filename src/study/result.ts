@@ -35,6 +35,8 @@ export interface ExecutionResult {
   exitCode: number;
   fault: GuestFault | null;
   instructions: number;
+  loads: number;
+  stores: number;
   host: { seconds: number; mips: number };
 }
 
@@ -72,7 +74,7 @@ export async function describeRun(
   program: Program,
   args: readonly string[],
   { skip, warmup, limit }: Slice,
-): Promise<Omit<ExecutionResult, 'instructions' | 'host'>> {
+): Promise<Omit<ExecutionResult, 'instructions' | 'loads' | 'stores' | 'host'>> {
   return {
     format: RESULT_FORMAT,
     program: program.name,

@@ -2,7 +2,7 @@
 import { SpeculaError } from '../base/errors.js';
 import { Core } from '../core/core.js';
 import type { MachineConfig } from '../core/settings.js';
-import { snapshot } from '../core/statistics.js';
+import { difference, snapshot } from '../core/statistics.js';
 import type { Emulator } from '../isa/emulator.js';
 import { startProcess } from '../os/process.js';
 import { createLoadPredictors } from '../predict/registry.js';
@@ -69,14 +69,16 @@ export async function runFunctional(
   onProgress: ProgressHandler,
 ): Promise<ExecutionResult> {
   const { skip, warmup, limit = Infinity } = job.slice;
-  const [emulator, host] = withGuest(job, console, onProgress, (guest, report) => {
+  const countsOf = ({ instructions, loads, stores }: Emulator) => ({ instructions, loads, stores });
+  const [emulator, measured] = withGuest(job, console, onProgress, (guest, report) => {
     const startedAt = performance.now();
+    fastForward(guest, skip + warmup, report);
+    const start = countsOf(guest);
     fastForward(guest, skip + warmup + limit, report);
-    return hostSince(startedAt, guest.instructions);
+    return { ...difference(countsOf(guest), start), host: hostSince(startedAt, guest.instructions) };
   });
   checkReached(emulator, job);
-  const instructions = Math.max(0, emulator.instructions - skip - warmup);
-  return { ...(await describeRun(emulator, job.program, job.args, job.slice)), instructions, host };
+  return { ...(await describeRun(emulator, job.program, job.args, job.slice)), ...measured };
 }
 
 export async function runTimed(

@@ -32,7 +32,9 @@ describe('run', () => {
     const { stdout, stderr, status, json } = jsonOf(['run', elf]);
     expect([stdout, status, json.exitCode]).toEqual(['out\n', 3, 3]);
     expect(stderr).toMatch(
-      new RegExp(`^err\\.\nprogram exited with status 3\n  instructions  12\n  cycles +${json.cycles}\n`),
+      new RegExp(
+        `^err\\.\nprogram exited with status 3\n  instructions  12 \\(0 loads, 0 stores\\)\n  cycles +${json.cycles}\n`,
+      ),
     );
   });
 

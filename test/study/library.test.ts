@@ -52,7 +52,7 @@ describe('a program counted on paper', () => {
       value: { eligible: 100, predicted: 100, correct: 100 },
       ipc: 505 / result.cycles,
     });
-    expect((await execute({ program })).instructions).toBe(505);
+    expect(await execute({ program })).toMatchObject({ instructions: 505, loads: 200, stores: 100 });
   });
 
   it.each([
@@ -63,7 +63,7 @@ describe('a program counted on paper', () => {
     [{ limit: 10_000 }, 505, 100],
   ])('is counted exactly within %j', async (slice, instructions, stores) => {
     expect(await simulate({ program, ...slice })).toMatchObject({ instructions, stores, exitCode: 0 });
-    expect(await execute({ program, ...slice })).toMatchObject({ instructions, exitCode: 0 });
+    expect(await execute({ program, ...slice })).toMatchObject({ instructions, stores, exitCode: 0 });
   });
 
   it.each([{ skip: 505 }, { warmup: 505 }, { skip: 300, warmup: 300 }])(
