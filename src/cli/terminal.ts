@@ -35,11 +35,11 @@ export class Terminal {
     this.isMidLine = false;
   }
 
-  readonly guestOutput: OutputHandler = (stream, data) => {
+  guestOutput(...[stream, data]: Parameters<OutputHandler>): void {
     this.clearProgress();
     writeAll(stream === 'stdout' ? 1 : 2, data);
     if (stream === 'stderr' || isatty(1)) this.isMidLine = data.at(-1) !== NEWLINE;
-  };
+  }
 
   /** Shown only on a terminal, and only once the run has proved long. */
   progress(describe: () => string): void {

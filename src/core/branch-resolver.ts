@@ -37,6 +37,7 @@ export class BranchResolver {
     const { pipeline } = this;
     if (uop.nextPc !== uop.followedPc) {
       if (!this.isEager && ((uop.a.doubt | uop.b.doubt) & Doubt.Guess) !== 0) return;
+      if (uop.isOnPath && uop.nextPc !== uop.effect.nextPc && !uop.faults) pipeline.counts.falseRedirects++;
       uop.followedPc = uop.nextPc;
       this.recovery.squashAfter(uop, uop.nextPc);
       pipeline.branches.correct(uop);

@@ -80,7 +80,10 @@ export class Core {
     };
 
     while (this.runSlice()) onProgress(pipeline.counts.instructions);
-    return start && difference(sofar(), start);
+    if (!start) return undefined;
+    const measured = difference(sofar(), start);
+    // A few instructions can all commit in the cycle in which the warm-up ends.
+    return { ...measured, cycles: Math.max(1, measured.cycles) };
   }
 
   /** Returns false once commit has stopped. */

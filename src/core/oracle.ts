@@ -58,15 +58,13 @@ export class TraceOracle implements Oracle {
     return true;
   }
 
-  /** Whether a store that the load truly reads has yet to issue. */
-  hasUnissuedProducer(load: Load): boolean {
+  /** Whether every store that the load truly reads had issued before `cycle`. */
+  hadProducersIssuedBefore(load: Load, cycle: number): boolean {
     const { scratch } = this;
+    if (!this.knows(load.uop)) return false;
     scratch.open();
     this.producers(load, scratch);
-    for (let index = 0; index < scratch.storeCount; index++) {
-      if (!this.stores.at(scratch.stores[index]).hasIssued) return true;
-    }
-    return false;
+    return this.stores.blockerOf(scratch, load.storeNumber, cycle) === undefined;
   }
 
   isTrueAddress(uop: Uop, address: number): boolean {

@@ -49,6 +49,11 @@ export class Recovery {
       this.replay(load);
       return;
     }
+    // Consumers that have a guessed value have not seen what the access read.
+    if (load.hasDestination && uop.destination.isGuess) {
+      this.restartAccess(load);
+      return;
+    }
     if (uop.isOnPath) this.pipeline.counts.squashes++;
     this.squash(uop.position, load.pc, uop.isOnPath);
   }
@@ -88,6 +93,7 @@ export class Recovery {
 
   private cancelAccess(load: Load, state: LoadState): void {
     load.state = state;
+    load.heldSince = Cycle.Never;
     load.dueAt = Cycle.Never;
     load.isValueVerified = false;
     load.uop.isDone = false;
@@ -157,8 +163,7 @@ export class Recovery {
       const load = loads.at(at);
       if (!load.readsFrom(store.storeNumber)) continue;
       load.gate.waitForStore(store.storeNumber);
-      // This wait is the recovery's, and no prediction to be judged.
-      load.wasHeld = true;
+      load.awaitsRetracted = true;
       this.replay(load);
     }
   }

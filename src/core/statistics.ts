@@ -15,7 +15,7 @@ export interface Statistics extends HierarchyCounts {
   stores: number;
   forwardedLoads: number;
   issued: number;
-  branches: { committed: number; mispredicted: number };
+  branches: { committed: number; mispredicted: number; falseRedirects: number };
   wrongPath: { fetched: number; executed: number; loads: number };
   dependence: { violations: number; falseDependences: number };
   address: Guesses;
@@ -32,7 +32,11 @@ export function snapshot({ counts, hierarchy }: Pipeline, cycles: number): Stati
     stores: counts.stores,
     forwardedLoads: counts.forwardedLoads,
     issued: counts.issued,
-    branches: { committed: counts.branches, mispredicted: counts.mispredicted },
+    branches: {
+      committed: counts.branches,
+      mispredicted: counts.mispredicted,
+      falseRedirects: counts.falseRedirects,
+    },
     wrongPath: {
       fetched: counts.wrongPathFetched,
       executed: counts.wrongPathExecuted,

@@ -4,49 +4,9 @@
  */
 import { cycleArray, earliest } from '../base/cycles.js';
 import { log2 } from '../base/word.js';
+import { type Bus, type Level, Request } from './bus.js';
 import { Lookup, LruTable } from './lru-table.js';
 import type { CacheConfig } from './settings.js';
-
-/** A cache or main memory, as the level above sees it. */
-export interface Level {
-  /** Returns the cycle in which the data is there. */
-  access(address: number, now: number, isWrite: boolean): number;
-  acceptWriteBack(address: number, now: number): void;
-}
-
-/** The way to a lower level. It starts one line at a time, in the order asked. */
-export class Bus {
-  private freeAt = 0;
-
-  constructor(
-    private readonly level: Level,
-    private readonly bytesPerCycle: number,
-  ) {}
-
-  fetch(address: number, bytes: number, now: number): number {
-    return this.level.access(address, this.reserve(bytes, now), false);
-  }
-
-  writeBack(address: number, bytes: number, now: number): void {
-    this.level.acceptWriteBack(address, this.reserve(bytes, now));
-  }
-
-  private reserve(bytes: number, now: number): number {
-    const start = Math.max(now, this.freeAt);
-    this.freeAt = start + (((bytes + this.bytesPerCycle - 1) / this.bytesPerCycle) | 0);
-    return start;
-  }
-}
-
-export class MainMemory implements Level {
-  constructor(private readonly latency: number) {}
-
-  access(_address: number, now: number): number {
-    return now + this.latency;
-  }
-
-  acceptWriteBack(): void {}
-}
 
 export class CacheCounts {
   /** Demand accesses, wrong paths included. */
@@ -84,12 +44,12 @@ export class Cache implements Level {
   }
 
   /** A miss that finds every MSHR busy queues for the first to be free. */
-  access(address: number, now: number, isWrite: boolean): number {
+  access(address: number, now: number, request: Request): number {
     const line = address >>> this.lineBits;
     let entry = this.lines.find(line);
-    if (entry === Lookup.Miss) entry = this.fill(line, now, true);
-    this.counts.accesses++;
-    if (isWrite) this.isDirty[entry] = 1;
+    if (entry === Lookup.Miss) entry = this.fill(line, now, request);
+    if (request !== Request.Prefetch) this.counts.accesses++;
+    if (request === Request.Write) this.isDirty[entry] = 1;
     return Math.max(now + this.latency, this.filledAt[entry]);
   }
 
@@ -104,7 +64,7 @@ export class Cache implements Level {
   prefetch(address: number, now: number): void {
     const line = address >>> this.lineBits;
     if (!this.lines.has(line) && this.mshrFreeAt[earliest(this.mshrFreeAt)] <= now)
-      this.fill(line, now, false);
+      this.fill(line, now, Request.Prefetch);
   }
 
   acceptWriteBack(address: number, now: number): void {
@@ -117,11 +77,12 @@ export class Cache implements Level {
     this.isDirty[entry] = 1;
   }
 
-  private fill(line: number, now: number, isDemand: boolean): number {
+  private fill(line: number, now: number, request: Request): number {
     // A line may be evicted while still on its way; a new miss then joins the old one.
     let mshr = this.mshrOf(line, now);
     let start = now;
     if (mshr === Lookup.Miss) {
+      const isDemand = request !== Request.Prefetch;
       if (isDemand) this.counts.misses++;
       else this.counts.prefetches++;
       mshr = earliest(this.mshrFreeAt);
@@ -131,6 +92,7 @@ export class Cache implements Level {
         line << this.lineBits,
         1 << this.lineBits,
         start + this.latency,
+        isDemand ? Request.Read : request,
       );
     }
     const entry = this.replace(line, start + this.latency);

@@ -1,5 +1,6 @@
 import { build, type Selection } from '../base/setting.js';
-import { Bus, Cache, CacheCounts, MainMemory } from './cache.js';
+import { Bus, MainMemory, Request } from './bus.js';
+import { Cache, CacheCounts } from './cache.js';
 import { Page } from './flat-space.js';
 import { PREFETCHERS, type Prefetcher } from './prefetchers.js';
 import type { MemoryConfig, TlbConfig } from './settings.js';
@@ -38,8 +39,8 @@ export class Hierarchy {
     this.dtlb = firstLevel(config.dtlb);
   }
 
-  translateCode(pc: number, now: number): number {
-    return this.itlb === undefined ? now : this.itlb.translate(pc, now);
+  fetch(pc: number, now: number): number {
+    return this.l1i.access(pc, this.itlb?.translate(pc, now) ?? now, Request.Read);
   }
 
   translateData(address: number, size: number, now: number): number {
@@ -51,20 +52,24 @@ export class Hierarchy {
   }
 
   /** An access that crosses a line reaches for the second one a cycle later. */
-  readonly accessData = (address: number, size: number, now: number, isWrite: boolean): number => {
+  private readonly accessData = (address: number, size: number, now: number, request: Request): number => {
     const { l1d } = this;
-    const ready = l1d.access(address, now, isWrite);
+    const ready = l1d.access(address, now, request);
     const last = (address + size - 1) | 0;
     return (address ^ last) >>> l1d.lineBits === 0
       ? ready
-      : Math.max(ready, l1d.access(last, now + 1, isWrite));
+      : Math.max(ready, l1d.access(last, now + 1, request));
   };
 
   readonly load = (pc: number, address: number, size: number, now: number): number => {
-    const ready = this.accessData(address, size, now, false);
+    const ready = this.accessData(address, size, now, Request.Read);
     this.prefetcher?.observe(pc, address, now);
     return ready;
   };
+
+  store(address: number, size: number, now: number): number {
+    return this.accessData(address, size, now, Request.Write);
+  }
 
   /** A copy of the counts so far. */
   counts(): HierarchyCounts {

@@ -2,6 +2,8 @@ import { type ELF, ISA, ObjectType, open, ProgramHeaderEntryType } from 'elfinfo
 import { SpeculaError } from '../base/errors.js';
 import { Access, GUEST_SPACE_BYTES } from '../mem/guest-memory.js';
 
+import { CALL_SEQUENCE } from './semihosting.js';
+
 export interface Segment {
   readonly address: number;
   /** Where a bare-metal loader puts the contents; start-up code copies them to `address`. */
@@ -15,6 +17,8 @@ export interface Segment {
 export interface Executable {
   readonly entry: number;
   readonly segments: readonly Segment[];
+  /** It expects a board, with RAM and no loader, and not a Linux process. */
+  readonly isBareMetal: boolean;
 }
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
@@ -65,6 +69,11 @@ function accessOf(flags: number): Access {
   return Access.Read | (flags & 2 ? Access.Write : 0) | (flags & 1 ? Access.Execute : 0);
 }
 
+function usesSemihosting({ access, contents }: Segment): boolean {
+  const code = Buffer.from(contents.buffer, contents.byteOffset, contents.length);
+  return (access & Access.Execute) !== 0 && code.includes(CALL_SEQUENCE);
+}
+
 /** Checks a file and returns what is needed to load it. `label` names it in messages. */
 export async function parseExecutable(file: Uint8Array, label: string): Promise<Executable> {
   const refuse: Refuse = (problem, remedy) => {
@@ -103,5 +112,5 @@ export async function parseExecutable(file: Uint8Array, label: string): Promise<
   if (entry % 2 !== 0 || !segments.some(holdsEntry)) {
     refuse(`has no code at its entry point 0x${entry.toString(16)}`, 'Define _start, and link it again.');
   }
-  return { entry, segments };
+  return { entry, segments, isBareMetal: segments.some(usesSemihosting) };
 }

@@ -8,7 +8,7 @@ import { Access, GUEST_SPACE_BYTES, GuestMemory } from '../mem/guest-memory.js';
 import type { Console } from './console.js';
 import type { Executable, Segment } from './elf.js';
 import { LinuxCalls, pageEnd } from './linux.js';
-import { CALL_SEQUENCE, Semihosting } from './semihosting.js';
+import { Semihosting } from './semihosting.js';
 
 const STACK_BYTES = 8 << 20;
 /** Tried in order. The first keeps addresses small integers, which JavaScript handles fastest. */
@@ -23,15 +23,7 @@ const AT_PAGESZ = 6;
 
 const endOf = ({ address, size }: Segment): number => address + size;
 
-function usesSemihosting({ segments }: Executable): boolean {
-  return segments.some(
-    ({ access, contents }) =>
-      access & Access.Execute &&
-      Buffer.from(contents.buffer, contents.byteOffset, contents.length).includes(CALL_SEQUENCE),
-  );
-}
-
-function loadSegments(memory: GuestMemory, segments: readonly Segment[], isBareMetal: boolean): void {
+function loadSegments(memory: GuestMemory, { segments, isBareMetal }: Executable): void {
   for (const { address, loadAddress, size, contents, access } of segments) {
     const placedAt = isBareMetal ? loadAddress : address;
     memory.map(address, size, access);
@@ -89,7 +81,7 @@ function buildStack(memory: GuestMemory, top: number, argv: readonly string[]): 
 export function startProcess(executable: Executable, argv: readonly string[], console: Console): Emulator {
   const { segments } = executable;
   const memory = new GuestMemory();
-  loadSegments(memory, segments, usesSemihosting(executable));
+  loadSegments(memory, executable);
 
   const stackTop = chooseStackTop(segments);
   const heapStart = pageEnd(Math.max(...segments.map(endOf)));

@@ -8,7 +8,9 @@ function helpFor(config: MachineConfig, section: string, name: string): string |
   if (!kind) return FIXED_SETTINGS.get(section ? `${section}.${name}` : name)?.help;
   if (name === 'name') return kind.choices.map((choice) => choice.name).join(', ');
   const chosen = kind.choices.find((choice) => choice.name === config[section as 'value'].name);
-  return chosen?.parameters[name].help;
+  const setting = chosen?.parameters[name];
+  const follows = setting?.reissueDefault === undefined ? '' : '; without this line, it follows the recovery';
+  return setting && setting.help + follows;
 }
 
 /** A machine file that `--machine` reads back, with each setting's help beside it. */

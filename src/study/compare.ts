@@ -1,6 +1,7 @@
 /** The job behind `specula compare`: every program on every point of a cross product, in parallel. */
 
 import { availableParallelism } from 'node:os';
+import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
 import { layerOf } from './config/machine-file.js';
@@ -8,10 +9,11 @@ import { canonicalKey, resolveLayers, warnOfIdleKeys } from './config/resolve.js
 import { inputReader } from './host-console.js';
 
 import {
-  checkOptionNames,
-  GUEST_OPTION_NAMES,
+  checkOptions,
+  GUEST_OPTIONS,
   type GuestOptions,
   layersOf,
+  type OptionTypes,
   sliceOf,
   warnerOf,
 } from './options.js';
@@ -21,7 +23,7 @@ import { RESULT_FORMAT, type Result } from './result.js';
 
 export interface CompareOptions extends GuestOptions {
   programs: readonly string[];
-  /** Each key's values. The last key changes fastest, and the first point is the baseline. */
+  /** Values for settings, or for `machine`. The last key changes fastest, and the first point is the baseline. */
   vary?: Readonly<Record<string, readonly SettingValue[]>>;
   /** Worker threads. The default is one for each core. */
   jobs?: number;
@@ -37,6 +39,12 @@ export interface Comparison {
   runs: Result[];
 }
 
+const COMPARE_OPTIONS: OptionTypes = {
+  programs: [z.array(z.string()), 'an array of names or paths'],
+  vary: [z.record(z.string(), z.array(z.unknown()).min(1)), 'an object with a list of values for each key'],
+  ...GUEST_OPTIONS,
+  jobs: [z.int().min(1), 'a whole number from 1 up'],
+};
 const MAX_RUNS = 100_000;
 
 function crossProduct(vary: NonNullable<CompareOptions['vary']>, programs: number): Point[] {
@@ -44,8 +52,7 @@ function crossProduct(vary: NonNullable<CompareOptions['vary']>, programs: numbe
   for (const [spelt, values] of Object.entries(vary)) {
     const key = canonicalKey(spelt);
     if (key in points[0]) throw new SpeculaError(`${key} is varied twice. Give all its values in one list.`);
-    if (!Array.isArray(values) || values.length === 0)
-      throw new SpeculaError(`${key} is varied over no values. List some.`);
+
     if (points.length * values.length * programs > MAX_RUNS) {
       throw new SpeculaError(
         `the comparison has more than ${MAX_RUNS} runs. Vary fewer values, or split it.`,
@@ -64,10 +71,10 @@ export function pointLabel(point: Point): string {
 
 /** Checks every program and point before any of them runs. The guests' output is dropped. */
 export async function compare(options: CompareOptions): Promise<Comparison> {
-  checkOptionNames(options, ['programs', 'vary', ...GUEST_OPTION_NAMES, 'jobs', 'onProgress']);
+  checkOptions(options, COMPARE_OPTIONS);
   const { jobs = availableParallelism(), onProgress } = options;
-  if (!Number.isInteger(jobs) || jobs < 1) throw new SpeculaError('--jobs must be a whole number from 1 up.');
-  if (!Array.isArray(options.programs) || options.programs.length === 0) {
+
+  if (!options.programs?.length) {
     throw new SpeculaError(
       'there is no program to compare. List some; "specula list" shows the bundled ones.',
     );
@@ -75,8 +82,9 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   const warn = warnerOf(options);
   const slice = sliceOf(options);
   const points = crossProduct(options.vary ?? {}, options.programs.length);
-  const layers = layersOf(options);
-  const resolutions = points.map((point) => resolveLayers([...layers, layerOf(point)]));
+  const resolutions = points.map(({ machine = options.machine ?? 'default', ...settings }) =>
+    resolveLayers([...layersOf({ ...options, machine: String(machine) }), layerOf(settings)]),
+  );
   warnOfIdleKeys(resolutions, warn);
 
   const programs: Program[] = [];

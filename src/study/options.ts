@@ -1,4 +1,5 @@
 /** What every job takes. These are the library's public option types. */
+import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import { parseCount } from '../base/quantity.js';
 import type { SettingValue } from '../base/setting.js';
@@ -34,26 +35,47 @@ export interface GuestOptions extends MachineOptions {
   stdin?: Uint8Array | string | { inherit: true };
 }
 
-export const MACHINE_OPTION_NAMES = ['machine', 'set', 'onWarning'] as const;
-export const GUEST_OPTION_NAMES = [
-  ...MACHINE_OPTION_NAMES,
-  'args',
-  'skip',
-  'warmup',
-  'limit',
-  'stdin',
-] as const;
+/** What each option may be, and the same in words. */
+export type OptionTypes = Record<string, readonly [z.ZodType, string]>;
+
+const COUNT = [z.union([z.number(), z.string()]), 'a number, or text such as "100M"'] as const;
+export const CALLBACK = [z.function(), 'a function'] as const;
+
+const MACHINE_OPTIONS: OptionTypes = {
+  machine: [z.string(), "a preset's name or a path"],
+  set: [z.looseObject({}), 'an object such as { "core.robEntries": 256 }'],
+  onWarning: CALLBACK,
+};
+
+export const GUEST_OPTIONS: OptionTypes = {
+  ...MACHINE_OPTIONS,
+  args: [z.array(COUNT[0]), 'an array of strings'],
+  skip: COUNT,
+  warmup: COUNT,
+  limit: COUNT,
+  stdin: [
+    z.union([z.string(), z.instanceof(Uint8Array), z.object({ inherit: z.literal(true) })]),
+    'a string, bytes or { inherit: true }',
+  ],
+  onProgress: CALLBACK,
+};
 
 /** A misspelt option would otherwise give a plausible result for another machine. */
-export function checkOptionNames(options: object, names: readonly string[]): void {
+export function checkOptions(options: object, types: OptionTypes): void {
+  const names = Object.keys(types);
   if (typeof options !== 'object' || options === null) {
     throw new SpeculaError(`expected one object of options, which may have: ${names.join(', ')}.`);
   }
-  const unknown = Object.keys(options).find((name) => !names.includes(name));
-  if (unknown === undefined) return;
-  throw new SpeculaError(
-    `unknown option "${unknown}".${didYouMean(unknown, names)} Settings go in "set", and the options are: ${names.join(', ')}.`,
-  );
+  for (const [name, value] of Object.entries(options)) {
+    if (!names.includes(name)) {
+      throw new SpeculaError(
+        `unknown option "${name}".${didYouMean(name, names)} Settings go in "set", and the options are: ${names.join(', ')}.`,
+      );
+    }
+    const [schema, description] = types[name];
+    if (!schema.optional().safeParse(value).success)
+      throw new SpeculaError(`the option "${name}" must be ${description}.`);
+  }
 }
 
 /** Which of the guest's instructions are measured. */
@@ -101,6 +123,6 @@ export function machineOf(options: MachineOptions): MachineConfig {
 
 /** The machine that the options describe, with every setting filled in. */
 export function resolveConfig(options: MachineOptions = {}): MachineConfig {
-  checkOptionNames(options, MACHINE_OPTION_NAMES);
+  checkOptions(options, MACHINE_OPTIONS);
   return machineOf(options);
 }

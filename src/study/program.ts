@@ -47,12 +47,20 @@ function readProgramFile(path: string): Uint8Array {
 export async function loadProgram(given: string, warn: (message: string) => void): Promise<Program> {
   if (typeof given !== 'string')
     throw new SpeculaError('no program was given. Give a path, or a name from "specula list".');
+  if (/\.(cc|cpp|cxx)$/.test(given)) {
+    throw new SpeculaError(
+      `${given} is C++, and Specula compiles only .c and .S files. Build it, and give the ELF file.`,
+    );
+  }
   const isBundled = bundledNames().includes(given);
   if (isBundled && statSync(given, { throwIfNoEntry: false })?.isFile()) {
     warn(`"${given}" means the bundled program; write ./${given} for the file in this folder`);
   }
   let file = readProgramFile(isBundled ? packagePath(`programs/elf/${given}.elf`) : given);
-  if (SOURCE.test(given)) file = await compile(given, warn);
+  const isSource = SOURCE.test(given);
+  if (isSource) file = await compile(given, warn);
   const name = basename(given).replace(/(?<=.)\.(elf|[csS])$/, '');
-  return { name, file, executable: await parseExecutable(file, given) };
+  const executable = await parseExecutable(file, given);
+  // A source that Specula has built starts as a Linux process, whatever it calls later.
+  return { name, file, executable: isSource ? { ...executable, isBareMetal: false } : executable };
 }

@@ -1,9 +1,11 @@
 /** The jobs behind `specula run` and `specula exec`. */
+import { z } from 'zod';
 import { writeAll } from '../base/descriptors.js';
 import { HostConsole, inputReader, type OutputHandler } from './host-console.js';
 import {
-  checkOptionNames,
-  GUEST_OPTION_NAMES,
+  CALLBACK,
+  checkOptions,
+  GUEST_OPTIONS,
   type GuestOptions,
   machineOf,
   sliceOf,
@@ -26,7 +28,7 @@ const passThrough: OutputHandler = (stream, data) => writeAll(stream === 'stdout
 
 /** Checks everything, the cheap things first, before any guest runs. */
 async function prepare(options: RunOptions) {
-  checkOptionNames(options, ['program', ...GUEST_OPTION_NAMES, 'onOutput', 'onProgress']);
+  checkOptions(options, { program: [z.string(), 'a name or a path'], ...GUEST_OPTIONS, onOutput: CALLBACK });
   const warn = warnerOf(options);
   const slice = sliceOf(options);
   const config = machineOf(options);

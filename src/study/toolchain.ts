@@ -1,6 +1,6 @@
 /** Compiles a user's C or assembly file with the RISC-V GCC on PATH. */
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { SpeculaError } from '../base/errors.js';
@@ -20,30 +20,41 @@ const COMMON = ['-O2', '-mabi=lp64', '-mcmodel=medany', '-fno-pie'];
 const COMPILE = [...COMMON, '-march=rv64im_zicsr_zifencei', '-c'];
 /** The libraries are chosen by this exact -march. */
 const LINK = [...COMMON, '-march=rv64im', '-static'];
-const PICOLIBC = '--specs=picolibc.specs';
-/** picolibc's own sizes suit a microcontroller: 64 KiB of code, 32 KiB of RAM and 2 KiB of stack. */
-const ROOMY_LAYOUT =
-  '-Wl,--defsym=__flash_size=0x10000000,--defsym=__ram_size=0x40000000,--defsym=__stack_size=0x800000';
+
+/** picolibc's own sizes suit a microcontroller: 64 KiB of code and 32 KiB of data. */
+const ROOMY_LAYOUT = '-Wl,--defsym=__flash_size=0x10000000,--defsym=__ram_size=0x40000000';
+/** Semihosting still gives the clocks and exit. */
+const HOSTED = ['-nostartfiles', '--oslib=semihost', ROOMY_LAYOUT, packagePath('guest/start.c')];
 
 interface Toolchain {
   readonly compiler: string;
-  readonly hasPicolibc: boolean;
+  /** The flags that select picolibc, or none if it is not installed. */
+  readonly picolibc: readonly string[];
+}
+
+/** Debian's default build of picolibc is tuned for size, and copies memory a byte at a time. */
+function picolibcFlags(specsPath: string): string[] {
+  if (!isAbsolute(specsPath)) return [];
+  const root = /buildtype=\*:([^%\s]*\/lib)\/%\*/.exec(readFileSync(specsPath, 'utf8'))?.[1];
+  const hasFastBuild = root !== undefined && existsSync(join(root, 'release'));
+  return ['--specs=picolibc.specs', ...(hasFastBuild ? ['--picolibc-buildtype=release'] : [])];
 }
 
 function findToolchain(source: string): Toolchain {
   for (const compiler of COMPILERS) {
     const { status, stdout } = spawnSync(compiler, ['-print-file-name=picolibc.specs'], { encoding: 'utf8' });
-    if (status === 0) return { compiler, hasPicolibc: isAbsolute(stdout) };
+    if (status === 0) return { compiler, picolibc: picolibcFlags(stdout.trim()) };
   }
   throw new SpeculaError(`cannot compile ${source}: riscv64-unknown-elf-gcc is not on PATH. ${INSTALL_HINT}`);
 }
 
 /** A file that defines `_start` is linked alone; one with `main` is linked with picolibc. */
 export async function compile(source: string, warn: (message: string) => void): Promise<Uint8Array> {
-  const { compiler, hasPicolibc } = findToolchain(source);
-  const hint = hasPicolibc
-    ? ''
-    : `\nA program with main needs picolibc, which ${compiler} lacks. ${INSTALL_HINT}`;
+  const { compiler, picolibc } = findToolchain(source);
+  const hint =
+    picolibc.length > 0
+      ? ''
+      : `\nA program with main needs picolibc, which ${compiler} lacks. ${INSTALL_HINT}`;
   const gcc = (...args: string[]): void => {
     // Run beside the source, so that __FILE__ does not depend on how its path was spelt.
     const { status, stderr } = spawnSync(compiler, args, { cwd: dirname(source), encoding: 'utf8' });
@@ -55,26 +66,15 @@ export async function compile(source: string, warn: (message: string) => void): 
   const folder = resolve(mkdtempSync(join(tmpdir(), 'specula-')));
   try {
     const [object, executable] = [join(folder, 'program.o'), join(folder, 'program.elf')];
-    const library = hasPicolibc ? [PICOLIBC] : [];
-    gcc(...COMPILE, ...library, `./${basename(source)}`, '-o', object);
+
+    gcc(...COMPILE, ...picolibc, `./${basename(source)}`, '-o', object);
     const { defines, uses } = await linkageOf(readFileSync(object));
     if (defines.includes('_start')) {
       // Relaxation would address data through gp, which the program has not set.
       const relaxation = uses.includes('__global_pointer$') ? [] : ['-Wl,--no-relax'];
       gcc(...LINK, '-nostdlib', ...relaxation, object, '-lgcc', '-o', executable);
     } else if (defines.includes('main')) {
-      const console = packagePath('guest/console.c');
-      gcc(
-        ...LINK,
-        PICOLIBC,
-        '--oslib=semihost',
-        '--crt0=semihost',
-        ROOMY_LAYOUT,
-        object,
-        console,
-        '-o',
-        executable,
-      );
+      gcc(...LINK, ...picolibc, object, ...HOSTED, '-o', executable);
     } else
       throw new SpeculaError(
         `${source} defines neither main nor _start. Add one, or link the program yourself.`,

@@ -64,6 +64,12 @@ describe('a wrong load, one dependent and one independent follower', () => {
     ]);
   });
 
+  it('a violation needs no squash while consumers still have a guessed value', async () => {
+    const violating = 'div a0, s0, t2\nsd s9, 0(a0)\nld a1, 0(s0)\ndiv a2, a1, t2';
+    const run = await time(violating, {}, { setup, ...right('value') });
+    expect([run.dependence.violations, run.recovery.squashes]).toEqual([ROUNDS, 0]);
+  });
+
   it('a right address makes one access and a wrong one two', async () => {
     const accesses = async (options) => (await time(body, {}, { setup, ...options })).caches.l1d.accesses;
     const plain = await accesses({});
@@ -147,7 +153,8 @@ describe('a branch on a guessed value', () => {
   });
 
   it('redirects twice under eager', async () => {
-    const { elapsed, wrongPath } = await run('eager');
+    const { elapsed, wrongPath, branches } = await run('eager');
+    expect(branches).toMatchObject({ mispredicted: 0, falseRedirects: ROUNDS });
     expect([elapsed, wrongPath.fetched]).toEqual([144 + 1 + REFILL + 1, 2 * ROUNDS]);
   });
 

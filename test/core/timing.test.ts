@@ -198,7 +198,7 @@ describe('a mispredicted branch', () => {
       'units.divide.latency': 500,
     });
     expect(run.emulator.exitCode).toBe(0);
-    expect(run.branches).toEqual({ committed: 1, mispredicted: 1 });
+    expect(run.branches).toEqual({ committed: 1, mispredicted: 1, falseRedirects: 0 });
     expect(run.wrongPath).toEqual({ fetched: 4, executed: 3, loads: 1 });
   });
 });

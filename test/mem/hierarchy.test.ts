@@ -16,7 +16,7 @@ function hierarchy(set) {
   };
   return {
     load: (address, gap = LATER) => after(gap, () => caches.load(0x100, address, 8, now)),
-    store: (address) => after(LATER, () => caches.accessData(address, 8, now, true)),
+    store: (address) => after(LATER, () => caches.store(address, 8, now)),
     counts: () => caches.counts().caches,
   };
 }
@@ -59,22 +59,34 @@ it('a write-back occupies the bus, and dirties the level below', () => {
   expect(secondMissAfter('store')).toEqual([3 + 8 + 8 + 10, 1]);
 });
 
+it('an instruction miss that waits for a page walk does not hold up a data miss', () => {
+  const caches = new Hierarchy(resolveConfig({ set: { l1d: { size: LINE, ways: 1 } } }));
+  caches.load(0x100, 0, 8, 0);
+  caches.load(0x100, LINE, 8, LATER);
+  caches.fetch(0x50000, 2 * LATER);
+  expect(caches.load(0x100, 0, 8, 2 * LATER) - 2 * LATER).toBe(3 + 10);
+});
+
 it('addresses at the top of the guest space are lines like any other', () => {
   const { load } = hierarchy({});
   expect([load(-8), load(-16), load(0x7ffffff8)]).toEqual([213, 3, 213]);
 });
 
 describe('the stride prefetcher', () => {
-  const missesOf = (addresses) => {
+  const missesOf = (addresses, level = 'l1d') => {
     const { load, counts } = hierarchy({ prefetch: 'stride' });
     for (const address of addresses) load(0x100000 + address);
-    return counts().l1d;
+    return counts()[level];
   };
   const walk = (stride) => Array.from({ length: 100 }, (_, step) => stride * step);
 
   // One access takes the entry, one sets the stride, and two more make it trusted.
   it.each([256, -256])('leaves four misses of a walk by %i, and runs four lines past its end', (stride) => {
     expect(missesOf(walk(stride))).toMatchObject({ misses: 4, prefetches: 96 + 4 });
+  });
+
+  it('is no demand on the levels below', () => {
+    expect(missesOf(walk(256), 'l2')).toMatchObject({ accesses: 4, misses: 4, prefetches: 100 });
   });
 
   it('takes a short stride a line at a time', () => {

@@ -114,6 +114,27 @@ describe.each(JOBS)('%s: a picolibc program', (job) => {
     expect(stderr).toMatch(/^to stderr\nwith space é exited with status 0\n/);
   });
 
+  it('starts from its source as a Linux process: .bss costs nothing, arguments stay whole, the stack is guarded', () => {
+    const source = String.raw`
+      #include <errno.h>
+      #include <stdio.h>
+      static volatile char large[50 << 20];
+      static int depth(int n) { volatile char frame[200]; frame[0] = 1; return depth(n + 1) + frame[0]; }
+      __attribute__((constructor)) static void early(void) { errno = 3; }
+      int main(int argc, char **argv) {
+        printf("%s|%s|%d\n", argv[0], argv[1], errno + large[12345]);
+        return argc > 2 ? depth(0) : 0;
+      }`;
+    const path = fileWith('process.c', source);
+    const { stdout, stderr } = specula([job, path, '--json', '-', '--', 'a b']);
+    expect(stderr).toMatch(/^process\|a b\|3\n/);
+    expect(JSON.parse(stdout).instructions).toBeLessThan(5000);
+    expect(specula([job, path, '--', 'a', 'b'])).toMatchObject({
+      status: 139,
+      stderr: expect.stringMatching(/ in depth.*store to 0x7f7e/),
+    });
+  });
+
   it('is stopped, not left to hang, if it reads for ever past the end of its input', () => {
     const elf = gcc('cat.c', '#include <stdio.h>\nint main(void) { while (getchar() != EOF); }', PICOLIBC);
     expect(specula([job, elf], { input: 'x' })).toMatchObject({

@@ -29,6 +29,25 @@ describe.each(['squash', 'reissue'])(
   },
 );
 
+it('a hold that outlasts the true producer is a false dependence too', async () => {
+  const elf = rounds('sd s1, 0(t0)\nsd s1, 8(t1)\nld a1, 0(s0)');
+  expect((await run(elf, { dependence: 'never' })).dependence.falseDependences).toBe(10);
+  expect((await run(elf, { dependence: 'oracle' })).dependence.falseDependences).toBe(0);
+});
+
+it.each(['squash', 'reissue'])(
+  'a load that two stores violate in turn counts once, under %s',
+  async (recovery) => {
+    const result = await run(rounds('sd s1, 0(t0)\nsd s2, 0(t1)\nld a1, 0(s0)'), {
+      dependence: 'blind',
+      recovery,
+    });
+    expect([result.dependence.violations, result.recovery.squashes + result.recovery.reissued]).toEqual([
+      10, 20,
+    ]);
+  },
+);
+
 it('load-wait waits for a slower, unrelated store, and store-sets does not', async () => {
   const elf = rounds('sd s1, 8(t1)\nsd s1, 0(t0)\nld a1, 0(s0)\ndiv a1, a1, s2');
   const cycles = async (dependence) => (await run(elf, { dependence, recovery: 'reissue' })).cycles;

@@ -63,13 +63,21 @@ describe('last', () => {
     expect([feed([7], 0x100 + 4 * 16), feed([7], 0x100)].flat()).toEqual([SILENT, SILENT]);
   });
 
-  it('does not train an entry with an instance of its former owner', () => {
-    const { dispatch, feed } = bench('last', { entries: 1, ...ALWAYS });
-    const [evicted, owner] = [dispatch(0x100), dispatch(0x200)];
-    evicted.commit(1);
-    expect(dispatch(0x200).guess).toBe(SILENT);
+  it('is not evicted by a load that never commits', () => {
+    const { dispatch, feed } = bench('last', { entries: 1 });
+    feed([7, 7, 7], 0x100);
+    dispatch(0x200).squash();
+    expect(feed([7], 0x100)).toEqual([7]);
+  });
+
+  it("does not give a new owner the confidence of a former owner's instance", () => {
+    const { dispatch, feed } = bench('last', { entries: 1, confidenceThreshold: 1 });
+    feed([7], 0x100);
+    const [owner, former] = [dispatch(0x200), dispatch(0x100)];
     owner.commit(2);
-    expect(feed([2], 0x200)).toEqual([2]);
+    const next = dispatch(0x200);
+    former.verify(7);
+    expect([next.guess, dispatch(0x200).guess]).toEqual([SILENT, SILENT]);
   });
 });
 

@@ -134,6 +134,28 @@ it('compare gives what separate runs give, in table order, on any number of thre
   }
 });
 
+it('compare varies whole machines, under the same settings', async () => {
+  const { runs } = await compare({
+    programs: ['lzw'],
+    vary: { machine: ['small', 'gem5-o3'] },
+    set: { value: 'last' },
+    limit: 100,
+  });
+  expect(runs.map(({ config }) => [config.core.robEntries, config.value.name])).toEqual([
+    [48, 'last'],
+    [192, 'last'],
+  ]);
+});
+
+it('an interval within one cycle takes one', async () => {
+  const program = assemble('nop\nnop\nnop\nnop');
+  expect(await simulate({ program, warmup: 1, limit: 1 })).toMatchObject({
+    instructions: 1,
+    cycles: 1,
+    ipc: 1,
+  });
+});
+
 it('compare gives every run the same input', async () => {
   const program = assemble('li a0, 0\naddi a1, sp, -64\nli a2, 64\nli a7, 63\necall\nli a7, 93\necall');
   const { runs } = await compare({
@@ -155,6 +177,8 @@ it('a guest fault is a result, and bad input an error', async () => {
   await expect(simulate({ program: 'lzw', value: 'stride' })).rejects.toThrow(
     /unknown option "value".*Settings go in "set"/,
   );
+  await expect(simulate({ program: 'lzw', args: '3' })).rejects.toThrow(/"args" must be an array/);
+  await expect(simulate({ program: 'lzw', set: 'value=last' })).rejects.toThrow(/"set" must be an object/);
   await expect(simulate('lzw')).rejects.toBeInstanceOf(SpeculaError);
   await expect(compare({ programs: [] })).rejects.toBeInstanceOf(SpeculaError);
 });

@@ -16,7 +16,8 @@ function runner<R extends ExecutionResult>(
     const result = await job({
       ...options,
       program,
-      onOutput: terminal.guestOutput,
+      // JSON on stdout must stand alone there.
+      onOutput: (stream, data) => terminal.guestOutput(output?.isStdout ? 'stderr' : stream, data),
       onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
     });
     log.logger.info({ instructions: result.instructions, ...result.host }, `${program} has finished`);

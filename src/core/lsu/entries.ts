@@ -75,8 +75,11 @@ export class Load implements SpeculativeLoad, Word {
   readonly valueGuess: Word = { lo: 0, hi: 0 };
   isValueVerified = false;
 
-  wasHeld = false;
+  /** When its gate last turned it away. */
+  heldSince: number = Cycle.Never;
   wasHeldFalsely = false;
+  /** A reissue has added a store to its gate, which is then no longer a prediction to be judged. */
+  awaitsRetracted = false;
 
   constructor(
     readonly slot: number,
@@ -94,7 +97,8 @@ export class Load implements SpeculativeLoad, Word {
     this.state = LoadState.Idle;
     this.hasAddressGuess = this.usesAddressGuess = this.isAddressVerified = false;
     this.hasValueGuess = this.isValueVerified = false;
-    this.wasHeld = this.wasHeldFalsely = false;
+    this.heldSince = Cycle.Never;
+    this.awaitsRetracted = this.wasHeldFalsely = false;
   }
 
   guessAddress({ lo, hi }: Word): void {

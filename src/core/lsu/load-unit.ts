@@ -4,6 +4,7 @@ import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
 import { Event } from '../state/clock.js';
 import { Doubt } from '../state/registers.js';
+import { Cycle } from '../state/window.js';
 import { type Load, LoadState } from './entries.js';
 
 /** Takes a load from its address to its data: the gate, the store queue, the TLB and the cache. */
@@ -66,7 +67,8 @@ export class LoadUnit {
       return true;
     }
     const blocker = stores.blockerOf(load.gate, load.storeNumber, now + 1);
-    if (blocker !== undefined && !load.wasHeld) this.judgeHold(load);
+    if (blocker !== undefined && !load.awaitsRetracted && load.heldSince === Cycle.Never)
+      load.heldSince = now;
     const awaited = blocker ?? stores.findSources(load);
     if (awaited !== undefined) {
       awaited.addWaiter(uop);
@@ -99,12 +101,6 @@ export class LoadUnit {
     if (!uop.isOnPath) pipeline.counts.wrongPathLoads++;
     this.waitUntil(load, LoadState.InFlight, load.hasValueGuess ? arrival + this.compareLatency : arrival);
   };
-
-  /** For the statistics: a hold is a false dependence if the load could have read its value now. */
-  private judgeHold(load: Load): void {
-    load.wasHeld = true;
-    load.wasHeldFalsely = load.uop.isOnPath && !this.pipeline.oracle.hasUnissuedProducer(load);
-  }
 
   private waitUntil(load: Load, state: LoadState, cycle: number): void {
     load.state = state;

@@ -3,6 +3,7 @@ import { Kind } from '../../isa/definition.js';
 import { Access } from '../../mem/guest-memory.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
+import { Cycle } from '../state/window.js';
 import type { Load, Store } from './entries.js';
 
 /** Takes a store from its address, through its issue, to the cache after commit. */
@@ -80,7 +81,7 @@ export class StoreUnit {
       const store = stores.at(stores.sent);
       this.retryAt = hierarchy.l1d.acceptsAt(store.address, now);
       if (this.retryAt > now) break;
-      store.writtenAt = hierarchy.accessData(store.address, store.size, now, true);
+      store.writtenAt = hierarchy.store(store.address, store.size, now);
       stores.sent = (stores.sent + 1) | 0;
     }
     return count > 0;
@@ -99,28 +100,39 @@ export class StoreUnit {
     while (load !== undefined) {
       // A reissued store's first address was wrong, which no dependence predictor could know.
       if (!store.isReissued) this.reportViolation(load, store);
+      const position = load.uop.queuePosition;
       this.recovery.fromViolation(load);
-      // A squash has taken every younger load with it.
-      load = this.pipeline.reissues ? loads.findViolated(store, (load.uop.queuePosition + 1) | 0) : undefined;
+      // A squash takes every younger load with it.
+      load = position === loads.tail ? undefined : loads.findViolated(store, (position + 1) | 0);
     }
   }
 
   private reportViolation(load: Load, store: Store): void {
-    const { chooser, oracle, counts } = this.pipeline;
+    const { chooser, oracle } = this.pipeline;
     chooser.violation(load, store);
     if (oracle.isTrueAddress(load.uop, load.address) && oracle.isTrueAddress(store.uop, store.address)) {
-      counts.violations++;
+      load.uop.wasViolated = true;
     }
+  }
+
+  /** For the statistics: a gate held a load falsely if it was shut when the load could have read its value. */
+  private judgeHold(load: Load): void {
+    const { oracle, clock } = this.pipeline;
+    if (load.heldSince === Cycle.Never) return;
+    if (load.heldSince < clock.now) load.wasHeldFalsely ||= oracle.hadProducersIssuedBefore(load, clock.now);
+    load.heldSince = Cycle.Never;
   }
 
   /** A waiter only looks again, so it does no harm to wake a slot that has changed hands. */
   private wakeWaiters(store: Store): void {
-    const { window, scheduler } = this.pipeline;
+    const { window, scheduler, loads } = this.pipeline;
     for (let index = 0; index < store.waiterCount; index++) {
       const uop = window.uops[store.waiters[index]];
       const { kind } = uop.instruction;
       const isInQueue = isWithin(uop.position, window.committed, window.dispatched);
-      if (isInQueue && (kind === Kind.Load || kind === Kind.Store)) scheduler.accesses.add(uop);
+      if (!isInQueue || (kind !== Kind.Load && kind !== Kind.Store)) continue;
+      scheduler.accesses.add(uop);
+      if (kind === Kind.Load) this.judgeHold(loads.of(uop));
     }
     store.waiterCount = 0;
   }

@@ -71,6 +71,8 @@ export class Commit {
     loads.head = (loads.head + 1) | 0;
     counts.loads++;
     if (load.forwardedBytes !== 0) counts.forwardedLoads++;
+    if (load.uop.wasViolated) counts.violations++;
+    load.uop.wasViolated = false;
     if (load.wasHeldFalsely) counts.falseDependences++;
     if (!chooser.makesGuesses) return;
 

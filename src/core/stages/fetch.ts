@@ -71,8 +71,7 @@ export class Fetch {
       this.blockReadyAt = now;
       if (emulator.memory.allows(pc, 0, 1, Access.Execute)) {
         // A hit's latency is part of the depth to decode.
-        const arrival = hierarchy.l1i.access(pc, hierarchy.translateCode(pc, now), false);
-        this.blockReadyAt = arrival - hierarchy.l1i.latency;
+        this.blockReadyAt = hierarchy.fetch(pc, now) - hierarchy.l1i.latency;
       }
     }
     this.resumeAt = this.blockReadyAt;

@@ -18,6 +18,7 @@ export class Counts {
   issued = 0;
   branches = 0;
   mispredicted = 0;
+  falseRedirects = 0;
   wrongPathFetched = 0;
   wrongPathExecuted = 0;
   wrongPathLoads = 0;

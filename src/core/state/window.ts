@@ -58,6 +58,8 @@ export class Uop implements BranchOp {
   faults = false;
   /** Nothing but older instructions keeps it from commit. */
   isDone = false;
+  /** Of the correct path's load at this position. It outlasts a squash, and commit clears it. */
+  wasViolated = false;
 
   constructor(
     readonly slot: number,

@@ -27,7 +27,7 @@ export function confidenceConflict({
 }
 
 export const enum Outcome {
-  /** Not verified yet, or there was no candidate. */
+  /** Not verified yet. */
   Unknown,
   Right,
   Wrong,

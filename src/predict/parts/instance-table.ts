@@ -3,8 +3,8 @@ import { log2 } from '../../base/word.js';
 import type { MemoryOp } from '../contracts.js';
 
 export const enum Entry {
-  /** Of a load whose entry has since gone to another PC. */
-  Lost = -1,
+  /** Of a load that missed, or whose entry has since gone to another PC. */
+  None = -1,
 }
 
 /** No instruction is at an odd address. */
@@ -40,17 +40,23 @@ export class InstanceTable {
     this.older = new Int32Array(slots);
   }
 
-  indexOf(load: MemoryOp): number {
-    return pcIndex(load.pc, this.entries);
+  find(load: MemoryOp): number {
+    const entry = pcIndex(load.pc, this.entries);
+    return this.owner[entry] === load.pc ? entry : Entry.None;
   }
 
-  /** Takes the entry for this load's PC, and returns whether it was another's. */
-  claim(entry: number, load: MemoryOp): boolean {
-    if (this.owner[entry] === load.pc) return false;
+  /** Takes an entry for a PC that has none. Instances that are already in flight do not join it. */
+  claim(load: MemoryOp): number {
+    const entry = pcIndex(load.pc, this.entries);
     this.owner[entry] = load.pc;
-    this.tenancy[entry]++;
+    this.tenancy[entry] = (this.tenancy[entry] + 1) & 0x7fffffff;
     this.inFlight[entry] = 0;
-    return true;
+    return entry;
+  }
+
+  /** A load that missed. */
+  exclude(load: MemoryOp): void {
+    this.joined[load.slot] = Entry.None;
   }
 
   join(entry: number, load: MemoryOp): void {
@@ -60,9 +66,10 @@ export class InstanceTable {
     this.inFlight[entry]++;
   }
 
+  /** The entry that the load joined, if it still has it. */
   entryOf(load: MemoryOp): number {
-    const entry = this.indexOf(load);
-    return this.joined[load.slot] === this.tenancy[entry] ? entry : Entry.Lost;
+    const entry = pcIndex(load.pc, this.entries);
+    return this.joined[load.slot] === this.tenancy[entry] ? entry : Entry.None;
   }
 
   leaveOldest(entry: number): void {

@@ -27,7 +27,7 @@ export interface Sequence {
  * A sequence rule with a tagged table and confidence, updated speculatively as in Calder and
  * Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, sections 3.2 and 5.1:
  * each guess advances the entry, and commit repairs it. The paper leaves allocation open; here a
- * miss takes the entry at once with confidence 0, and it has no candidate until a number commits.
+ * load that missed takes the entry when it commits, with confidence 0, so a wrong path evicts nothing.
  */
 export class SequencePredictor implements GuessPredictor {
   readonly storageBits: number;
@@ -35,7 +35,7 @@ export class SequencePredictor implements GuessPredictor {
   confidence = 0;
   private readonly table: InstanceTable;
   private readonly counters: ConfidenceCounters;
-  private readonly hasStarted: Uint8Array;
+
   /** By slot: the candidate, kept whether or not it was used. */
   private readonly hasCandidate: Uint8Array;
   private readonly candidateLo: Int32Array;
@@ -49,7 +49,7 @@ export class SequencePredictor implements GuessPredictor {
     const { entries } = parameters;
     this.table = new InstanceTable(entries, loadSlots);
     this.counters = new ConfidenceCounters(parameters, this.table, loadSlots);
-    this.hasStarted = new Uint8Array(entries);
+
     this.hasCandidate = new Uint8Array(loadSlots);
     this.candidateLo = new Int32Array(loadSlots);
     this.candidateHi = new Int32Array(loadSlots);
@@ -59,18 +59,15 @@ export class SequencePredictor implements GuessPredictor {
   predict(load: MemoryOp, out: Word): boolean {
     const { table, counters } = this;
     const { slot } = load;
-    const entry = table.indexOf(load);
-    if (table.claim(entry, load)) {
-      this.hasStarted[entry] = 0;
-      counters.reset(entry);
+    const entry = table.find(load);
+    this.hasCandidate[slot] = entry === Entry.None ? 0 : 1;
+    if (entry === Entry.None) {
+      table.exclude(load);
+      return false;
     }
-    const olderInstances = table.inFlight[entry];
     this.confidence = counters.read(entry, slot);
+    this.sequence.next(entry, table.inFlight[entry], out);
     table.join(entry, load);
-
-    this.hasCandidate[slot] = this.hasStarted[entry];
-    if (this.hasStarted[entry] === 0) return false;
-    this.sequence.next(entry, olderInstances, out);
     this.candidateLo[slot] = out.lo;
     this.candidateHi[slot] = out.hi;
     return this.confidence >= counters.threshold;
@@ -78,24 +75,29 @@ export class SequencePredictor implements GuessPredictor {
 
   verify(load: MemoryOp, lo: number, hi: number): void {
     const entry = this.table.entryOf(load);
-    if (entry === Entry.Lost || this.hasCandidate[load.slot] === 0) return;
+    if (entry === Entry.None) return;
     this.counters.verify(entry, load.slot, this.wasRight(load, lo, hi) ? Outcome.Right : Outcome.Wrong);
   }
 
   commit(load: MemoryOp, lo: number, hi: number): void {
-    const entry = this.table.entryOf(load);
-    if (entry === Entry.Lost) return;
-    this.table.leaveOldest(entry);
-    this.counters.commit(entry, load.slot);
-    if (this.hasStarted[entry] === 1) this.sequence.learn(entry, lo, hi);
-    else this.sequence.start(entry, lo, hi);
-    this.hasStarted[entry] = 1;
-    if (!this.wasRight(load, lo, hi)) this.sequence.repair?.(entry);
+    const { table, counters, sequence } = this;
+    let entry = table.find(load);
+    const hadJoined = table.entryOf(load) !== Entry.None;
+    if (hadJoined) {
+      table.leaveOldest(entry);
+      counters.commit(entry, load.slot);
+    }
+    if (entry === Entry.None) {
+      entry = table.claim(load);
+      counters.reset(entry);
+      sequence.start(entry, lo, hi);
+    } else sequence.learn(entry, lo, hi);
+    if (!hadJoined || !this.wasRight(load, lo, hi)) sequence.repair?.(entry);
   }
 
   squash(load: MemoryOp): void {
     const entry = this.table.entryOf(load);
-    if (entry === Entry.Lost) return;
+    if (entry === Entry.None) return;
     this.table.leaveYoungest(entry);
     this.counters.squash(entry, load.slot);
     this.sequence.repair?.(entry);

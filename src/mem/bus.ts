@@ -1,0 +1,77 @@
+import { cycleArray } from '../base/cycles.js';
+
+export const enum Request {
+  Read,
+  Write,
+  Prefetch,
+}
+
+/** A cache or main memory, as the level above sees it. */
+export interface Level {
+  /** Returns the cycle in which the data is there. */
+  access(address: number, now: number, request: Request): number;
+  acceptWriteBack(address: number, now: number): void;
+}
+
+export class MainMemory implements Level {
+  constructor(private readonly latency: number) {}
+
+  access(_address: number, now: number): number {
+    return now + this.latency;
+  }
+
+  acceptWriteBack(): void {}
+}
+
+/** Busy spells that are remembered. Older ones are long past. */
+const SPELLS = 256;
+
+/**
+ * The way to a lower level, which carries one line at a time. A miss that first waits for a TLB or
+ * an MSHR books its turn in advance, so each transfer takes the first gap that it fits.
+ */
+export class Bus {
+  /** A ring of busy spells, in order of time, that ends at `newest`. */
+  private readonly starts = cycleArray(SPELLS);
+  private readonly ends = cycleArray(SPELLS);
+  private newest = 0;
+
+  constructor(
+    private readonly level: Level,
+    private readonly bytesPerCycle: number,
+  ) {}
+
+  fetch(address: number, bytes: number, now: number, request: Request): number {
+    return this.level.access(address, this.reserve(bytes, now), request);
+  }
+
+  writeBack(address: number, bytes: number, now: number): void {
+    this.level.acceptWriteBack(address, this.reserve(bytes, now));
+  }
+
+  private reserve(bytes: number, now: number): number {
+    const { starts, ends } = this;
+    const duration = ((bytes + this.bytesPerCycle - 1) / this.bytesPerCycle) | 0;
+    // How many of the newest spells come after the transfer.
+    let later = 0;
+    while (later < SPELLS - 2 && ends[this.back(later)] > now) later++;
+    let start = now;
+    for (; later > 0 && starts[this.back(later - 1)] < start + duration; later--)
+      start = ends[this.back(later - 1)];
+
+    if (ends[this.back(later)] !== start) {
+      this.newest = this.back(-1);
+      for (let age = 0; age < later; age++) {
+        starts[this.back(age)] = starts[this.back(age + 1)];
+        ends[this.back(age)] = ends[this.back(age + 1)];
+      }
+      starts[this.back(later)] = start;
+    }
+    ends[this.back(later)] = start + duration;
+    return start;
+  }
+
+  private back(age: number): number {
+    return (this.newest - age) & (SPELLS - 1);
+  }
+}
