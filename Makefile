@@ -14,7 +14,6 @@ test: tools build
 	node_modules/.bin/vitest run
 
 build: $(INSTALLED)
-	@rm -rf dist
 	node_modules/.bin/tsc
 
 lint: $(INSTALLED)

@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 
 /** The candidate closest to a mistyped name, if any is close enough to be what was meant. */
-export function nearest(name: string, candidates: readonly string[]): string | undefined {
+function nearest(name: string, candidates: readonly string[]): string | undefined {
   const typed = name.toLowerCase();
   let best: string | undefined;
   let bestScore = Math.max(2, Math.floor(typed.length / 3)) + 1;

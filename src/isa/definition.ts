@@ -22,7 +22,6 @@ export const enum Unit {
   Multiply,
   Divide,
   Address,
-  Count,
 }
 
 /** What a system instruction may do to the machine. */

@@ -1,7 +1,7 @@
 /** Reads the bit patterns of the instruction table, such as `0000000 rs2 rs1 000 rd 0110011`. */
 
 /** Fields that hold a register number, with the position of their lowest bit. */
-export const REGISTER_FIELDS = { rd: 7, rs1: 15, rs2: 20 } as const;
+const REGISTER_FIELDS = { rd: 7, rs1: 15, rs2: 20 } as const;
 
 const bits = (word: number, high: number, low: number): number => (word << (31 - high)) >>> (31 - high + low);
 

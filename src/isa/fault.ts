@@ -5,7 +5,7 @@ import type { Instruction } from './decoder.js';
 export const enum Signal {
   Illegal = 4,
   Trap = 5,
-  Abort = 6,
+
   BadAccess = 11,
 }
 

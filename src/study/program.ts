@@ -15,6 +15,11 @@ export interface Program {
 }
 
 const SOURCE = /\.[csS]$/;
+/** Files that are easily taken for a program. */
+const MISTAKES: readonly (readonly [RegExp, string])[] = [
+  [/\.(cc|cpp|cxx)$/, 'is C++, and Specula compiles only .c and .S files. Build it, and give the ELF file.'],
+  [/\.(toml|json)$/, 'is no program, and there are no study files yet. A machine file goes after --machine.'],
+];
 const bundledNames = (): string[] => packageNames('programs/elf', '.elf');
 
 /** A bundled program's description is the first line of its source. */
@@ -47,11 +52,8 @@ function readProgramFile(path: string): Uint8Array {
 export async function loadProgram(given: string, warn: (message: string) => void): Promise<Program> {
   if (typeof given !== 'string')
     throw new SpeculaError('no program was given. Give a path, or a name from "specula list".');
-  if (/\.(cc|cpp|cxx)$/.test(given)) {
-    throw new SpeculaError(
-      `${given} is C++, and Specula compiles only .c and .S files. Build it, and give the ELF file.`,
-    );
-  }
+  const mistake = MISTAKES.find(([pattern]) => pattern.test(given));
+  if (mistake) throw new SpeculaError(`${given} ${mistake[1]}`);
   const isBundled = bundledNames().includes(given);
   if (isBundled && statSync(given, { throwIfNoEntry: false })?.isFile()) {
     warn(`"${given}" means the bundled program; write ./${given} for the file in this folder`);

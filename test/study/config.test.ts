@@ -103,6 +103,7 @@ describe('a machine file', () => {
     ['{"core": ', /is not valid JSON/],
     ['', /is empty/],
     ['format = 2', /has format 2, and this Specula reads format 1/],
+    ['format = "1"', /Write the number 1, without quotes/],
     ['extends = "small"', /unknown setting "extends". Did you mean "extend"\?/],
     ['extend = "smal"', /unknown machine "smal". Did you mean "small"\?/],
     ['extend = "m.toml"', /extends itself/],

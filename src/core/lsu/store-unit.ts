@@ -115,7 +115,7 @@ export class StoreUnit {
     }
   }
 
-  /** For the statistics: a gate held a load falsely if it was shut when the load could have read its value. */
+  /** For the statistics: a gate was falsely shut if the load could have read its value by then. */
   private judgeHold(load: Load): void {
     const { oracle, clock } = this.pipeline;
     if (load.heldSince === Cycle.Never) return;

@@ -75,7 +75,7 @@ function locate(machine: string, folder: string): string {
   const presets = packageNames('machines', '.toml');
   if (presets.includes(machine)) return presetPath(machine);
   const path = resolve(folder, machine);
-  if (existsSync(path) || /[./\\]/.test(machine)) return path;
+  if ((machine !== '' && existsSync(path)) || /[./\\]/.test(machine)) return path;
   throw new SpeculaError(`${unknownName('machine', machine, presets)} A TOML or JSON file will do too.`);
 }
 
@@ -91,8 +91,10 @@ export function machineLayers(machine: string, folder = '.', extenders: readonly
     ...settings
   } = readTable(path, machine);
   if (format !== MACHINE_FORMAT) {
+    const isNewer = typeof format === 'number' && format > MACHINE_FORMAT;
+    const remedy = isNewer ? 'Upgrade Specula' : `Write the number ${MACHINE_FORMAT}, without quotes`;
     throw new SpeculaError(
-      `${machine} has format ${JSON.stringify(format)}, and this Specula reads format ${MACHINE_FORMAT}. Upgrade Specula.`,
+      `${machine} has format ${JSON.stringify(format)}, and this Specula reads format ${MACHINE_FORMAT}. ${remedy}.`,
     );
   }
   if (extend !== undefined && typeof extend !== 'string') {
