@@ -67,9 +67,12 @@ export async function compile(source: string, warn: (message: string) => void): 
   try {
     const [object, executable] = [join(folder, 'program.o'), join(folder, 'program.elf')];
 
-    gcc(...COMPILE, ...picolibc, `./${basename(source)}`, '-o', object);
+    const compileArguments = [...COMPILE, ...picolibc, `./${basename(source)}`, '-o', object];
+    gcc(...compileArguments);
     const { defines, uses } = await linkageOf(readFileSync(object));
     if (defines.includes('_start')) {
+      // Otherwise GCC turns loops into calls of a library that will not be there.
+      gcc('-ffreestanding', ...compileArguments);
       // Relaxation would address data through gp, which the program has not set.
       const relaxation = uses.includes('__global_pointer$') ? [] : ['-Wl,--no-relax'];
       gcc(...LINK, '-nostdlib', ...relaxation, object, '-lgcc', '-o', executable);

@@ -55,6 +55,12 @@ describe.each(JOBS)('%s: a freestanding program', (job) => {
     );
   });
 
+  it('needs no memset for a loop that clears an array', () => {
+    const source = `char bytes[1000];
+      void _start(void) { for (int i = 0; i < 1000; i++) bytes[i] = 0; __asm__ volatile("li a0, 9; li a7, 93; ecall" ::: "memory"); }`;
+    expect(specula([job, fileWith('clear.c', source)]).status).toBe(9);
+  });
+
   it('is assembled from its source, and its status passes through', () => {
     const source = fileWith(
       'seven.S',
