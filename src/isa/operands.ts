@@ -20,7 +20,7 @@ export class Operands implements Word {
   /** Computes an instruction from the values of its registers A and B. */
   evaluate(instruction: Instruction, aLo: number, aHi: number, bLo: number, bHi: number): void {
     const { compute, immediateB } = instruction;
-    // Over half of all instructions add, and a call through a row is never inlined.
+    // Addresses and much else are additions, and a call through a row is never inlined.
     if (compute === sum) {
       add(this, aLo, aHi, bLo | immediateB, bHi | (immediateB >> 31));
       return;

@@ -1,7 +1,8 @@
 /** A comparison as a table for a terminal: a block for each program, and one for them all. */
+import { printable } from '../base/printable.js';
 import { type Comparison, pointLabel } from '../study/compare.js';
 import { faultMessage, type Result } from '../study/result.js';
-import { columns, NO_FIGURE, percent, perThousand, printable } from './format.js';
+import { columns, NO_FIGURE, percent, perThousand } from './format.js';
 
 /** One point's results on one or more programs, with the baseline's on the same ones. */
 interface Cell {

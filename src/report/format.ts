@@ -21,11 +21,6 @@ export function perThousand(part: number, whole: number): string {
   return part > 0 && text === '0.00' ? '<0.01' : text;
 }
 
-/** A file's name may hold anything; a terminal must not obey it. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, '?');
-}
-
 const BORDERS =
   'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid';
 

@@ -1,18 +1,16 @@
-/** The summary of one run. */
+/** The summary of a run that did not fault. */
+import { printable } from '../base/printable.js';
 import type { ExecutionResult, Result } from '../study/result.js';
-import { columns, grouped, percent, perThousand, printable } from './format.js';
+import { columns, grouped, percent, perThousand } from './format.js';
 
 function hostRow({ host }: ExecutionResult): string[] {
   return ['host', `${host.seconds.toFixed(2)} s, ${host.mips.toFixed(1)} million instructions a second`];
 }
 
 function render(result: ExecutionResult, rows: string[][]): string {
-  const { program, instructions, loads, stores, limit, fault, exitCode } = result;
-  const ending = fault
-    ? 'faulted'
-    : instructions === limit && exitCode === 0
-      ? 'reached the limit'
-      : `exited with status ${exitCode}`;
+  const { program, instructions, loads, stores, limit, exitCode } = result;
+  const ending =
+    instructions === limit && exitCode === 0 ? 'reached the limit' : `exited with status ${exitCode}`;
   const lines = columns([
     ['instructions', `${grouped(instructions)} (${grouped(loads)} loads, ${grouped(stores)} stores)`],
     ...rows,

@@ -4,8 +4,8 @@ import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
-import { layerOf } from './config/machine-file.js';
-import { canonicalKey, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
+import { type Layer, layerOf } from './config/machine-file.js';
+import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
 import { inputReader } from './host-console.js';
 
 import {
@@ -63,6 +63,17 @@ function crossProduct(vary: NonNullable<CompareOptions['vary']>, programs: numbe
   return points;
 }
 
+/** Each machine file is read once, however many points use it. */
+function resolvePoints(points: readonly Point[], { machine: usual, set }: CompareOptions): Resolution[] {
+  const layersByMachine = new Map<string | undefined, Layer[]>();
+  return points.map(({ machine: varied, ...settings }) => {
+    const machine = varied === undefined ? usual : String(varied);
+    const layers = layersByMachine.get(machine) ?? layersOf({ machine, set });
+    layersByMachine.set(machine, layers);
+    return resolveLayers([...layers, layerOf(settings)]);
+  });
+}
+
 export function pointLabel(point: Point): string {
   return Object.entries(point)
     .map(([key, value]) => `${key}=${value}`)
@@ -82,9 +93,7 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   const warn = warnerOf(options);
   const slice = sliceOf(options);
   const points = crossProduct(options.vary ?? {}, options.programs.length);
-  const resolutions = points.map(({ machine = options.machine ?? 'default', ...settings }) =>
-    resolveLayers([...layersOf({ ...options, machine: String(machine) }), layerOf(settings)]),
-  );
+  const resolutions = resolvePoints(points, options);
   warnOfIdleKeys(resolutions, warn);
 
   const programs: Program[] = [];

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, extname, resolve } from 'node:path';
 import { parse as parseToml, TomlError } from 'smol-toml';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
+import { printable } from '../../base/printable.js';
 import { unknownName } from '../../base/suggest.js';
 import { packageNames, packagePath } from '../package-files.js';
 
@@ -54,7 +55,7 @@ function readTable(path: string, label: string): Table {
     const where = error instanceof TomlError ? ` at line ${error.line}` : '';
     const reason = (error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '');
     throw new SpeculaError(
-      `${label} is not valid ${isJson ? 'JSON' : 'TOML'}${where}: ${reason.replace(/\p{Cc}/gu, '?')}. "specula config" prints an example.`,
+      `${label} is not valid ${isJson ? 'JSON' : 'TOML'}${where}: ${printable(reason)}. "specula config" prints an example.`,
     );
   }
   if (!isTable(table))
