@@ -25,10 +25,17 @@ function numeric(
   return z.preprocess((raw) => (typeof raw === 'string' ? read(raw) : raw), z.int().refine(accepts));
 }
 
-export function count(initial: number, min: number, max: number, help: string): Setting<number> {
-  const schema = numeric(parseCount, (value) => value >= min && value <= max);
-  return { schema, default: initial, range: `a whole number from ${min} to ${max}`, help };
+function wholeNumber(read: (text: string) => number | undefined) {
+  return (initial: number, min: number, max: number, help: string): Setting<number> => {
+    const schema = numeric(read, (value) => value >= min && value <= max);
+    return { schema, default: initial, range: `a whole number from ${min} to ${max}`, help };
+  };
 }
+
+/** A count in which `1K` is 1000, such as of cycles. */
+export const count = wholeNumber(parseCount);
+/** The size of a table or queue, in which `1K` is 1024. */
+export const capacity = wholeNumber(parseEntries);
 
 /** A power of two; with `min` 0, also zero. */
 export function powerOfTwo(initial: number, min: number, max: number, help: string): Setting<number> {

@@ -97,9 +97,9 @@ export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
   };
 }
 
-export function jsonOutput(flags: Flags, programs: readonly string[]): OutputFile | undefined {
+export function jsonOutput(flags: Flags, inputs: readonly string[]): OutputFile | undefined {
   const path = latest(flags, 'json');
-  return path === undefined ? undefined : new OutputFile(path, [...programs, ...every(flags, 'machine')]);
+  return path === undefined ? undefined : new OutputFile(path, [...inputs, ...every(flags, 'machine')]);
 }
 
 export function millions(instructions: number): string {

@@ -1,4 +1,4 @@
-import { choice, count, flag, powerOfTwo, type Selection, type ValuesOf } from '../base/setting.js';
+import { capacity, choice, count, flag, powerOfTwo, type Selection, type ValuesOf } from '../base/setting.js';
 import type { MemoryConfig } from '../mem/settings.js';
 import { TARGET_SETTINGS } from '../predict/branch/targets.js';
 import type { PredictorSelections } from '../predict/registry.js';
@@ -29,7 +29,7 @@ export const CORE_SETTINGS = {
       4096,
       'Size and alignment of the fetch buffer; no more than an L1I line is used',
     ),
-    fetchQueueEntries: count(48, 1, 1024, 'Instructions that may wait for decode'),
+    fetchQueueEntries: capacity(48, 1, 1024, 'Instructions that may wait for decode'),
     decodeWidth: width(8, 'Instructions decoded a cycle'),
     renameWidth: width(8, 'Instructions renamed a cycle'),
     dispatchWidth: width(8, 'Instructions that enter the issue, load and store queues a cycle'),
@@ -47,11 +47,11 @@ export const CORE_SETTINGS = {
     renameToDispatch: depth(3, 'Cycles from rename to dispatch; issue can follow a cycle later'),
     writebackToCommit: count(1, 0, 100, 'Cycles from write-back to commit'),
     redirectLatency: count(2, 0, 100, 'Cycles from the discovery of a squash to the first fetch after it'),
-    robEntries: count(320, 1, 8192, 'Reorder buffer: instructions between rename and commit'),
-    issueQueueEntries: count(128, 1, 8192, 'Instructions that wait to issue, or may have to issue again'),
-    loadQueueEntries: count(128, 1, 8192, 'Loads between dispatch and commit'),
-    storeQueueEntries: count(72, 1, 8192, 'Stores between dispatch and the end of their cache write'),
-    intRegisters: count(288, 32, 16384, 'Physical integer registers; 31 hold the architectural state'),
+    robEntries: capacity(320, 1, 8192, 'Reorder buffer: instructions between rename and commit'),
+    issueQueueEntries: capacity(128, 1, 8192, 'Instructions that wait to issue, or may have to issue again'),
+    loadQueueEntries: capacity(128, 1, 8192, 'Loads between dispatch and commit'),
+    storeQueueEntries: capacity(72, 1, 8192, 'Stores between dispatch and the end of their cache write'),
+    intRegisters: capacity(288, 32, 16384, 'Physical integer registers; 31 hold the architectural state'),
     deadlockCycles: count(
       10_000_000,
       1000,

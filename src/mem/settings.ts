@@ -1,4 +1,4 @@
-import { bytes, count, powerOfTwo, type ValuesOf } from '../base/setting.js';
+import { bytes, capacity, count, powerOfTwo, type ValuesOf } from '../base/setting.js';
 
 const KB = 1024;
 const MB = 1024 * KB;
@@ -6,10 +6,10 @@ const MB = 1024 * KB;
 function cache(size: number, ways: number, latency: number, mshrs: number, optional = false) {
   return {
     size: bytes(size, optional ? 0 : 8, 256 * MB, `Capacity${optional ? '; 0 leaves this level out' : ''}`),
-    ways: count(ways, 1, 1024, 'Associativity; replacement is LRU'),
+    ways: capacity(ways, 1, 1024, 'Associativity; replacement is LRU'),
     lineBytes: powerOfTwo(64, 8, 4096, 'Line size'),
     latency: count(latency, 1, 1000, 'Cycles that this level adds to an access, hit or miss'),
-    mshrs: count(mshrs, 1, 1024, 'Lines that may be missing at once'),
+    mshrs: capacity(mshrs, 1, 1024, 'Lines that may be missing at once'),
   };
 }
 
@@ -26,8 +26,8 @@ function bandwidth(bytesPerCycle: number) {
 
 function tlb(entries: number, ways: number, absent: string) {
   return {
-    entries: count(entries, 0, 65536, `4 KiB pages held; 0 ${absent}`),
-    ways: count(ways, 1, 65536, 'Associativity; more than the entries means fully associative'),
+    entries: capacity(entries, 0, 65536, `4 KiB pages held; 0 ${absent}`),
+    ways: capacity(ways, 1, 65536, 'Associativity; more than the entries means fully associative'),
   };
 }
 

@@ -286,6 +286,10 @@ describe('bad input gets status 125 and one line, before the guest runs', () => 
       [['run', talker, '--json', `${talker}/r.json`], /part of the path is not a folder/],
       [['run', talker, '--json', talker], /it is an input of this run/],
       [['run', talker, '--machine', machine, '--json', machine], /it is an input of this run/],
+      [
+        ['compare', talker, '--vary', `machine=small,${machine}`, '--json', machine],
+        /it is an input of this run/,
+      ],
       [['compare', talker, 'nothing'], /cannot read the program "nothing"/],
       [['compare', talker, '--vary', 'value=none,lsat'], /Did you mean "last"\?/],
       [['compare', talker, '--vary', 'value=none', '--vary', 'value.name=last'], /value is varied twice/],

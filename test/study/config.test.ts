@@ -79,6 +79,13 @@ it.each([32768, '32768', '32K', '32KB', '32kb', '32 KiB', '0x8000'])('%s is 3276
   expect(resolveConfig({ set: { 'l1d.size': size } }).l1d.size).toBe(32768);
 });
 
+it('1K is 1024 in the size of any table or queue, and 1000 in a time', () => {
+  const sizes = [...FIXED_SETTINGS].filter(([key]) => /entries|registers|mshrs/i.test(key));
+  expect(sizes.length).toBeGreaterThan(10);
+  for (const [key, { schema }] of sizes) expect(schema.parse('1K'), key).toBe(1024);
+  expect(resolveConfig({ set: { 'memory.latency': '1K' } }).memory.latency).toBe(1000);
+});
+
 it.each([100_000_000, '100000000', '100M', '100m', '1e8', '0.1G', '100_000k'])(
   '%s is a hundred million instructions',
   (limit) => {

@@ -40,9 +40,10 @@ export const compareCommand: Command = {
   async run(flags, channels) {
     const { terminal, log } = channels;
     const programs = every(flags, 'programs');
-    const output = jsonOutput(flags, programs);
+
     const jobs = latest(flags, 'jobs');
     const vary = varied(flags);
+    const output = jsonOutput(flags, [...programs, ...(vary.machine ?? [])]);
     log.logger.info({ programs, vary }, `comparing on ${programs.join(', ')}`);
     const comparison = await compare({
       ...guestOptions(flags, channels),

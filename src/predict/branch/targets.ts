@@ -1,12 +1,12 @@
 /** Where taken branches go: the branch target buffer, the return stack and indirect targets. */
 import { pcKey } from '../../base/pc-index.js';
-import { count, powerOfTwo } from '../../base/setting.js';
+import { capacity, count, powerOfTwo } from '../../base/setting.js';
 import { Lookup, LruTable } from '../../mem/lru-table.js';
 
 export const TARGET_SETTINGS = {
   btbEntries: powerOfTwo(8192, 1, 1 << 20, 'Branch target buffer; after a miss, fetch waits for decode'),
   btbWays: powerOfTwo(4, 1, 64, 'Its associativity'),
-  returnStackEntries: count(32, 0, 4096, 'Return addresses; with 0, returns count as indirect jumps'),
+  returnStackEntries: capacity(32, 0, 4096, 'Return addresses; with 0, returns count as indirect jumps'),
   indirectEntries: powerOfTwo(
     4096,
     0,
