@@ -5,10 +5,11 @@ import { Signal } from '../isa/fault.js';
 import { Register } from '../isa/registers.js';
 import { Page } from '../mem/flat-space.js';
 import { Access, GUEST_SPACE_BYTES, GuestMemory } from '../mem/guest-memory.js';
+import { Semihosting } from './bare-metal/semihosting.js';
 import type { Console } from './console.js';
 import type { Executable, Segment } from './elf.js';
+import type { GuestFileOptions } from './files/options.js';
 import { LinuxCalls, pageEnd } from './linux.js';
-import { Semihosting } from './semihosting.js';
 
 const STACK_BYTES = 8 << 20;
 /** Tried in order. The first keeps addresses small integers, which JavaScript handles fastest. */
@@ -77,8 +78,19 @@ function buildStack(memory: GuestMemory, top: number, argv: readonly string[]): 
   return stackPointer;
 }
 
+/** A hart, with what it holds of the host. */
+export class Process extends Emulator {
+  /** Releases the host's descriptors. Call it when the run ends, however it ends. */
+  close(): void {}
+}
+
 /** A hart at the program's entry point. `argv` starts with the program's name. */
-export function startProcess(executable: Executable, argv: readonly string[], console: Console): Emulator {
+export function startProcess(
+  executable: Executable,
+  argv: readonly string[],
+  console: Console,
+  _files?: GuestFileOptions,
+): Process {
   const { segments } = executable;
   const memory = new GuestMemory();
   loadSegments(memory, executable);
@@ -89,7 +101,7 @@ export function startProcess(executable: Executable, argv: readonly string[], co
   const linux = new LinuxCalls(memory, console, { start: heapStart, limit: heapLimit });
   const semihosting = new Semihosting(memory, console, argv.slice(1));
 
-  const hart = new Emulator(memory, {
+  const hart = new Process(memory, {
     environmentCall: () => linux.call(hart),
     breakpoint: () => {
       if (semihosting.isCallAt(hart.pc)) semihosting.call(hart);

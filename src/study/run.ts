@@ -59,6 +59,7 @@ function withGuest<T>(
   try {
     return [emulator, body(emulator, report)];
   } finally {
+    emulator.close();
     console.flush();
   }
 }

@@ -1,11 +1,11 @@
 /** RISC-V semihosting, which follows Arm's: the console, the command line, clocks and exit. */
-import { SpeculaError } from '../base/errors.js';
-import { hex } from '../base/word.js';
-import type { Emulator } from '../isa/emulator.js';
-import { Signal } from '../isa/fault.js';
-import { Register } from '../isa/registers.js';
-import { Access, type GuestMemory } from '../mem/guest-memory.js';
-import { type Console, readerOf } from './console.js';
+import { SpeculaError } from '../../base/errors.js';
+import { hex } from '../../base/word.js';
+import type { Emulator } from '../../isa/emulator.js';
+import { Signal } from '../../isa/fault.js';
+import { Register } from '../../isa/registers.js';
+import { Access, type GuestMemory } from '../../mem/guest-memory.js';
+import { type Console, readerOf } from '../console.js';
 
 /** `slli zero, zero, 31; ebreak; srai zero, zero, 7`: the no-ops mark the ebreak as a call. */
 export const CALL_SEQUENCE = Buffer.from('1310f001' + '73001000' + '13507040', 'hex');
