@@ -1,20 +1,31 @@
 #!/bin/sh
 # Installs whatever is missing of the tools that the tests, the benchmark and `make programs` use.
+# With the argument `suite`, it installs those of `make suite` instead.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
+has_glibc() { echo '#include <stdio.h>' | riscv64-linux-gnu-gcc -E - >/dev/null 2>&1; }
 has_picolibc() {
   case $(riscv64-unknown-elf-gcc -print-file-name=picolibc.specs 2>/dev/null) in /*) ;; *) return 1 ;; esac
 }
 
 missing=
-has riscv64-unknown-elf-gcc || missing="$missing gcc-riscv64-unknown-elf"
-has_picolibc || missing="$missing picolibc-riscv64-unknown-elf"
-has qemu-riscv64 || missing="$missing qemu-user"
-# The native build of each bundled program gives its expected output.
-echo '#include <stdio.h>' | gcc -E - >/dev/null 2>&1 || missing="$missing gcc libc6-dev"
-# script(1) gives the command a terminal.
-has script || missing="$missing bsdutils"
+if [ "${1-}" = suite ]; then
+  has mmdebstrap || missing="$missing mmdebstrap"
+  [ -e /usr/share/keyrings/debian-archive-keyring.gpg ] || missing="$missing debian-archive-keyring"
+else
+  has riscv64-unknown-elf-gcc || missing="$missing gcc-riscv64-unknown-elf"
+  has_picolibc || missing="$missing picolibc-riscv64-unknown-elf"
+  has riscv64-linux-gnu-gcc || missing="$missing gcc-riscv64-linux-gnu"
+  has riscv64-linux-gnu-g++ || missing="$missing g++-riscv64-linux-gnu"
+  has_glibc || missing="$missing libc6-dev-riscv64-cross"
+  has qemu-riscv64 || missing="$missing qemu-user"
+  # The native build of each bundled program gives its expected output.
+  echo '#include <stdio.h>' | gcc -E - >/dev/null 2>&1 || missing="$missing gcc libc6-dev"
+  has g++ || missing="$missing g++"
+  # script(1) gives the command a terminal.
+  has script || missing="$missing bsdutils"
+fi
 [ -n "$missing" ] || exit 0
 
 if ! has apt-get; then

@@ -50,10 +50,13 @@ export const MACHINE_FLAGS: Record<string, Options> = {
 
 export const RUN_FLAGS: Record<string, Options> = {
   ...MACHINE_FLAGS,
+  from: text('A symbol, or m5:roi: fast-forward to it, and count from there', 'Run:'),
   skip: text('Instructions to fast-forward, such as 100M or 1e8', 'Run:'),
   warmup: text('Instructions to simulate next, without counting', 'Run:'),
   limit: text('Instructions to measure; the default is all the rest', 'Run:'),
   json: text('Write the result to this file; - for stdout', 'Run:'),
+  sysroot: text("The folder that has a dynamic program's loader and libraries", 'Files:'),
+  allow: text('One more folder that the guest may use; may be repeated', 'Files:'),
 };
 
 export const every = (flags: Flags, name: string): string[] => [flags[name] ?? []].flat().map(String);
@@ -90,9 +93,12 @@ export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
   return {
     ...machineOptions(flags, channels),
     args: every(flags, '--'),
+    from: latest(flags, 'from'),
     skip: latest(flags, 'skip'),
     warmup: latest(flags, 'warmup'),
     limit: latest(flags, 'limit'),
+    allow: flags.allow === undefined ? undefined : every(flags, 'allow'),
+    sysroot: latest(flags, 'sysroot'),
     stdin: { inherit: true },
   };
 }

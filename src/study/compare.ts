@@ -6,6 +6,7 @@ import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
 import { type Layer, layerOf } from './config/machine-file.js';
 import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
+import { filesFor, guestFilesOf } from './guest-files.js';
 import { inputReader } from './host-console.js';
 
 import {
@@ -92,6 +93,7 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   }
   const warn = warnerOf(options);
   const slice = sliceOf(options);
+  const files = guestFilesOf(options, true);
   const points = crossProduct(options.vary ?? {}, options.programs.length);
   const resolutions = resolvePoints(points, options);
   warnOfIdleKeys(resolutions, warn);
@@ -101,7 +103,7 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   const args = (options.args ?? []).map(String);
   const runs = programs.flatMap((program) =>
     resolutions.map(({ config }, index) => ({
-      job: { program, args, slice },
+      job: { program, args, slice, files: filesFor(program, files) },
       config,
       label: `${program.name} ${pointLabel(points[index])}`.trimEnd(),
     })),

@@ -27,18 +27,27 @@ export interface MachineOptions {
 export interface GuestOptions extends MachineOptions {
   /** The guest's arguments, after its name. */
   args?: readonly string[];
+  /** A symbol, or `m5:roi` for gem5's first marker. The counts below start where it is first reached. */
+  from?: string;
   /** Committed instructions to fast-forward, to simulate without counting, and to measure. */
   skip?: InstructionCount;
   warmup?: InstructionCount;
   limit?: InstructionCount;
   /** The guest's input, or `{ inherit: true }` for this process's. The default is none. */
   stdin?: Uint8Array | string | { inherit: true };
+  /** The guest's working folder. The default is this process's. */
+  folder?: string;
+  /** More folders that the guest may use. */
+  allow?: readonly string[];
+  /** Where a dynamic program's loader and libraries are. The default is the cross toolchain's. */
+  sysroot?: string;
 }
 
 /** What each option may be, and the same in words. */
 export type OptionTypes = Record<string, readonly [z.ZodType, string]>;
 
 const COUNT = [z.union([z.number(), z.string()]), 'a number, or text such as "100M"'] as const;
+const FOLDER = [z.string(), "a folder's path"] as const;
 export const CALLBACK = [z.function(), 'a function'] as const;
 
 const MACHINE_OPTIONS: OptionTypes = {
@@ -50,6 +59,7 @@ const MACHINE_OPTIONS: OptionTypes = {
 export const GUEST_OPTIONS: OptionTypes = {
   ...MACHINE_OPTIONS,
   args: [z.array(COUNT[0]), 'an array of strings'],
+  from: [z.string(), "a symbol's name"],
   skip: COUNT,
   warmup: COUNT,
   limit: COUNT,
@@ -57,6 +67,9 @@ export const GUEST_OPTIONS: OptionTypes = {
     z.union([z.string(), z.instanceof(Uint8Array), z.object({ inherit: z.literal(true) })]),
     'a string, bytes or { inherit: true }',
   ],
+  folder: FOLDER,
+  allow: [z.array(z.string()), "an array of folders' paths"],
+  sysroot: FOLDER,
   onProgress: CALLBACK,
 };
 
@@ -80,12 +93,15 @@ export function checkOptions(options: object, types: OptionTypes): void {
 
 /** Which of the guest's instructions are measured. */
 export interface Slice {
+  /** The symbol or marker from which the rest count; undefined for the guest's start. */
+  readonly from: string | undefined;
   readonly skip: number;
   readonly warmup: number;
   readonly limit: number | undefined;
 }
 
-export function sliceOf({ skip = 0, warmup = 0, limit }: GuestOptions): Slice {
+export function sliceOf({ from, skip = 0, warmup = 0, limit }: GuestOptions): Slice {
+  if (from?.trim() === '') throw new SpeculaError('--from is empty. Give a symbol, such as main, or m5:roi.');
   const read = (name: string, given: InstructionCount, min: number): number => {
     const count = parseCount(String(given));
     if (count !== undefined && count >= min) return count;
@@ -94,6 +110,7 @@ export function sliceOf({ skip = 0, warmup = 0, limit }: GuestOptions): Slice {
     );
   };
   return {
+    from,
     skip: read('skip', skip, 0),
     warmup: read('warmup', warmup, 0),
     limit: limit === undefined ? undefined : read('limit', limit, 1),

@@ -1,5 +1,5 @@
 import { readFileSync, type Stats, statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { fileProblem, SpeculaError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { type Executable, parseExecutable } from '../os/elf.js';
@@ -10,6 +10,8 @@ import { compile } from './toolchain.js';
 export interface Program {
   /** The file's name without folder or extension. It is also the guest's argv[0]. */
   readonly name: string;
+  /** Where the ELF file is on the host; undefined if Specula built it. */
+  readonly path: string | undefined;
   readonly file: Uint8Array;
   readonly executable: Executable;
 }
@@ -58,11 +60,13 @@ export async function loadProgram(given: string, warn: (message: string) => void
   if (isBundled && statSync(given, { throwIfNoEntry: false })?.isFile()) {
     warn(`"${given}" means the bundled program; write ./${given} for the file in this folder`);
   }
-  let file = readProgramFile(isBundled ? packagePath(`programs/elf/${given}.elf`) : given);
+  const path = isBundled ? packagePath(`programs/elf/${given}.elf`) : given;
+  let file = readProgramFile(path);
   const isSource = SOURCE.test(given);
   if (isSource) file = await compile(given, warn);
   const name = basename(given).replace(/(?<=.)\.(elf|[csS])$/, '');
   const executable = await parseExecutable(file, given);
   // A source that Specula has built starts as a Linux process, whatever it calls later.
-  return { name, file, executable: isSource ? { ...executable, isBareMetal: false } : executable };
+  if (isSource) return { name, path: undefined, file, executable: { ...executable, isBareMetal: false } };
+  return { name, path: resolve(path), file, executable };
 }

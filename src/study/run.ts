@@ -4,6 +4,7 @@ import { Core } from '../core/core.js';
 import type { MachineConfig } from '../core/settings.js';
 import { difference, snapshot } from '../core/statistics.js';
 import type { Emulator } from '../isa/emulator.js';
+import type { GuestFileOptions } from '../os/files/options.js';
 import { startProcess } from '../os/process.js';
 import { createLoadPredictors } from '../predict/registry.js';
 import type { HostConsole } from './host-console.js';
@@ -15,6 +16,7 @@ export interface Job {
   readonly program: Program;
   readonly args: readonly string[];
   readonly slice: Slice;
+  readonly files: GuestFileOptions;
 }
 
 /** Gets the instructions completed so far, skipped ones included, many times a second. */
@@ -46,12 +48,12 @@ function hostSince(startedAt: number, instructions: number): ExecutionResult['ho
 
 /** Starts the guest, and sees that its output comes out as `body` goes and however it ends. */
 function withGuest<T>(
-  { program, args }: Job,
+  { program, args, files }: Job,
   console: HostConsole,
   onProgress: ProgressHandler,
   body: (emulator: Emulator, report: ProgressHandler) => T,
 ): [Emulator, T] {
-  const emulator = startProcess(program.executable, [program.name, ...args], console);
+  const emulator = startProcess(program.executable, [program.name, ...args], console, files);
   const report: ProgressHandler = (instructions) => {
     console.flush();
     onProgress(instructions);

@@ -1,6 +1,7 @@
 /** The jobs behind `specula run` and `specula exec`. */
 import { z } from 'zod';
 import { writeAll } from '../base/descriptors.js';
+import { filesFor, guestFilesOf } from './guest-files.js';
 import { HostConsole, inputReader, type OutputHandler } from './host-console.js';
 import {
   CALLBACK,
@@ -32,10 +33,13 @@ async function prepare(options: RunOptions) {
   const warn = warnerOf(options);
   const slice = sliceOf(options);
   const config = machineOf(options);
+  const files = guestFilesOf(options, false);
+  const program = await loadProgram(options.program, warn);
   const job: Job = {
-    program: await loadProgram(options.program, warn),
+    program,
     args: (options.args ?? []).map(String),
     slice,
+    files: filesFor(program, files),
   };
   const console = new HostConsole(inputReader(options.stdin), options.onOutput ?? passThrough, warn);
   return {
