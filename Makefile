@@ -3,7 +3,7 @@ SPECULA := node bin/specula.js
 PROGRAMS := $(basename $(notdir $(sort $(wildcard programs/*.c))))
 INSTALLED := node_modules/.installed
 
-.PHONY: demo test build lint bench programs docs tools clean
+.PHONY: demo test build lint bench suite programs docs tools clean
 
 demo: build
 	$(SPECULA) compare $(PROGRAMS) \
@@ -22,6 +22,11 @@ lint: $(INSTALLED)
 
 bench: tools build
 	node bench/bench.js
+
+# MIRROR=URL names a Debian mirror; the default is the one that apt uses.
+suite: build
+	@sh scripts/install-tools.sh suite
+	node suites/debian/setup.js
 
 programs: tools
 	$(MAKE) -B -C programs

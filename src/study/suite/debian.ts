@@ -1,0 +1,41 @@
+/** Where `make suite` puts the Debian suite. */
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { isAbsolute, join, resolve } from 'node:path';
+import { packagePath } from '../package-files.js';
+
+export const DEBIAN_SUITE = 'debian';
+/** The original, which `make suite` copies to where its paths hold. */
+export const DEBIAN_ORIGINAL = packagePath('suites/debian/suite.toml');
+
+function cacheFolder(): string {
+  const { SPECULA_CACHE, XDG_CACHE_HOME = '' } = process.env;
+  if (SPECULA_CACHE) return resolve(SPECULA_CACHE);
+  return join(isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache'), 'specula');
+}
+
+/** Changes with anything that the inputs are made from, so that stale ones are never measured. */
+function recipeDigest(): string {
+  const within = (folder: string): string[] =>
+    readdirSync(packagePath(folder))
+      .filter((file) => !file.startsWith('.'))
+      .sort()
+      .map((file) => `${folder}/${file}`);
+  const sources = [
+    'suites/debian/suite.toml',
+    ...within('suites/debian/inputs'),
+    ...within('suites/debian/generators'),
+    'programs/compiler.c',
+    'programs/runtime/runtime.h',
+  ];
+  const hash = createHash('sha256');
+  for (const source of sources) hash.update(source).update(readFileSync(packagePath(source)));
+  return hash.digest('hex').slice(0, 10);
+}
+
+export function debianPaths(): { home: string; sysroot: string; inputs: string; suiteFile: string } {
+  const home = join(cacheFolder(), DEBIAN_SUITE);
+  const inputs = join(home, `inputs-${recipeDigest()}`);
+  return { home, sysroot: join(home, 'sysroot'), inputs, suiteFile: join(inputs, 'suite.toml') };
+}

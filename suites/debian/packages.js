@@ -1,0 +1,69 @@
+/** Unpacks Debian's riscv64 packages. apt checks their signatures, and none of their scripts runs. */
+import { spawnSync } from 'node:child_process';
+import { readdirSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const RELEASE = 'trixie';
+const PACKAGES = [
+  'ncompress',
+  'cpp-14-riscv64-linux-gnu',
+  'gnugo',
+  'libjpeg-turbo-progs',
+  'perl-base',
+  'sqlite3',
+  'tinyscheme',
+  'lua5.4',
+  'bzip2',
+  'xz-utils',
+];
+const MIRROR_HINT = 'Name a Debian mirror, as in: make suite MIRROR=URL';
+
+const outputOf = (command, args) => spawnSync(command, args, { encoding: 'utf8' }).stdout ?? '';
+
+function findMirror() {
+  if (process.env.MIRROR) return process.env.MIRROR;
+  const [mirror] = outputOf('apt-get', ['indextargets', '--format', '$(REPO_URI)', 'Label: Debian']).split(
+    '\n',
+  );
+  if (mirror) return mirror;
+  throw new Error(`apt knows no Debian mirror. On Debian, run apt-get update. Otherwise: ${MIRROR_HINT}`);
+}
+
+/** Fills `folder` with a sysroot, and with `versions.txt`: a line for each package, libraries included. */
+export function unpackPackages(folder, scratch) {
+  const root = join(scratch, 'root');
+  const mirror = findMirror();
+  const { status, error } = spawnSync(
+    'mmdebstrap',
+    [
+      '--arch=riscv64',
+      '--variant=extract',
+      // The other modes need privileges, or leave files that the user does not own.
+      `--mode=${process.getuid() === 0 ? 'root' : 'chrootless'}`,
+      '--skip=cleanup/apt/cache',
+      `--include=${PACKAGES.join(',')}`,
+      RELEASE,
+      root,
+      mirror,
+    ],
+    { stdio: ['ignore', 'inherit', 'inherit'] },
+  );
+  if (error) throw new Error(`cannot run mmdebstrap (${error.code}). Install it: apt-get install mmdebstrap`);
+  if (status !== 0) {
+    throw new Error(
+      `mmdebstrap could not unpack ${RELEASE}. It needs a debian-archive-keyring that has ${RELEASE}'s keys, ` +
+        `and a mirror that has riscv64. ${MIRROR_HINT}`,
+    );
+  }
+
+  const archives = join(root, 'var/cache/apt/archives');
+  const versions = readdirSync(archives)
+    .filter((file) => file.endsWith('.deb'))
+    .map((file) => decodeURIComponent(file).split('_').slice(0, 2).join(' '));
+  const missing = PACKAGES.filter((name) => !versions.some((line) => line.startsWith(`${name} `)));
+  if (missing.length > 0) throw new Error(`mmdebstrap kept no record of ${missing.join(', ')}. Upgrade it.`);
+
+  writeFileSync(join(folder, 'versions.txt'), `${versions.sort().join('\n')}\n`);
+  renameSync(join(root, 'usr'), join(folder, 'usr'));
+  symlinkSync('usr/lib', join(folder, 'lib'));
+}
