@@ -51,16 +51,23 @@ export function multiply(out: Word, aLo: number, aHi: number, bLo: number, bHi: 
   out.hi = (multiplyHigh32(aLo, bLo) + Math.imul(aLo, bHi) + Math.imul(aHi, bLo)) | 0;
 }
 
+/** What fills a register above the bytes that are loaded. Ones box a single-precision number. */
+export const enum Extension {
+  Sign,
+  Zero,
+  Ones,
+}
+
 /** Keeps the low `size` bytes, and extends them to 64 bits. */
-export function extend(word: Word, size: number, signed: boolean): void {
+export function extend(word: Word, size: number, extension: Extension): void {
   if (size === 8) return;
   const spare = 32 - 8 * size;
-  if (signed) {
+  if (extension === Extension.Sign) {
     word.lo = (word.lo << spare) >> spare;
     word.hi = word.lo >> 31;
   } else {
     word.lo = ((word.lo << spare) >>> spare) | 0;
-    word.hi = 0;
+    word.hi = extension === Extension.Ones ? -1 : 0;
   }
 }
 

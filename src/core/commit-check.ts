@@ -1,7 +1,7 @@
 /** The commit check: what the core computed must equal what the emulator did. It is always on. */
 import { SpeculaError } from '../base/errors.js';
 import { hex, type Word } from '../base/word.js';
-import { Kind } from '../isa/definition.js';
+
 import { disassemble } from '../isa/disassembler.js';
 import { REGISTER_NAMES, Register } from '../isa/registers.js';
 import type { Pipeline } from './pipeline.js';
@@ -50,15 +50,14 @@ export function checkNextPc(pipeline: Pipeline, uop: Uop): void {
 /** For an instruction at which the emulator has stopped: the core must have come to the same one. */
 export function checkStop(pipeline: Pipeline, uop: Uop): void {
   const { effect } = uop;
-  const { kind, pc, rd } = uop.instruction;
+  const { pc } = uop.instruction;
   if (pc !== effect.pc) differ(pipeline, uop, 'PC', pc, effect.pc);
   if (effect.nextPc !== NextPc.Stopped) fail(pipeline, uop, 'outcome', 'a fault', 'a result');
-  if (kind !== Kind.System) return;
 
-  // Nothing younger was fetched, so the rename map is the architectural state.
+  // It and everything younger have been discarded, so the rename map is the architectural state.
   const expected = pipeline.emulator.registers;
   for (let index = 1; index < Register.Count; index++) {
-    const { lo, hi } = index === rd ? uop.replaced : pipeline.registers.map[index];
+    const { lo, hi } = pipeline.registers.map[index];
     if (lo === expected[2 * index] && hi === expected[2 * index + 1]) continue;
     fail(
       pipeline,

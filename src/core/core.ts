@@ -5,6 +5,7 @@ import { LoadUnit } from './lsu/load-unit.js';
 import { StoreUnit } from './lsu/store-unit.js';
 import { Pipeline, type PredictorFactory } from './pipeline.js';
 import { Recovery } from './recovery.js';
+import { Serializer } from './serializer.js';
 import type { MachineConfig } from './settings.js';
 import { Commit } from './stages/commit.js';
 import { Decode } from './stages/decode.js';
@@ -61,7 +62,7 @@ export class Core {
     this.memory = new MemoryStage(pipeline, loadUnit, this.storeUnit);
     this.verify = new Verify(pipeline, recovery, resolver, loadUnit);
     this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, this.storeUnit, this.verify);
-    this.commit = new Commit(pipeline, this.fetch);
+    this.commit = new Commit(pipeline, new Serializer(pipeline, this.fetch));
   }
 
   /** Returns the interval's statistics, or undefined if the guest ended within the warm-up. */

@@ -20,7 +20,7 @@ export class Discarder {
       if (isBefore(at, window.dispatched) && kind < Kind.System) this.undoDispatch(uop);
       if (isBefore(at, window.renamed) && rd !== Register.Zero) {
         registers.map[rd] = uop.replaced;
-        registers.release(uop.destination);
+        registers.freeListOf(rd).release(uop.destination);
       }
     }
     window.fetched = window.decoded = window.renamed = window.dispatched = position;

@@ -12,7 +12,7 @@ import { TraceOracle } from './oracle.js';
 import type { MachineConfig } from './settings.js';
 import { Clock } from './state/clock.js';
 import { Counts } from './state/counts.js';
-import { RegisterFile } from './state/registers.js';
+import { RegisterFiles } from './state/registers.js';
 import { Scheduler } from './state/scheduler.js';
 import { RUN_AHEAD_SLOTS, Trace } from './state/trace.js';
 import { type Uop, Window } from './state/window.js';
@@ -23,7 +23,9 @@ export type PredictorFactory = (context: OracleContext) => LoadPredictors;
 export class Pipeline {
   readonly clock = new Clock();
   readonly counts = new Counts();
-  readonly registers: RegisterFile;
+  readonly registers: RegisterFiles;
+  /** The core's `fcsr`, for the rounding mode, which only an instruction that runs alone can change. */
+  readonly floatStatus = new Int32Array(1);
   readonly window: Window;
   readonly scheduler: Scheduler;
   readonly loads: LoadQueue;
@@ -59,8 +61,8 @@ export class Pipeline {
     this.renamedCapacity = core.renameWidth * core.renameToDispatch;
     this.writebackToCommit = core.writebackToCommit;
 
-    this.registers = new RegisterFile(core.intRegisters);
-    this.registers.copyFrom(emulator.registers);
+    this.registers = new RegisterFiles(core.intRegisters, core.floatRegisters);
+    this.adoptState();
     const inFlight = this.fetchedCapacity + this.decodedCapacity + core.robEntries;
     this.window = new Window(inFlight + RUN_AHEAD_SLOTS, emulator.code.nowhere, this.registers.zero);
     const { uops } = this.window;
@@ -82,6 +84,12 @@ export class Pipeline {
     this.chooser = new Chooser(createPredictors({ loadSlots, storeSlots, clock: this.clock, oracle }));
     this.reissues = config.recovery === 'reissue';
     this.tracksDoubt = this.reissues || this.chooser.makesGuesses;
+  }
+
+  /** Takes on the emulator's registers. Nothing may be in flight. */
+  adoptState(): void {
+    this.registers.copyFrom(this.emulator.registers);
+    this.floatStatus[0] = this.emulator.fcsr;
   }
 
   markDone(uop: Uop, cycle: number): void {

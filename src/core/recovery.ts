@@ -121,7 +121,7 @@ export class Recovery {
     const { scheduler, stores } = this.pipeline;
     for (let link = register.firstConsumer; link !== Link.End; link = scheduler.nextLink[link]) {
       const uop = scheduler.consumerOf(link);
-      if ((link & Link.SourceMask) !== Source.C) {
+      if ((link & Link.SourceMask) !== Source.StoreData) {
         if (uop.execution !== Execution.Waiting) this.reissue(uop);
       } else if (stores.of(uop).hasIssued) {
         this.countReissue(uop);

@@ -52,6 +52,12 @@ export const CORE_SETTINGS = {
     loadQueueEntries: capacity(128, 1, 8192, 'Loads between dispatch and commit'),
     storeQueueEntries: capacity(72, 1, 8192, 'Stores between dispatch and the end of their cache write'),
     intRegisters: capacity(288, 32, 16384, 'Physical integer registers; 31 hold the architectural state'),
+    floatRegisters: capacity(
+      256,
+      33,
+      16384,
+      'Physical floating-point registers; 32 hold the architectural state',
+    ),
     deadlockCycles: count(
       10_000_000,
       1000,
@@ -64,6 +70,15 @@ export const CORE_SETTINGS = {
     multiply: unit(2, 3, true, 'multiplies'),
     divide: unit(1, 12, false, 'divides and remainders'),
     address: unit(4, 1, true, 'the addresses of loads and stores'),
+    floatAdd: unit(3, 2, true, 'floating-point additions, comparisons, conversions and moves'),
+    floatMultiply: {
+      ...unit(2, 4, true, 'floating-point multiplies and fused multiply-adds'),
+      fusedLatency: count(4, 1, 1000, 'The latency of a fused multiply-add'),
+    },
+    floatDivide: {
+      ...unit(1, 12, false, 'floating-point divides and square roots'),
+      rootLatency: count(16, 1, 1000, 'The latency of a square root'),
+    },
   },
   lsu: {
     splitStores: flag(true, "Whether a store's address may be generated before its data is ready"),
@@ -106,7 +121,7 @@ export type MachineConfig = {
   [K in Exclude<keyof Sections, 'units'>]: ValuesOf<Sections[K]>;
 } & MemoryConfig &
   PredictorSelections & {
-    units: Record<keyof Sections['units'], UnitConfig>;
+    units: { [K in keyof Sections['units']]: ValuesOf<Sections['units'][K]> };
     branch: Selection;
     prefetch: Selection;
     recovery: (typeof RECOVERY)['default'];

@@ -1,13 +1,16 @@
 import { extend, toBigInt } from '../base/word.js';
 import { Access, type GuestMemory } from '../mem/guest-memory.js';
+import { Workspace } from '../mem/workspace.js';
 import { CodeCache } from './code-cache.js';
 import type { Instruction } from './decoder.js';
 import { Kind } from './definition.js';
-import { whyIllegal } from './extensions.js';
-import { type Fault, Signal, whyBadAccess } from './fault.js';
+import { type Fault, raiseBadAccess, raiseIllegal } from './fault.js';
+import { Fcsr, Rounding } from './float/format.js';
+import { Marker } from './m5ops.js';
 import { Operands } from './operands.js';
 import { Register } from './registers.js';
 import { type Environment, SystemUnit } from './system-unit.js';
+import type { Traps } from './traps.js';
 
 /** Short enough that the loop is soon re-entered in its optimised form. */
 const BATCH = 4096;
@@ -29,7 +32,10 @@ export class Effect {
 /** The functional model: one hart's architectural state, and an interpreter over it. */
 export class Emulator {
   /** The low half of register r is at 2r, and the high half follows. */
-  readonly registers = new Int32Array(2 * Register.Count);
+  readonly registers: Int32Array;
+  /** One cell, `fcsr`. */
+  readonly floatStatus: Int32Array;
+  readonly traps: Traps;
   readonly code: CodeCache;
   pc = 0;
   /** Instructions completed, and the loads and stores among them. */
@@ -40,15 +46,33 @@ export class Emulator {
   exitCode: number | undefined = undefined;
   fault: Fault | undefined = undefined;
 
-  private readonly operands = new Operands();
+  /** What the last instruction to run alone has asked of the statistics. */
+  marker = Marker.None;
+
+  private readonly operands: Operands;
+  /** Of the instruction that is running alone: where it leads, and whether it will count. */
+  private nextPc = 0;
+  private completes = true;
   private readonly system: SystemUnit;
 
   constructor(
     readonly memory: GuestMemory,
-    environment: Environment,
+    private readonly environment: Environment,
   ) {
+    this.registers = memory.cells(Workspace.Registers, 2 * Register.Count);
+    this.floatStatus = memory.cells(Workspace.Fcsr, 1);
+    this.operands = new Operands(this.floatStatus);
     this.code = new CodeCache(memory);
     this.system = new SystemUnit(this, environment);
+    this.traps = this.system.traps;
+  }
+
+  get fcsr(): number {
+    return this.floatStatus[0];
+  }
+
+  set fcsr(value: number) {
+    this.floatStatus[0] = value & Fcsr.Mask;
   }
 
   /** Runs until `count` more instructions have completed or the guest ends. */
@@ -63,7 +87,7 @@ export class Emulator {
 
   /**
    * Runs up to `count` instructions that touch only registers and memory, and returns how many. It
-   * stops short of a system instruction, or one that faults: `stepAlone` must run that.
+   * stops short of a system instruction, a watched store or a fault: `stepAlone` must run that.
    */
   readonly runPlain = (first: Effect, count: number): number => {
     const { registers, memory, code, operands: x } = this;
@@ -83,13 +107,13 @@ export class Emulator {
         if (!memory.allows(x.lo, x.hi, size, Access.Read)) break;
         effect.address = x.lo;
         memory.read(x.lo, size, x);
-        extend(x, size, instruction.signed);
+        extend(x, size, instruction.extension);
         this.loads++;
       } else if (kind === Kind.Branch) {
         effect.isTaken = x.lo !== 0;
         if (x.lo !== 0) nextPc = instruction.target;
       } else if (kind === Kind.Store) {
-        if (!memory.allows(x.lo, x.hi, size, Access.Write)) break;
+        if (!memory.allowsPlainStore(x.lo, x.hi, size)) break;
         effect.address = x.lo;
         x.set(registers[instruction.sourceC << 1], registers[(instruction.sourceC << 1) | 1]);
         memory.write(effect.address, size, x.lo, x.hi);
@@ -112,14 +136,40 @@ export class Emulator {
     return done;
   };
 
-  /** Runs the instruction that `runPlain` stopped at, with `cycles` as the cycle counter. */
-  stepAlone(cycles: number): void {
-    const instruction = this.code.at(this.pc);
+  /**
+   * Runs the instruction that `runPlain` stopped at, with `cycles` as the cycle counter. Returns
+   * whether it completed: one that traps or faults is not counted.
+   */
+  stepAlone(cycles: number): boolean {
+    const { code } = this;
+    const instruction = code.at(this.pc);
+    this.nextPc = instruction.fallThrough;
+    this.completes = true;
+    this.marker = Marker.None;
     if (instruction.kind === Kind.System) this.system.execute(instruction, cycles);
-    else this.raiseFaultOf(instruction);
-    if (this.fault) return;
-    this.pc = instruction.fallThrough;
-    this.instructions++;
+    else this.runRefused(instruction);
+    if (this.fault) return false;
+    code.dropIfStale();
+    code.setDynamicRounding(this.fcsr >> Fcsr.RoundingShift <= Rounding.NearestAway);
+    this.pc = this.nextPc;
+    if (this.completes) this.instructions++;
+    return this.completes;
+  }
+
+  /** The instruction that is running alone leads to `pc`. */
+  continueAt(pc: number): void {
+    this.nextPc = pc & ~1;
+  }
+
+  /** The same, for one that traps. */
+  abandonFor(pc: number): void {
+    this.continueAt(pc);
+    this.completes = false;
+  }
+
+  storeAlone(address: number, size: number, lo: number, hi: number): void {
+    this.memory.writeAlone(address, size, lo, hi);
+    if (this.memory.isWatched(address, size)) this.environment.onWatchedStore?.(this);
   }
 
   read(register: number): bigint {
@@ -133,26 +183,44 @@ export class Emulator {
   }
 
   /** Ends the guest at the current instruction, as a signal would. */
-  raise(signal: Signal, cause: string): void {
-    this.fault = { signal, instruction: this.code.at(this.pc), cause };
-    this.exitCode = 128 + signal;
+  raise(signal: number, cause: string): void {
+    this.end({ signal, instruction: this.code.at(this.pc), cause });
   }
 
-  private evaluate(instruction: Instruction): Operands {
+  end(fault: Fault): void {
+    this.fault = fault;
+    this.exitCode = 128 + fault.signal;
+  }
+
+  /** Computes an instruction from the registers, and writes nothing but flags. */
+  evaluate(instruction: Instruction): Operands {
     const { registers, operands } = this;
     const a = instruction.sourceA << 1;
     const b = instruction.sourceB << 1;
+    if (instruction.hasAddend === true) {
+      operands.cLo = registers[instruction.sourceC << 1];
+      operands.cHi = registers[(instruction.sourceC << 1) | 1];
+    }
     operands.evaluate(instruction, registers[a], registers[a | 1], registers[b], registers[b | 1]);
     return operands;
   }
 
-  private raiseFaultOf(instruction: Instruction): void {
-    const { kind, pc, size } = instruction;
-    if (kind !== Kind.Invalid) {
-      const { lo, hi } = this.evaluate(instruction);
-      const action = kind === Kind.Load ? 'load from' : kind === Kind.Store ? 'store to' : 'jump to';
-      this.raise(Signal.BadAccess, whyBadAccess(this.memory, action, lo, hi, size));
-    } else if (this.code.canFetch(pc)) this.raise(Signal.Illegal, whyIllegal(instruction.word));
-    else this.raise(Signal.BadAccess, whyBadAccess(this.memory, 'fetch from', pc, 0, 4));
+  /** For an instruction that is no system instruction, and that `runPlain` would not run. */
+  private runRefused(instruction: Instruction): void {
+    const { kind, pc, size, sourceC } = instruction;
+    const { lo, hi } = this.evaluate(instruction);
+    if (kind === Kind.Store && this.memory.allows(lo, hi, size, Access.Write)) {
+      this.stores++;
+      this.storeAlone(lo, size, this.registers[2 * sourceC], this.registers[2 * sourceC + 1]);
+    } else if (kind !== Kind.Invalid) {
+      raiseBadAccess(
+        this,
+        kind === Kind.Load ? 'load from' : kind === Kind.Store ? 'store to' : 'jump to',
+        lo,
+        hi,
+        size,
+      );
+    } else if (this.code.canFetch(pc)) raiseIllegal(this, instruction);
+    else raiseBadAccess(this, 'fetch from', pc, 0, 4);
   }
 }

@@ -1,7 +1,23 @@
 /** Reads the bit patterns of the instruction table, such as `0000000 rs2 rs1 000 rd 0110011`. */
+import { Register } from './registers.js';
 
-/** Fields that hold a register number, with the position of their lowest bit. */
-const REGISTER_FIELDS = { rd: 7, rs1: 15, rs2: 20 } as const;
+/** What the bits of an instruction say. A register that it does not name is x0. */
+export interface Fields {
+  rd: number;
+  rs1: number;
+  rs2: number;
+  rs3: number;
+  immediate: number;
+  rounding: number;
+}
+
+export type RegisterRole = 'rd' | 'rs1' | 'rs2' | 'rs3';
+export const noFields = (): Fields => ({ rd: 0, rs1: 0, rs2: 0, rs3: 0, immediate: 0, rounding: 0 });
+
+/** With an `f` for its `r`, such a field names a floating-point register. */
+const REGISTER_FIELD = /^([rf])(d|s[123])$/;
+const REGISTER_POSITIONS: Record<RegisterRole, number> = { rd: 7, rs1: 15, rs2: 20, rs3: 27 };
+const OTHER_WIDTHS: Record<string, number> = { csr: 12, rm: 3, aqrl: 2, function: 7 };
 
 const bits = (word: number, high: number, low: number): number => (word << (31 - high)) >>> (31 - high + low);
 
@@ -28,10 +44,18 @@ export class Encoding {
   /** A word is this instruction if `(word & mask) === match`. */
   readonly mask: number = 0;
   readonly match: number = 0;
-  /** In bytes. */
-  readonly length: number;
   /** The named fields, from the most significant down. */
   readonly fields: string[] = [];
+  /** For each register that it names, the first register of that file. */
+  readonly files: Record<RegisterRole, Register | undefined> = {
+    rd: undefined,
+    rs1: undefined,
+    rs2: undefined,
+    rs3: undefined,
+  };
+  readonly immediateField: string | undefined;
+  readonly isRounded: boolean;
+  private readonly readImmediate: ((word: number) => number) | undefined;
 
   constructor(pattern: string) {
     let width = 0;
@@ -43,28 +67,32 @@ export class Encoding {
       }
       width += layout.length;
     }
-    if (width !== 16 && width !== 32) throw new Error(`the pattern "${pattern}" has ${width} bits`);
-    this.length = width / 8;
+    if (width !== 32) throw new Error(`the pattern "${pattern}" has ${width} bits`);
+    this.immediateField = this.fields.find((field) => field in IMMEDIATE_FIELDS);
+    this.readImmediate = IMMEDIATE_FIELDS[this.immediateField ?? '']?.read;
+    this.isRounded = this.fields.includes('rm');
   }
 
-  /** The register in a field, or x0 if the instruction has no such field. */
-  register(word: number, field: keyof typeof REGISTER_FIELDS): number {
-    return this.fields.includes(field) ? (word >>> REGISTER_FIELDS[field]) & 31 : 0;
-  }
-
-  get immediateField(): string | undefined {
-    return this.fields.find((field) => field in IMMEDIATE_FIELDS);
-  }
-
-  immediate(word: number): number {
-    const field = this.immediateField;
-    return field === undefined ? 0 : IMMEDIATE_FIELDS[field].read(word) | 0;
+  read(word: number): Fields {
+    const { files } = this;
+    const register = (file: Register | undefined, position: number): number =>
+      file === undefined ? 0 : file + ((word >>> position) & 31);
+    return {
+      rd: register(files.rd, REGISTER_POSITIONS.rd),
+      rs1: register(files.rs1, REGISTER_POSITIONS.rs1),
+      rs2: register(files.rs2, REGISTER_POSITIONS.rs2),
+      rs3: register(files.rs3, REGISTER_POSITIONS.rs3),
+      immediate: (this.readImmediate?.(word) ?? 0) | 0,
+      rounding: this.isRounded ? bits(word, 14, 12) : 0,
+    };
   }
 
   private addField(name: string): number {
     const earlierParts = this.fields.filter((field) => field === name).length;
     this.fields.push(name);
-    if (name in REGISTER_FIELDS) return 5;
-    return name === 'csr' ? 12 : IMMEDIATE_FIELDS[name].widths[earlierParts];
+    const register = REGISTER_FIELD.exec(name);
+    if (!register) return OTHER_WIDTHS[name] ?? IMMEDIATE_FIELDS[name].widths[earlierParts];
+    this.files[`r${register[2]}` as RegisterRole] = register[1] === 'f' ? Register.F0 : Register.Zero;
+    return 5;
   }
 }

@@ -1,65 +1,47 @@
 /** Names the extension that an unknown instruction belongs to, so that the user can rebuild. */
+import { definitionOf } from './decoder.js';
 
-const enum Opcode {
-  FloatLoad = 0x07,
-  Immediate = 0x13,
-  ImmediateWord = 0x1b,
-  FloatStore = 0x27,
-  Atomic = 0x2f,
-  Register = 0x33,
-  RegisterWord = 0x3b,
-  Vector = 0x57,
-  System = 0x73,
-}
-const FLOAT_ARITHMETIC_OPCODES = [0x43, 0x47, 0x4b, 0x4f, 0x53];
-
-const FLOAT = 'F or D (floating-point)';
 const VECTOR = 'V (vector)';
-const BIT_MANIPULATION = 'B (bit-manipulation)';
+const HALF = 'Zfh (half-precision)';
+const QUAD = 'Q (quad-precision)';
+const SUPERVISOR = 'S (supervisor mode)';
+const CRYPTOGRAPHY = 'Zbk or Zk (scalar cryptography)';
 
-/** By major opcode, the funct7 values that Zba, Zbb, Zbc and Zbs use. */
-const BIT_MANIPULATION_FUNCT7: Record<number, number[]> = {
-  [Opcode.Register]: [0x04, 0x05, 0x10, 0x14, 0x20, 0x24, 0x30, 0x34],
-  [Opcode.RegisterWord]: [0x04, 0x10, 0x30],
-  [Opcode.Immediate]: [0x14, 0x15, 0x24, 0x25, 0x30, 0x31, 0x34, 0x35],
-  [Opcode.ImmediateWord]: [0x04, 0x05, 0x30],
-};
-const PRIVILEGED = new Map([
-  [0x30200073, 'mret'],
-  [0x10200073, 'sret'],
-  [0x10500073, 'wfi'],
-]);
+/** A word is of the first extension for which `(word & mask) === match`. */
+const EXTENSIONS: readonly (readonly [mask: number, match: number, name: string])[] = [
+  [0xe003, 0x8000, 'Zcb (more compressed instructions)'],
+  [0xfc43, 0x9c41, 'Zcb (more compressed instructions)'],
+  [0x7f, 0x57, VECTOR],
+  // Loads and stores of floating-point width codes, and the vector CSRs.
+  [0x705f, 0x1007, HALF],
+  [0x705f, 0x4007, QUAD],
+  [0x5f, 0x07, VECTOR],
+  [0xff80007f, 0x00800073, VECTOR],
+  [0xffc0007f, 0xc2000073, VECTOR],
+  [0xffffffff, 0x10200073, SUPERVISOR],
+  [0xfe007fff, 0x12000073, SUPERVISOR],
+  [0x0600007f, 0x04000053, HALF],
+  [0x06000073, 0x04000043, HALF],
+  [0x0600007f, 0x06000053, QUAD],
+  [0x06000073, 0x06000043, QUAD],
+  [0xfdf0007f, 0x40200053, HALF],
+  [0xfdf0707f, 0xf0100053, 'Zfa (more floating-point instructions)'],
+  [0xfde0007f, 0x40400053, 'Zfa (more floating-point instructions)'],
+  [0xfc00607f, 0x28002053, 'Zfa (more floating-point instructions)'],
+  [0xfc00607f, 0xa0004053, 'Zfa (more floating-point instructions)'],
+  [0xfe00407f, 0x0a000033, 'Zbc (carry-less multiplication)'],
+  [0xfe000077, 0x08000033, CRYPTOGRAPHY],
+  [0x7fff, 0x200f, 'Zicbom or Zicboz (cache blocks)'],
+  [0x7f, 0x2f, 'Zabha or Zacas (more atomics)'],
+];
 
-function extensionOf(word: number): string | undefined {
-  const opcode = word & 0x7f;
-  const funct3 = (word >>> 12) & 7;
-  const funct7 = word >>> 25;
-  // All zeros and all ones are defined to be illegal: they are usually data.
-  if ((word & 0xffff) === 0 || word === -1) return undefined;
-  if ((word & 3) !== 3) return 'C (compressed)';
-  if (opcode === Opcode.Atomic) return 'A (atomic)';
-  if (opcode === Opcode.FloatLoad || opcode === Opcode.FloatStore)
-    return funct3 >= 1 && funct3 <= 4 ? FLOAT : VECTOR;
-  if (FLOAT_ARITHMETIC_OPCODES.includes(opcode)) return FLOAT;
-  if (opcode === Opcode.Vector) return VECTOR;
-  if (opcode === Opcode.System && funct3 !== 0) {
-    const csr = word >>> 20;
-    if (csr >= 0x001 && csr <= 0x003) return FLOAT;
-    if ((csr >= 0x008 && csr <= 0x00f) || (csr >= 0xc20 && csr <= 0xc22)) return VECTOR;
-  }
-  if (opcode === Opcode.Register && funct7 === 0x07) return 'Zicond (conditional operations)';
-  return BIT_MANIPULATION_FUNCT7[opcode]?.includes(funct7) ? BIT_MANIPULATION : undefined;
-}
+const REBUILD = 'Rebuild the program and its libraries with -march=rv64gc, or -march=rv64gc_zba_zbb_zbs';
 
 /** The cause of an illegal-instruction fault, in words. */
-export function whyIllegal(word: number, otherwise = 'this is no RISC-V instruction'): string {
-  const extension = extensionOf(word);
-  if (extension) {
-    return (
-      `illegal instruction: it belongs to the ${extension} extension, which Specula does not have yet. ` +
-      'Rebuild the program and its libraries with -march=rv64im -mabi=lp64'
-    );
-  }
-  const privileged = PRIVILEGED.get(word);
-  return `illegal instruction: ${privileged ? `${privileged} needs traps, which Specula does not model` : otherwise}`;
+export function whyIllegal(word: number, otherwise?: string): string {
+  // Of the rows of the table, only one that rounds can fail to decode.
+  if (definitionOf(word)?.encoding.isRounded) return 'its rounding mode, or that in frm, is a reserved one';
+  const extension = EXTENSIONS.find(([mask, match]) => (word & mask) === (match | 0))?.[2];
+  if (extension) return `it belongs to the ${extension} extension, which Specula does not have. ${REBUILD}`;
+  return otherwise ?? 'this is no RISC-V instruction';
 }

@@ -1,48 +1,110 @@
-import { type Counters, CsrFile, csrName } from './csr.js';
+import { SpeculaError } from '../base/errors.js';
+import { hex } from '../base/word.js';
+import { AtomicUnit } from './atomic-unit.js';
+import { Csr, CsrFile, csrName } from './csr.js';
 import type { Instruction } from './decoder.js';
-import type { SystemActions } from './definition.js';
+import type { Semantics, SystemActions } from './definition.js';
 import type { Emulator } from './emulator.js';
-import { whyIllegal } from './extensions.js';
-import { Signal } from './fault.js';
+import { raiseIllegal } from './fault.js';
+import { runM5Operation } from './m5ops.js';
+import { Traps } from './traps.js';
 
-/** Whatever stands behind `ecall` and `ebreak`: an operating system or a debugger. */
+/** Whatever stands around the hart: an operating system, a debugger or a board. */
 export interface Environment {
   environmentCall(hart: Emulator): void;
   breakpoint(hart: Emulator): void;
+  /** Asked as the instruction at `hart.pc` writes `mtvec`: whether exceptions are to go there. */
+  acceptsTrapHandler?(hart: Emulator): boolean;
+  /** A store has reached the range that memory watches. */
+  onWatchedStore?(hart: Emulator): void;
+  warn?(message: string): void;
 }
 
+/** A guest that waits this often, with no other system instruction between, waits for ever. */
+const MOST_WAITS_IN_A_ROW = 100_000;
+
 /** Carries out system instructions. They are rare, so BigInt is welcome here. */
-export class SystemUnit {
-  private readonly csrs = new CsrFile();
+export class SystemUnit implements SystemActions {
+  readonly traps: Traps;
+  private readonly csrs: CsrFile;
+  private readonly atomics: AtomicUnit;
+  private readonly counters = { cycles: 0, instructions: 0 };
+  private instruction: Instruction;
+  private repeats = 0;
 
   constructor(
     private readonly hart: Emulator,
     private readonly environment: Environment,
-  ) {}
-
-  execute(instruction: Instruction, cycles: number): void {
-    const { hart, environment } = this;
-    const counters: Counters = { cycles, instructions: hart.instructions };
-    instruction.definition.act?.({
-      environmentCall: () => environment.environmentCall(hart),
-      breakpoint: () => environment.breakpoint(hart),
-      synchronizeCode: () => hart.code.flush(),
-      exchangeCsr: (update, writes) => this.exchangeCsr(instruction, counters, update, writes),
-    });
+  ) {
+    this.csrs = new CsrFile(hart.floatStatus, this.counters);
+    this.traps = new Traps(hart, this.csrs);
+    this.atomics = new AtomicUnit(hart);
+    this.instruction = hart.code.nowhere;
   }
 
-  private exchangeCsr(
-    { word, rd, sourceA, immediateB }: Instruction,
-    counters: Counters,
-    ...[update, writes]: Parameters<SystemActions['exchangeCsr']>
-  ): void {
+  execute(instruction: Instruction, cycles: number): void {
+    this.repeats = instruction === this.instruction ? this.repeats + 1 : 0;
+    this.instruction = instruction;
+    this.counters.cycles = cycles;
+    this.counters.instructions = this.hart.instructions;
+    instruction.definition.act?.(this);
+  }
+
+  environmentCall(): void {
+    this.environment.environmentCall(this.hart);
+  }
+
+  breakpoint(): void {
+    this.environment.breakpoint(this.hart);
+  }
+
+  returnFromTrap(): void {
+    if (this.traps.isMachineMode) this.traps.leave();
+    else raiseIllegal(this.hart, this.instruction, 'mret is not open to user mode');
+  }
+
+  waitForInterrupt(): void {
+    if (this.repeats < MOST_WAITS_IN_A_ROW) return;
+    throw new SpeculaError(
+      `the guest waits for an interrupt at pc ${hex(this.hart.pc)}, and Specula has none to give. ` +
+        'End the program through tohost, semihosting or the exit call.',
+    );
+  }
+
+  synchronizeCode(): void {
+    this.hart.code.synchronize();
+  }
+
+  exchangeCsr(...[update, writes]: Parameters<SystemActions['exchangeCsr']>): void {
+    const { hart, csrs, traps, instruction } = this;
+    const { word, rd, sourceA, immediateB } = instruction;
     const number = word >>> 20;
-    const old = this.csrs.read(number, counters);
     const isWrite = writes === 'always' || (sourceA | immediateB) !== 0;
-    const operand = this.hart.read(sourceA) | BigInt(immediateB);
-    if (old === undefined || (isWrite && !this.csrs.write(number, update(old, operand), counters))) {
-      const why = `CSR ${csrName(number)} is ${old === undefined ? 'not implemented' : 'read-only'}`;
-      this.hart.raise(Signal.Illegal, whyIllegal(word, why));
-    } else this.hart.write(rd, old);
+    const refusal = csrs.refusal(number, isWrite, traps.isMachineMode);
+    if (refusal) {
+      raiseIllegal(hart, instruction, `CSR ${csrName(number)} ${refusal}`);
+      return;
+    }
+    const old = csrs.read(number);
+    if (isWrite) csrs.write(number, update(old, hart.read(sourceA) | BigInt(immediateB)));
+    if (isWrite && number === Csr.TrapVector)
+      traps.hasHandler = this.environment.acceptsTrapHandler?.(hart) ?? false;
+    hart.write(rd, old);
+  }
+
+  loadReserved(): void {
+    this.atomics.loadReserved(this.instruction);
+  }
+
+  storeConditional(): void {
+    this.atomics.storeConditional(this.instruction);
+  }
+
+  exchangeMemory(combine: Semantics): void {
+    this.atomics.exchange(this.instruction, combine);
+  }
+
+  simulatorCall(): void {
+    runM5Operation(this.hart, this.instruction.word >>> 25, (message) => this.environment.warn?.(message));
   }
 }

@@ -8,9 +8,9 @@ export const enum Page {
 }
 
 /** WebAssembly memory is reserved without being committed, so only touched pages cost anything. */
-export function reserveFourGibibytes(): ArrayBuffer {
+export function reserveFourGibibytes(): WebAssembly.Memory {
   try {
-    return new WebAssembly.Memory({ initial: 65536 }).buffer;
+    return new WebAssembly.Memory({ initial: 65536 });
   } catch {
     throw new SpeculaError(
       'cannot reserve address space for the guest. Use a 64-bit Node.js, and lift any limit on ' +

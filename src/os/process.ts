@@ -4,7 +4,7 @@ import { Emulator } from '../isa/emulator.js';
 import { Signal } from '../isa/fault.js';
 import { Register } from '../isa/registers.js';
 import { Page } from '../mem/flat-space.js';
-import { Access, GUEST_SPACE_BYTES, GuestMemory } from '../mem/guest-memory.js';
+import { Access, GUEST_SPACE_BYTES, GuestMemory, WORKSPACE_BYTES } from '../mem/guest-memory.js';
 import { Semihosting } from './bare-metal/semihosting.js';
 import type { Console } from './console.js';
 import type { Executable, Segment } from './elf.js';
@@ -15,7 +15,7 @@ const STACK_BYTES = 8 << 20;
 /** Tried in order. The first keeps addresses small integers, which JavaScript handles fastest. */
 const STACK_TOPS = [0x7fff_0000, 0xffff_0000];
 /** An overflowing stack must fault rather than run into the heap. */
-const STACK_GUARD_BYTES = 1 << 20;
+const STACK_GUARD_BYTES = WORKSPACE_BYTES;
 /** Arguments get a fixed area, so that their length does not move the stack. */
 const ARGUMENT_BYTES = 128 << 10;
 /** A bare-metal image does not say how much RAM follows its data. */
@@ -92,10 +92,9 @@ export function startProcess(
   _files?: GuestFileOptions,
 ): Process {
   const { segments } = executable;
-  const memory = new GuestMemory();
-  loadSegments(memory, executable);
-
   const stackTop = chooseStackTop(segments);
+  const memory = new GuestMemory(stackTop - STACK_BYTES - STACK_GUARD_BYTES);
+  loadSegments(memory, executable);
   const heapStart = pageEnd(Math.max(...segments.map(endOf)));
   const heapLimit = heapStart < stackTop ? stackTop - STACK_BYTES - STACK_GUARD_BYTES : GUEST_SPACE_BYTES;
   const linux = new LinuxCalls(memory, console, { start: heapStart, limit: heapLimit });

@@ -5,6 +5,7 @@ import { FIXED_SETTINGS } from '../../src/study/config/schema.js';
 const CHOICES = [
   [/squashWidth|redirectLatency|writebackToCommit|compareLatency|returnStackEntries/, [0, 1, 2, 5]],
   [/intRegisters/, [32, 33, 40, 64, 256]],
+  [/floatRegisters/, [33, 34, 40, 256]],
   [/deadlockCycles/, [100_000]],
   [/fetchBytes/, [4, 16, 64]],
   [/l1[id]\.lineBytes/, [8, 16, 64]],

@@ -96,7 +96,7 @@ export class LoadUnit {
       pipeline.stores.forward(load);
       if (pipeline.tracksDoubt) pipeline.stores.recordReader(load);
     }
-    extend(load, size, uop.instruction.signed);
+    extend(load, size, uop.instruction.extension);
     pipeline.loads.recordAccess(load);
     if (!uop.isOnPath) pipeline.counts.wrongPathLoads++;
     this.waitUntil(load, LoadState.InFlight, load.hasValueGuess ? arrival + this.compareLatency : arrival);

@@ -1,6 +1,6 @@
 import { isWithin } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
-import { Access } from '../../mem/guest-memory.js';
+
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
 import { Cycle } from '../state/window.js';
@@ -26,7 +26,7 @@ export class StoreUnit {
     store.hasAddress = true;
     store.address = uop.lo;
     store.translatedAt = now;
-    uop.faults = !emulator.memory.allows(uop.lo, uop.hi, size, Access.Write);
+    uop.faults = !emulator.memory.allowsPlainStore(uop.lo, uop.hi, size);
     if (!uop.faults) {
       store.span = size;
       store.translatedAt = hierarchy.translateData(uop.lo, size, now);

@@ -1,10 +1,11 @@
 import { Kind } from '../../isa/definition.js';
+import { Marker } from '../../isa/m5ops.js';
 import { Register } from '../../isa/registers.js';
-import { checkAddress, checkNextPc, checkResult, checkStop, checkStoreData } from '../commit-check.js';
+import { checkAddress, checkNextPc, checkResult, checkStoreData } from '../commit-check.js';
 import type { Load, Store } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
+import type { Serializer } from '../serializer.js';
 import type { Uop } from '../state/window.js';
-import type { Fetch } from './fetch.js';
 
 /** Retires instructions in order. Only here does anything leave the model: stores, calls, faults. */
 export class Commit {
@@ -14,18 +15,15 @@ export class Commit {
   /** When this many instructions have committed, `onMark` is called, and returns whether to stop. */
   mark = -1;
   onMark: () => boolean = () => true;
+  /** Called when an instruction that marks a region of interest has committed. */
+  onMarker: (marker: Marker) => void = () => {};
   private readonly width: number;
-  private readonly redirectLatency: number;
-  /** The guest's cycle counter gave each skipped instruction one cycle. */
-  private readonly cyclesBefore: number;
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly fetch: Fetch,
+    private readonly serializer: Serializer,
   ) {
     this.width = pipeline.config.core.commitWidth;
-    this.redirectLatency = pipeline.config.core.redirectLatency;
-    this.cyclesBefore = pipeline.emulator.instructions;
   }
 
   readonly tick = (now: number): boolean => {
@@ -37,14 +35,15 @@ export class Commit {
       if (uop.isDone !== true || uop.stageAt > now) break;
       const { kind, rd } = uop.instruction;
       if (uop.faults || kind >= Kind.System) {
-        if (!this.runAlone(uop, now)) break;
-      } else {
-        checkResult(pipeline, uop);
-        if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
-        else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
-        else if (kind !== Kind.Compute) this.retireBranch(uop);
+        window.committed = (window.committed + count) | 0;
+        if (count > 0) this.lastCommitAt = now;
+        return this.retireAlone(uop, now) || count > 0;
       }
-      if (rd !== Register.Zero) registers.release(uop.replaced);
+      checkResult(pipeline, uop);
+      if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
+      else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
+      else if (kind !== Kind.Compute) this.retireBranch(uop);
+      if (rd !== Register.Zero) registers.freeListOf(rd).release(uop.replaced);
       count++;
       if (++counts.instructions === this.mark && this.onMark()) {
         this.hasStopped = true;
@@ -56,6 +55,21 @@ export class Commit {
     this.lastCommitAt = now;
     return true;
   };
+
+  /** Returns false if the instruction must wait. */
+  private retireAlone(uop: Uop, now: number): boolean {
+    const { emulator, counts, stores } = this.pipeline;
+    // A call may write memory, and no store in the queue may outlive that.
+    if (stores.head !== stores.committed) return false;
+    const isCompleted = this.serializer.run(uop, now);
+    this.lastCommitAt = now;
+    this.hasStopped = emulator.exitCode !== undefined;
+    if (!isCompleted) return true;
+    if (uop.instruction.kind === Kind.Store) counts.stores++;
+    if (++counts.instructions === this.mark && this.onMark()) this.hasStopped = true;
+    else if (emulator.marker !== Marker.None) this.onMarker(emulator.marker);
+    return true;
+  }
 
   private readonly retireBranch = (uop: Uop): void => {
     const { counts, branches } = this.pipeline;
@@ -92,19 +106,4 @@ export class Commit {
     stores.committed = (stores.committed + 1) | 0;
     counts.stores++;
   };
-
-  /** Lets the emulator run a system instruction or raise a fault. Returns whether it completed. */
-  private runAlone(uop: Uop, now: number): boolean {
-    const { pipeline } = this;
-    const { emulator, stores, registers } = pipeline;
-    // A call may write memory, and no store in the queue may outlive that.
-    if (stores.head !== stores.committed) return false;
-    checkStop(pipeline, uop);
-    emulator.stepAlone(this.cyclesBefore + now);
-    this.hasStopped = emulator.exitCode !== undefined;
-    if (emulator.fault) return false;
-    registers.copyFrom(emulator.registers);
-    this.fetch.redirect(emulator.pc, true, now + this.redirectLatency);
-    return true;
-  }
 }

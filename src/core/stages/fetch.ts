@@ -18,6 +18,8 @@ export class Fetch {
   /** The aligned block that the fetch buffer holds, and when it arrives. */
   private block = NO_BLOCK;
   private blockReadyAt = 0;
+  /** 2 while it holds the first half of an instruction that ends in the next block, else 0. */
+  private heldBytes = 0;
   private readonly blockBits: number;
   private readonly width: number;
   private readonly blocksPerCycle: number;
@@ -52,6 +54,7 @@ export class Fetch {
 
   redirect(pc: number, isOnPath: boolean, cycle: number): void {
     this.pc = pc;
+    this.heldBytes = 0;
     this.previous = this.pipeline.emulator.code.nowhere;
     this.isOnPath = isOnPath;
     this.resume(cycle);
@@ -64,7 +67,7 @@ export class Fetch {
 
   /** Returns whether the block at the PC is in the buffer; if not, waits for it. */
   private readonly fillBuffer = (now: number): boolean => {
-    const { pc } = this;
+    const pc = (this.pc + this.heldBytes) | 0;
     if (pc >>> this.blockBits !== this.block) {
       const { hierarchy, emulator } = this.pipeline;
       this.block = pc >>> this.blockBits;
@@ -87,8 +90,14 @@ export class Fetch {
     let position = window.fetched;
     let uop = window.at(position);
     let fetched = 0;
+    this.heldBytes = 0;
     do {
-      instruction = emulator.code.after(instruction, pc);
+      const next = emulator.code.after(instruction, pc);
+      if ((next.fallThrough - 1) >>> blockBits !== block) {
+        this.heldBytes = 2;
+        break;
+      }
+      instruction = next;
 
       uop.position = position;
       uop.instruction = instruction;

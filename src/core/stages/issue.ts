@@ -1,4 +1,5 @@
 import { cycleArray, earliest } from '../../base/cycles.js';
+import { Unit } from '../../isa/definition.js';
 import { Operands } from '../../isa/operands.js';
 import type { Pipeline } from '../pipeline.js';
 import type { UnitConfig } from '../settings.js';
@@ -8,7 +9,6 @@ import { Cycle, Execution, type Uop } from '../state/window.js';
 
 /** The functional units of one kind. */
 class UnitPool {
-  readonly latency: number;
   private readonly count: number;
   /** If pipelined: how many were claimed in the last cycle that any was. */
   private claimedAt: number = Cycle.Never;
@@ -16,14 +16,14 @@ class UnitPool {
   /** If not: when each is free. A squashed operation keeps its unit to the end. */
   private readonly freeAt: number[] | undefined;
 
-  constructor({ count, latency, pipelined }: UnitConfig) {
+  constructor({ count, pipelined }: UnitConfig) {
     this.count = count;
-    this.latency = latency;
+
     this.freeAt = pipelined ? undefined : cycleArray(count);
   }
 
-  claim(now: number): boolean {
-    if (this.freeAt !== undefined) return this.claimWhole(this.freeAt, now);
+  claim(now: number, latency: number): boolean {
+    if (this.freeAt !== undefined) return this.claimWhole(this.freeAt, now, latency);
     if (this.claimedAt !== now) {
       this.claimedAt = now;
       this.claimed = 0;
@@ -31,10 +31,10 @@ class UnitPool {
     return ++this.claimed <= this.count;
   }
 
-  private claimWhole(freeAt: number[], now: number): boolean {
+  private claimWhole(freeAt: number[], now: number, latency: number): boolean {
     const unit = earliest(freeAt);
     if (freeAt[unit] > now) return false;
-    freeAt[unit] = now + this.latency;
+    freeAt[unit] = now + latency;
     return true;
   }
 }
@@ -43,13 +43,29 @@ class UnitPool {
 export class Issue {
   /** By `Unit`. */
   private readonly pools: UnitPool[];
-  private readonly operands = new Operands();
+  private readonly latencies: number[];
+  private readonly operands: Operands;
   private readonly width: number;
   private readonly defersGuesses: boolean;
 
   constructor(private readonly pipeline: Pipeline) {
     const { units, core, speculation } = pipeline.config;
-    this.pools = [units.alu, units.multiply, units.divide, units.address].map((unit) => new UnitPool(unit));
+    const { floatMultiply, floatDivide } = units;
+    const configs = [
+      units.alu,
+      units.multiply,
+      units.divide,
+      units.address,
+      units.floatAdd,
+      floatMultiply,
+      floatDivide,
+    ];
+    this.pools = configs.map((unit) => new UnitPool(unit));
+    this.latencies = configs.map(({ latency }) => latency);
+    // These two share the units of their kin.
+    this.pools.push(this.pools[Unit.FloatMultiply], this.pools[Unit.FloatDivide]);
+    this.latencies.push(floatMultiply.fusedLatency, floatDivide.rootLatency);
+    this.operands = new Operands(pipeline.floatStatus);
     this.width = core.issueWidth;
     this.defersGuesses = speculation.realOperandsFirst && pipeline.chooser.value !== undefined;
   }
@@ -69,10 +85,11 @@ export class Issue {
     if (candidates === 0 || room === 0) return 0;
     let issued = 0;
     for (let uop = ready.oldest(); ; uop = ready.after(uop)) {
-      const pool = this.pools[uop.instruction.unit];
-      if (!(skipsGuesses && (uop.a.isGuess || uop.b.isGuess)) && pool.claim(now)) {
+      const { unit } = uop.instruction;
+      const latency = this.latencies[unit];
+      if (!(skipsGuesses && uop.readsGuess()) && this.pools[unit].claim(now, latency)) {
         ready.remove(uop);
-        this.execute(uop, now + pool.latency);
+        this.execute(uop, now + latency);
         if (++issued === room) return issued;
       }
       if (--candidates === 0) return issued;
@@ -81,8 +98,13 @@ export class Issue {
 
   private readonly execute = (uop: Uop, finishesAt: number): void => {
     const { pipeline, operands: x } = this;
-    const { a, b } = uop;
-    x.evaluate(uop.instruction, a.lo, a.hi, b.lo, b.hi);
+    const { a, b, c, instruction } = uop;
+    if (instruction.hasAddend === true) {
+      x.cLo = c.lo;
+      x.cHi = c.hi;
+      c.isConsumed = true;
+    }
+    x.evaluate(instruction, a.lo, a.hi, b.lo, b.hi);
     uop.lo = x.lo;
     uop.hi = x.hi;
     uop.execution = Execution.Running;
@@ -93,7 +115,7 @@ export class Issue {
     if (pipeline.tracksDoubt) {
       a.isConsumed = b.isConsumed = true;
       // An instruction that may have to issue again keeps its entry.
-      if (pipeline.reissues && (a.doubt | b.doubt) !== Doubt.None) return;
+      if (pipeline.reissues && uop.operandDoubt() !== Doubt.None) return;
     }
     pipeline.scheduler.releaseEntry(uop);
   };

@@ -29,14 +29,15 @@ export class Rename {
     for (let uop = window.at(start); count < room; uop = uop.next, count++) {
       const { instruction } = uop;
       const { rd } = instruction;
-      if (uop.stageAt > now || (rd !== Register.Zero && registers.freeCount === 0)) break;
+      const free = registers.freeListOf(rd);
+      if (uop.stageAt > now || (rd !== Register.Zero && free.freeCount === 0)) break;
       uop.stageAt = now + this.depth;
       uop.a = map[instruction.sourceA];
       uop.b = map[instruction.sourceB];
       uop.c = map[instruction.sourceC];
       if (rd === Register.Zero) continue;
       uop.replaced = map[rd];
-      map[rd] = uop.destination = registers.allocate();
+      map[rd] = uop.destination = free.allocate();
     }
     window.renamed = (start + count) | 0;
     return count > 0;

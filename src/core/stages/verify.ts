@@ -44,7 +44,7 @@ export class Verify {
     const { scheduler, loads, stores } = this.pipeline;
     if (uop.execution === Execution.Waiting) return;
     const { kind, rd } = uop.instruction;
-    const doubt = uop.a.doubt | uop.b.doubt;
+    const doubt = uop.operandDoubt();
     if (doubt === Doubt.None) scheduler.releaseEntry(uop);
     if (uop.execution !== Execution.Finished) return;
 

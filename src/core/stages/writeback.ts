@@ -54,7 +54,7 @@ export class Writeback {
     uop.finishesAt = Cycle.Never;
     uop.execution = Execution.Finished;
     if (kind === Kind.Compute) {
-      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, uop.a.doubt | uop.b.doubt);
+      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, uop.operandDoubt());
       pipeline.markDone(uop, now);
     } else if (kind >= Kind.Branch) this.resolver.onExecuted(uop);
     else {

@@ -31,20 +31,13 @@ export class PhysicalRegister implements Word {
   nextFree: PhysicalRegister = this;
 }
 
-/** One file of physical registers, with the rename map onto it. */
-export class RegisterFile {
-  /** x0, and every absent source. */
-  readonly zero = new PhysicalRegister();
-  /** By architectural register. */
-  readonly map: PhysicalRegister[];
-  private firstFree = this.zero;
+/** One file of physical registers: those of it that no name is mapped to. */
+export class FreeList {
+  private firstFree = new PhysicalRegister();
   freeCount = 0;
 
-  constructor(size: number) {
-    this.map = Array.from({ length: Register.Count }, (_, index) =>
-      index === 0 ? this.zero : new PhysicalRegister(),
-    );
-    for (let held = Register.Count - 1; held < size; held++) this.release(new PhysicalRegister());
+  constructor(count: number) {
+    while (this.freeCount < count) this.release(new PhysicalRegister());
   }
 
   allocate(): PhysicalRegister {
@@ -63,8 +56,29 @@ export class RegisterFile {
     this.firstFree = register;
     this.freeCount++;
   }
+}
 
-  /** Takes on the emulator's registers. Nothing may be in flight. */
+/** The integer and floating-point files, with the rename map onto them. */
+export class RegisterFiles {
+  /** x0, and every absent source. */
+  readonly zero = new PhysicalRegister();
+  /** By architectural register. */
+  readonly map: PhysicalRegister[];
+  private readonly integers: FreeList;
+  private readonly floats: FreeList;
+
+  constructor(integers: number, floats: number) {
+    this.map = Array.from({ length: Register.Count }, (_, index) =>
+      index === 0 ? this.zero : new PhysicalRegister(),
+    );
+    this.integers = new FreeList(integers - (Register.F0 - 1));
+    this.floats = new FreeList(floats - (Register.Count - Register.F0));
+  }
+
+  freeListOf(register: number): FreeList {
+    return register < Register.F0 ? this.integers : this.floats;
+  }
+
   copyFrom(architectural: Int32Array): void {
     for (let index = 1; index < Register.Count; index++) {
       const register = this.map[index];

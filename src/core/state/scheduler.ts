@@ -6,7 +6,9 @@ import { Execution, type Uop, type Window } from './window.js';
 export const enum Source {
   A,
   B,
-  C,
+  /** The two uses of source C. */
+  StoreData,
+  Addend,
 }
 
 /**
@@ -43,9 +45,9 @@ export class Scheduler {
     uop.execution = Execution.Waiting;
     let pending = this.listen(uop, Source.A, uop.a) + this.listen(uop, Source.B, uop.b);
     if (uop.instruction.kind === Kind.Store) {
-      const awaitsData = this.listen(uop, Source.C, uop.c);
+      const awaitsData = this.listen(uop, Source.StoreData, uop.c);
       if (!this.splitsStores) pending += awaitsData;
-    }
+    } else if (uop.instruction.hasAddend === true) pending += this.listen(uop, Source.Addend, uop.c);
     uop.pendingSources = pending;
     if (pending === 0) this.ready.add(uop);
   };
@@ -62,7 +64,7 @@ export class Scheduler {
     this.ready.remove(uop);
     this.accesses.remove(uop);
     this.reviews.remove(uop);
-    this.unlink(uop, Source.C, uop.c);
+    this.unlink(uop, uop.instruction.hasAddend === true ? Source.Addend : Source.StoreData, uop.c);
     this.unlink(uop, Source.B, uop.b);
     this.unlink(uop, Source.A, uop.a);
   };
@@ -71,7 +73,7 @@ export class Scheduler {
   readonly wake = (register: PhysicalRegister): void => {
     for (let link = register.firstConsumer; link !== Link.End; link = this.nextLink[link]) {
       const uop = this.consumerOf(link);
-      if ((link & Link.SourceMask) === Source.C) {
+      if ((link & Link.SourceMask) === Source.StoreData) {
         if (uop.execution === Execution.Finished) this.accesses.add(uop);
         if (this.splitsStores || uop.execution !== Execution.Waiting) continue;
       }
@@ -83,7 +85,7 @@ export class Scheduler {
   revoke(register: PhysicalRegister): void {
     register.isReady = false;
     for (let link = register.firstConsumer; link !== Link.End; link = this.nextLink[link]) {
-      if ((link & Link.SourceMask) === Source.C && this.splitsStores) continue;
+      if ((link & Link.SourceMask) === Source.StoreData && this.splitsStores) continue;
       const uop = this.consumerOf(link);
       uop.pendingSources++;
       this.ready.remove(uop);

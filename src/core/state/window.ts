@@ -3,7 +3,7 @@ import { ringCapacity } from '../../base/word.js';
 import type { Instruction } from '../../isa/decoder.js';
 import { Effect } from '../../isa/emulator.js';
 import type { BranchOp } from '../../predict/branch/contracts.js';
-import type { PhysicalRegister } from './registers.js';
+import { Doubt, type PhysicalRegister } from './registers.js';
 
 /** How far an instruction is with its functional unit. A load's or store's makes the address. */
 export const enum Execution {
@@ -68,6 +68,15 @@ export class Uop implements BranchOp {
   ) {
     this.a = this.b = this.c = this.destination = this.replaced = none;
   }
+
+  /** The doubt in what its functional unit reads, which a store's data is not. */
+  operandDoubt(): Doubt {
+    return this.a.doubt | this.b.doubt | (this.instruction.hasAddend === true ? this.c.doubt : Doubt.None);
+  }
+
+  readsGuess(): boolean {
+    return this.a.isGuess || this.b.isGuess || (this.instruction.hasAddend === true && this.c.isGuess);
+  }
 }
 
 /**
@@ -92,6 +101,11 @@ export class Window {
       uop.next = this.at(uop.slot + 1);
       uop.effect.next = uop.next.effect;
     }
+  }
+
+  /** Leaves it empty, with `position` next. */
+  restartAt(position: number): void {
+    this.committed = this.dispatched = this.renamed = this.decoded = this.fetched = position;
   }
 
   at(position: number): Uop {

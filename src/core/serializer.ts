@@ -1,0 +1,50 @@
+import { Kind } from '../isa/definition.js';
+import { checkStop } from './commit-check.js';
+import { Discarder } from './discarder.js';
+import type { Pipeline } from './pipeline.js';
+import type { Fetch } from './stages/fetch.js';
+import type { Uop } from './state/window.js';
+
+/**
+ * Lets the emulator run an instruction that must run alone: a system instruction, an atomic, a store
+ * to a device, or one that faults. It is the oldest, and the store queue has drained.
+ */
+export class Serializer {
+  private readonly discarder: Discarder;
+  private readonly redirectLatency: number;
+  /** The guest's cycle counter gave each skipped instruction one cycle. */
+  private readonly cyclesBefore: number;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly fetch: Fetch,
+  ) {
+    this.discarder = new Discarder(pipeline);
+    this.redirectLatency = pipeline.config.core.redirectLatency;
+    this.cyclesBefore = pipeline.emulator.instructions;
+  }
+
+  /** Empties the window, and starts fetch again. Returns whether the instruction completed. */
+  run(uop: Uop, now: number): boolean {
+    const { pipeline } = this;
+    const { emulator, window } = pipeline;
+    const { kind, size } = uop.instruction;
+    const address = uop.a.lo;
+    this.discarder.discardFrom(uop.position);
+    checkStop(pipeline, uop);
+    const isCompleted = emulator.stepAlone(this.cyclesBefore + now);
+    pipeline.adoptState();
+    window.restartAt((uop.position + 1) | 0);
+    const isAtomic = isCompleted && kind === Kind.System && size > 0;
+    const doneAt = isAtomic ? this.accessAtomically(address, size, now) : now;
+    this.fetch.redirect(emulator.pc, true, Math.max(doneAt, now + this.redirectLatency));
+    return isCompleted;
+  }
+
+  /** An atomic takes its line as a store does. Returns when the cache has finished with it. */
+  private accessAtomically(address: number, size: number, now: number): number {
+    const { hierarchy } = this.pipeline;
+    const translatedAt = hierarchy.translateData(address, size, now);
+    return hierarchy.store(address, size, hierarchy.l1d.acceptsAt(address, translatedAt));
+  }
+}

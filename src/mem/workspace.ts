@@ -1,0 +1,21 @@
+/**
+ * Translated code sees one memory, the guest's. So what it needs besides lives in a part of the
+ * guest's space that the guest is never granted. These are offsets within it.
+ */
+export const enum Workspace {
+  /** Eight bytes for each register, and then `fcsr`. */
+  Registers = 0,
+  Fcsr = 0x200,
+  /** Where translated code leaves what it has counted. */
+  Counts = 0x240,
+  /** A hash table from PCs to translated regions. */
+  Regions = 1 << 20,
+  /**
+   * For each page, the address up to which a read or a write that starts in it is allowed, looking
+   * no further than the next page; or 0. One comparison then checks an access of any alignment.
+   */
+  ReadLimits = 4 << 20,
+  WriteLimits = 8 << 20,
+}
+
+export const WORKSPACE_BYTES = 16 << 20;
