@@ -6,6 +6,7 @@ import { execute, list, simulate } from '../dist/index.js';
 import { newFolder, qemu, ROOT } from './support/tools.js';
 
 const NAMES = list().programs.map(({ name }) => name);
+const FLOATING_POINT = ['circuit', 'molecule', 'ocean'];
 const committed = (name) => join(ROOT, `programs/elf/${name}.elf`);
 
 async function outputOf(job, options) {
@@ -14,7 +15,7 @@ async function outputOf(job, options) {
   return { ...result, output: Buffer.concat(chunks).toString() };
 }
 
-it('there are ten programs', () => expect(NAMES).toHaveLength(10));
+it('there are thirteen programs', () => expect(NAMES).toHaveLength(13));
 
 describe.each(NAMES)('%s', (program) => {
   const binary = join(newFolder(), program);
@@ -30,6 +31,12 @@ describe.each(NAMES)('%s', (program) => {
     expect(run.instructions).toBeGreaterThan(2e6);
     expect(run.instructions).toBeLessThan(10e6);
   });
+
+  // Only the RISC-V build fuses multiplies with adds, and longer runs let the difference grow.
+  if (FLOATING_POINT.includes(program))
+    it.each(['7', '50', '130', '400'])('agrees with its native build at size %s', (size) => {
+      expect(qemu(committed(program), [size]).toString()).toBe(native([size]));
+    });
 
   it.each(['squash', 'reissue'])(
     'prints it at another size too, under stacked speculation with %s',
