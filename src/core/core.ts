@@ -3,6 +3,7 @@ import { BranchResolver } from './branch-resolver.js';
 import { deadlockError } from './deadlock.js';
 import { LoadUnit } from './lsu/load-unit.js';
 import { StoreUnit } from './lsu/store-unit.js';
+import { Measurement } from './measurement.js';
 import { Pipeline, type PredictorFactory } from './pipeline.js';
 import { Recovery } from './recovery.js';
 import { Serializer } from './serializer.js';
@@ -16,7 +17,7 @@ import { MemoryStage } from './stages/memory.js';
 import { Rename } from './stages/rename.js';
 import { Verify } from './stages/verify.js';
 import { Writeback } from './stages/writeback.js';
-import { difference, type Statistics, snapshot } from './statistics.js';
+import { type Statistics, snapshot } from './statistics.js';
 
 /** Simulated cycles, idle ones aside, between two reports of progress. */
 const CYCLES_PER_SLICE = 20_000;
@@ -66,25 +67,36 @@ export class Core {
   }
 
   /** Returns the interval's statistics, or undefined if the guest ended within the warm-up. */
-  run({ warmup, limit }: Interval, onProgress: (committed: number) => void): Statistics | undefined {
+  run(
+    { warmup, limit }: Interval,
+    onProgress: (committed: number) => void,
+    measurement = new Measurement<Statistics>(),
+  ): Statistics | undefined {
     const { pipeline, commit } = this;
-    const endMark = limit === undefined ? -1 : warmup + limit;
     // Both ends are taken within commit, so the warm-up ends without disturbing the pipeline.
     const sofar = (): Statistics => snapshot(pipeline, pipeline.clock.now + 1);
-    let start = warmup === 0 ? snapshot(pipeline, 0) : undefined;
-    commit.mark = start ? endMark : warmup;
+    const startLimit = (): void => {
+      commit.mark = limit === undefined ? -1 : pipeline.counts.instructions + limit;
+    };
+    const begin = (counts: Statistics): void => {
+      measurement.begin(counts);
+      startLimit();
+    };
+    commit.mark = warmup;
+    if (warmup === 0) begin(snapshot(pipeline, 0));
     commit.onMark = () => {
-      if (start) return true;
-      start = sofar();
-      commit.mark = endMark;
+      if (measurement.hasBegun) return true;
+      begin(sofar());
       return false;
+    };
+    commit.onMarker = (marker) => {
+      if (measurement.mark(marker, sofar())) startLimit();
     };
 
     while (this.runSlice()) onProgress(pipeline.counts.instructions);
-    if (!start) return undefined;
-    const measured = difference(sofar(), start);
+    const measured = measurement.result(sofar());
     // A few instructions can all commit in the cycle in which the warm-up ends.
-    return { ...measured, cycles: Math.max(1, measured.cycles) };
+    return measured && { ...measured, cycles: Math.max(1, measured.cycles) };
   }
 
   /** Returns false once commit has stopped. */

@@ -12,9 +12,6 @@ import { Register } from './registers.js';
 import { type Environment, SystemUnit } from './system-unit.js';
 import type { Traps } from './traps.js';
 
-/** Short enough that the loop is soon re-entered in its optimised form. */
-const BATCH = 4096;
-
 /** What one instruction did on the correct path. */
 export class Effect {
   pc = 0;
@@ -73,16 +70,6 @@ export class Emulator {
 
   set fcsr(value: number) {
     this.floatStatus[0] = value & Fcsr.Mask;
-  }
-
-  /** Runs until `count` more instructions have completed or the guest ends. */
-  run(count: number): void {
-    const end = this.instructions + count;
-    const discarded = new Effect();
-    while (this.instructions < end && this.exitCode === undefined) {
-      const batch = Math.min(end - this.instructions, BATCH) | 0;
-      if (this.runPlain(discarded, batch) < batch) this.stepAlone(this.instructions);
-    }
   }
 
   /**

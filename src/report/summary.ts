@@ -12,6 +12,7 @@ function render(result: ExecutionResult, rows: string[][]): string {
   const ending =
     instructions === limit && exitCode === 0 ? 'reached the limit' : `exited with status ${exitCode}`;
   const lines = columns([
+    ...(result.marked ? [['region', "as the guest's m5 markers set it"]] : []),
     ['instructions', `${grouped(instructions)} (${grouped(loads)} loads, ${grouped(stores)} stores)`],
     ...rows,
     hostRow(result),

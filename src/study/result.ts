@@ -24,19 +24,27 @@ export interface GuestFault {
   cause: string;
 }
 
+export interface FunctionalCounts {
+  instructions: number;
+  loads: number;
+  stores: number;
+}
+
 /** The result of a functional run. */
-export interface ExecutionResult {
+export interface ExecutionResult extends FunctionalCounts {
   format: number;
   program: string;
   args: string[];
+  from: string | null;
   skip: number;
   warmup: number;
   limit: number | null;
   exitCode: number;
   fault: GuestFault | null;
-  instructions: number;
-  loads: number;
-  stores: number;
+  /** Whether the guest's m5 markers chose what was counted. */
+  marked: boolean;
+  /** The counts at each dump that the guest asked for. */
+  dumps: FunctionalCounts[];
   host: { seconds: number; mips: number };
 }
 
@@ -46,6 +54,7 @@ type WithStorage<Counts> = Counts & { storageBits: number };
 export interface Result extends ExecutionResult, Statistics {
   config: MachineConfig;
   ipc: number;
+  dumps: Statistics[];
   dependence: WithStorage<Statistics['dependence']>;
   address: WithStorage<Statistics['address']>;
   value: WithStorage<Statistics['value']>;
@@ -73,12 +82,13 @@ export async function describeRun(
   emulator: Emulator,
   program: Program,
   args: readonly string[],
-  { skip, warmup, limit }: Slice,
-): Promise<Omit<ExecutionResult, 'instructions' | 'loads' | 'stores' | 'host'>> {
+  { from, skip, warmup, limit }: Slice,
+): Promise<Omit<ExecutionResult, keyof FunctionalCounts | 'marked' | 'dumps' | 'host'>> {
   return {
     format: RESULT_FORMAT,
     program: program.name,
     args: [...args],
+    from: from ?? null,
     skip,
     warmup,
     limit: limit ?? null,

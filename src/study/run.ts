@@ -1,16 +1,20 @@
 /** One checked run, functional or timed, from the start of the guest to its result. */
+import { isDeepStrictEqual } from 'node:util';
 import { SpeculaError } from '../base/errors.js';
 import { Core } from '../core/core.js';
+import { Measurement } from '../core/measurement.js';
 import type { MachineConfig } from '../core/settings.js';
-import { difference, snapshot } from '../core/statistics.js';
+import { type Statistics, snapshot } from '../core/statistics.js';
 import type { Emulator } from '../isa/emulator.js';
+import type { Marker } from '../isa/m5ops.js';
 import type { GuestFileOptions } from '../os/files/options.js';
 import { startProcess } from '../os/process.js';
 import { createLoadPredictors } from '../predict/registry.js';
+import { FastForward, type ProgressHandler } from './fast-forward.js';
 import type { HostConsole } from './host-console.js';
 import type { Slice } from './options.js';
 import type { Program } from './program.js';
-import { describeRun, type ExecutionResult, type Result } from './result.js';
+import { describeRun, type ExecutionResult, type FunctionalCounts, type Result } from './result.js';
 
 export interface Job {
   readonly program: Program;
@@ -19,26 +23,29 @@ export interface Job {
   readonly files: GuestFileOptions;
 }
 
-/** Gets the instructions completed so far, skipped ones included, many times a second. */
-export type ProgressHandler = (instructions: number) => void;
-
-const INSTRUCTIONS_PER_SLICE = 2_000_000;
-
-function fastForward(emulator: Emulator, until: number, report: ProgressHandler): void {
-  while (emulator.exitCode === undefined && emulator.instructions < until) {
-    emulator.run(Math.min(INSTRUCTIONS_PER_SLICE, until - emulator.instructions));
-    report(emulator.instructions);
-  }
-}
-
 /** An empty measurement would pass for a result. A fault is still reported as one. */
-function checkReached(emulator: Emulator, { program, slice }: Job): void {
-  const start = slice.skip + slice.warmup;
+function checkReached(emulator: Emulator, { program }: Job, start: number): void {
   if (emulator.exitCode === undefined || emulator.fault || emulator.instructions > start) return;
   throw new SpeculaError(
     `${program.name} ended, with status ${emulator.exitCode}, after ${emulator.instructions} instructions, so nothing is ` +
       `left to measure after the first ${start}. Lower --skip or --warmup, or give the program more work.`,
   );
+}
+
+/** The fields that say what the guest's markers did, with a warning if the result may surprise. */
+function describeMarkers<Counts extends object>(
+  { dumps, isMarked, hasMissedRegion }: Measurement<Counts>,
+  measured: Counts | undefined,
+  console: HostConsole,
+): { marked: boolean; dumps: Counts[] } {
+  if (hasMissedRegion) {
+    console.warn(
+      "the guest's region of interest ended before the measurement began. Lower --skip or --warmup",
+    );
+  } else if (dumps.length > 2 || (dumps.length > 0 && !isDeepStrictEqual(dumps.at(-1), measured))) {
+    console.warn('the result covers only the last region that the guest marked; --json has every dump');
+  }
+  return { marked: isMarked, dumps };
 }
 
 function hostSince(startedAt: number, instructions: number): ExecutionResult['host'] {
@@ -71,16 +78,34 @@ export async function runFunctional(
   console: HostConsole,
   onProgress: ProgressHandler,
 ): Promise<ExecutionResult> {
-  const { skip, warmup, limit = Infinity } = job.slice;
-  const countsOf = ({ instructions, loads, stores }: Emulator) => ({ instructions, loads, stores });
+  const { from, skip, warmup, limit = Infinity } = job.slice;
   const [emulator, measured] = withGuest(job, console, onProgress, (guest, report) => {
     const startedAt = performance.now();
-    fastForward(guest, skip + warmup, report);
-    const start = countsOf(guest);
-    fastForward(guest, skip + warmup + limit, report);
-    return { ...difference(countsOf(guest), start), host: hostSince(startedAt, guest.instructions) };
+    const sofar = (): FunctionalCounts => ({
+      instructions: guest.instructions,
+      loads: guest.loads,
+      stores: guest.stores,
+    });
+    const measurement = new Measurement<FunctionalCounts>();
+    let end = 0;
+    const onMarker = (marker: Marker): void => {
+      if (measurement.mark(marker, sofar())) end = guest.instructions + limit;
+    };
+    const forward = new FastForward(guest, onMarker, report);
+    forward.toStart(job.program, from);
+    const start = guest.instructions + skip + warmup;
+    forward.until(() => start);
+    measurement.begin(sofar());
+    end = start + limit;
+    forward.until(() => end);
+    checkReached(guest, job, start);
+    const counts = measurement.result(sofar()) ?? sofar();
+    return {
+      ...counts,
+      ...describeMarkers(measurement, counts, console),
+      host: hostSince(startedAt, guest.instructions),
+    };
   });
-  checkReached(emulator, job);
   return { ...(await describeRun(emulator, job.program, job.args, job.slice)), ...measured };
 }
 
@@ -92,22 +117,34 @@ export async function runTimed(
   onStart?: (core: Core) => void,
 ): Promise<Result> {
   const { slice } = job;
-  const [emulator, { statistics, chooser, host }] = withGuest(job, console, onProgress, (guest, report) => {
-    fastForward(guest, slice.skip, report);
-    const startedAt = performance.now();
-    const core = new Core(config, guest, (context) => createLoadPredictors(config, context));
-    const { pipeline } = core;
-    onStart?.(core);
-    const nothing = snapshot(pipeline, 0);
-    const measured =
-      guest.exitCode === undefined ? core.run(slice, (count) => report(slice.skip + count)) : undefined;
-    return {
-      statistics: measured ?? nothing,
-      chooser: pipeline.chooser,
-      host: hostSince(startedAt, pipeline.counts.instructions),
-    };
-  });
-  checkReached(emulator, job);
+  const [emulator, { statistics, chooser, markers, host }] = withGuest(
+    job,
+    console,
+    onProgress,
+    (guest, report) => {
+      const measurement = new Measurement<Statistics>();
+      const forward = new FastForward(guest, (marker) => measurement.mark(marker), report);
+      forward.toStart(job.program, slice.from);
+      const skipped = guest.instructions + slice.skip;
+      forward.until(() => skipped);
+      const startedAt = performance.now();
+      const core = new Core(config, guest, (context) => createLoadPredictors(config, context));
+      const { pipeline } = core;
+      onStart?.(core);
+      const nothing = snapshot(pipeline, 0);
+      const measured =
+        guest.exitCode === undefined
+          ? core.run(slice, (count) => report(skipped + count), measurement)
+          : undefined;
+      checkReached(guest, job, skipped + slice.warmup);
+      return {
+        statistics: measured ?? nothing,
+        chooser: pipeline.chooser,
+        markers: describeMarkers(measurement, measured, console),
+        host: hostSince(startedAt, pipeline.counts.instructions),
+      };
+    },
+  );
 
   const { instructions, cycles, dependence, address, value, recovery, caches, tlbs, ...rest } = statistics;
   return {
@@ -124,6 +161,7 @@ export async function runTimed(
     recovery,
     caches,
     tlbs,
+    ...markers,
     config,
     host,
   };

@@ -1,6 +1,7 @@
 /** Runs programs on the source's emulator and core, in this process. */
 import { readFileSync } from 'node:fs';
 import { Core } from '../../src/core/core.js';
+import { Translator } from '../../src/isa/translator/translator.js';
 import { readerOf } from '../../src/os/console.js';
 import { parseExecutable } from '../../src/os/elf.js';
 import { startProcess } from '../../src/os/process.js';
@@ -19,11 +20,24 @@ async function start(elf, { args = [], stdin = '' }) {
   return { emulator, warnings, output: () => Buffer.concat(chunks) };
 }
 
+/** Policies under which the translator takes nothing, and all code that it can at first sight. */
+export const NEVER = { hot: -1, warm: 0, patience: 0 };
+export const AT_ONCE = { hot: 1, warm: 0, patience: 0 };
+
+/** `options.drive(translator, emulator)` may run the guest in its own way. */
 export async function emulate(elf, options = {}) {
   const { emulator, warnings, output } = await start(elf, options);
-  emulator.run(1e9);
-  return { emulator, warnings, output: output() };
+  const translator = new Translator(emulator, options.policy);
+  if (options.drive) options.drive(translator, emulator);
+  else while (emulator.exitCode === undefined) translator.run(1e9);
+  return Object.defineProperties(
+    { warnings, output: output() },
+    { emulator: { value: emulator }, translator: { value: translator } },
+  );
 }
+
+export const interpret = (elf, options = {}) => emulate(elf, { ...options, policy: NEVER });
+export const translate = (elf, options = {}) => emulate(elf, { ...options, policy: AT_ONCE });
 
 /** `options.predictors(context)` may replace any of the configured load predictors. */
 export async function runOnCore(elf, set = {}, options = {}) {

@@ -66,8 +66,9 @@ export class Commit {
     this.hasStopped = emulator.exitCode !== undefined;
     if (!isCompleted) return true;
     if (uop.instruction.kind === Kind.Store) counts.stores++;
-    if (++counts.instructions === this.mark && this.onMark()) this.hasStopped = true;
-    else if (emulator.marker !== Marker.None) this.onMarker(emulator.marker);
+    counts.instructions++;
+    if (emulator.marker !== Marker.None) this.onMarker(emulator.marker);
+    if (counts.instructions === this.mark && this.onMark()) this.hasStopped = true;
     return true;
   }
 
