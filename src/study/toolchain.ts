@@ -1,89 +1,163 @@
-/** Compiles a user's C or assembly file with the RISC-V GCC on PATH. */
+/** Compiles a user's C, C++ or assembly file, for the plainest target that can build it. */
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { SpeculaError } from '../base/errors.js';
 import { linkageOf } from '../os/symbols.js';
-import { packagePath } from './package-files.js';
+import {
+  BARE_PACKAGES,
+  bareTargets,
+  glibcPackages,
+  glibcTarget,
+  type Language,
+  type Target,
+} from './targets.js';
 
-const COMPILERS = [
-  'riscv64-unknown-elf-gcc',
-  'riscv64-elf-gcc',
-  'riscv-none-elf-gcc',
-  'riscv64-linux-gnu-gcc',
-];
-const INSTALL_HINT =
-  'On Debian or Ubuntu: apt-get install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf';
-
-const COMMON = ['-O2', '-mabi=lp64', '-mcmodel=medany', '-fno-pie'];
-const COMPILE = [...COMMON, '-march=rv64im_zicsr_zifencei', '-c'];
-/** The libraries are chosen by this exact -march. */
-const LINK = [...COMMON, '-march=rv64im', '-static'];
-
-/** picolibc's own sizes suit a microcontroller: 64 KiB of code and 32 KiB of data. */
-const ROOMY_LAYOUT = '-Wl,--defsym=__flash_size=0x10000000,--defsym=__ram_size=0x40000000';
-/** Semihosting still gives the clocks and exit. */
-const HOSTED = ['-nostartfiles', '--oslib=semihost', ROOMY_LAYOUT, packagePath('guest/start.c')];
-
-interface Toolchain {
-  readonly compiler: string;
-  /** The flags that select picolibc, or none if it is not installed. */
-  readonly picolibc: readonly string[];
+/** How far a build got. The furthest failure is the one that speaks of the user's own mistake. */
+const enum Stage {
+  Choosing,
+  Including,
+  Compiling,
+  Linking,
 }
 
-/** Debian's default build of picolibc is tuned for size, and copies memory a byte at a time. */
-function picolibcFlags(specsPath: string): string[] {
-  if (!isAbsolute(specsPath)) return [];
-  const root = /buildtype=\*:([^%\s]*\/lib)\/%\*/.exec(readFileSync(specsPath, 'utf8'))?.[1];
-  const hasFastBuild = root !== undefined && existsSync(join(root, 'release'));
-  return ['--specs=picolibc.specs', ...(hasFastBuild ? ['--picolibc-buildtype=release'] : [])];
-}
-
-function findToolchain(source: string): Toolchain {
-  for (const compiler of COMPILERS) {
-    const { status, stdout } = spawnSync(compiler, ['-print-file-name=picolibc.specs'], { encoding: 'utf8' });
-    if (status === 0) return { compiler, picolibc: picolibcFlags(stdout.trim()) };
+class BuildFailure extends Error {
+  constructor(
+    readonly stage: Stage,
+    message: string,
+  ) {
+    super(message);
   }
-  throw new SpeculaError(`cannot compile ${source}: riscv64-unknown-elf-gcc is not on PATH. ${INSTALL_HINT}`);
 }
 
-/** A file that defines `_start` is linked alone; one with `main` is linked with picolibc. */
-export async function compile(source: string, warn: (message: string) => void): Promise<Uint8Array> {
-  const { compiler, picolibc } = findToolchain(source);
-  const hint =
-    picolibc.length > 0
-      ? ''
-      : `\nA program with main needs picolibc, which ${compiler} lacks. ${INSTALL_HINT}`;
-  const gcc = (...args: string[]): void => {
-    // Run beside the source, so that __FILE__ does not depend on how its path was spelt.
-    const { status, stderr } = spawnSync(compiler, args, { cwd: dirname(source), encoding: 'utf8' });
-    if (status !== 0)
-      throw new SpeculaError(`${source} does not compile. ${compiler} says:\n${stderr.trimEnd()}${hint}`);
-    if (stderr) warn(`${compiler} says:\n${stderr.trimEnd()}`);
-  };
+/** A value of a floating-point mode in GCC's RTL. Calls of soft-float helpers would miss `sqrt(atof(text))`. */
+const FLOAT_IN_RTL = /\((reg|mem|const_double)(\/\w)*:[HSDT][FC] /;
+const MISSING_HEADER = /fatal error: .*: No such file/;
 
-  const folder = resolve(mkdtempSync(join(tmpdir(), 'specula-')));
-  try {
-    const [object, executable] = [join(folder, 'program.o'), join(folder, 'program.elf')];
+const languageOf = (source: string): Language =>
+  /\.c$/.test(source) ? 'c' : /\.s$/i.test(source) ? 'assembly' : 'c++';
 
-    const compileArguments = [...COMPILE, ...picolibc, `./${basename(source)}`, '-o', object];
-    gcc(...compileArguments);
-    const { defines, uses } = await linkageOf(readFileSync(object));
+/** One attempt, in a scratch folder. */
+class Build {
+  readonly warnings: string[] = [];
+  private readonly object: string;
+  private readonly executable: string;
+
+  constructor(
+    private readonly source: string,
+    private readonly target: Target,
+    private readonly folder: string,
+  ) {
+    this.object = join(folder, 'program.o');
+    this.executable = join(folder, 'program.elf');
+  }
+
+  /** A file that defines `_start` is linked alone; one with `main` is linked with the C library. */
+  run(): Uint8Array {
+    const { compiler, isSoftFloat, library } = this.target;
+    const rtl = join(this.folder, 'program.rtl');
+    this.compile(isSoftFloat ? [`-fdump-rtl-expand=${rtl}`] : []);
+    if (isSoftFloat && existsSync(rtl) && FLOAT_IN_RTL.test(readFileSync(rtl, 'latin1')))
+      throw new BuildFailure(Stage.Choosing, 'It uses floating point.');
+
+    const { defines, uses } = linkageOf(readFileSync(this.object));
     if (defines.includes('_start')) {
       // Otherwise GCC turns loops into calls of a library that will not be there.
-      gcc('-ffreestanding', ...compileArguments);
+      this.compile(['-ffreestanding']);
       // Relaxation would address data through gp, which the program has not set.
       const relaxation = uses.includes('__global_pointer$') ? [] : ['-Wl,--no-relax'];
-      gcc(...LINK, '-nostdlib', ...relaxation, object, '-lgcc', '-o', executable);
-    } else if (defines.includes('main')) {
-      gcc(...LINK, ...picolibc, object, ...HOSTED, '-o', executable);
-    } else
+      this.link(['-nostdlib', ...relaxation], ['-lgcc']);
+    } else if (!defines.includes('main')) {
       throw new SpeculaError(
-        `${source} defines neither main nor _start. Add one, or link the program yourself.`,
+        `${this.source} defines neither main nor _start. Add one, or link the program yourself.`,
       );
-    return readFileSync(executable);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
+    } else if (library) this.link(library.before, library.after);
+    else
+      throw new BuildFailure(
+        Stage.Including,
+        `A program with main needs a C library, which ${compiler} lacks.`,
+      );
+    return readFileSync(this.executable);
   }
+
+  private compile(flags: readonly string[]): void {
+    const file = `./${basename(this.source)}`;
+    this.gcc(Stage.Compiling, [...flags, ...this.target.compileFlags, '-c', file, '-o', this.object]);
+  }
+
+  private link(before: readonly string[], after: readonly string[]): void {
+    this.gcc(Stage.Linking, [
+      ...this.target.linkFlags,
+      ...before,
+      this.object,
+      ...after,
+      '-o',
+      this.executable,
+    ]);
+  }
+
+  private gcc(stage: Stage, args: readonly string[]): void {
+    const { compiler } = this.target;
+    const { status, stderr } = spawnSync(compiler, args, {
+      // Run beside the source, so that __FILE__ does not depend on how its path was spelt.
+      cwd: dirname(this.source),
+      env: { ...process.env, LC_ALL: 'C' },
+      encoding: 'utf8',
+      maxBuffer: Infinity,
+    });
+    const words = `${compiler} says:\n${stderr.trimEnd()}`;
+    if (status !== 0) throw new BuildFailure(MISSING_HEADER.test(stderr) ? Stage.Including : stage, words);
+    if (stderr) this.warnings.push(words);
+  }
+}
+
+const installHint = (packages: string): string => `On Debian or Ubuntu: apt-get install ${packages}`;
+
+function refusal(source: string, failures: readonly BuildFailure[], hasGlibc: boolean): SpeculaError {
+  const language = languageOf(source);
+  if (failures.length === 0) {
+    const [compiler, packages] =
+      language === 'c++'
+        ? ['riscv64-linux-gnu-g++', glibcPackages(language)]
+        : ['riscv64-unknown-elf-gcc', BARE_PACKAGES];
+    return new SpeculaError(`cannot compile ${source}: ${compiler} is not on PATH. ${installHint(packages)}`);
+  }
+  // Of those that got equally far, the later target has more instructions and more functions.
+  const best = failures.reduce((earlier, later) => (later.stage >= earlier.stage ? later : earlier));
+  const hint =
+    hasGlibc || best.stage === Stage.Compiling
+      ? ''
+      : `\nThe glibc cross compiler has a fuller library, and is not on PATH. ${installHint(glibcPackages(language))}`;
+  return new SpeculaError(`${source} does not compile. ${best.message}${hint}`);
+}
+
+/** Tries RV64IM with picolibc, then RV64GC with picolibc, then glibc. Atomics do not link as RV64IM. */
+export function compile(source: string, warn: (message: string) => void): Uint8Array {
+  const failures: BuildFailure[] = [];
+  const attempt = (target: Target): Uint8Array | undefined => {
+    const folder = resolve(mkdtempSync(join(tmpdir(), 'specula-')));
+    try {
+      const build = new Build(source, target, folder);
+      const executable = build.run();
+      for (const warning of build.warnings) warn(warning);
+      return executable;
+    } catch (error) {
+      if (!(error instanceof BuildFailure)) throw error;
+      failures.push(error);
+      return undefined;
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  };
+
+  const language = languageOf(source);
+  for (const target of bareTargets(language)) {
+    const executable = attempt(target);
+    if (executable) return executable;
+  }
+  const glibc = glibcTarget(language);
+  const executable = glibc && attempt(glibc);
+  if (executable) return executable;
+  throw refusal(source, failures, glibc !== undefined);
 }
