@@ -3,7 +3,7 @@ SPECULA := node bin/specula.js
 PROGRAMS := $(basename $(notdir $(sort $(wildcard programs/*.c))))
 INSTALLED := node_modules/.installed
 
-.PHONY: demo test build lint bench suite programs docs tools clean
+.PHONY: demo test build lint bench suite check-suite programs docs tools clean
 
 demo: build
 	$(SPECULA) compare $(PROGRAMS) \
@@ -15,6 +15,7 @@ test: tools build
 
 build: $(INSTALLED)
 	node_modules/.bin/tsc
+	node scripts/bundle-command.js
 
 lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
@@ -27,6 +28,10 @@ bench: tools build
 suite: build
 	@sh scripts/install-tools.sh suite
 	node suites/debian/setup.js
+
+# LIMIT=N simulates N instructions of each program in place of 20M.
+check-suite: tools suite
+	node suites/debian/check.js
 
 programs: tools
 	$(MAKE) -B -C programs

@@ -5,7 +5,8 @@ import { parseBytes, parseCount, parseEntries } from './quantity.js';
 export type SettingValue = number | boolean | string;
 
 export interface Setting<T extends SettingValue = SettingValue> {
-  readonly schema: z.ZodType<T>;
+  /** Made on demand: most settings keep their default, and making hundreds would slow every start. */
+  readonly schema: () => z.ZodType<T>;
   readonly default: T;
   /** The default under `recovery = reissue`, where it differs. */
   readonly reissueDefault?: T;
@@ -21,8 +22,8 @@ export type ValuesOf<S extends Settings> = { [K in keyof S]: S[K]['default'] };
 function numeric(
   read: (text: string) => number | undefined,
   accepts: (value: number) => boolean,
-): z.ZodType<number> {
-  return z.preprocess((raw) => (typeof raw === 'string' ? read(raw) : raw), z.int().refine(accepts));
+): () => z.ZodType<number> {
+  return () => z.preprocess((raw) => (typeof raw === 'string' ? read(raw) : raw), z.int().refine(accepts));
 }
 
 function wholeNumber(read: (text: string) => number | undefined) {
@@ -53,12 +54,17 @@ export function bytes(initial: number, min: number, max: number, help: string): 
 }
 
 export function flag(initial: boolean, help: string): Setting<boolean> {
-  return { schema: z.union([z.boolean(), z.stringbool()]), default: initial, range: 'true or false', help };
+  return {
+    schema: () => z.union([z.boolean(), z.stringbool()]),
+    default: initial,
+    range: 'true or false',
+    help,
+  };
 }
 
 export function choice<const T extends string>(choices: readonly [T, ...T[]], help: string): Setting<T> {
   return {
-    schema: z.enum(choices),
+    schema: () => z.enum(choices),
     default: choices[0],
     range: `one of ${choices.join(', ')}`,
     choices,

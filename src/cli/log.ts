@@ -1,8 +1,10 @@
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
+import { requireLate } from '../study/package-files.js';
 import type { Terminal } from './terminal.js';
 
 export const LOG_LEVELS = ['error', 'warn', 'info', 'debug'] as const;
 export const LOG_FORMATS = ['text', 'json'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
 
 const PREFIXES: Record<string, string> = { error: '', warn: 'warning: ', info: '', debug: 'debug: ' };
 
@@ -14,12 +16,18 @@ function asText(line: string): string {
 /** Messages go to stderr, as lines of text or as pino's JSON. */
 export class Log {
   format: (typeof LOG_FORMATS)[number] = 'text';
-  readonly logger: Logger;
+  level: LogLevel = 'warn';
+  /** Most runs log nothing, and do not pay for loading pino. */
+  private logger: Logger | undefined = undefined;
 
-  constructor(terminal: Terminal) {
-    this.logger = pino(
-      { level: 'warn', base: undefined, formatters: { level: (level) => ({ level }) } },
-      { write: (line: string) => terminal.say(this.format === 'json' ? line : asText(line)) },
+  constructor(private readonly terminal: Terminal) {}
+
+  write(level: LogLevel, message: string, fields: object = {}): void {
+    if (LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf(this.level)) return;
+    this.logger ??= (requireLate('pino') as typeof import('pino')).pino(
+      { level: 'debug', base: undefined, formatters: { level: (label) => ({ level: label }) } },
+      { write: (line: string) => this.terminal.say(this.format === 'json' ? line : asText(line)) },
     );
+    this.logger[level](fields, message);
   }
 }

@@ -77,7 +77,7 @@ function parser(args: readonly string[], channels: Channels, onStatus: (status: 
       return builder.options(command.flags).example(command.example, '');
     };
     root.command(command.usage, command.description, describe, async (flags: Flags) => {
-      channels.log.logger.level = latest(flags, 'log-level') ?? 'warn';
+      channels.log.level = LOG_LEVELS.find((level) => level === latest(flags, 'log-level')) ?? 'warn';
       channels.log.format = latest(flags, 'log-format') === 'json' ? 'json' : 'text';
       tuneEngine();
       onStatus(await command.run(flags, channels));
@@ -99,10 +99,13 @@ export async function main(args: readonly string[]): Promise<number> {
   } catch (error) {
     if (error instanceof BrokenPipe) return BROKEN_PIPE_STATUS;
     const { message, stack } = error as Error;
-    if (error instanceof SpeculaError) log.logger.error(message);
+    if (error instanceof SpeculaError) log.write('error', message);
     else
-      log.logger.error(`internal error: ${message}. Please report it, with the output of --log-level debug.`);
-    log.logger.debug({ stack }, 'raised at');
+      log.write(
+        'error',
+        `internal error: ${message}. Please report it, with the output of --log-level debug.`,
+      );
+    log.write('debug', 'raised at', { stack });
     return REFUSAL_STATUS;
   }
 }

@@ -4,6 +4,7 @@ import { SpeculaError } from '../base/errors.js';
 import { OutputFile } from '../report/output-file.js';
 import { canonicalKey } from '../study/config/resolve.js';
 import type { GuestOptions, MachineOptions } from '../study/options.js';
+import { inputsOf } from '../study/suite/selection.js';
 import type { Log } from './log.js';
 import type { Terminal } from './terminal.js';
 
@@ -85,7 +86,7 @@ export function machineOptions(flags: Flags, { log }: Channels): MachineOptions 
   return {
     machine: latest(flags, 'machine'),
     set: Object.fromEntries(set),
-    onWarning: (message) => log.logger.warn(message),
+    onWarning: (message) => log.write('warn', message),
   };
 }
 
@@ -97,15 +98,20 @@ export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
     skip: latest(flags, 'skip'),
     warmup: latest(flags, 'warmup'),
     limit: latest(flags, 'limit'),
-    allow: flags.allow === undefined ? undefined : every(flags, 'allow'),
+    allow: every(flags, 'allow'),
     sysroot: latest(flags, 'sysroot'),
     stdin: { inherit: true },
   };
 }
 
-export function jsonOutput(flags: Flags, inputs: readonly string[]): OutputFile | undefined {
+export function jsonOutput(
+  flags: Flags,
+  programs: readonly string[],
+  machines: readonly string[] = [],
+): OutputFile | undefined {
   const path = latest(flags, 'json');
-  return path === undefined ? undefined : new OutputFile(path, [...inputs, ...every(flags, 'machine')]);
+  if (path === undefined) return undefined;
+  return new OutputFile(path, [...inputsOf(programs), ...machines, ...every(flags, 'machine')]);
 }
 
 export function millions(instructions: number): string {

@@ -16,7 +16,7 @@ function section(
   return `${title}\n${lines.map((line) => `  ${line}\n`).join('')}`;
 }
 
-export function catalogText({ predictors, machines, programs }: Catalog, width: number): string {
+export function catalogText({ predictors, machines, programs, suites }: Catalog, width: number): string {
   const kinds = [...new Set(predictors.map(({ kind }) => kind))];
   return [
     ...kinds.map((kind) =>
@@ -28,5 +28,12 @@ export function catalogText({ predictors, machines, programs }: Catalog, width: 
     ),
     section('Machines: --machine NAME', machines, width),
     section('Programs: specula run NAME -- SIZE', programs, width),
+    ...suites.map(({ name, ready, programs: members }) =>
+      section(
+        `Suite: specula compare suite:${name}, or run suite:${name}/NAME${ready ? '' : ' (after "make suite")'}`,
+        members,
+        width,
+      ),
+    ),
   ].join('\n');
 }

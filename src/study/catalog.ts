@@ -3,6 +3,7 @@ import type { SettingValue } from '../base/setting.js';
 import { listMachines } from './config/machine-file.js';
 import { MECHANISM_KINDS } from './config/schema.js';
 import { listPrograms } from './program.js';
+import { listSuites, type SuiteEntry } from './suite/selection.js';
 
 export interface Catalog {
   predictors: {
@@ -15,9 +16,10 @@ export interface Catalog {
   }[];
   machines: { name: string; description: string }[];
   programs: { name: string; description: string }[];
+  suites: SuiteEntry[];
 }
 
-/** The predictors, preset machines and bundled programs that there are. */
+/** The predictors, preset machines, bundled programs and suites that there are. */
 export function list(): Catalog {
   const predictors = [...MECHANISM_KINDS].flatMap(([kind, { choices }]) =>
     choices.map(({ name, description, paper, parameters }) => ({
@@ -33,5 +35,5 @@ export function list(): Catalog {
       })),
     })),
   );
-  return { predictors, machines: listMachines(), programs: listPrograms() };
+  return { predictors, machines: listMachines(), programs: listPrograms(), suites: listSuites() };
 }

@@ -6,7 +6,6 @@ import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
 import { type Layer, layerOf } from './config/machine-file.js';
 import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
-import { filesFor, guestFilesOf } from './guest-files.js';
 import { inputReader } from './host-console.js';
 
 import {
@@ -15,14 +14,14 @@ import {
   type GuestOptions,
   layersOf,
   type OptionTypes,
-  sliceOf,
   warnerOf,
 } from './options.js';
 import { type PoolProgress, runInParallel } from './pool.js';
-import { loadProgram, type Program } from './program.js';
 import { RESULT_FORMAT, type Result } from './result.js';
+import { type Workload, WorkloadLoader } from './workload.js';
 
 export interface CompareOptions extends GuestOptions {
+  /** As for `simulate`, or whole suites. */
   programs: readonly string[];
   /** Values for settings, or for `machine`. The last key changes fastest, and the first point is the baseline. */
   vary?: Readonly<Record<string, readonly SettingValue[]>>;
@@ -48,17 +47,17 @@ const COMPARE_OPTIONS: OptionTypes = {
 };
 const MAX_RUNS = 100_000;
 
+function checkSize(runs: number): void {
+  if (runs > MAX_RUNS)
+    throw new SpeculaError(`the comparison has more than ${MAX_RUNS} runs. Vary fewer values, or split it.`);
+}
+
 function crossProduct(vary: NonNullable<CompareOptions['vary']>, programs: number): Point[] {
   let points: Point[] = [{}];
   for (const [spelt, values] of Object.entries(vary)) {
     const key = canonicalKey(spelt);
     if (key in points[0]) throw new SpeculaError(`${key} is varied twice. Give all its values in one list.`);
-
-    if (points.length * values.length * programs > MAX_RUNS) {
-      throw new SpeculaError(
-        `the comparison has more than ${MAX_RUNS} runs. Vary fewer values, or split it.`,
-      );
-    }
+    checkSize(points.length * values.length * programs);
     points = points.flatMap((point) => values.map((value) => ({ ...point, [key]: value })));
   }
   return points;
@@ -92,20 +91,19 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
     );
   }
   const warn = warnerOf(options);
-  const slice = sliceOf(options);
-  const files = guestFilesOf(options, true);
+  const loader = new WorkloadLoader('compare', options, warn);
   const points = crossProduct(options.vary ?? {}, options.programs.length);
   const resolutions = resolvePoints(points, options);
   warnOfIdleKeys(resolutions, warn);
 
-  const programs: Program[] = [];
-  for (const given of options.programs) programs.push(await loadProgram(given, warn));
-  const args = (options.args ?? []).map(String);
-  const runs = programs.flatMap((program) =>
+  const workloads: Workload[] = [];
+  for (const given of options.programs) workloads.push(...(await loader.load(given)));
+  checkSize(points.length * workloads.length);
+  const runs = workloads.flatMap((workload) =>
     resolutions.map(({ config }, index) => ({
-      job: { program, args, slice, files: filesFor(program, files) },
+      ...workload,
       config,
-      label: `${program.name} ${pointLabel(points[index])}`.trimEnd(),
+      label: `${workload.job.program.name} ${pointLabel(points[index])}`.trimEnd(),
     })),
   );
   const results = await runInParallel(runs, {

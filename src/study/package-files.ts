@@ -1,5 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+
+/** Loads a module on the spot, so that the runs that never need it start sooner. */
+export const requireLate = createRequire(import.meta.url);
 
 /** A path within the installed package, or the checkout. */
 export function packagePath(relative: string): string {

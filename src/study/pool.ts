@@ -1,9 +1,12 @@
 /** Runs simulations side by side, in worker threads. */
+import { pathToFileURL } from 'node:url';
 import type { Piscina } from 'piscina';
 import { SpeculaError } from '../base/errors.js';
 import type { Console } from '../os/console.js';
 import { readToEnd } from './host-console.js';
+import { packagePath } from './package-files.js';
 import type { Result } from './result.js';
+import { sharedCopy } from './shared-bytes.js';
 import type { Outcome, Task } from './worker.js';
 
 export interface PoolProgress {
@@ -13,13 +16,14 @@ export interface PoolProgress {
   instructions: number;
 }
 
-interface Run extends Pick<Task, 'job' | 'config'> {
+interface Run extends Pick<Task, 'job' | 'config' | 'stdin'> {
   /** Names it in messages. */
   readonly label: string;
 }
 
 interface PoolOptions {
   readonly jobs: number;
+  /** The input of the runs that have none of their own. */
   readonly readInput: Console['read'];
   readonly warn: (message: string) => void;
   readonly onProgress: ((progress: PoolProgress) => void) | undefined;
@@ -40,7 +44,7 @@ class Lane {
 
   async run(task: Task): Promise<Outcome> {
     this.thread ??= new this.Pool({
-      filename: new URL('./worker.js', import.meta.url).href,
+      filename: pathToFileURL(packagePath('dist/study/worker.js')).href,
       minThreads: 1,
       maxThreads: 1,
       // Options of the parent, such as --input-type, can stop a worker from starting.
@@ -67,14 +71,14 @@ export async function runInParallel(runs: readonly Run[], options: PoolOptions):
   let started = 0;
   let finished = 0;
   // Input is read only if a guest asks for it, since an inherited pipe may never be closed.
-  let stdin: Uint8Array | undefined;
+  let commonInput: Uint8Array | undefined;
 
   const runOne = async (lane: Lane, index: number): Promise<Result> => {
-    const { job, config, label } = runs[index];
+    const { job, config, label, stdin = commonInput } = runs[index];
     const outcome = await lane.run({ job, config, stdin, progress: completed.subarray(index, index + 1) });
     if ('refusal' in outcome) throw new SpeculaError(`${label}: ${outcome.refusal}`);
     if ('needsInput' in outcome) {
-      stdin ??= readToEnd(options.readInput);
+      commonInput ??= sharedCopy(readToEnd(options.readInput));
       return runOne(lane, index);
     }
     for (const warning of outcome.warnings) options.warn(`${job.program.name}: ${warning}`);

@@ -60,7 +60,7 @@ function withGuest<T>(
   onProgress: ProgressHandler,
   body: (emulator: Emulator, report: ProgressHandler) => T,
 ): [Emulator, T] {
-  const emulator = startProcess(program.executable, [program.name, ...args], console, files);
+  const emulator = startProcess(program.executable, [program.argv0, ...args], console, files);
   const report: ProgressHandler = (instructions) => {
     console.flush();
     onProgress(instructions);

@@ -261,7 +261,6 @@ describe('bad input gets status 125 and one line, before the guest runs', () => 
       ],
       [['run', fileWith('library.c', 'int f(void) { return 1; }')], /defines neither main nor _start/],
       [['compare', machine], /A machine file goes after --machine/],
-      [['run', 'prog.cpp'], /is C\+\+/],
       [['run', talker, '--value', 'strid'], /unknown value predictor "strid". Did you mean "stride"\?/],
       [['run', talker, '--dependence', 'store_sets'], /Did you mean "store-sets"\?/],
       [['run', talker, '--recovery', 'reisue'], /Did you mean "reissue"\?/],

@@ -14,7 +14,7 @@ it('every default is within its own range', () => {
     choices.flatMap((choice) => Object.values(choice.parameters)),
   );
   for (const setting of [...FIXED_SETTINGS.values(), ...parameters])
-    expect(setting.schema.parse(setting.default)).toBe(setting.default);
+    expect(setting.schema().parse(setting.default)).toBe(setting.default);
 });
 
 it('docs/settings.md is current; `make docs` writes it', () => {
@@ -82,7 +82,7 @@ it.each([32768, '32768', '32K', '32KB', '32kb', '32 KiB', '0x8000'])('%s is 3276
 it('1K is 1024 in the size of any table or queue, and 1000 in a time', () => {
   const sizes = [...FIXED_SETTINGS].filter(([key]) => /entries|registers|mshrs/i.test(key));
   expect(sizes.length).toBeGreaterThan(10);
-  for (const [key, { schema }] of sizes) expect(schema.parse('1K'), key).toBe(1024);
+  for (const [key, { schema }] of sizes) expect(schema().parse('1K'), key).toBe(1024);
   expect(resolveConfig({ set: { 'memory.latency': '1K' } }).memory.latency).toBe(1000);
 });
 

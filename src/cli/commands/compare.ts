@@ -30,7 +30,7 @@ function varied(flags: Flags): Record<string, string[]> {
 export const compareCommand: Command = {
   usage: 'compare <programs..>',
   description: 'Simulate programs over a cross product of settings',
-  positional: ['programs', "ELF files, .c or .S files, or bundled programs' names"],
+  positional: ['programs', "ELF or source files, bundled programs' names, suite:debian or suite:FILE"],
   flags: {
     vary: text('KEY=A,B,C: values to try, the first being the baseline; may be repeated', 'Comparison:'),
     jobs: text('Runs at a time; the default is one for each core', 'Comparison:'),
@@ -43,8 +43,8 @@ export const compareCommand: Command = {
 
     const jobs = latest(flags, 'jobs');
     const vary = varied(flags);
-    const output = jsonOutput(flags, [...programs, ...(vary.machine ?? [])]);
-    log.logger.info({ programs, vary }, `comparing on ${programs.join(', ')}`);
+    const output = jsonOutput(flags, programs, vary.machine);
+    log.write('info', `comparing on ${programs.join(', ')}`, { programs, vary });
     const comparison = await compare({
       ...guestOptions(flags, channels),
       programs,
@@ -61,7 +61,7 @@ export const compareCommand: Command = {
     } finally {
       if (!output?.isStdout) terminal.print(comparisonTable(comparison, terminal.width));
     }
-    for (const caveat of comparisonCaveats(comparison)) log.logger.warn(caveat);
+    for (const caveat of comparisonCaveats(comparison)) log.write('warn', caveat);
     return comparison.runs.find(({ exitCode }) => exitCode !== 0)?.exitCode ?? 0;
   },
 };

@@ -12,7 +12,7 @@ function runner<R extends ExecutionResult>(
     const program = String(flags.program);
     const output = jsonOutput(flags, [program]);
     const options = guestOptions(flags, channels);
-    log.logger.info({ program, machine: options.machine, set: options.set }, `running ${program}`);
+    log.write('info', `running ${program}`, { program, machine: options.machine, set: options.set });
     const result = await job({
       ...options,
       program,
@@ -20,15 +20,18 @@ function runner<R extends ExecutionResult>(
       onOutput: (stream, data) => terminal.guestOutput(output?.isStdout ? 'stderr' : stream, data),
       onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
     });
-    log.logger.info({ instructions: result.instructions, ...result.host }, `${program} has finished`);
-    if (result.fault) log.logger.error({ fault: result.fault }, faultMessage(result.fault));
+    log.write('info', `${program} has finished`, { instructions: result.instructions, ...result.host });
+    if (result.fault) log.write('error', faultMessage(result.fault), { fault: result.fault });
     else terminal.say(summarize(result));
     output?.writeJson(result);
     return result.exitCode;
   };
 }
 
-const positional = ['program', "An ELF file, a .c or .S file, or a bundled program's name"] as const;
+const positional = [
+  'program',
+  "An ELF or source file, a bundled program's name, or suite:SUITE/NAME",
+] as const;
 
 export const runCommand: Command = {
   usage: 'run <program>',

@@ -1,11 +1,10 @@
 /** Presets and users' machine files: TOML or JSON, each of which may `extend` another. */
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, extname, resolve } from 'node:path';
-import { parse as parseToml, TomlError } from 'smol-toml';
-import { fileProblem, SpeculaError } from '../../base/errors.js';
-import { printable } from '../../base/printable.js';
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { SpeculaError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
 import { packageNames, packagePath } from '../package-files.js';
+import { checkFormat, type FileKind, isTable, readTable, type Table } from '../table-file.js';
 
 /** The version of the machine file format. A file without `format` is taken to be version 1. */
 export const MACHINE_FORMAT = 1;
@@ -17,10 +16,10 @@ export interface Layer {
   readonly values: readonly (readonly [key: string, value: unknown])[];
 }
 
-type Table = Record<string, unknown>;
-
-const isTable = (value: unknown): value is Table =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+const MACHINE_FILE: FileKind = {
+  noun: 'machine file',
+  example: '"specula config" prints one to start from.',
+};
 
 export function layerOf(table: Table, file?: string): Layer {
   const flatten = (node: Table, prefix: string): Layer['values'] =>
@@ -31,44 +30,12 @@ export function layerOf(table: Table, file?: string): Layer {
   return { file, values: flatten(table, '') };
 }
 
-/** UTF-8, or UTF-16 with a byte-order mark, which is how Windows shells save output. */
-function decodeText(bytes: Buffer): string {
-  const mark = bytes.length >= 2 ? bytes.readUInt16BE() : 0;
-  return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
-}
-
-function readTable(path: string, label: string): Table {
-  let text: string;
-  try {
-    text = decodeText(readFileSync(path));
-  } catch (error) {
-    throw new SpeculaError(`cannot read the machine file ${label}: ${fileProblem(error)}. Check the path.`);
-  }
-  if (text.trim() === '') {
-    throw new SpeculaError(`the machine file ${label} is empty. "specula config" prints one to start from.`);
-  }
-  const isJson = extname(path).toLowerCase() === '.json' || text.trimStart().startsWith('{');
-  let table: unknown;
-  try {
-    table = isJson ? JSON.parse(text) : parseToml(text);
-  } catch (error) {
-    const where = error instanceof TomlError ? ` at line ${error.line}` : '';
-    const reason = (error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '');
-    throw new SpeculaError(
-      `${label} is not valid ${isJson ? 'JSON' : 'TOML'}${where}: ${printable(reason)}. "specula config" prints an example.`,
-    );
-  }
-  if (!isTable(table))
-    throw new SpeculaError(`${label} must hold an object of settings. "specula config" lists them.`);
-  return table;
-}
-
 const presetPath = (name: string): string => packagePath(`machines/${name}.toml`);
 
 export function listMachines(): { name: string; description: string }[] {
   return packageNames('machines', '.toml').map((name) => ({
     name,
-    description: String(readTable(presetPath(name), name).description),
+    description: String(readTable(presetPath(name), name, MACHINE_FILE).description),
   }));
 }
 
@@ -90,14 +57,8 @@ export function machineLayers(machine: string, folder = '.', extenders: readonly
     extend,
     description: _description,
     ...settings
-  } = readTable(path, machine);
-  if (format !== MACHINE_FORMAT) {
-    const isNewer = typeof format === 'number' && format > MACHINE_FORMAT;
-    const remedy = isNewer ? 'Upgrade Specula' : `Write the number ${MACHINE_FORMAT}, without quotes`;
-    throw new SpeculaError(
-      `${machine} has format ${JSON.stringify(format)}, and this Specula reads format ${MACHINE_FORMAT}. ${remedy}.`,
-    );
-  }
+  } = readTable(path, machine, MACHINE_FILE);
+  checkFormat(format, MACHINE_FORMAT, machine);
   if (extend !== undefined && typeof extend !== 'string') {
     throw new SpeculaError(`"extend" in ${machine} must be one preset's name or one file's path, in quotes.`);
   }

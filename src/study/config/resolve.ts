@@ -24,7 +24,7 @@ function refuse({ file }: Layer, message: string): never {
 }
 
 function checked(setting: Setting, { key, value, layer }: Assignment): SettingValue {
-  const parsed = setting.schema.safeParse(value);
+  const parsed = setting.schema().safeParse(value);
   if (parsed.success) return parsed.data;
   const hint = setting.choices ? didYouMean(String(value), setting.choices) : '';
   const shown =

@@ -1,9 +1,8 @@
 /** Where `make suite` puts the Debian suite. */
-import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
-import { packagePath } from '../package-files.js';
+import { packagePath, requireLate } from '../package-files.js';
 
 export const DEBIAN_SUITE = 'debian';
 /** The original, which `make suite` copies to where its paths hold. */
@@ -29,7 +28,7 @@ function recipeDigest(): string {
     'programs/compiler.c',
     'programs/runtime/runtime.h',
   ];
-  const hash = createHash('sha256');
+  const hash = (requireLate('node:crypto') as typeof import('node:crypto')).createHash('sha256');
   for (const source of sources) hash.update(source).update(readFileSync(packagePath(source)));
   return hash.digest('hex').slice(0, 10);
 }

@@ -1,0 +1,50 @@
+/** Makes the command start quickly: one script in place of hundreds of modules, and its bytecode. */
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { BUNDLE, BYTECODE } from '../bin/bundle.js';
+
+/** The bundle holds copies of libraries, so their licences go with it. */
+function licencesOf(modules) {
+  const folders = new Set(
+    modules.flatMap((path) => /^.*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/.exec(path)?.[0] ?? []),
+  );
+  return [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const files = readdirSync(folder).filter((file) => /^licen[cs]e/i.test(file));
+    return [
+      `${name} ${version} (${license})`,
+      ...files.map((file) => readFileSync(join(folder, file), 'utf8')),
+    ].join('\n\n');
+  });
+}
+
+async function bundle() {
+  const { build } = await import('rolldown');
+  const { output } = await build({
+    input: 'dist/cli/main.js',
+    platform: 'node',
+    // It finds its own worker file by its path.
+    external: ['piscina'],
+    write: false,
+    output: {
+      format: 'cjs',
+      strict: true,
+      codeSplitting: false,
+      // A script that is loaded from bytecode cannot use import().
+      dynamicImportInCjs: false,
+      comments: false,
+    },
+  });
+  // V8 matches bytecode to its text by length alone.
+  rmSync(BYTECODE, { force: true });
+  writeFileAtomic.sync(BUNDLE, output[0].code);
+  writeFileAtomic.sync('dist/cli/bundle.licences.txt', licencesOf(output[0].moduleIds).join('\n\n\n'));
+  execFileSync(process.execPath, ['scripts/save-bytecode.js'], { stdio: 'pipe' });
+  rmSync('dist/cli/unbundled.js', { force: true });
+}
+
+const [major, minor] = process.versions.node.split('.').map(Number);
+if (major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19)) await bundle();
+else console.warn('Bundling needs Node.js 20.19, 22.12 or later. Without it, specula takes longer to start.');

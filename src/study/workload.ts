@@ -1,0 +1,103 @@
+/** Turns each PROGRAM, with the options, into checked jobs. */
+import { fileProblem, SpeculaError } from '../base/errors.js';
+import { filesFor, guestFilesOf } from './guest-files.js';
+import { type GuestOptions, sliceOf } from './options.js';
+import { loadProgram } from './program.js';
+import type { Job } from './run.js';
+import { readShared } from './shared-bytes.js';
+import { type Selection, selectMembers } from './suite/selection.js';
+import type { Member } from './suite/suite-file.js';
+
+export interface Workload {
+  readonly job: Job;
+  /** The input that a suite gives it. Without one it gets the caller's. */
+  readonly stdin: Uint8Array | undefined;
+}
+
+type Command = 'run' | 'exec' | 'compare';
+
+function readInput(path: string): Uint8Array {
+  try {
+    return readShared(path);
+  } catch (error) {
+    throw new SpeculaError(`cannot read the stdin file "${path}": ${fileProblem(error)}. Check the path.`);
+  }
+}
+
+export class WorkloadLoader {
+  /** The options are checked here, so that a suite is never blamed for them. */
+  constructor(
+    private readonly command: Command,
+    private readonly options: GuestOptions,
+    private readonly warn: (message: string) => void,
+  ) {
+    sliceOf(options);
+    guestFilesOf(options, false);
+  }
+
+  /** One workload, unless `given` is a whole suite. */
+  async load(given: string): Promise<Workload[]> {
+    if (typeof given !== 'string')
+      throw new SpeculaError('no program was given. Give a path, or a name from "specula list".');
+    const selection = selectMembers(given);
+    if (!selection) return [{ job: await this.jobOf(given, this.options), stdin: undefined }];
+    if (selection.isWhole) this.checkWhole(selection);
+
+    const workloads: Workload[] = [];
+    for (const member of selection.members) {
+      try {
+        workloads.push(await this.loadMember(member));
+      } catch (error) {
+        if (!(error instanceof SpeculaError)) throw error;
+        throw new SpeculaError(`in ${selection.suite}/${member.name}: ${error.message}`);
+      }
+    }
+    return workloads;
+  }
+
+  private checkWhole({ suite, members }: Selection): void {
+    const example = `${suite}/${members[0].name}`;
+    if (this.command !== 'compare') {
+      throw new SpeculaError(
+        `${suite} is a whole suite, and ${this.command} takes one program. Name one, as in ${example}, or use compare.`,
+      );
+    }
+    if (this.options.args?.length) {
+      throw new SpeculaError(
+        `the programs of ${suite} have their own arguments. Drop the guest's arguments, or name one program, as in ${example}.`,
+      );
+    }
+  }
+
+  /** The caller's options win over the member's, one by one. */
+  private async loadMember(member: Member): Promise<Workload> {
+    const { options } = this;
+    const slice: Partial<Member> = this.command === 'exec' ? {} : member;
+    const job = await this.jobOf(member.program, {
+      args: options.args?.length ? options.args : member.args,
+      from: options.from ?? slice.from,
+      skip: options.skip ?? slice.skip,
+      warmup: options.warmup ?? slice.warmup,
+      limit: options.limit ?? slice.limit,
+      folder: options.folder ?? member.folder,
+      allow: [...(member.allow ?? []), ...(options.allow ?? [])],
+      sysroot: options.sysroot ?? member.sysroot,
+    });
+    const hasCallersInput = typeof options.stdin === 'string' || options.stdin instanceof Uint8Array;
+    return {
+      job: { ...job, program: { ...job.program, name: member.name } },
+      stdin: member.stdin === undefined || hasCallersInput ? undefined : readInput(member.stdin),
+    };
+  }
+
+  private async jobOf(given: string, options: GuestOptions): Promise<Job> {
+    const files = guestFilesOf(options, this.command === 'compare');
+    const program = await loadProgram(given, this.warn);
+    return {
+      program,
+      args: (options.args ?? []).map(String),
+      slice: sliceOf(options),
+      files: filesFor(program, files),
+    };
+  }
+}
