@@ -1,5 +1,6 @@
 /** Turns each PROGRAM, with the options, into checked jobs. */
 import { fileProblem, SpeculaError } from '../base/errors.js';
+import { startingPc } from './fast-forward.js';
 import { filesFor, guestFilesOf } from './guest-files.js';
 import { type GuestOptions, sliceOf } from './options.js';
 import { loadProgram } from './program.js';
@@ -20,7 +21,9 @@ function readInput(path: string): Uint8Array {
   try {
     return readShared(path);
   } catch (error) {
-    throw new SpeculaError(`cannot read the stdin file "${path}": ${fileProblem(error)}. Check the path.`);
+    throw new SpeculaError(
+      `cannot read the stdin file "${path}": ${fileProblem(error)}. Give a file, or drop the key.`,
+    );
   }
 }
 
@@ -93,6 +96,8 @@ export class WorkloadLoader {
   private async jobOf(given: string, options: GuestOptions): Promise<Job> {
     const files = guestFilesOf(options, this.command === 'compare');
     const program = await loadProgram(given, this.warn);
+    // An unknown symbol must not wait for the runs before it.
+    startingPc(program, options.from);
     return {
       program,
       args: (options.args ?? []).map(String),

@@ -175,11 +175,13 @@ describe('a bad suite is refused before anything runs', () => {
     [`${first}[[programs]]\nname = "x"`, /"program" is missing/],
     [`${first}[[programs]]\nprogram = "lisp"`, /two programs are named "lisp"/],
     [second.replace('lzw', 'gone.elf'), /s.toml\/two: cannot read the program ".*gone.elf"/],
+    [`${second}from = "mian"`, /two: lzw has no symbol "mian"/],
+    [Buffer.from(`${second}args = ["café"]`, 'latin1'), /args has text in another encoding/],
     [`${second}stdin = "gone"`, /two: cannot read the stdin file/],
     [`${second}folder = "gone"`, /two: cannot use ".*gone" for the working folder/],
     [`${second}allow = ["s.toml"]`, /two: cannot use .* it is not a folder/],
     [`${second}sysroot = "gone"`, /two: cannot use ".*gone" for --sysroot/],
-  ])('%#: %j', async (text, message) => {
+  ])('%#: a wrong file', async (text, message) => {
     const said = await refusal([`suite:${fileWith('s.toml', text)}`]);
     expect(said).toMatch(message);
     expect(said).toMatch(/^SpeculaError: .*$/);

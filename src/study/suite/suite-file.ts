@@ -84,6 +84,9 @@ function checkKeys(table: Table, keys: Keys, refuse: Refuse): void {
       refuse(
         `unknown key ${JSON.stringify(key)}.${didYouMean(key, names)} The keys are: ${names.join(', ')}.`,
       );
+    // The decoder's mark for a byte that is not UTF-8. In an argument it would change the run.
+    if ([value].flat().some((item) => typeof item === 'string' && item.includes('\ufffd')))
+      refuse(`${key} has text in another encoding. Save the file as UTF-8.`);
     const [schema, wanted] = keys[key];
     if (!schema.safeParse(value).success) refuse(`${key} must be ${wanted}, not ${JSON.stringify(value)}.`);
   }
