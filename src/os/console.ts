@@ -17,3 +17,16 @@ export function readerOf(input: Uint8Array): Console['read'] {
     return chunk.length;
   };
 }
+
+/** The same console, but a warning that was given before is dropped. */
+export function warningOnce(console: Console): Console {
+  const given = new Set<string>();
+  return {
+    read: (into) => console.read(into),
+    write: (stream, data) => console.write(stream, data),
+    warn(message) {
+      if (!given.has(message)) console.warn(message);
+      given.add(message);
+    },
+  };
+}

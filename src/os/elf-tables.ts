@@ -122,20 +122,44 @@ export function symbolTablesOf(file: Buffer): SymbolTable[] {
     .map((table) => new SymbolTable(contentsOf(file, table), contentsOf(file, sections[table.link])));
 }
 
+export const PROGRAM_HEADER_BYTES = 56;
 const SHARED_OBJECT = 3;
+const RISCV = 243;
 const LOAD_SEGMENT = 1;
-const PROGRAM_HEADER_BYTES = 56;
+const LITTLE_ENDIAN_ELF64 = Buffer.from('\x7fELF\x02\x01', 'latin1');
 /** Low, so that addresses stay small integers, and aligned enough for any usual segment. */
 const POSITION_INDEPENDENT_BASE = 0x40_0000;
 
-/** What is added to a program's own addresses when it is loaded. */
-export function loadBiasOf(file: Buffer): number {
-  if (file.readUInt16LE(16) !== SHARED_OBJECT) return 0;
-  const start = read64(file, 32);
-  const end = Math.min(file.length, start + file.readUInt16LE(56) * PROGRAM_HEADER_BYTES);
-  for (let at = start; at + PROGRAM_HEADER_BYTES <= end; at += PROGRAM_HEADER_BYTES) {
-    if (file.readUInt32LE(at) === LOAD_SEGMENT)
-      return read64(file, at + 16) === 0 ? POSITION_INDEPENDENT_BASE : 0;
-  }
-  return 0;
+export interface LoadSegment {
+  readonly flags: number;
+  readonly offset: number;
+  readonly address: number;
+  readonly fileSize: number;
+  readonly size: number;
 }
+
+const isElf64 = (file: Buffer): boolean =>
+  file.length >= SECTION_BYTES && LITTLE_ENDIAN_ELF64.equals(file.subarray(0, LITTLE_ENDIAN_ELF64.length));
+
+/** Position-independent programs and their loaders count as libraries. */
+export const isRiscv64Library = (file: Buffer): boolean =>
+  isElf64(file) && file.readUInt16LE(16) === SHARED_OBJECT && file.readUInt16LE(18) === RISCV;
+
+export function loadSegmentsOf(file: Buffer): LoadSegment[] {
+  if (!isElf64(file)) return [];
+  const [start, count] = [read64(file, 32), file.readUInt16LE(56)];
+  if (start + count * PROGRAM_HEADER_BYTES > file.length) return [];
+  return Array.from({ length: count }, (_, index) => start + index * PROGRAM_HEADER_BYTES)
+    .filter((at) => file.readUInt32LE(at) === LOAD_SEGMENT)
+    .map((at) => ({
+      flags: file.readUInt32LE(at + 4),
+      offset: read64(file, at + 8),
+      address: read64(file, at + 16),
+      fileSize: read64(file, at + 32),
+      size: read64(file, at + 40),
+    }));
+}
+
+/** What is added to a program's own addresses when it is loaded. */
+export const loadBiasOf = (file: Buffer): number =>
+  isRiscv64Library(file) && loadSegmentsOf(file)[0]?.address === 0 ? POSITION_INDEPENDENT_BASE : 0;

@@ -7,6 +7,7 @@ import { disassemble } from '../isa/disassembler.js';
 import type { Emulator } from '../isa/emulator.js';
 import { Signal } from '../isa/fault.js';
 import { Register } from '../isa/registers.js';
+import { libraryFunctionAt } from '../os/process.js';
 import { functionAt } from '../os/symbols.js';
 import type { Slice } from './options.js';
 import type { Program } from './program.js';
@@ -65,10 +66,11 @@ async function describeFault(emulator: Emulator, { file }: Program): Promise<Gue
   if (!emulator.fault) return null;
   const { instruction, signal, cause } = emulator.fault;
   const wasFetched = instruction.kind !== Kind.Invalid || signal !== Signal.BadAccess;
-  const holder = await functionAt(file, instruction.pc >>> 0);
+  const nameOf = (address: number): string | undefined =>
+    functionAt(file, address) ?? libraryFunctionAt(emulator, address);
+  const holder = nameOf(instruction.pc >>> 0);
   // After a wild jump the PC says little, and the return address may say who jumped.
-  const caller =
-    holder === undefined ? await functionAt(file, Number(emulator.read(Register.Ra))) : undefined;
+  const caller = holder === undefined ? nameOf(Number(emulator.read(Register.Ra))) : undefined;
   return {
     pc: hex(instruction.pc),
     function: holder ?? null,

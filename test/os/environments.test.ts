@@ -169,27 +169,11 @@ describe.each(JOBS)('%s: a guest fault gives PC, function, instruction and cause
     ['ebreak', 133, '(ebreak): breakpoint'],
     ['.word 0', 132, '(.2byte 0x0000): illegal instruction: this is no RISC-V instruction'],
     ['csrw cycle, a0', 132, '(csrrw zero, cycle, a0): illegal instruction: CSR cycle is read-only'],
-    ['csrr a0, satp', 132, '(csrrs a0, 0x180, zero): illegal instruction: CSR 0x180 is not implemented'],
+    ['csrr a0, 0x7c0', 132, '(csrrs a0, 0x7c0, zero): illegal instruction: CSR 0x7c0 is not implemented'],
   ])('%s', (line, status, message) => {
     const run = faultOf(line);
     expect(run.stderr).toContain(`specula: guest fault at pc 0x10044 in culprit+0x4 ${message}`);
     expect(run.status).toBe(status);
-  });
-
-  it.each([
-    ['c', 'c.addi a0, 1', 'C (compressed)'],
-    ['a', 'amoadd.w a0, a1, (sp)', 'A (atomic)'],
-    ['d', 'fld fa0, 0(sp)', 'F or D (floating-point)'],
-    ['f', 'frflags a0', 'F or D (floating-point)'],
-    ['v', 'vle32.v v1, (sp)', 'V (vector)'],
-    ['zba', 'sh1add a0, a1, a2', 'B (bit-manipulation)'],
-    ['zbb', 'clz a0, a1', 'B (bit-manipulation)'],
-  ])('and names the missing extension %s', (extension, line, name) => {
-    const run = faultOf(`.option arch, +${extension}\n${line}`);
-    expect(run.stderr).toContain(
-      `it belongs to the ${name} extension, which Specula does not have yet. Rebuild`,
-    );
-    expect(run.status).toBe(132);
   });
 
   it('and, after a wild jump, who called', () => {

@@ -1,0 +1,58 @@
+import type { Emulator } from '../isa/emulator.js';
+import { Signal } from '../isa/fault.js';
+import type { Environment } from '../isa/system-unit.js';
+import { Exception } from '../isa/traps.js';
+import { Access } from '../mem/guest-memory.js';
+import { Htif } from './bare-metal/htif.js';
+import { Semihosting } from './bare-metal/semihosting.js';
+import type { Guest } from './guest.js';
+import { LinuxCalls } from './linux/calls.js';
+
+/** `csrr t1, mtvec`, with which picolibc's start-up code follows its `csrw mtvec, t0`. */
+const PICOLIBC_READ_BACK = 0x3050_2373;
+
+/** Sends a guest's `ecall`, `ebreak` and stores to `tohost` where they belong. */
+export class GuestEnvironment implements Environment {
+  private guest!: Guest;
+  private linux!: LinuxCalls;
+  private semihosting!: Semihosting;
+  private htif: Htif | undefined = undefined;
+
+  /** A hart is made with its environment, so the environment learns of the hart afterwards. */
+  serve(guest: Guest): void {
+    const { isBareMetal, htif } = guest.executable;
+    this.guest = guest;
+    this.linux = new LinuxCalls(guest);
+    this.semihosting = new Semihosting(guest);
+    if (isBareMetal && htif) this.htif = new Htif(guest, htif, this.linux);
+  }
+
+  environmentCall(hart: Emulator): void {
+    if (!hart.traps.enter(Exception.EnvironmentCall)) this.linux.call();
+  }
+
+  breakpoint(hart: Emulator): void {
+    if (this.semihosting.isCallAt(hart.pc)) this.semihosting.call();
+    else if (!hart.traps.enter(Exception.Breakpoint)) {
+      hart.raise(
+        Signal.Trap,
+        'breakpoint: an ebreak, which compilers emit for __builtin_trap and null dereferences',
+      );
+    }
+  }
+
+  /** picolibc's own handler only dumps the registers, and Specula's report of a fault says more. */
+  acceptsTrapHandler(hart: Emulator): boolean {
+    const { executable, bytes } = this.guest;
+    if (!executable.isBareMetal) return false;
+    const next = (hart.pc >>> 0) + 4;
+    const readsBack =
+      hart.memory.allowsRange(next, 4, Access.Read) &&
+      bytes.input(next, 4).readUInt32LE() === PICOLIBC_READ_BACK;
+    return this.htif !== undefined || !readsBack;
+  }
+
+  onWatchedStore(): void {
+    this.htif?.poll();
+  }
+}

@@ -1,0 +1,74 @@
+/** Marks on the host's tree what the user has opened to the guest. */
+import { SpeculaError } from '../../base/errors.js';
+import { attempt } from '../errno.js';
+import type { HostTree } from './host-tree.js';
+import { Directory, type FileNode, Link, Reach, RegularFile } from './nodes.js';
+import { componentsOf, pathFromText } from './paths.js';
+
+export const MOST_LINKS = 40;
+/** The guest has its own of these. */
+const GUESTS_OWN = /^\/(proc\/|dev\/(fd\/|std|null$|zero$|u?random$))/;
+
+interface Found {
+  readonly directory: Directory;
+  readonly name: string;
+  readonly node: FileNode | undefined;
+  /** A link led here from a folder that guests write to, so an earlier guest may have made it. */
+  readonly isSuspect: boolean;
+}
+
+function show(directory: Directory, name: string, reach: Reach): void {
+  directory.shown.set(name, Math.max(reach, directory.shown.get(name) ?? Reach.Hidden));
+}
+
+export class Sandbox {
+  constructor(private readonly tree: HostTree) {}
+
+  /** A host directory, which the guest gains nothing of. */
+  find(path: string): Directory | undefined {
+    const node = this.follow(this.tree.root, path, false)?.node;
+    return node instanceof Directory ? node : undefined;
+  }
+
+  /** `what` names the folder for the user. */
+  grantFolder(start: Directory, path: string, what: string): Directory {
+    const node = this.follow(start, path, true)?.node;
+    if (!(node instanceof Directory))
+      throw new SpeculaError(`${what} ${path} is not a folder. Name one that exists.`);
+    node.granted = Reach.Writable;
+    return node;
+  }
+
+  /**
+   * Grants the file that an argument names: as a whole, as `--in=FILE`, or as `-oFILE`. It need not
+   * exist yet. A folder is not granted, since `/` and `..` are arguments for many other reasons.
+   */
+  grantArgument(start: Directory, argument: string): void {
+    const spellings = [argument, /=(.+)/s.exec(argument)?.[1], /^-\w([./].+)/s.exec(argument)?.[1]];
+    for (const path of spellings) {
+      const found = path && !GUESTS_OWN.test(path) ? this.follow(start, path, true) : undefined;
+      if (!found || (found.node && !(found.node instanceof RegularFile))) continue;
+      show(found.directory, found.name, found.isSuspect ? Reach.ReadOnly : Reach.Writable);
+    }
+  }
+
+  /** Follows a path as the host would. With `shows`, the guest may then take the same way. */
+  private follow(start: Directory, path: string, shows: boolean): Found | undefined {
+    const pending = componentsOf(pathFromText(path));
+    let directory = path.startsWith('/') ? this.tree.root : start;
+    let [links, isSuspect] = [0, false];
+    for (let name = pending.shift(); name !== undefined; name = pending.shift()) {
+      if (name === '..') directory = directory.parent;
+      if (name === '.' || name === '..') continue;
+      const node = attempt(() => this.tree.lookUp(directory, name));
+      if (shows) show(directory, name, Reach.Passage);
+      if (node instanceof Directory) directory = node;
+      else if (node instanceof Link && ++links <= MOST_LINKS) {
+        isSuspect ||= directory.reach === Reach.Writable;
+        pending.unshift(...componentsOf(node.target));
+        if (node.target.startsWith('/')) directory = this.tree.root;
+      } else return pending.length === 0 ? { directory, name, node, isSuspect } : undefined;
+    }
+    return { directory: directory.parent, name: directory.name, node: directory, isSuspect };
+  }
+}
