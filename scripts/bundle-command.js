@@ -1,5 +1,5 @@
 /** Makes the command start quickly: one script in place of hundreds of modules, and its bytecode. */
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
@@ -41,7 +41,8 @@ async function bundle() {
   rmSync(BYTECODE, { force: true });
   writeFileAtomic.sync(BUNDLE, output[0].code);
   writeFileAtomic.sync('dist/cli/bundle.licences.txt', licencesOf(output[0].moduleIds).join('\n\n\n'));
-  execFileSync(process.execPath, ['scripts/save-bytecode.js'], { stdio: 'pipe' });
+  const { status, stderr } = spawnSync(process.execPath, ['scripts/save-bytecode.js'], { encoding: 'utf8' });
+  if (status !== 0) console.warn(`No bytecode was saved, as a trial run failed:\n${stderr}`);
   rmSync('dist/cli/unbundled.js', { force: true });
 }
 
