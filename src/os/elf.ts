@@ -162,9 +162,15 @@ export async function parseExecutable(bytes: Uint8Array, label: string): Promise
       refuse('is a shared library, not a program', 'Give the program that uses it.');
   }
 
+  const stack: ProgramHeader | undefined = headersOf(SegmentType.Stack)[0];
+  const isSurelyLinux =
+    interpreter !== undefined || contentsOf(SegmentType.Note).some((notes) => notes.includes(ABI_NOTE));
+  const htif = isSurelyLinux || isPositionIndependent ? undefined : htifPortsOf(file);
   const bias = loadBiasOf(file);
   const loadable = headersOf(SegmentType.Load).filter(({ memsz }) => memsz > 0);
-  const segments = loadable.map((header) => segmentOf(file, header, bias, refuse));
+  const linked = loadable.map((header) => segmentOf(file, header, bias, refuse));
+  // A board has no permissions, so its link scripts may give a segment none.
+  const segments = htif ? linked.map((segment) => ({ ...segment, access: Access.All })) : linked;
   const entry = Number(elf.entryPoint) + bias;
   const holdsEntry = ({ address, size, access }: Segment): boolean =>
     (access & Access.Execute) !== 0 && entry >= address && entry < address + size;
@@ -172,10 +178,6 @@ export async function parseExecutable(bytes: Uint8Array, label: string): Promise
     refuse(`has no code at its entry point 0x${entry.toString(16)}`, 'Define _start, and link it again.');
   }
 
-  const stack: ProgramHeader | undefined = headersOf(SegmentType.Stack)[0];
-  const isSurelyLinux =
-    interpreter !== undefined || contentsOf(SegmentType.Note).some((notes) => notes.includes(ABI_NOTE));
-  const htif = isSurelyLinux || isPositionIndependent ? undefined : htifPortsOf(file);
   const isBareMetal = !isSurelyLinux && (htif !== undefined || segments.some(usesSemihosting));
   // Other Linux C libraries, such as musl, leave no note. Their toolchains describe the stack, and target RV64GC.
   const seemsLinux = stack !== undefined && (elf.flags & (HeaderFlag.Compressed | HeaderFlag.FloatAbi)) !== 0;

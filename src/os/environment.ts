@@ -20,11 +20,11 @@ export class GuestEnvironment implements Environment {
 
   /** A hart is made with its environment, so the environment learns of the hart afterwards. */
   serve(guest: Guest): void {
-    const { isBareMetal, htif } = guest.executable;
+    const { htif } = guest.executable;
     this.guest = guest;
     this.linux = new LinuxCalls(guest);
     this.semihosting = new Semihosting(guest);
-    if (isBareMetal && htif) this.htif = new Htif(guest, htif, this.linux);
+    if (htif) this.htif = new Htif(guest, htif, this.linux);
   }
 
   environmentCall(hart: Emulator): void {

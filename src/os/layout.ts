@@ -24,9 +24,8 @@ export interface Layout {
   readonly ram: Range | undefined;
 }
 
-function ramOf({ isBareMetal, htif, segments, file }: Executable, imageEnd: number): Range | undefined {
-  // On a board with HTIF, code is in RAM too. A semihosted program's may be in flash.
-  const inRam = htif ? segments : segments.filter(({ access }) => access & Access.Write);
+function ramOf({ isBareMetal, segments, file }: Executable, imageEnd: number): Range | undefined {
+  const inRam = segments.filter(({ access }) => access & Access.Write);
   if (!isBareMetal || inRam.length === 0) return undefined;
   const start = Math.min(...inRam.map(({ address }) => address));
   const ends = [start + LEAST_RAM_BYTES, imageEnd + LEAST_RAM_AFTER_IMAGE, addressOf(file, '__stack') ?? 0];

@@ -24,7 +24,7 @@ export function loadProgram({ hart: { memory }, space, executable }: Guest, { ra
     memory.writableBytes(placedAt, contents.length).set(contents);
     space.claim(address, address + size);
   }
-  if (ram) memory.map(ram.start, ram.end - ram.start, Access.Read | Access.Write | Access.Execute);
+  if (ram) memory.map(ram.start, ram.end - ram.start, Access.All);
   const execute = executable.stack.isExecutable ? Access.Execute : Access.None;
   memory.map(stack.start, stack.end - stack.start, Access.Read | Access.Write | execute);
   space.claim(stack.start, stack.end);
