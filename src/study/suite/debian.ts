@@ -25,7 +25,7 @@ function recipeDigest(): string {
     'suites/debian/suite.toml',
     ...within('suites/debian/inputs'),
     ...within('suites/debian/generators'),
-    'programs/compiler.c',
+    'programs/objectdb.c',
     'programs/runtime/runtime.h',
   ];
   const hash = (requireLate('node:crypto') as typeof import('node:crypto')).createHash('sha256');

@@ -5,7 +5,7 @@ import { landscape } from './landscape.js';
 import { prose } from './prose.js';
 
 /** Each reader gets as much text as makes one to two billion instructions of its work. */
-const TEXT_BYTES = { 'compress.txt': 30e6, 'bzip2.txt': 4e6, 'xz.txt': 1e6, 'perl.txt': 4e5 };
+const TEXT_BYTES = { 'compress.txt': 30e6, 'bzip2.txt': 4e6, 'xz.txt': 8e5, 'perl.txt': 3e5 };
 
 export function writeInputs(folder) {
   cpSync(new URL('../inputs', import.meta.url), folder, { recursive: true });
@@ -13,5 +13,5 @@ export function writeInputs(folder) {
   for (const [index, [name, bytes]] of Object.entries(TEXT_BYTES).entries())
     write(name, prose(1 + index, bytes));
   write('landscape.ppm', landscape(1, 2304, 1728));
-  write('compiler.c', cSource('compiler'));
+  write('objectdb.c', cSource('objectdb'));
 }

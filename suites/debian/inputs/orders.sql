@@ -16,7 +16,7 @@ END;
 BEGIN;
 CREATE TABLE draw (n INTEGER PRIMARY KEY, x INTEGER);
 INSERT INTO draw
-  WITH RECURSIVE next (n, x) AS (SELECT 1, 20011 UNION ALL SELECT n + 1, x * 48271 % 2147483647 FROM next WHERE n < 6000)
+  WITH RECURSIVE next (n, x) AS (SELECT 1, 20011 UNION ALL SELECT n + 1, x * 48271 % 2147483647 FROM next WHERE n < 5000)
   SELECT n, x FROM next;
 INSERT INTO region VALUES (0, 'north'), (1, 'south'), (2, 'east'), (3, 'west'), (4, 'coast'), (5, 'islands');
 INSERT INTO customer
@@ -28,7 +28,7 @@ INSERT INTO part
   FROM draw WHERE n <= 2000;
 -- A product of two draws makes a few customers and parts much busier than the rest.
 INSERT INTO sale
-  SELECT n, 1 + (x % 1500) * (x / 1500 % 1500) / 1500, date('2001-01-01', '+' || (n / 9 + x % 5) || ' days'),
+  SELECT n, 1 + (x % 1500) * (x / 1500 % 1500) / 1500, date('2001-01-01', '+' || (n / 8 + x % 5) || ' days'),
          CASE x % 11 WHEN 0 THEN 'cancelled' WHEN 1 THEN 'open' WHEN 2 THEN 'open' ELSE 'shipped' END
   FROM draw;
 INSERT INTO line

@@ -75,4 +75,4 @@
                  (first-key tree (lambda (key) (= (modulo key 17) 0)))))
     (newline)))
 
-(do ((round 1 (+ round 1))) ((> round 90)) (play round))
+(do ((round 1 (+ round 1))) ((> round 36)) (play round))

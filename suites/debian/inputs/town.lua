@@ -1,6 +1,6 @@
 -- Rounds of mixed work: path finding, an event simulation with coroutines, serialising, parsing and sorting.
 -- Lua seeds its string hashes from addresses, so nothing here depends on the order of pairs().
-local ROUNDS = 60
+local ROUNDS = 45
 
 local seed = 42
 local function random(bound)
