@@ -29,8 +29,17 @@ async function newCase(seed) {
     expect(run.instructions, context).toBe(emulator.instructions);
     const { registers, scheduler, loads, config } = run.pipeline;
     // Everything that was taken has been given back.
-    expect([registers.freeCount, scheduler.freeEntries, loads.head], context).toEqual([
+    expect(
+      [
+        registers.freeListOf(1).freeCount,
+        registers.freeListOf(32).freeCount,
+        scheduler.freeEntries,
+        loads.head,
+      ],
+      context,
+    ).toEqual([
       config.core.intRegisters - 31,
+      config.core.floatRegisters - 32,
       config.core.issueQueueEntries,
       loads.tail,
     ]);

@@ -4,7 +4,11 @@ import { decode } from '../../src/isa/decoder.js';
 import { Kind } from '../../src/isa/definition.js';
 import { disassemble } from '../../src/isa/disassembler.js';
 import { INSTRUCTIONS } from '../../src/isa/instructions.js';
-import { emulate, runOnCore } from '../support/machine.js';
+import { BITS } from '../../src/isa/table/bits.js';
+import { INTEGER } from '../../src/isa/table/integer.js';
+import { MULTIPLY } from '../../src/isa/table/multiply.js';
+import { SYSTEM } from '../../src/isa/table/system.js';
+import { EXECUTORS, expectUses, UNCOMPRESSED } from '../support/differential.js';
 import { randomFrom } from '../support/random.js';
 import { assemble, print, qemu, words } from '../support/tools.js';
 
@@ -68,6 +72,7 @@ function usesOf({ name, kind, encoding }, random) {
   const gap = '.zero 2100';
   switch (kind) {
     case Kind.Compute:
+      if (!immediateField && !fields.includes('rs2')) return [`${name} a3, a1`, `${name} a3, a2`];
       if (!immediateField)
         return [`${name} a3, a1, a2`, `${name} a3, a1, a1`, `${name} zero, a1, a2\n${name} a3, zero, a2`];
       return IMMEDIATES[immediateField](random).map(
@@ -94,35 +99,75 @@ function usesOf({ name, kind, encoding }, random) {
   }
 }
 
-it.each(INSTRUCTIONS.filter(({ kind }) => kind !== Kind.System).map((row, seed) => [row.name, row, seed]))(
-  '%s agrees with QEMU, in the emulator and in the core',
+const seeded = (rows) => rows.map((row, seed) => [row.name, row, seed]);
+
+it.each(seeded([...INTEGER, ...MULTIPLY, ...BITS].filter(({ name }) => !/^czero|^ctzw/.test(name))))(
+  '%s agrees with QEMU, in the interpreter, the translator and the core',
   async (_name, definition, seed) => {
     const random = randomFrom(seed);
     const pairs = operandPairs(random);
-    const uses = usesOf(definition, random);
-    const elf = assemble(
-      `la s0, operands\nla s1, results\nla s2, scratch\nli s3, ${pairs.length}
-      next: ld a1, 0(s0)\nld a2, 8(s0)
-      ${uses.map((use) => `${use}\nsd a3, 0(s1)\naddi s1, s1, 8`).join('\n')}
-      addi s0, s0, 16\naddi s3, s3, -1\nbnez s3, next\n${print('results', 8 * pairs.length * uses.length)}`,
-      `.data\noperands:\n${pairs.map((pair) => `.dword ${pair}`).join('\n')}
-      .bss\n.balign 4096\n.zero 4088\nscratch: .zero 32\nresults: .zero ${8 * pairs.length * uses.length}`,
-    );
-    const expected = words(qemu(elf));
-    expect(expected).toHaveLength(pairs.length * uses.length);
-    for (const { output } of [await emulate(elf), await runOnCore(elf)]) {
-      const actual = words(output);
-      const wrong = expected.findIndex((word, index) => word !== actual[index]);
-      expect(
-        actual[wrong],
-        `${uses[wrong % uses.length]} with ${pairs[Math.floor(wrong / uses.length)]}`,
-      ).toBe(expected[wrong]);
-    }
+    await expectUses(usesOf(definition, random), pairs);
   },
 );
 
-it('the table has the 65 instructions of RV64IM, the 6 of Zicsr and fence.i, and no two overlap', () => {
-  expect(new Set(INSTRUCTIONS.map(({ name }) => name)).size).toBe(52 + 13 + 6 + 1);
+// QEMU 7.2 counts on into the upper half, so the values are the specification's.
+it('ctzw counts the trailing zeros of the low word', async () => {
+  const count = (value) => BigInt((value | (1n << 32n)).toString(2).match(/0*$/)[0].length);
+  await expectUses(['ctzw a3, a1'], operandPairs(randomFrom(1)), { expectedOf: ([a]) => [count(a)] });
+});
+
+// Zicond is newer than Debian 12's assembler and QEMU, so the words and values are the specification's.
+it('czero.eqz and czero.nez give zero or rs1', async () => {
+  const uses = [5, 7].map((funct3) => `.insn r 0x33, ${funct3}, 7, a3, a1, a2`);
+  const expectedOf = ([a, b]) => (b === 0n ? [0n, a] : [a, 0n]);
+  await expectUses(uses, operandPairs(randomFrom(1)), { expectedOf });
+});
+
+it.each(seeded(SYSTEM.filter(({ name }) => name.startsWith('amo'))))(
+  '%s agrees with QEMU',
+  async (name, { size }, seed) => {
+    const use = (suffix, rd, offset) =>
+      `sd a1, 0(s2)\nmv a3, a2\naddi t0, s2, ${offset}\n${name}${suffix} ${rd}, a3, (t0)\nld a5, 0(s2)`;
+    const uses = [use('', 'a3', 0), use('.aqrl', 'zero', 8 - size)];
+    await expectUses(uses, operandPairs(randomFrom(seed)), { results: ['a3', 'a5'] });
+  },
+);
+
+it.each(['w', 'd'])('sc.%s succeeds once, and only where lr has reserved, as in QEMU', async (width) => {
+  const [lr, sc] = [`sd a1, 0(s2)\nlr.${width} a3, (s2)`, (base) => `sc.${width} a4, a2, (${base})`];
+  const uses = [
+    `${lr}\n${sc('s2')}`,
+    `sd a1, 0(s2)\n${sc('s2')}`,
+    `${lr}\naddi t0, s2, 16\n${sc('t0')}`,
+    `${lr}\n${sc('s2')}\n${sc('s2')}`,
+  ];
+  const pairs = operandPairs(randomFrom(1)).slice(-400);
+  await expectUses(
+    uses.map((use) => `${use}\nld a5, 0(s2)`),
+    pairs,
+    { results: ['a3', 'a4', 'a5'] },
+  );
+});
+
+it('the table has as many instructions as the specifications, and no two overlap', () => {
+  const counts = {
+    I: 52,
+    M: 13,
+    A: 22,
+    F: 30,
+    D: 32,
+    Zicsr: 6,
+    Zifencei: 1,
+    Zba: 8,
+    Zbb: 24,
+    Zbs: 8,
+    Zicond: 2,
+    mretAndWfi: 2,
+    m5op: 1,
+  };
+  expect(new Set(INSTRUCTIONS.map(({ name }) => name)).size).toBe(
+    Object.values(counts).reduce((sum, count) => sum + count),
+  );
   for (const { encoding: a } of INSTRUCTIONS) {
     expect(
       INSTRUCTIONS.filter(({ encoding: b }) => ((a.match ^ b.match) & a.mask & b.mask) === 0),
@@ -133,29 +178,31 @@ it('the table has the 65 instructions of RV64IM, the 6 of Zicsr and fence.i, and
 it('disassembly assembles back to the same bits', () => {
   const random = randomFrom(1);
   const base = 0x400000;
-  const originals = INSTRUCTIONS.filter(({ name }) => !name.startsWith('fence'))
+  // The assembler has no name for some, and takes no rounding mode on an exact conversion.
+  const originals = INSTRUCTIONS.filter(({ name }) => !/^(fence|czero|m5op|fcvt.d.[ws])/.test(name))
     .flatMap(({ encoding }) =>
       Array.from(
         { length: 30 },
         () => (Number(random.word() & 0xffffffffn) & ~encoding.mask) | encoding.match,
       ),
     )
+    .filter((word) => decode(0, word).kind !== Kind.Invalid)
     .map((word, index) => decode(base + 4 * index, word));
   // The assembler keeps a branch short only if it can see the distance.
   const text = (instruction) =>
     disassemble(instruction).replace(/0x\w+$/, (target) =>
       instruction.target ? `. + (${target} - ${instruction.pc})` : target,
     );
-  const elf = assemble(originals.map(text).join('\n'), '', [`-Wl,-Ttext=0x${base.toString(16)}`]);
+  const elf = assemble(originals.map(text).join('\n'), '', [
+    UNCOMPRESSED,
+    `-Wl,-Ttext=0x${base.toString(16)}`,
+  ]);
   execFileSync('riscv64-unknown-elf-objcopy', ['-O', 'binary', elf, `${elf}.bin`]);
   const assembled = new Int32Array(new Uint8Array(execFileSync('cat', [`${elf}.bin`])).buffer);
   expect([...assembled.subarray(0, originals.length)]).toEqual(originals.map(({ word }) => word));
 });
 
-describe.each([
-  ['emulator', emulate],
-  ['core', runOnCore],
-])('system instructions in the %s', (_model, run) => {
+describe.each(Object.entries(EXECUTORS))('system instructions in the %s', (_model, run) => {
   const resultsOf = async (body, registers) => {
     const save = registers.map((register, index) => `sd ${register}, ${8 * index}(t6)`).join('\n');
     const elf = assemble(
