@@ -10,7 +10,7 @@ demo: build
 	  --skip 1M --warmup 200k --limit 500k --recovery reissue \
 	  --vary dependence=never,store-sets --vary address=none,stride --vary value=none,hybrid
 
-test: tools build
+test: tools $(INSTALLED)
 	node_modules/.bin/vitest run
 
 build: $(INSTALLED)

@@ -1,9 +1,15 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  // Tests run what tsc has built, loaded by Node itself: through vitest's loader it is several times slower.
+  resolve: {
+    alias: [{ find: /^(\.\.\/)+src\//, replacement: fileURLToPath(new URL('dist/', import.meta.url)) }],
+  },
   test: {
+    server: { deps: { external: [/\/dist\//] } },
     include: ['test/**/*.test.ts'],
-    globalSetup: 'test/support/scratch-setup.ts',
+    globalSetup: ['test/support/build-setup.ts', 'test/support/scratch-setup.ts'],
     restoreMocks: true,
     maxWorkers: '100%',
     // These stop a hang. Speed is the benchmark's business.

@@ -12,6 +12,8 @@ export class Measurement<Counts extends object> {
   isMarked = false;
   /** The guest's region was over before the warm-up was. */
   hasMissedRegion = false;
+  /** A region that the guest dumped has given way to a later one. */
+  hasDroppedRegion = false;
   private start: Counts | undefined = undefined;
   private closed: Counts | undefined = undefined;
   private hasSeenReset = false;
@@ -35,6 +37,7 @@ export class Measurement<Counts extends object> {
     if (!this.start || !now) return false;
 
     this.isMarked = true;
+    this.hasDroppedRegion ||= this.closed !== undefined;
     if (dumps) this.dumps.push(difference(now, this.start));
     this.closed = closes ? this.dumps.at(-1) : undefined;
     if (resets) this.start = now;

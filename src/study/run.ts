@@ -1,5 +1,5 @@
 /** One checked run, functional or timed, from the start of the guest to its result. */
-import { isDeepStrictEqual } from 'node:util';
+
 import { SpeculaError } from '../base/errors.js';
 import { Core } from '../core/core.js';
 import { Measurement } from '../core/measurement.js';
@@ -34,15 +34,14 @@ function checkReached(emulator: Emulator, { program }: Job, start: number): void
 
 /** The fields that say what the guest's markers did, with a warning if the result may surprise. */
 function describeMarkers<Counts extends object>(
-  { dumps, isMarked, hasMissedRegion }: Measurement<Counts>,
-  measured: Counts | undefined,
+  { dumps, isMarked, hasMissedRegion, hasDroppedRegion }: Measurement<Counts>,
   console: HostConsole,
 ): { marked: boolean; dumps: Counts[] } {
   if (hasMissedRegion) {
     console.warn(
       "the guest's region of interest ended before the measurement began. Lower --skip or --warmup",
     );
-  } else if (dumps.length > 2 || (dumps.length > 0 && !isDeepStrictEqual(dumps.at(-1), measured))) {
+  } else if (hasDroppedRegion) {
     console.warn('the result covers only the last region that the guest marked; --json has every dump');
   }
   return { marked: isMarked, dumps };
@@ -102,7 +101,7 @@ export async function runFunctional(
     const counts = measurement.result(sofar()) ?? sofar();
     return {
       ...counts,
-      ...describeMarkers(measurement, counts, console),
+      ...describeMarkers(measurement, console),
       host: hostSince(startedAt, guest.instructions),
     };
   });
@@ -140,7 +139,7 @@ export async function runTimed(
       return {
         statistics: measured ?? nothing,
         chooser: pipeline.chooser,
-        markers: describeMarkers(measurement, measured, console),
+        markers: describeMarkers(measurement, console),
         host: hostSince(startedAt, pipeline.counts.instructions),
       };
     },
