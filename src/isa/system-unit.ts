@@ -17,7 +17,7 @@ export interface Environment {
   acceptsTrapHandler?(hart: Emulator): boolean;
   /** A store has reached the range that memory watches. */
   onWatchedStore?(hart: Emulator): void;
-  warn?(message: string): void;
+  warn(message: string): void;
 }
 
 /** A guest that waits this often, with no other system instruction between, waits for ever. */
@@ -105,6 +105,6 @@ export class SystemUnit implements SystemActions {
   }
 
   simulatorCall(): void {
-    runM5Operation(this.hart, this.instruction.word >>> 25, (message) => this.environment.warn?.(message));
+    runM5Operation(this.hart, this.instruction.word >>> 25, (message) => this.environment.warn(message));
   }
 }

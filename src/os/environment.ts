@@ -55,4 +55,8 @@ export class GuestEnvironment implements Environment {
   onWatchedStore(): void {
     this.htif?.poll();
   }
+
+  warn(message: string): void {
+    this.guest.console.warn(message);
+  }
 }

@@ -14,7 +14,7 @@ const board = (body, handler = SAVE_AND_RETURN) =>
     'board.S',
     `.globl _start, tohost, fromhost\n_start: la t0, handler\ncsrw mtvec, t0\nla s11, end\nla s0, cell\nli a1, 77\nla s1, here
     ${body}\nend: li t0, 1\nsd t0, tohost, t1\n1: j 1b\n.balign 4\nhandler: ${handler}
-    .data\ncell: .dword 0, 0\ntohost: .dword 0\nfromhost: .dword 0`,
+    .data\n.balign 8\ncell: .dword 0, 0\ntohost: .dword 0\nfromhost: .dword 0`,
     [UNCOMPRESSED, '-nostdlib', '-static', '-Wl,--no-relax,-Ttext=0x80000000'],
   );
 

@@ -1,7 +1,8 @@
 /** gem5's markers and --from. Every count is worked out on paper. */
+import { execFileSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { execute, simulate } from '../../dist/index.js';
-import { assemble, gcc, specula } from '../support/tools.js';
+import { assemble, fileWith, specula } from '../support/tools.js';
 
 const m5 = (operation, a1 = 0) => `li a0, 0\nli a1, ${a1}\n.word ${operation} << 25 | 0x7b`;
 const [EXIT, RESET, DUMP, BOTH, BEGIN, END] = [0x21, 0x40, 0x41, 0x42, 0x5a, 0x5b].map((operation) =>
@@ -111,7 +112,9 @@ it('every counter honours a reset', async () => {
 it('--from finds a function of a position-independent program', () => {
   const source = `__attribute__((noipa)) void kernel(void) { __asm__ volatile("li a0, 3; li a7, 93; ecall"); }
     int main(void) { kernel(); }`;
-  const elf = gcc('pie.c', source, ['-O2', '-pie'], 'riscv64-linux-gnu-gcc');
+  const path = fileWith('pie.c', source);
+  const elf = `${path}.elf`;
+  execFileSync('riscv64-linux-gnu-gcc', ['-O2', '-pie', path, '-o', elf]);
   const { stdout } = specula(['run', elf, '--from', 'kernel', '--json', '-']);
   expect(JSON.parse(stdout)).toMatchObject({ instructions: 3, exitCode: 3 });
 });
