@@ -140,10 +140,12 @@ export class AddressSpace {
     return start;
   }
 
-  /** Moves pages of one region to a free range. */
+  /** Moves mapped pages to a free range. */
   move(from: number, to: number, length: number): void {
-    const view = this.regionAt(from)?.view;
-    this.map(to, to + length, Access.None, view?.backingAt(from));
+    for (const region of this.regionsIn(from, from + length)) {
+      const [start, end] = [Math.max(from, region.start), Math.min(from + length, region.end)];
+      this.map(start + to - from, end + to - from, Access.None, region.view?.backingAt(start));
+    }
     this.keepingAccess(from, to, length, () => {
       this.memory.writableBytes(to, length).set(this.memory.bytes(from, length));
     });

@@ -71,13 +71,14 @@ export class FileView implements Window {
   /** Writes only what differs, so a mapping that was merely read costs the overlay nothing. */
   writeBack(): void {
     if (!this.isWritable) return;
-    const { contents } = this.backing.file;
+    const { file } = this.backing;
+    const { contents } = file;
     const mapped = this.bytes().subarray(0, Math.max(0, contents.size - this.offset));
     const stored = Buffer.allocUnsafe(COMPARED_BYTES);
     for (let at = 0; at < mapped.length; at += COMPARED_BYTES) {
       const piece = mapped.subarray(at, at + COMPARED_BYTES);
       const count = contents.read(stored.subarray(0, piece.length), this.offset + at);
-      if (!stored.subarray(0, count).equals(piece)) contents.write(piece, this.offset + at);
+      if (!stored.subarray(0, count).equals(piece)) file.write(piece, this.offset + at);
     }
   }
 

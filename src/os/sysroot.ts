@@ -1,22 +1,18 @@
 /** Finds the tree that holds a dynamic program's loader and libraries. */
 import { spawnSync } from 'node:child_process';
-import { lstatSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { SpeculaError } from '../base/errors.js';
 import { printable } from '../base/printable.js';
 import type { Executable } from './elf.js';
+import { HostTree } from './files/host-tree.js';
+import { Sandbox } from './files/sandbox.js';
 
 const USUAL_SYSROOT = '/usr/riscv64-linux-gnu';
 const COMPILERS = ['riscv64-linux-gnu-gcc', 'riscv64-unknown-linux-gnu-gcc', 'riscv64-linux-musl-gcc'];
 
-/** The loader is often a link to an absolute path, which means nothing on the host. */
-function holds(sysroot: string, loader: string): boolean {
-  try {
-    return !lstatSync(join(sysroot, loader)).isDirectory();
-  } catch {
-    return false;
-  }
-}
+const holds = (sysroot: string, loader: string): boolean =>
+  new Sandbox(new HostTree()).holdsFile(resolve(sysroot), loader);
 
 function* candidates(): Generator<string> {
   yield USUAL_SYSROOT;

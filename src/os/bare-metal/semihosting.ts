@@ -7,7 +7,7 @@ import { Access } from '../../mem/guest-memory.js';
 import { NANOSECONDS_PER_SECOND } from '../clock.js';
 import { CallFailure, Errno, fail } from '../errno.js';
 import { StandardStream } from '../files/devices.js';
-import type { Location } from '../files/file-system.js';
+import type { Location } from '../files/namespace.js';
 import { Open, OpenRegularFile, Whence } from '../files/open-file.js';
 import type { Guest } from '../guest.js';
 import { BadPointer } from '../guest-bytes.js';
@@ -148,10 +148,10 @@ export class Semihosting {
       case Call.TemporaryName:
         return this.temporaryName(field(0), field(1), field(2));
       case Call.Remove:
-        files.remove(named(0), false);
+        files.entries.remove(named(0), false);
         return 0;
       case Call.Rename:
-        files.rename(named(0), named(2));
+        files.entries.rename(named(0), named(2));
         return 0;
       case Call.Clock:
         return elapsed(100);

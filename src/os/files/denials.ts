@@ -1,6 +1,7 @@
 /** What the guest and the user are told of a path that the guest may not use. */
 import { posix } from 'node:path';
 import { Errno, fail } from '../errno.js';
+import { Reach } from './nodes.js';
 import { pathForUser } from './paths.js';
 
 const MOST_WARNINGS = 5;
@@ -20,6 +21,12 @@ export class Denials {
   private readonly paths = new Set<string>();
 
   constructor(private readonly warn: (message: string) => void) {}
+
+  check(path: string, reach: Reach, needed: Reach): void {
+    if (reach >= needed) return;
+    if (reach === Reach.ReadOnly) this.readOnly(path);
+    this.outside(path);
+  }
 
   outside(path: string): never {
     return this.deny(path, 'it is outside the working folder. Name its folder with --allow');

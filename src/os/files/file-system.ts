@@ -1,4 +1,4 @@
-/** The operations on paths, with Linux's rules and errors. Every environment uses them. */
+/** A guest's files, found and opened with Linux's rules and errors. Every environment uses it. */
 import type { Clock } from '../clock.js';
 import type { Console } from '../console.js';
 import { attempt, Errno, fail } from '../errno.js';
@@ -6,18 +6,13 @@ import type { SeededBytes } from '../random.js';
 import { Denials } from './denials.js';
 import { Descriptors } from './descriptors.js';
 import { createDevices, StandardStream } from './devices.js';
+import { Entries } from './entries.js';
 import { HostChanges } from './host-changes.js';
-import { Intent, Namespace, type Place } from './namespace.js';
+import { existing, Intent, type Location, Namespace, type Place } from './namespace.js';
 import { Device, Directory, type FileNode, Link, Permission, Reach, RegularFile } from './nodes.js';
 import { Open, OpenDirectory, OpenFile, OpenRegularFile } from './open-file.js';
 import type { GuestFileOptions } from './options.js';
 import { pathForUser } from './paths.js';
-
-/** A path, and where it starts if it is relative. By default that is the current directory. */
-export interface Location {
-  readonly path: string;
-  readonly start?: Directory;
-}
 
 export interface Surroundings {
   readonly argv: readonly string[];
@@ -31,7 +26,8 @@ export interface Surroundings {
 /** The C library opens these with close-on-exec. Without it, the program itself wants them. */
 const ACCOUNT_FILES = /^\/etc\/(passwd|group|hosts)$/;
 
-const existing = ({ node }: Place): FileNode => node ?? fail(Errno.ENOENT);
+/** A directory has a reach of its own, apart from its entry's. */
+const reachOfNode = ({ node, reach }: Place): Reach => (node instanceof Directory ? node.reach : reach);
 
 function programNode(bytes: Uint8Array): RegularFile {
   const refuse = (): never => fail(Errno.EACCES);
@@ -45,13 +41,12 @@ function programNode(bytes: Uint8Array): RegularFile {
 
 export class FileSystem {
   readonly descriptors = new Descriptors();
-  umask = 0o022;
+  readonly entries: Entries;
   private readonly denials: Denials;
   private readonly names: Namespace;
   private readonly host: HostChanges;
   private readonly clock: Clock;
   private readonly console: Console;
-  private current: Directory;
   private inodes = 1;
 
   constructor(
@@ -70,15 +65,16 @@ export class FileSystem {
     };
     this.names = new Namespace(options, residents, this.denials);
     this.host = new HostChanges(options?.isPrivate ?? true);
-    this.current = this.names.workingFolder;
+    this.entries = new Entries(this.names, this.host, this.denials, clock);
   }
 
   get currentDirectory(): Directory {
-    return this.current;
+    return this.names.current;
   }
 
   get currentPath(): string {
-    return this.current.links === 0 ? fail(Errno.ENOENT) : this.names.pathOf(this.current);
+    const { current } = this.names;
+    return current.links === 0 ? fail(Errno.ENOENT) : this.names.pathOf(current);
   }
 
   inodeOf(node: FileNode): number {
@@ -87,31 +83,31 @@ export class FileSystem {
   }
 
   find(location: Location, follows = true): FileNode {
-    return existing(this.resolve(location, follows, Intent.Look));
+    return existing(this.names.resolve(location, follows, Intent.Look));
   }
 
   /** For a change to a file's own fields. */
   findToChange(location: Location, follows = true): FileNode {
-    const place = this.resolve(location, follows, Intent.Use);
+    const place = this.names.resolve(location, follows, Intent.Use);
     const node = existing(place);
-    this.checkReach(place, Reach.Writable, node);
+    this.denials.check(place.path, reachOfNode(place), Reach.Writable);
     this.host.locate(place, node);
     return node;
   }
 
   /** `wanted` is a set of `Permission` bits. */
   checkAccess(location: Location, wanted: number, follows = true): void {
-    const place = this.resolve(location, follows, Intent.Look);
+    const place = this.names.resolve(location, follows, Intent.Look);
     const node = existing(place);
-    const reach = node instanceof Directory ? node.reach : place.reach;
-    const isShut = wanted & Permission.Write && reach !== Reach.Writable && !(node instanceof Device);
+    const isShut =
+      wanted & Permission.Write && reachOfNode(place) !== Reach.Writable && !(node instanceof Device);
     if (isShut || (node.permissions & wanted) !== wanted) fail(Errno.EACCES);
   }
 
   /** Returns the new descriptor. */
   open(location: Location, flags: number, mode: number): number {
     const descriptor = this.descriptors.firstFree();
-    const file = this.openFile(location, flags, mode & 0o7777 & ~this.umask);
+    const file = this.openFile(location, flags, this.entries.permissionsFor(mode));
     return this.descriptors.set(descriptor, file, (flags & Open.CloseOnExec) !== 0);
   }
 
@@ -137,58 +133,7 @@ export class FileSystem {
   changeDirectory(node: FileNode, path: string): void {
     if (!(node instanceof Directory)) fail(Errno.ENOTDIR);
     if (node.reach < Reach.ReadOnly) this.denials.outside(path);
-    this.current = node;
-  }
-
-  makeDirectory(location: Location, mode: number): void {
-    const place = this.vacancy(location);
-    const directory = new Directory(place.directory.device, mode & 0o7777 & ~this.umask);
-    this.host.createDirectory(place, directory);
-    this.add(place, directory);
-  }
-
-  makeLink(target: string, location: Location): void {
-    if (target === '') fail(Errno.ENOENT);
-    const place = this.vacancy(location);
-    const link = new Link(target);
-    this.host.createLink(place, link);
-    this.add(place, link);
-  }
-
-  /** A second name makes a file writable through it, so the first must be writable too. */
-  link(source: Location, target: Location, follows: boolean): void {
-    const from = this.resolve(source, follows, Intent.Use);
-    const node = existing(from);
-    const to = this.vacancy(target);
-    if (!(node instanceof RegularFile)) fail(Errno.EPERM);
-    this.checkReach(from, Reach.Writable);
-    if (from.directory.device !== to.directory.device) fail(Errno.EXDEV);
-    this.host.link(from, to);
-    node.links++;
-    this.setEntry(to, node);
-  }
-
-  remove(location: Location, isDirectory: boolean): void {
-    const place = this.resolve(location, false, Intent.Use);
-    this.checkReplaceable(place, isDirectory);
-    this.host.remove(place);
-    this.setEntry(place, null);
-    this.unlinked(existing(place));
-  }
-
-  rename(source: Location, target: Location, mayReplace = true): void {
-    const [from, to] = [source, target].map((location) => this.resolve(location, false, Intent.Use));
-    const node = existing(from);
-    for (const place of [from, to]) this.checkEntry(place);
-    if (from.directory.device !== to.directory.device) fail(Errno.EXDEV);
-    if (to.node && !mayReplace) fail(Errno.EEXIST);
-    if (to.node === node) return;
-    if (node instanceof Directory && to.directory.isWithin(node)) fail(Errno.EINVAL);
-    if (to.node) this.checkReplaceable(to, node instanceof Directory);
-    this.host.rename(from, to, node);
-    if (to.node) this.unlinked(to.node);
-    this.setEntry(from, null);
-    this.setEntry(to, node);
+    this.names.current = node;
   }
 
   setPermissions(node: FileNode, mode: number): void {
@@ -215,43 +160,41 @@ export class FileSystem {
     }
   }
 
-  private resolve({ path, start = this.current }: Location, follows: boolean, intent: Intent): Place {
-    return this.names.resolve(start, path, follows, intent);
-  }
-
-  openFile(location: Location, flags: number, permissions = 0): OpenFile {
+  private openFile(location: Location, flags: number, permissions: number): OpenFile {
     const { path } = location;
     const creates = (flags & Open.Create) !== 0;
     const isExclusive = creates && (flags & Open.Exclusive) !== 0;
     const writes = (flags & (Open.AccessMode | Open.Truncate)) !== 0 && !(flags & Open.PathOnly);
     const isEarnest = creates || writes || (ACCOUNT_FILES.test(path) && !(flags & Open.CloseOnExec));
     const follows = !(flags & Open.NoFollow) && !isExclusive;
-    const place = this.resolve(location, follows, isEarnest ? Intent.Use : Intent.Try);
-    if (!place.node) return creates ? this.create(place, flags, permissions) : this.failToFind(place);
+    const place = this.names.resolve(location, follows, isEarnest ? Intent.Use : Intent.Try);
+    if (!place.node) {
+      if (!creates) this.failToFind(place);
+      return new OpenRegularFile(this.entries.makeFile(place, permissions), flags, path, this.clock);
+    }
     if (isExclusive) fail(Errno.EEXIST);
     if (flags & Open.Directory && !(place.node instanceof Directory)) fail(Errno.ENOTDIR);
     if (flags & Open.Nameless) {
-      this.checkReach(place, Reach.Writable, place.node);
+      this.denials.check(path, reachOfNode(place), Reach.Writable);
       return this.openNameless(flags, permissions);
     }
     if (place.node instanceof Device) return place.node.open(place.node, flags);
 
     const file = this.openNode(place, place.node, flags, writes);
-    const reach = place.node instanceof Directory ? place.node.reach : place.reach;
-    if (reach !== Reach.Writable) file.readOnlyPath = path;
+    if (reachOfNode(place) !== Reach.Writable) file.readOnlyPath = path;
     return file;
   }
 
   private openNode(place: Place, node: FileNode, flags: number, writes: boolean): OpenFile {
     if (node instanceof Directory) {
       if (writes || flags & Open.Create) fail(Errno.EISDIR);
-      if (!(flags & Open.PathOnly)) this.checkReach(place, Reach.ReadOnly, node);
+      if (!(flags & Open.PathOnly)) this.denials.check(place.path, node.reach, Reach.ReadOnly);
       return new OpenDirectory(node, flags);
     }
     if (flags & Open.PathOnly) return new OpenFile(node, flags);
     if (node instanceof Link) fail(Errno.ELOOP);
     if (!(node instanceof RegularFile)) return this.denials.special(place.path);
-    this.checkReach(place, writes ? Reach.Writable : Reach.ReadOnly);
+    this.denials.check(place.path, place.reach, writes ? Reach.Writable : Reach.ReadOnly);
     const reads = (flags & Open.AccessMode) !== Open.WriteOnly;
     const wanted = (reads ? Permission.Read : 0) | (writes ? Permission.Write : 0);
     if ((node.permissions & wanted) !== wanted) fail(Errno.EACCES);
@@ -263,64 +206,9 @@ export class FileSystem {
     return new OpenRegularFile(node, flags, place.path, this.clock);
   }
 
-  private create(place: Place, flags: number, permissions: number): OpenFile {
-    if (place.path.endsWith('/')) fail(Errno.EISDIR);
-    this.checkEntry(place);
-    const file = this.host.createFile(place, permissions);
-    this.add(place, file);
-    return new OpenRegularFile(file, flags, place.path, this.clock);
-  }
-
   private failToFind({ path, directory, name }: Place): never {
     if (this.names.mayBeHostsTmp(directory, name))
       this.denials.tell(path, "its /tmp is private, and starts empty. To share the host's, use --allow /tmp");
     return fail(Errno.ENOENT);
-  }
-
-  /** With `node`, a directory is judged by its own reach and not by its entry's. */
-  private checkReach(place: Place, needed: Reach, node?: FileNode): void {
-    const reach = node instanceof Directory ? node.reach : place.reach;
-    if (reach >= needed) return;
-    if (reach === Reach.ReadOnly) this.denials.readOnly(place.path);
-    this.denials.outside(place.path);
-  }
-
-  /** The entry is about to be made, removed or replaced. */
-  private checkEntry(place: Place): void {
-    const { directory, name, node } = place;
-    this.checkReach(place, Reach.Writable);
-    if (name === '.' || (node instanceof Directory && node.granted !== undefined)) fail(Errno.EBUSY);
-    if (directory.links === 0) fail(Errno.ENOENT);
-    if (!(directory.permissions & Permission.Write)) fail(Errno.EACCES);
-  }
-
-  private checkReplaceable(place: Place, isDirectory: boolean): void {
-    const node = existing(place);
-    this.checkEntry(place);
-    if (node instanceof Directory !== isDirectory) fail(isDirectory ? Errno.ENOTDIR : Errno.EISDIR);
-    if (node instanceof Directory && this.names.tree.namesIn(node).length > 0) fail(Errno.ENOTEMPTY);
-  }
-
-  private vacancy(location: Location): Place {
-    const place = this.resolve(location, false, Intent.Use);
-    if (place.node) fail(Errno.EEXIST);
-    this.checkEntry(place);
-    return place;
-  }
-
-  private add(place: Place, node: FileNode): void {
-    node.accessed = node.modified = this.clock.now;
-    this.setEntry(place, node);
-  }
-
-  private setEntry({ directory, name }: Place, node: FileNode | null): void {
-    if (node) directory.attach(name, node);
-    else directory.entries.set(name, null);
-    directory.modified = this.clock.now;
-  }
-
-  private unlinked(node: FileNode): void {
-    node.links--;
-    if (node instanceof RegularFile) node.dropIfUnused();
   }
 }

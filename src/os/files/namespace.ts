@@ -34,6 +34,14 @@ export interface Place {
   readonly reach: Reach;
 }
 
+export const existing = ({ node }: Place): FileNode => node ?? fail(Errno.ENOENT);
+
+/** A path, and where it starts if it is relative. By default that is the current directory. */
+export interface Location {
+  readonly path: string;
+  readonly start?: Directory;
+}
+
 export interface Residents {
   readonly argv: readonly string[];
   readonly sysroot: string | undefined;
@@ -50,7 +58,8 @@ function ownDirectory(reach: Reach, entries: Readonly<Record<string, FileNode>> 
 
 export class Namespace {
   readonly tree = new HostTree();
-  readonly workingFolder: Directory;
+  current: Directory;
+  private readonly workingFolder: Directory;
   readonly privateTmp = ownDirectory(Reach.Writable);
   private readonly sysroot: Directory | undefined;
   /** The guest's own entries of `/`. */
@@ -66,6 +75,7 @@ export class Namespace {
     this.workingFolder = options
       ? sandbox.grantFolder(this.tree.root, options.folder, 'the working folder')
       : Object.assign(ownDirectory(Reach.Writable), { parent: this.tree.root });
+    this.current = this.workingFolder;
     if (options) {
       for (const folder of options.allow) sandbox.grantFolder(this.workingFolder, folder, '--allow');
       for (const argument of argv.slice(1)) sandbox.grantArgument(this.workingFolder, argument);
@@ -90,7 +100,7 @@ export class Namespace {
   }
 
   /** Follows a path, a component at a time. A last component that is a link is followed if `follows`. */
-  resolve(start: Directory, path: string, follows: boolean, intent: Intent): Place {
+  resolve({ path, start = this.current }: Location, follows: boolean, intent: Intent): Place {
     if (path === '') fail(Errno.ENOENT);
     if (path.length > LONGEST_PATH) fail(Errno.ENAMETOOLONG);
     const { sysroot, tree } = this;

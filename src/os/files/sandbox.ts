@@ -30,6 +30,12 @@ export class Sandbox {
     return node instanceof Directory ? node : undefined;
   }
 
+  /** Whether a path leads to a file when `folder` is taken as the root, for absolute links too. */
+  holdsFile(folder: string, path: string): boolean {
+    const root = this.find(folder);
+    return root !== undefined && this.follow(root, path, false, root)?.node instanceof RegularFile;
+  }
+
   /** `what` names the folder for the user. */
   grantFolder(start: Directory, path: string, what: string): Directory {
     const node = this.follow(start, path, true)?.node;
@@ -53,12 +59,12 @@ export class Sandbox {
   }
 
   /** Follows a path as the host would. With `shows`, the guest may then take the same way. */
-  private follow(start: Directory, path: string, shows: boolean): Found | undefined {
+  private follow(start: Directory, path: string, shows: boolean, root = this.tree.root): Found | undefined {
     const pending = componentsOf(pathFromText(path));
-    let directory = path.startsWith('/') ? this.tree.root : start;
+    let directory = path.startsWith('/') ? root : start;
     let [links, isSuspect] = [0, false];
     for (let name = pending.shift(); name !== undefined; name = pending.shift()) {
-      if (name === '..') directory = directory.parent;
+      if (name === '..' && directory !== root) directory = directory.parent;
       if (name === '.' || name === '..') continue;
       const node = attempt(() => this.tree.lookUp(directory, name));
       if (shows) show(directory, name, Reach.Passage);
@@ -66,7 +72,7 @@ export class Sandbox {
       else if (node instanceof Link && ++links <= MOST_LINKS) {
         isSuspect ||= directory.reach === Reach.Writable;
         pending.unshift(...componentsOf(node.target));
-        if (node.target.startsWith('/')) directory = this.tree.root;
+        if (node.target.startsWith('/')) directory = root;
       } else return pending.length === 0 ? { directory, name, node, isSuspect } : undefined;
     }
     return { directory: directory.parent, name: directory.name, node: directory, isSuspect };

@@ -1,6 +1,6 @@
 /** How a call names a file: by a path, which may start at an open directory. */
 import { Errno, fail } from '../errno.js';
-import type { Location } from '../files/file-system.js';
+import type { Location } from '../files/namespace.js';
 import { OpenDirectory } from '../files/open-file.js';
 import type { Guest } from '../guest.js';
 import type { Arguments } from './call.js';

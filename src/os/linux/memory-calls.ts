@@ -2,9 +2,10 @@
 import { Page } from '../../mem/flat-space.js';
 import { Access, GUEST_SPACE_BYTES } from '../../mem/guest-memory.js';
 import { pageEnd, pageStart } from '../address-space.js';
-import { Errno, fail } from '../errno.js';
+import { attempt, Errno, fail } from '../errno.js';
 import type { Backing } from '../file-view.js';
 import { Zeros } from '../files/devices.js';
+import type { Window } from '../files/nodes.js';
 import { OpenRegularFile } from '../files/open-file.js';
 import type { Guest } from '../guest.js';
 import { type Arguments, type Handler, type Handlers, succeed } from './call.js';
@@ -61,6 +62,17 @@ export function memoryCalls({ hart, space, files, console }: Guest): Handlers {
     return { file: open.file, path: open.path, offset, isShared, mayWrite: open.canWrite };
   };
 
+  const warnOfAliases = ({ file, offset, mayWrite }: Backing, length: number): void => {
+    const isAlias = (other: Window): boolean =>
+      (mayWrite || other.isWritable) &&
+      other.offset < offset + length &&
+      offset < other.offset + other.length;
+    if ([...file.windows].some(isAlias))
+      console.warn(
+        "the guest maps part of a file twice, and one mapping sees the other's stores only after msync or munmap",
+      );
+  };
+
   const mmap: Handler = (args) => {
     const [wanted, length, flags] = [args.unsigned(0), pageEnd(args.unsigned(1)), args.int(3)];
     if (length === 0 || !(flags & (MapFlag.Shared | MapFlag.Private))) fail(Errno.EINVAL);
@@ -71,6 +83,7 @@ export function memoryCalls({ hart, space, files, console }: Guest): Handlers {
       fail(wanted + length > GUEST_SPACE_BYTES ? Errno.ENOMEM : Errno.EEXIST);
     if (flags & (MapFlag.Fixed | MapFlag.FixedIfFree)) clearFixed(wanted, length);
     else if (!isFree) start = findRoom(length);
+    if (backing?.isShared) warnOfAliases(backing, length);
     space.map(start, start + length, accessOf(args.int(2)), backing);
     return start;
   };
@@ -80,8 +93,7 @@ export function memoryCalls({ hart, space, files, console }: Guest): Handlers {
     const [oldLength, length, flags] = [oldEnd - from, pageEnd(args.unsigned(2)), args.int(3)];
     const isFixed = flags === (RemapFlag.MayMove | RemapFlag.Fixed);
     if (length === 0 || oldLength === 0 || (flags & ~RemapFlag.MayMove && !isFixed)) fail(Errno.EINVAL);
-    const region = space.regionAt(from);
-    if (!region || region.end < oldEnd || !space.isAvailable(from, oldEnd)) return fail(Errno.EFAULT);
+    if (!attempt(() => space.regionsIn(from, oldEnd))) fail(Errno.EFAULT);
 
     let to = from;
     if (isFixed) {

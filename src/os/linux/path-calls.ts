@@ -52,23 +52,24 @@ export function pathCalls(guest: Guest): Handlers {
     openat: (args) => files.open(at(args), args.int(2), args.int(3)),
     faccessat: act((args) => access(args, 0)),
     faccessat2: act((args) => access(args, args.int(3))),
-    mkdirat: act((args) => files.makeDirectory(at(args), args.int(2))),
+    mkdirat: act((args) => files.entries.makeDirectory(at(args), args.int(2))),
     mknodat: () => fail(Errno.EPERM),
-    unlinkat: act((args) => files.remove(at(args), (args.int(2) & At.RemoveDirectory) !== 0)),
-    symlinkat: act((args) => files.makeLink(bytes.path(args.unsigned(0)), at(args, 1))),
-    linkat: act((args) => files.link(at(args), at(args, 2), (args.int(4) & At.Follow) !== 0)),
-    renameat: act((args) => files.rename(at(args), at(args, 2))),
+    unlinkat: act((args) => files.entries.remove(at(args), (args.int(2) & At.RemoveDirectory) !== 0)),
+    symlinkat: act((args) => files.entries.makeLink(bytes.path(args.unsigned(0)), at(args, 1))),
+    linkat: act((args) => files.entries.link(at(args), at(args, 2), (args.int(4) & At.Follow) !== 0)),
+    renameat: act((args) => files.entries.rename(at(args), at(args, 2))),
     renameat2: act((args) => {
       if (args.int(4) & ~NO_REPLACE) fail(Errno.EINVAL);
-      files.rename(at(args), at(args, 2), args.int(4) === 0);
+      files.entries.rename(at(args), at(args, 2), args.int(4) === 0);
     }),
     truncate: act((args) => {
-      const file = files.openFile({ path: bytes.path(args.unsigned(0)) }, Open.WriteOnly);
-      if (!(file instanceof OpenRegularFile)) fail(Errno.EINVAL);
+      const descriptor = files.open({ path: bytes.path(args.unsigned(0)) }, Open.WriteOnly, 0);
       try {
+        const file = descriptors.get(descriptor);
+        if (!(file instanceof OpenRegularFile)) fail(Errno.EINVAL);
         file.resize(args.long(1));
       } finally {
-        file.close();
+        descriptors.close(descriptor);
       }
     }),
     readlinkat(args) {
@@ -90,8 +91,8 @@ export function pathCalls(guest: Guest): Handlers {
       files.changeDirectory(file.node, file.readOnlyPath ?? '.');
     }),
     umask(args) {
-      const old = files.umask;
-      files.umask = args.int(0) & 0o777;
+      const old = files.entries.umask;
+      files.entries.umask = args.int(0) & 0o777;
       return old;
     },
   };
