@@ -10,7 +10,7 @@ const BYTECODE = join(__dirname, '../dist/cli/bundle.bytecode');
 function loadBundle() {
   // V8 ignores bytecode that another version made, and compiles the text.
   const cachedData = existsSync(BYTECODE) ? readFileSync(BYTECODE) : undefined;
-  const script = new Script(wrap(readFileSync(BUNDLE, 'utf8')), { filename: BUNDLE, cachedData });
+  const script = new Script(wrap(readFileSync(BUNDLE, 'latin1')), { filename: BUNDLE, cachedData });
   const loaded = { exports: {} };
   script.runInThisContext()(loaded.exports, createRequire(BUNDLE), loaded, BUNDLE, dirname(BUNDLE));
   return { main: loaded.exports.main, script };

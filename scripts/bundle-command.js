@@ -35,8 +35,11 @@ async function bundle() {
       // A script that is loaded from bytecode cannot use import().
       dynamicImportInCjs: false,
       comments: false,
+      // ASCII needs no decoding. Names and lines stay, for stack traces.
+      minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
     },
   });
+  if (/[^\0-\x7f]/.test(output[0].code)) throw new Error('the bundle is not all ASCII');
   // V8 matches bytecode to its text by length alone.
   rmSync(BYTECODE, { force: true });
   writeFileAtomic.sync(BUNDLE, output[0].code);

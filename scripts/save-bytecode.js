@@ -1,13 +1,21 @@
-/** V8 compiles a function when it is first called, so the bundle does a short run before its bytecode is saved. */
+/** V8 compiles a function when it is first called, so the bundle does short runs before its bytecode is saved. */
 import v8 from 'node:v8';
 import writeFileAtomic from 'write-file-atomic';
 import { BYTECODE, loadBundle } from '../bin/bundle.js';
 
 // Bytecode is accepted only under the flags that it was saved with, and the command loads before it tunes them.
+const { setFlagsFromString } = v8;
 v8.setFlagsFromString = () => {};
+// Otherwise the collector would drop the bytecode of whatever runs only at the start.
+setFlagsFromString('--no-flush-bytecode');
 
 const { main, script } = loadBundle();
-for (const command of ['exec', 'run']) {
-  if ((await main([command, 'programs/elf/lisp.elf', '--limit', '20k'])) !== 0) process.exit(1);
+// Integer and compressed floating-point code, with a skip that is long enough to be translated.
+for (const program of ['lisp', 'ocean']) {
+  for (const command of ['exec', 'run']) {
+    const args = [command, `programs/elf/${program}.elf`, '--skip', '500k', '--limit', '5k'];
+    if ((await main(args)) !== 0) process.exit(1);
+  }
 }
+setFlagsFromString('--flush-bytecode');
 writeFileAtomic.sync(BYTECODE, script.createCachedData());
