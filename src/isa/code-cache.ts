@@ -4,16 +4,23 @@ import { Access, type GuestMemory } from '../mem/guest-memory.js';
 import { decode, type Instruction, instructionLength, invalidAt } from './decoder.js';
 import { INVALID } from './definition.js';
 
+const enum Chunk {
+  Bits = 8,
+  Bytes = 1 << Bits,
+  PerPage = Page.Size / Bytes,
+}
+
+const slotOf = (pc: number): number => (pc & (Chunk.Bytes - 1)) >> 1;
+
 /** Decoded instructions by address, shared by the emulator, the translator and the core's fetch. */
 export class CodeCache {
   /** Stands for no instruction: its odd address equals no PC. */
   readonly nowhere = invalidAt(1, 0);
   /** Rises whenever everything is forgotten. Whoever holds instructions must then drop them. */
   generation = 0;
-  private readonly decoded = new Map<number, Instruction>();
-  private readonly byPage = new Map<number, Instruction[]>();
-  /** Recent look-ups, direct-mapped, in front of the slower map. */
-  private readonly recent = new Array<Instruction>(1 << 14).fill(this.nowhere);
+  /** By address over `Chunk.Bytes`. Neighbours in the guest stay neighbours in the host's caches. */
+  private readonly chunks = new Map<number, Instruction[]>();
+  private readonly pages = new Set<number>();
   private readonly bits: Word = { lo: 0, hi: 0 };
   private hasDynamicRounding = true;
 
@@ -26,16 +33,13 @@ export class CodeCache {
   }
 
   at(pc: number): Instruction {
-    const index = (pc >>> 1) & (this.recent.length - 1);
-    if (this.recent[index].pc === pc) return this.recent[index];
-    const instruction = this.decoded.get(pc) ?? this.read(pc);
-    if (instruction.definition !== INVALID) this.recent[index] = instruction;
-    return instruction;
+    const known = this.chunks.get(pc >>> Chunk.Bits)?.[slotOf(pc)];
+    return known !== undefined && known !== this.nowhere ? known : this.read(pc);
   }
 
   /** Sees the code that the guest has written, as `fence.i` does. */
   synchronize(): void {
-    for (const page of this.byPage.keys()) {
+    for (const page of this.pages) {
       if (this.memory.accessAt(page * Page.Size) & Access.Write) this.memory.changedCode.add(page);
     }
     this.dropIfStale();
@@ -45,8 +49,7 @@ export class CodeCache {
   dropIfStale(): void {
     const { changedCode } = this.memory;
     if (changedCode.size === 0) return;
-    const isStale = ({ pc, word }: Instruction): boolean => !this.canFetch(pc) || this.bits.lo !== word;
-    if ([...changedCode].some((page) => this.byPage.get(page)?.some(isStale))) this.flush();
+    if ([...changedCode].some((page) => this.isStale(page))) this.flush();
     changedCode.clear();
   }
 
@@ -66,10 +69,18 @@ export class CodeCache {
     return true;
   }
 
+  /** An instruction that ends in a page may start in the chunk before it. */
+  private isStale(page: number): boolean {
+    const differs = (known: Instruction): boolean =>
+      known !== this.nowhere && !(this.canFetch(known.pc) && this.bits.lo === known.word);
+    for (let chunk = page * Chunk.PerPage - 1; chunk < (page + 1) * Chunk.PerPage; chunk++)
+      if (this.chunks.get(chunk)?.some(differs)) return true;
+    return false;
+  }
+
   private flush(): void {
-    this.decoded.clear();
-    this.byPage.clear();
-    this.recent.fill(this.nowhere);
+    this.chunks.clear();
+    this.pages.clear();
     this.generation++;
   }
 
@@ -86,11 +97,20 @@ export class CodeCache {
     if (!this.canFetch(pc)) return invalidAt(pc, 0);
     const instruction = decode(pc, this.bits.lo, this.hasDynamicRounding);
     if (instruction.definition === INVALID) return instruction;
-    this.decoded.set(pc, instruction);
-    for (let page = pc >>> Page.Bits; page <= (instruction.fallThrough - 1) >>> Page.Bits; page++) {
-      if (!this.byPage.get(page)?.push(instruction)) this.byPage.set(page, [instruction]);
-      this.memory.noteCode(page);
+    let chunk = this.chunks.get(pc >>> Chunk.Bits);
+    if (chunk === undefined) {
+      chunk = new Array<Instruction>(Chunk.Bytes / 2).fill(this.nowhere);
+      this.chunks.set(pc >>> Chunk.Bits, chunk);
+      this.notePage(pc);
     }
+    if ((instruction.fallThrough - 1) >>> Page.Bits !== pc >>> Page.Bits)
+      this.notePage(instruction.fallThrough);
+    chunk[slotOf(pc)] = instruction;
     return instruction;
+  }
+
+  private notePage(address: number): void {
+    this.pages.add(address >>> Page.Bits);
+    this.memory.noteCode(address >>> Page.Bits);
   }
 }

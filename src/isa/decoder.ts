@@ -30,8 +30,9 @@ export class Instruction {
   /** The instruction at `fallThrough`, and the one last jumped to: caches that save most look-ups. */
   following: Instruction = this;
   jumpedTo: Instruction = this;
-  /** For the translator, of a block that starts here: how often it has been interpreted, and its length. */
+  /** For the translator, of a block that starts here: its runs in the interpreter, regions and length. */
   heat = 0;
+  copies = 0;
   blockLength = 0;
 
   /** `word` has 16 bits if the instruction is compressed, and `definition` is what it stands for. */

@@ -63,7 +63,7 @@ describe('floating point', () => {
 describe('compressed code', () => {
   const perRepeat = async (lines, set) => {
     const cycles = (count) =>
-      cyclesOf(`${withC(`.balign 64\n${repeat(count, lines)}\n${repeat(4, 'c.nop')}`)}`, set);
+      cyclesOf(`${withC(`.balign 64\n${repeat(count, lines)}\n${repeat(4, '.2byte 1')}`)}`, set);
     return ((await cycles(128)) - (await cycles(64))) / 64;
   };
   const ONE_BLOCK = { 'core.fetchBlocks': 1, 'core.fetchBytes': 8 };

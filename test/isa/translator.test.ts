@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { emulate, interpret, translate } from '../support/machine.js';
+import { AT_ONCE, emulate, interpret, NEVER, translate } from '../support/machine.js';
 import { randomFrom } from '../support/random.js';
 import { randomProgram } from '../support/random-program.js';
 import { assemble, print, qemu, words } from '../support/tools.js';
@@ -35,13 +35,10 @@ it.each(seeds(12))(
       };
       return Object.assign(await emulate(elf, { policy, drive }), { states });
     };
-    const expected = (await statesUnder({ hot: -1 })).states;
+    const expected = (await statesUnder(NEVER)).states;
     expect(expected[0].instructions).toBe(counts[0]);
     // Regions that leave out what has not yet run have other shapes.
-    for (const policy of [
-      { hot: 1, warm: 0, patience: 0 },
-      { hot: 3, warm: 2, patience: 50 },
-    ]) {
+    for (const policy of [AT_ONCE, { hot: 3, warm: 2, copies: 2, patience: 50 }]) {
       const { states, output, translator } = await statesUnder(policy);
       expect(states).toEqual(expected);
       expect(output).toEqual(qemu(elf));

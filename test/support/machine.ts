@@ -21,8 +21,8 @@ async function start(elf, { args = [], stdin = '' }) {
 }
 
 /** Policies under which the translator takes nothing, and all code that it can at first sight. */
-export const NEVER = { hot: -1, warm: 0, patience: 0 };
-export const AT_ONCE = { hot: 1, warm: 0, patience: 0 };
+export const NEVER = { hot: -1, warm: 0, copies: Infinity, patience: 0 };
+export const AT_ONCE = { hot: 1, warm: 0, copies: Infinity, patience: 0 };
 
 /** `options.drive(translator, emulator)` may run the guest in its own way. */
 export async function emulate(elf, options = {}) {

@@ -58,11 +58,11 @@ export class Dispatcher {
     this.imports = { memory: memory.backing, callOut: wrappedCallOut };
   }
 
-  /** Compiles regions, given their bodies and the PCs at which they start. */
-  install(pcs: readonly number[], bodies: readonly Uint8Array[]): void {
+  /** Compiles regions, given their bodies by the PCs at which they start. */
+  install(bodies: ReadonlyMap<number, Uint8Array>): void {
     const { entries, table } = this;
-    const functions = instantiate(Signature.Region, bodies, this.imports);
-    for (const [index, pc] of pcs.entries()) {
+    const functions = instantiate(Signature.Region, [...bodies.values()], this.imports);
+    for (const [index, pc] of [...bodies.keys()].entries()) {
       if (this.regions === table.length) table.grow(TABLE_STEP + this.regions);
       table.set(this.regions, functions[index]);
       let entry = (pc >>> 1) % ENTRIES;

@@ -54,8 +54,8 @@ function successorsOf({ kind, rd, target, fallThrough }: Instruction): number[] 
 }
 
 export interface RegionRules {
-  /** Whether the code that starts here has run often enough to be worth including. */
-  isWarm(first: Instruction): boolean;
+  /** Whether the code that starts here is worth including. */
+  admits(first: Instruction): boolean;
   /** The one PC that must be left to the interpreter, which stops there. */
   readonly stopAt: number;
 }
@@ -80,7 +80,7 @@ export class Region {
     const leaders = new Set([entry]);
     for (const leader of leaders) {
       let instruction = code.at(leader);
-      if (leader !== entry && !rules.isWarm(instruction)) continue;
+      if (leader !== entry && !rules.admits(instruction)) continue;
       while (!included.has(instruction.pc) && included.size < REGION_LIMIT) {
         if (instruction.pc === rules.stopAt || !isTranslatable(instruction)) break;
         included.set(instruction.pc, instruction);

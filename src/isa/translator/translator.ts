@@ -14,11 +14,13 @@ export interface Policy {
   /** A region starts at a block that has been interpreted this often, and takes in those that are warm. */
   readonly hot: number;
   readonly warm: number;
+  /** A block that is in this many regions joins no more. Each copy saves a jump, and must be compiled. */
+  readonly copies: number;
   /** Instructions to interpret before making another module, since each has a price of its own. */
   readonly patience: number;
 }
 
-export const USUAL_POLICY: Policy = { hot: 100, warm: 2, patience: 20_000 };
+export const USUAL_POLICY: Policy = { hot: 100, warm: 2, copies: 3, patience: 50_000 };
 
 /** No PC is odd. */
 const NOWHERE = 1;
@@ -112,26 +114,38 @@ export class Translator {
   }
 
   private translate(): void {
-    const { hart, waiting, stopAt } = this;
+    const { hart, waiting, stopAt, policy } = this;
     this.dispatcher ??= new Dispatcher(hart.memory, (pc) => this.callOut(pc));
     if (this.dispatcher.regions + waiting.length > MOST_REGIONS) {
       this.forget();
       return;
     }
-    const rules = { stopAt, isWarm: ({ heat }: Instruction) => heat >= this.policy.warm };
+    const rules = {
+      stopAt,
+      admits: ({ heat, copies }: Instruction) => heat >= policy.warm && copies < policy.copies,
+    };
     const noteExit = (pc: number, tally: number): number => {
       this.exitTallies.push(tally);
       return 2 * this.exitPcs.push(pc) - 1;
     };
-    const pcs = waiting.map(({ pc }) => pc);
-    const bodies = pcs.map((pc) =>
-      new RegionWriter(new Region(hart.code, pc, rules), hart.memory.workspace, noteExit).write(),
-    );
-    this.dispatcher.install(pcs, bodies);
+    const covered = new Set<Instruction>();
+    const bodies = new Map<number, Uint8Array>();
     for (const first of waiting) {
+      // The blocks of a loop grow hot together, and most will never be entered from outside.
+      if (covered.has(first)) {
+        first.heat = policy.hot >> 1;
+        continue;
+      }
+      const region = new Region(hart.code, first.pc, rules);
+      bodies.set(first.pc, new RegionWriter(region, hart.memory.workspace, noteExit).write());
+      for (const { instructions } of region.blocks.values()) {
+        covered.add(instructions[0]);
+        instructions[0].copies++;
+      }
       first.heat = TRANSLATED;
       this.starts.push(first);
     }
+    this.dispatcher.install(bodies);
     this.waiting = [];
     this.interpreted = 0;
   }
