@@ -21,8 +21,9 @@ lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc --noEmit
 
-bench: tools build
-	node bench/bench.js
+# PARTS may be any of: core exec start.
+bench: tools build $(if $(filter exec,$(or $(PARTS),exec)),suite)
+	node bench/bench.js $(PARTS)
 
 # MIRROR=URL names a Debian mirror; the default is the one that apt uses.
 suite: build

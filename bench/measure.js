@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
+export const COMMAND = join(root, 'bin/specula.js');
 const REPEATS = Number(process.env.REPEATS ?? 3);
 
 function fastest(measure, repeats) {
@@ -19,34 +20,38 @@ export function buildKernels(folder, rounds) {
   return (name) => join(out, `${name}.elf`);
 }
 
+/** `args` starts with the command. */
 export function timeSpecula(folder, args, repeats = REPEATS) {
   const resultFile = join(folder, 'result.json');
-  const command = [
-    '-r',
-    join(root, 'bench/report-usage.cjs'),
-    join(root, 'bin/specula.js'),
-    'run',
-    '--json',
-    resultFile,
-  ];
+  const command = ['-r', join(root, 'bench/report-usage.cjs'), COMMAND, '--json', resultFile];
   return fastest(() => {
-    const { status, output } = spawnSync(process.execPath, [...command, ...args], {
-      stdio: Array(4).fill('pipe'),
+    const { status, output } = spawnSync(process.execPath, command.toSpliced(3, 0, ...args), {
+      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
     });
-    if (status !== 0) throw new Error(`specula run ${args.join(' ')} failed:\n${output[2]}`);
+    if (status !== 0) throw new Error(`specula ${args.join(' ')} failed:\n${output[2]}`);
     return { ...JSON.parse(output[3]), result: JSON.parse(readFileSync(resultFile, 'utf8')) };
   }, repeats);
 }
 
-export function timeQemu(elf) {
-  const script = 'TIMEFORMAT="%3U %3S"; time qemu-riscv64 "$0"';
+/** CPU and wall seconds of any command. */
+export function timeCommand(command, { cwd, stdin = '/dev/null' } = {}, repeats = REPEATS) {
+  const script = 'TIMEFORMAT="%3U %3S %3R"; time "$@" <"$0" >/dev/null';
   return fastest(() => {
-    const { status, stderr } = spawnSync('bash', ['-c', script, elf], {
+    const { status, stderr } = spawnSync('bash', ['-c', script, stdin, ...command], {
+      cwd,
       encoding: 'utf8',
-      env: { ...process.env, LC_ALL: 'C' },
+      env: { PATH: process.env.PATH },
     });
-    if (status !== 0) throw new Error(`qemu-riscv64 ${elf} failed:\n${stderr}`);
-    const [user, system] = stderr.trim().split(' ').map(Number);
-    return { seconds: user + system };
-  }, REPEATS);
+    if (status !== 0) throw new Error(`${command.join(' ')} failed:\n${stderr}`);
+    const [user, system, wall] = stderr.trim().split('\n').at(-1).split(' ').map(Number);
+    return { seconds: user + system, wall };
+  }, repeats);
 }
+
+export const timeQemu = (args, options) => timeCommand(['qemu-riscv64', ...args], options);
+
+export const geometricMean = (values) =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+
+export const row = (name, ...cells) =>
+  console.log(name.padEnd(22) + cells.map((cell) => cell.padStart(13)).join(''));

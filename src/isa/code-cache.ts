@@ -7,7 +7,6 @@ import { INVALID } from './definition.js';
 const enum Chunk {
   Bits = 8,
   Bytes = 1 << Bits,
-  PerPage = Page.Size / Bytes,
 }
 
 const slotOf = (pc: number): number => (pc & (Chunk.Bytes - 1)) >> 1;
@@ -73,7 +72,8 @@ export class CodeCache {
   private isStale(page: number): boolean {
     const differs = (known: Instruction): boolean =>
       known !== this.nowhere && !(this.canFetch(known.pc) && this.bits.lo === known.word);
-    for (let chunk = page * Chunk.PerPage - 1; chunk < (page + 1) * Chunk.PerPage; chunk++)
+    const perPage = Page.Size / Chunk.Bytes;
+    for (let chunk = page * perPage - 1; chunk < (page + 1) * perPage; chunk++)
       if (this.chunks.get(chunk)?.some(differs)) return true;
     return false;
   }
