@@ -130,8 +130,15 @@ function segmentOf(file: Buffer, header: ProgramHeader, bias: number, refuse: Re
   return { address, loadAddress, size: memsz, contents, access: accessOf(flags) };
 }
 
-const usesSemihosting = ({ access, contents }: Segment): boolean =>
-  (access & Access.Execute) !== 0 && bufferOf(contents).includes(CALL_SEQUENCE);
+function usesSemihosting({ access, contents }: Segment): boolean {
+  if (!(access & Access.Execute)) return false;
+  // The sequence starts with the commonest byte in RISC-V code, which makes a search for all of it slow.
+  const [code, skipped] = [bufferOf(contents), 2];
+  const rest = CALL_SEQUENCE.subarray(skipped);
+  for (let at = code.indexOf(rest, skipped); at >= 0; at = code.indexOf(rest, at + 1))
+    if (CALL_SEQUENCE.equals(code.subarray(at - skipped, at + rest.length))) return true;
+  return false;
+}
 
 function htifPortsOf(file: Buffer): HtifPorts | undefined {
   const toHost = addressOf(file, 'tohost');

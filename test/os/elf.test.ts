@@ -42,3 +42,10 @@ it.each(['0x7ffe0000', '0x80000000', '0xff000000'])(
     expect((await runOnCore(elf, { address: 'oracle' })).output).toEqual(qemu(elf));
   },
 );
+
+it.each([
+  ['RV64E', 48, 8, /built for RV64E.*-march=rv64gc/],
+  ['AArch64', 18, 183, /not RISC-V.*riscv64-linux-gnu-gcc/],
+])('a program for %s is refused with a remedy', async (_name, field, value, message) => {
+  await expect(parseExecutable(whole().fill(value, field, field + 1), 'it')).rejects.toThrow(message);
+});

@@ -107,15 +107,19 @@ describe('libraries', () => {
   const LOADER = 'ld-linux-riscv64-lp64d.so.1';
   const plain = () => build(GLIBC, fileWith('plain.c', 'int main(void) { return 5; }'));
 
-  it('are found in a tree with a merged /usr and absolute links', async () => {
-    const sysroot = newFolder();
-    const libraries = join(sysroot, 'usr/lib/riscv64-linux-gnu');
-    mkdirSync(libraries, { recursive: true });
-    for (const name of [LOADER, 'libc.so.6']) copyFileSync(join(SYSROOT, 'lib', name), join(libraries, name));
-    symlinkSync('/usr/lib', join(sysroot, 'lib'));
-    symlinkSync(`/lib/riscv64-linux-gnu/${LOADER}`, join(sysroot, 'usr/lib', LOADER));
-    expect(await runGuest(plain(), { sysroot })).toMatchObject({ status: 5, warnings: [] });
-  });
+  it.each([true, false])(
+    'are found in a merged /usr with absolute links; /lib is there: %s',
+    async (hasLib) => {
+      const sysroot = newFolder();
+      const libraries = join(sysroot, 'usr/lib/riscv64-linux-gnu');
+      mkdirSync(libraries, { recursive: true });
+      for (const name of [LOADER, 'libc.so.6'])
+        copyFileSync(join(SYSROOT, 'lib', name), join(libraries, name));
+      if (hasLib) symlinkSync('/usr/lib', join(sysroot, 'lib'));
+      symlinkSync(`/lib/riscv64-linux-gnu/${LOADER}`, join(sysroot, 'usr/lib', LOADER));
+      expect(await runGuest(plain(), { sysroot })).toMatchObject({ status: 5, warnings: [] });
+    },
+  );
 
   it('are found beside the program, and by dlopen', async () => {
     const folder = folderWith({

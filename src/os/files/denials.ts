@@ -8,10 +8,10 @@ const MOST_WARNINGS = 5;
 
 /** Where loaders, C libraries, compilers and interpreters look for what they can do without. */
 const PROBED = [
-  /^\/(proc|sys|dev|run|s?bin|lib(32|64)?)(\/|$)/,
+  /^\/(proc|sys|dev|run|selinux|s?bin|lib(32|64)?)(\/|$)/,
   /^\/usr(?!\/(share\/dict|src|local\/src)\/)(\/|$)/,
   /^\/var\/(run|tmp|db|lib\/sss)(\/|$)/,
-  /^\/etc(\/(ld[.-].*|localtime|TZ|locale.*|passwd|group|\w+\.conf|hosts|(perl|python|terminfo|ssl).*))?$/,
+  /^\/etc(\/(ld[.-].*|localtime|TZ|locale.*|passwd|group|\w+\.conf|hosts|(perl|python|terminfo|ssl|selinux).*))?$/,
 ];
 
 export const isProbe = (path: string): boolean =>

@@ -80,7 +80,7 @@ export class Namespace {
       for (const folder of options.allow) sandbox.grantFolder(this.workingFolder, folder, '--allow');
       for (const argument of argv.slice(1)) sandbox.grantArgument(this.workingFolder, argument);
     }
-    this.sysroot = sysroot === undefined ? undefined : sandbox.find(sysroot);
+    this.sysroot = sysroot === undefined ? undefined : sandbox.findSysroot(sysroot);
     if (this.sysroot && this.sysroot !== this.workingFolder) this.sysroot.granted = Reach.ReadOnly;
 
     const exe = new Link(programPathOf(argv[0]));

@@ -30,9 +30,18 @@ export class Sandbox {
     return node instanceof Directory ? node : undefined;
   }
 
+  /** Unpacked packages of a merged /usr lack the link from /lib, which an installer would have made. */
+  findSysroot(path: string): Directory | undefined {
+    const root = this.find(path);
+    const has = (entry: string): boolean =>
+      root !== undefined && this.follow(root, entry, false, root)?.node !== undefined;
+    if (!has('lib') && has('usr/lib')) root?.attach('lib', new Link('usr/lib'));
+    return root;
+  }
+
   /** Whether a path leads to a file when `folder` is taken as the root, for absolute links too. */
   holdsFile(folder: string, path: string): boolean {
-    const root = this.find(folder);
+    const root = this.findSysroot(folder);
     return root !== undefined && this.follow(root, path, false, root)?.node instanceof RegularFile;
   }
 

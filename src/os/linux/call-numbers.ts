@@ -1,5 +1,8 @@
 /** The names and numbers are Linux's for RISC-V, and from 1024 up the proxy kernel's. */
 export const CALL_NUMBERS = {
+  setxattr: 5,
+  lsetxattr: 6,
+  fsetxattr: 7,
   getxattr: 8,
   lgetxattr: 9,
   fgetxattr: 10,
@@ -129,6 +132,7 @@ export const CALL_NUMBERS = {
   munlock: 229,
   mlockall: 230,
   munlockall: 231,
+  mincore: 232,
   madvise: 233,
   perf_event_open: 241,
   riscv_hwprobe: 258,

@@ -38,7 +38,7 @@ function rangeOf(args: Arguments): [start: number, end: number] {
   return [start, start + pageEnd(args.unsigned(1))];
 }
 
-export function memoryCalls({ hart, space, files, console }: Guest): Handlers {
+export function memoryCalls({ hart, bytes, space, files, console }: Guest): Handlers {
   const findRoom = (length: number): number => {
     const start = space.findFree(length);
     if (start !== undefined) return start;
@@ -132,6 +132,13 @@ export function memoryCalls({ hart, space, files, console }: Guest): Handlers {
     },
     msync(args) {
       for (const { view } of space.regionsIn(...rangeOf(args))) view?.writeBack();
+      return 0;
+    },
+    mincore(args) {
+      const [start, end] = rangeOf(args);
+      space.regionsIn(start, end);
+      // Nothing is ever paged out.
+      bytes.output(args.unsigned(2), (end - start) / Page.Size).fill(1);
       return 0;
     },
     mlock: succeed,

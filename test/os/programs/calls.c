@@ -121,6 +121,7 @@ static void memory(void) {
   SHOW(madvise(area, PAGE, MADV_DONTNEED));
   SHOW(mmap(area + PAGE, PAGE, RW, PLAIN | MAP_FIXED, -1, 0) == area + PAGE);
   printf("%d %d %d\n", area[0], area[PAGE], area[2 * PAGE]);
+  SHOW(mincore(area + 2 * PAGE, PAGE, text) + (text[0] & 1));
   SHOW(munmap(area + 1, PAGE));
   SHOW(munmap(area + 5 * PAGE, PAGE));
   SHOW(mprotect(area + 4 * PAGE, 2 * PAGE, PROT_NONE));
