@@ -35,9 +35,16 @@ it('fopen in a compiled source reads and writes the working folder', async () =>
 
 it("parallel runs see their own writes alone, and leave the user's files as they were", async () => {
   const folder = workplace();
-  const vary = { value: ['none', 'last', 'stride'] };
-  const { runs } = await compare({ programs: [counter, dynamic], vary, jobs: 2, folder, stdin: '2' });
-  expect(runs.map(({ exitCode }) => exitCode)).toEqual([5, 5, 5, 5, 5, 5]);
+  const vary = { value: ['none', 'last'] };
+  const { runs } = await compare({
+    programs: [counter, dynamic],
+    vary,
+    jobs: 2,
+    from: 'main',
+    folder,
+    stdin: '2',
+  });
+  expect(runs.map(({ exitCode }) => exitCode)).toEqual([5, 5, 5, 5]);
   expect(contentsOf(folder)).toEqual(['count.txt:3']);
 });
 

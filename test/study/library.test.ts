@@ -85,8 +85,9 @@ it('the warm-up and the rest add up to the whole, in every counter', async () =>
         ? []
         : [value];
   const run = async (slice) => {
-    const { format, program, args, skip, warmup, limit, exitCode, fault, ipc, config, host, ...counts } =
-      await simulate({ program: 'sheet', set: STACKED, ...slice });
+    const result = await simulate({ program: 'sheet', set: STACKED, ...slice });
+    const { format, program, args, from, skip, warmup, limit, exitCode, fault, ...measured } = result;
+    const { ipc, marked, config, host, ...counts } = measured;
     return counters(counts);
   };
   const [first, rest, whole] = [

@@ -123,7 +123,7 @@ describe('a member', () => {
 it('compare takes suites, members and programs together, and gives each run its input', () => {
   const programs = [file, 'lzw', `${suite}/fed`];
   const { stdout } = specula(
-    ['compare', ...programs, '--vary', 'value=none,last', '--limit', '50', '--json', '-'],
+    ['compare', ...programs, '--vary', 'value=none,last', '--jobs', '1', '--limit', '50', '--json', '-'],
     { input: 'seven b' },
   );
   const expected = [
