@@ -42,11 +42,11 @@ const MISA = [...'ABCDFIMU'].reduce(
 );
 
 type Entry = [number, CsrDefinition];
-const numbered = (name: string, base: number, first: number, end: number, fixed?: bigint): Entry[] =>
-  Array.from({ length: end - first }, (_, n) => [base + first + n, { name: name + (first + n), fixed }]);
+const numbered = (name: string, base: number, first: number, end: number): Entry[] =>
+  Array.from({ length: end - first }, (_, n) => [base + first + n, { name: name + (first + n), fixed: 0n }]);
 
-/** There are no interrupts, protection or events, so those registers control nothing. */
-const CSRS = new Map<number, CsrDefinition>([
+/** A process has some machine-mode registers too, since freestanding start-up code sets them. */
+const PROCESS_CSRS = new Map<number, CsrDefinition>([
   [Csr.Flags, { name: 'fflags' }],
   [Csr.Rounding, { name: 'frm' }],
   [Csr.FloatStatus, { name: 'fcsr' }],
@@ -56,31 +56,38 @@ const CSRS = new Map<number, CsrDefinition>([
   [0xc02, { name: 'instret', counter: 'instructions' }],
   [0xb00, { name: 'mcycle', counter: 'cycles' }],
   [0xb02, { name: 'minstret', counter: 'instructions' }],
-  [0xf11, { name: 'mvendorid', fixed: 0n }],
-  [0xf12, { name: 'marchid', fixed: 0n }],
-  [0xf13, { name: 'mimpid', fixed: 0n }],
   [0xf14, { name: 'mhartid', fixed: 0n }],
-  [Csr.Translation, { name: 'satp', fixed: 0n }],
   [Csr.Status, { name: 'mstatus' }],
   [0x301, { name: 'misa', fixed: MISA }],
-  [0x302, { name: 'medeleg', fixed: 0n }],
-  [0x303, { name: 'mideleg', fixed: 0n }],
   [0x304, { name: 'mie' }],
   [Csr.TrapVector, { name: 'mtvec' }],
-  [0x306, { name: 'mcounteren' }],
-  [0x30a, { name: 'menvcfg', fixed: 0n }],
-  [0x320, { name: 'mcountinhibit', fixed: 0n }],
   [0x340, { name: 'mscratch' }],
   [Csr.TrapPc, { name: 'mepc' }],
   [Csr.TrapCause, { name: 'mcause' }],
   [Csr.TrapValue, { name: 'mtval' }],
-  [0x344, { name: 'mip', fixed: 0n }],
-  ...numbered('pmpcfg', 0x3a0, 0, 16, 0n),
-  ...numbered('pmpaddr', 0x3b0, 0, 64, 0n),
-  ...numbered('mhpmevent', 0x320, 3, 32, 0n),
-  ...numbered('mhpmcounter', 0xb00, 3, 32, 0n),
-  ...numbered('hpmcounter', 0xc00, 3, 32, 0n),
 ]);
+
+/** A board's. There are no interrupts, protection or events, so those registers control nothing. */
+const CSRS = new Map<number, CsrDefinition>([
+  ...PROCESS_CSRS,
+  [0xf11, { name: 'mvendorid', fixed: 0n }],
+  [0xf12, { name: 'marchid', fixed: 0n }],
+  [0xf13, { name: 'mimpid', fixed: 0n }],
+  [Csr.Translation, { name: 'satp', fixed: 0n }],
+  [0x302, { name: 'medeleg', fixed: 0n }],
+  [0x303, { name: 'mideleg', fixed: 0n }],
+  [0x306, { name: 'mcounteren' }],
+  [0x30a, { name: 'menvcfg', fixed: 0n }],
+  [0x320, { name: 'mcountinhibit', fixed: 0n }],
+  [0x344, { name: 'mip', fixed: 0n }],
+  ...numbered('pmpcfg', 0x3a0, 0, 16),
+  ...numbered('pmpaddr', 0x3b0, 0, 64),
+  ...numbered('mhpmevent', 0x320, 3, 32),
+  ...numbered('mhpmcounter', 0xb00, 3, 32),
+  ...numbered('hpmcounter', 0xc00, 3, 32),
+]);
+
+export const NEEDS_BOARD = 'is only for bare-metal programs, which use semihosting or define tohost';
 
 export function csrName(number: number): string {
   return CSRS.get(number)?.name ?? hex(number);
@@ -96,8 +103,14 @@ export class CsrFile {
   ) {}
 
   /** Why an instruction may not use a register, if it may not. The number's top bits say who may. */
-  refusal(number: number, isWrite: boolean, isMachineMode: boolean): string | undefined {
+  refusal(
+    number: number,
+    isWrite: boolean,
+    isMachineMode: boolean,
+    isBareMetal: boolean,
+  ): string | undefined {
     if (!CSRS.has(number)) return 'is not implemented';
+    if (!isBareMetal && !PROCESS_CSRS.has(number)) return NEEDS_BOARD;
     if (isWrite && number >>> 10 === 3) return 'is read-only';
     return !isMachineMode && (number & 0x300) !== 0 ? 'is not open to user mode' : undefined;
   }

@@ -156,7 +156,7 @@ export class Emulator {
 
   storeAlone(address: number, size: number, lo: number, hi: number): void {
     this.memory.writeAlone(address, size, lo, hi);
-    if (this.memory.isWatched(address, size)) this.environment.onWatchedStore?.(this);
+    if (this.memory.isWatched(address, size)) this.environment.onWatchedStore(this);
   }
 
   read(register: number): bigint {

@@ -1,7 +1,7 @@
 import { SpeculaError } from '../base/errors.js';
 import { hex } from '../base/word.js';
 import { AtomicUnit } from './atomic-unit.js';
-import { Csr, CsrFile, csrName } from './csr.js';
+import { Csr, CsrFile, csrName, NEEDS_BOARD } from './csr.js';
 import type { Instruction } from './decoder.js';
 import type { Semantics, SystemActions } from './definition.js';
 import type { Emulator } from './emulator.js';
@@ -11,12 +11,13 @@ import { Traps } from './traps.js';
 
 /** Whatever stands around the hart: an operating system, a debugger or a board. */
 export interface Environment {
+  readonly isBareMetal: boolean;
   environmentCall(hart: Emulator): void;
   breakpoint(hart: Emulator): void;
   /** Asked as the instruction at `hart.pc` writes `mtvec`: whether exceptions are to go there. */
-  acceptsTrapHandler?(hart: Emulator): boolean;
+  acceptsTrapHandler(hart: Emulator): boolean;
   /** A store has reached the range that memory watches. */
-  onWatchedStore?(hart: Emulator): void;
+  onWatchedStore(hart: Emulator): void;
   warn(message: string): void;
 }
 
@@ -59,11 +60,13 @@ export class SystemUnit implements SystemActions {
   }
 
   returnFromTrap(): void {
-    if (this.traps.isMachineMode) this.traps.leave();
+    if (!this.environment.isBareMetal) raiseIllegal(this.hart, this.instruction, `mret ${NEEDS_BOARD}`);
+    else if (this.traps.isMachineMode) this.traps.leave();
     else raiseIllegal(this.hart, this.instruction, 'mret is not open to user mode');
   }
 
   waitForInterrupt(): void {
+    if (!this.environment.isBareMetal) raiseIllegal(this.hart, this.instruction, `wfi ${NEEDS_BOARD}`);
     if (this.repeats < MOST_WAITS_IN_A_ROW) return;
     throw new SpeculaError(
       `the guest waits for an interrupt at pc ${hex(this.hart.pc)}, and Specula has none to give. ` +
@@ -80,15 +83,14 @@ export class SystemUnit implements SystemActions {
     const { word, rd, sourceA, immediateB } = instruction;
     const number = word >>> 20;
     const isWrite = writes === 'always' || (sourceA | immediateB) !== 0;
-    const refusal = csrs.refusal(number, isWrite, traps.isMachineMode);
+    const refusal = csrs.refusal(number, isWrite, traps.isMachineMode, this.environment.isBareMetal);
     if (refusal) {
       raiseIllegal(hart, instruction, `CSR ${csrName(number)} ${refusal}`);
       return;
     }
     const old = csrs.read(number);
     if (isWrite) csrs.write(number, update(old, hart.read(sourceA) | BigInt(immediateB)));
-    if (isWrite && number === Csr.TrapVector)
-      traps.hasHandler = this.environment.acceptsTrapHandler?.(hart) ?? false;
+    if (isWrite && number === Csr.TrapVector) traps.hasHandler = this.environment.acceptsTrapHandler(hart);
     hart.write(rd, old);
   }
 

@@ -27,6 +27,10 @@ export class GuestEnvironment implements Environment {
     if (htif) this.htif = new Htif(guest, htif, this.linux);
   }
 
+  get isBareMetal(): boolean {
+    return this.guest.executable.isBareMetal;
+  }
+
   environmentCall(hart: Emulator): void {
     if (!hart.traps.enter(Exception.EnvironmentCall)) this.linux.call();
   }
@@ -43,8 +47,8 @@ export class GuestEnvironment implements Environment {
 
   /** picolibc's own handler only dumps the registers, and Specula's report of a fault says more. */
   acceptsTrapHandler(hart: Emulator): boolean {
-    const { executable, bytes } = this.guest;
-    if (!executable.isBareMetal) return false;
+    const { bytes } = this.guest;
+    if (!this.isBareMetal) return false;
     const next = (hart.pc >>> 0) + 4;
     const readsBack =
       hart.memory.allowsRange(next, 4, Access.Read) &&

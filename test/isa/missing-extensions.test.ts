@@ -28,6 +28,13 @@ it.each([
   expect(message).toContain('-march=rv64gc');
 });
 
+it.each(['mret', 'wfi', 'csrr a0, satp', 'csrw pmpaddr0, a0'])(
+  '%s is illegal in a Linux process',
+  async (line) => {
+    expect(await faultOf(line)).toMatch(/^132 illegal instruction: .* is only for bare-metal programs/);
+  },
+);
+
 it('a misaligned atomic is a bus error, as in Linux', async () => {
   expect(await faultOf('addi t0, sp, 2\namoor.w a0, a0, (t0)')).toMatch(/^135 bus error/);
 });
