@@ -6,7 +6,7 @@ import { COMMAND, row, timeCommand } from './measure.js';
 
 const ROUNDS = 15;
 /** With their names, these make a file of over 30 MB. */
-const IDLE_FUNCTIONS = 200_000;
+const IDLE_FUNCTIONS = 145_000;
 
 function build(folder, name, flags) {
   const [source, elf] = [join(folder, 'hello.c'), join(folder, name)];

@@ -1,5 +1,6 @@
 import { Extension, extend } from '../base/word.js';
 import { Access } from '../mem/guest-memory.js';
+import { NO_RESERVATION, Workspace } from '../mem/workspace.js';
 import type { Instruction } from './decoder.js';
 import type { Semantics } from './definition.js';
 import type { Emulator } from './emulator.js';
@@ -7,15 +8,13 @@ import { raiseBadAccess, raiseMisaligned } from './fault.js';
 import { Operands } from './operands.js';
 import { Register } from './registers.js';
 
-/** No access is at an odd address and aligned. */
-const NO_RESERVATION = 1;
-
 /** The A extension, for one hart: only another `lr` or `sc` ends a reservation. */
 export class AtomicUnit {
-  private reservation = NO_RESERVATION;
+  private readonly reservation: Int32Array;
   private readonly operands: Operands;
 
   constructor(private readonly hart: Emulator) {
+    this.reservation = hart.memory.cells(Workspace.Reservation, 1).fill(NO_RESERVATION);
     this.operands = new Operands(hart.floatStatus);
   }
 
@@ -23,7 +22,7 @@ export class AtomicUnit {
     const address = this.checkedAddress(instruction, Access.Read);
     if (address === undefined) return;
     const { aLo, aHi } = this.readOperands(instruction, address);
-    this.reservation = address;
+    this.reservation[0] = address;
     this.writeResult(instruction, aLo, aHi);
   }
 
@@ -31,8 +30,8 @@ export class AtomicUnit {
     const address = this.checkedAddress(instruction, Access.Write);
     if (address === undefined) return;
     const { bLo, bHi } = this.readOperands(instruction, address);
-    const isHeld = this.reservation === address;
-    this.reservation = NO_RESERVATION;
+    const isHeld = this.reservation[0] === address;
+    this.reservation[0] = NO_RESERVATION;
     this.writeResult(instruction, isHeld ? 0 : 1, 0);
     if (isHeld) this.hart.storeAlone(address, instruction.size, bLo, bHi);
   }

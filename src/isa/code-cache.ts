@@ -78,7 +78,7 @@ export class CodeCache {
     return false;
   }
 
-  private flush(): void {
+  flush(): void {
     this.chunks.clear();
     this.pages.clear();
     this.generation++;

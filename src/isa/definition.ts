@@ -95,7 +95,15 @@ export const branch = (name: string, pattern: string, [compute, wasm]: Meaning):
 export const jump = (name: string, pattern: string, kind: Kind.Jump | Kind.JumpRegister): Definition =>
   row(name, pattern, kind, {});
 
-export const system = (name: string, pattern: string, act: Definition['act'], size = 0): Definition =>
-  row(name, pattern, Kind.System, { act, size });
+export const system = (name: string, pattern: string, act: Definition['act']): Definition =>
+  row(name, pattern, Kind.System, { act });
+
+export const atomic = (
+  name: string,
+  pattern: string,
+  size: number,
+  act: Definition['act'],
+  wasm: string,
+): Definition => row(name, pattern, Kind.System, { act, size, wasm });
 
 export const INVALID: Definition = row('(invalid)', '-'.repeat(32), Kind.Invalid, {});

@@ -101,6 +101,18 @@ describe('a hot loop faults exactly where the interpreter does:', () => {
       'outside the 4 GiB',
     ],
     [
+      'an atomic that is misaligned',
+      'la s0, area',
+      'srli t0, s1, 12\nadd t0, t0, s0\n.option arch, +a\namoadd.w a1, s1, (t0)',
+      'misaligned',
+    ],
+    [
+      'an atomic past the end',
+      'la s0, area',
+      '.option arch, +a\nlr.d a1, (s0)\nsc.d a2, s1, (s0)\naddi s0, s0, 8',
+      'load from',
+    ],
+    [
       'a jump with high bits',
       'la s0, 2f',
       'srli t0, s1, 12\nslli t0, t0, 32\nadd ra, t0, s0\njalr ra\n2:',
@@ -142,6 +154,25 @@ it('hot code that is rewritten runs anew after fence.i, as in QEMU', async () =>
   );
   expect(words((await translate(elf)).output)).toEqual([1000n * (1n + 2n + 3n + 4n)]);
   expect(words(qemu(elf))).toEqual([10000n]);
+});
+
+it('a jump into the middle of an instruction runs its second half, as in QEMU', async () => {
+  // The upper half of the lui is c.addi s0, 3.
+  const elf = assemble(
+    `li s0, 0\nli s1, 3000\n1: andi t0, s1, 1\nbnez t0, 2f + 2\n2: lui t1, 0x040d0\naddi s1, s1, -1\nbnez s1, 1b
+    la t0, out\nsd s0, 0(t0)\n${print('out', 8)}`,
+    '.data\nout: .zero 8',
+  );
+  expect(words((await translate(elf)).output)).toEqual([1500n * 3n]);
+  expect(words(qemu(elf))).toEqual([4500n]);
+});
+
+it('a guest with more hot code than there is room for goes on', async () => {
+  const elf = assemble(
+    'li s0, 0\nli s1, 2\n2:\n.rept 4200\naddi s0, s0, 1\njal 1f\n1: jal 1f\n1:\n.endr\naddi s1, s1, -1\nbeqz s1, 3f\nj 2b\n3:',
+  );
+  const { emulator } = await translate(elf);
+  expect([emulator.read(8), emulator.code.generation > 0]).toEqual([8400n, true]);
 });
 
 it('a stop at a PC holds in the middle of a block that is already translated', async () => {

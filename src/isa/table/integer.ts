@@ -27,7 +27,7 @@ function shiftRightSigned(x: Operands): void {
 }
 
 // An operation that has a register form and an immediate form is written once, here.
-const plus: Meaning = [sum, 'a b add'];
+export const plus: Meaning = [sum, 'a b add'];
 export const and: Meaning = [(x) => x.set(x.aLo & x.bLo, x.aHi & x.bHi), 'a b and'];
 export const or: Meaning = [(x) => x.set(x.aLo | x.bLo, x.aHi | x.bHi), 'a b or'];
 export const xor: Meaning = [(x) => x.set(x.aLo ^ x.bLo, x.aHi ^ x.bHi), 'a b xor'];

@@ -5,11 +5,12 @@ import { type Imports, instantiate, Signature } from './module.js';
 import { Op, Type } from './opcodes.js';
 
 /** An entry is a key, which is a PC plus 1 so that 0 is empty, and a slot of the function table. */
-const ENTRIES = 1 << 18;
+const ENTRIES = 1 << 19;
 const ENTRY_BYTES = 8;
 const BYTE_MASK = ENTRIES * ENTRY_BYTES - 1;
-/** Linear probing stays short up to here. */
-export const MOST_REGIONS = ENTRIES / 4;
+/** Linear probing stays short up to here, and the host has mappings enough for the modules. */
+const MOST_REGIONS = ENTRIES / 2;
+const MOST_MODULES = 8000;
 const TABLE_STEP = 1024;
 
 function dispatchLoop(workspace: number): Uint8Array {
@@ -43,7 +44,8 @@ function dispatchLoop(workspace: number): Uint8Array {
 
 /** Goes from region to region without leaving WebAssembly. */
 export class Dispatcher {
-  regions = 0;
+  private regions = 0;
+  private modules = 0;
   /** Runs until the budget is spent or a PC has no region, and returns that PC. */
   readonly run: (pc: number) => number;
   private readonly entries: Int32Array;
@@ -58,9 +60,14 @@ export class Dispatcher {
     this.imports = { memory: memory.backing, callOut: wrappedCallOut };
   }
 
+  hasRoomFor(regions: number): boolean {
+    return this.regions + regions <= MOST_REGIONS && this.modules < MOST_MODULES;
+  }
+
   /** Compiles regions, given their bodies by the PCs at which they start. */
   install(bodies: ReadonlyMap<number, Uint8Array>): void {
     const { entries, table } = this;
+    this.modules++;
     const functions = instantiate(Signature.Region, [...bodies.values()], this.imports);
     for (const [index, pc] of [...bodies.keys()].entries()) {
       if (this.regions === table.length) table.grow(TABLE_STEP + this.regions);
@@ -74,6 +81,6 @@ export class Dispatcher {
 
   clear(): void {
     if (this.regions > 0) this.entries.fill(0);
-    this.regions = 0;
+    this.regions = this.modules = 0;
   }
 }

@@ -16,6 +16,7 @@ const FRM_MASK = Fcsr.Mask & ~Fcsr.FlagMask;
 
 export class InstructionWriter {
   private readonly fcsr: number;
+  private readonly reservation: number;
 
   constructor(
     private readonly code: Assembler,
@@ -23,6 +24,7 @@ export class InstructionWriter {
     workspace: number,
   ) {
     this.fcsr = workspace + Workspace.Fcsr;
+    this.reservation = workspace + Workspace.Reservation;
   }
 
   /** Leaves the result on the stack. An access finds its base there, and is `offset` past it. */
@@ -96,13 +98,22 @@ export class InstructionWriter {
       case 'whole':
         this.writeWhole(instruction.rounding);
         break;
+      case 'reserved':
+        code.i32(0).access(Op.I32Load, this.reservation);
+        break;
+      case 'reserve':
+        this.storeCell(this.reservation);
+        break;
       case 'inexact':
-        code.indexed(Op.LocalSet, locals.named('flag', Type.I32)).i32(0);
-        this.pushFcsr()
-          .indexed(Op.LocalGet, locals.named('flag', Type.I32))
-          .op(Op.I32Or)
-          .access(Op.I32Store, this.fcsr);
+        this.pushFcsr().op(Op.I32Or);
+        this.storeCell(this.fcsr);
     }
+  }
+
+  /** Pops an i32 into the workspace. */
+  private storeCell(address: number): void {
+    const value = this.locals.named('cell', Type.I32);
+    this.code.indexed(Op.LocalSet, value).i32(0).indexed(Op.LocalGet, value).access(Op.I32Store, address);
   }
 
   private requireNearest(rounding: Rounding, flags: number): void {

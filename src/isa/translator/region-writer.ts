@@ -100,7 +100,8 @@ export class RegionWriter {
       } else if (kind !== Kind.System) {
         this.writeTransfer(block, instruction, tally);
         return;
-      } else if (isFlagAccess(instruction)) {
+      } else if (instruction.size > 0) this.writeAtomic(instruction, tally);
+      else if (isFlagAccess(instruction)) {
         instructions.writeFlagAccess(instruction);
         locals.pop(rd);
       }
@@ -110,23 +111,36 @@ export class RegionWriter {
   }
 
   private writeAccess(instruction: Instruction, group: AccessGroup, tally: number): void {
-    const { locals } = this;
     const { kind, sourceA, rd, immediateB } = instruction;
-    const start = locals.named(sourceA, Type.I32);
-    if (instruction === group.first) {
-      const address = this.beginExit(instruction, group.start, tally);
-      code.i64(group.end - group.start - 1).op(Op.I64Add);
-      code.indexed(Op.LocalGet, address).op(Op.I32Wrap).indexed(Op.LocalTee, start);
-      code.i32(Page.Bits).op(Op.I32ShrU).i32(2).op(Op.I32Shl);
-      code.access(
-        Op.I64Load32U,
-        this.workspace + (group.hasStore ? Workspace.WriteLimits : Workspace.ReadLimits),
-      );
-      code.op(Op.I64GeU).indexed(Op.BrIf, this.labels.length).op(Op.Drop);
-    }
+    const start = this.locals.named(sourceA, Type.I32);
+    if (instruction === group.first) this.checkAccesses(group, start, tally);
     code.indexed(Op.LocalGet, start);
     this.instructions.write(instruction, immediateB - group.start);
-    if (kind === Kind.Load) locals.pop(rd);
+    if (kind === Kind.Load) this.locals.pop(rd);
+  }
+
+  private writeAtomic(instruction: Instruction, tally: number): void {
+    const { size, rd } = instruction;
+    this.beginExit(instruction, 0, tally);
+    code
+      .op(Op.I32Wrap)
+      .i32(size - 1)
+      .op(Op.I32And);
+    this.endExit();
+    const group = { first: instruction, start: 0, end: size, hasStore: true };
+    this.checkAccesses(group, this.locals.named('atomic', Type.I32), tally);
+    this.instructions.write(instruction);
+    this.locals.pop(rd);
+  }
+
+  /** Leaves the group's lowest address in the local `start`. */
+  private checkAccesses(group: AccessGroup, start: number, tally: number): void {
+    const limits = this.workspace + (group.hasStore ? Workspace.WriteLimits : Workspace.ReadLimits);
+    const address = this.beginExit(group.first, group.start, tally);
+    code.i64(group.end - group.start - 1).op(Op.I64Add);
+    code.indexed(Op.LocalGet, address).op(Op.I32Wrap).indexed(Op.LocalTee, start);
+    code.i32(Page.Bits).op(Op.I32ShrU).i32(2).op(Op.I32Shl).access(Op.I64Load32U, limits).op(Op.I64GeU);
+    this.endExit();
   }
 
   /** Pushes the number of an exit, and then source A plus `offset`, which is also left in a local. */
@@ -140,6 +154,11 @@ export class RegionWriter {
     if (offset !== 0) code.i64(offset).op(Op.I64Add);
     code.indexed(Op.LocalTee, address);
     return address;
+  }
+
+  /** Takes that exit if the i32 on the stack is true. */
+  private endExit(): void {
+    code.indexed(Op.BrIf, this.labels.length).op(Op.Drop);
   }
 
   private writeTransfer(block: Block, instruction: Instruction, tallyBefore: number): void {
@@ -160,11 +179,8 @@ export class RegionWriter {
     if (kind === Kind.Jump) code.i32(target);
     else {
       const address = this.beginExit(instruction, immediateB, tallyBefore);
-      code
-        .i64(2 ** 32)
-        .op(Op.I64GeU)
-        .indexed(Op.BrIf, this.labels.length)
-        .op(Op.Drop);
+      code.i64(2 ** 32).op(Op.I64GeU);
+      this.endExit();
       code.indexed(Op.LocalGet, address).op(Op.I32Wrap).i32(~1).op(Op.I32And);
     }
     if (kind === Kind.Jump && rd === Register.Zero) {

@@ -41,7 +41,8 @@ export function isFlagAccess({ definition, word, sourceA }: Instruction): boolea
 
 export function isTranslatable(instruction: Instruction): boolean {
   const { kind, definition } = instruction;
-  return kind < Kind.System || (kind === Kind.System && (!definition.act || isFlagAccess(instruction)));
+  if (kind !== Kind.System) return kind !== Kind.Invalid;
+  return !definition.act || definition.wasm !== undefined || isFlagAccess(instruction);
 }
 
 const endsBlock = ({ kind }: Instruction): boolean => kind >= Kind.Branch && kind < Kind.System;
@@ -79,16 +80,18 @@ export class Region {
     const { included } = this;
     const leaders = new Set([entry]);
     for (const leader of leaders) {
+      if (included.has(leader)) continue;
       let instruction = code.at(leader);
       if (leader !== entry && !rules.admits(instruction)) continue;
-      while (!included.has(instruction.pc) && included.size < REGION_LIMIT) {
-        if (instruction.pc === rules.stopAt || !isTranslatable(instruction)) break;
+      while (included.size < REGION_LIMIT && instruction.pc !== rules.stopAt && isTranslatable(instruction)) {
         included.set(instruction.pc, instruction);
-        if (endsBlock(instruction)) for (const next of successorsOf(instruction)) leaders.add(next);
-        else instruction = code.after(instruction, instruction.fallThrough);
+        // Running into included code is how a jump into the middle of an instruction gets back in step.
+        if (endsBlock(instruction) || included.has(instruction.fallThrough)) {
+          for (const next of successorsOf(instruction)) leaders.add(next);
+          break;
+        }
+        instruction = code.after(instruction, instruction.fallThrough);
       }
-      // A jump into the middle of an instruction can come back into step with the others.
-      if (included.has(instruction.pc) && !endsBlock(instruction)) leaders.add(instruction.pc);
     }
     return leaders;
   }

@@ -10,11 +10,12 @@
  * - `nearest`: require rounding to nearest, and the inexact flag to be set already
  * - `whole`: round an f64 to a whole number in the instruction's mode
  * - `inexact`: accrue that flag if the i32 on the stack is 1
+ * - `reserve` and `reserved`: set and get the address that `lr` holds, an i32
  */
 import { Assembler } from './assembler.js';
 import { ACCESS_OPCODES, PLAIN_OPCODES } from './opcodes.js';
 
-const WORDS = ['a', 'b', 'c', 'pc', 'require', 'nearest', 'whole', 'inexact'] as const;
+const WORDS = ['a', 'b', 'c', 'pc', 'require', 'nearest', 'whole', 'inexact', 'reserve', 'reserved'] as const;
 
 export class Step {
   constructor(

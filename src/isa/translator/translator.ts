@@ -4,7 +4,7 @@ import { Kind } from '../definition.js';
 import { Effect, type Emulator } from '../emulator.js';
 import { Marker } from '../m5ops.js';
 import { Register } from '../registers.js';
-import { Dispatcher, MOST_REGIONS } from './dispatcher.js';
+import { Dispatcher } from './dispatcher.js';
 import { isTranslatable, REGION_LIMIT, Region } from './region.js';
 import { RegionWriter } from './region-writer.js';
 import { addTally, MOST_COUNTED, TallyCell } from './tally.js';
@@ -116,8 +116,8 @@ export class Translator {
   private translate(): void {
     const { hart, waiting, stopAt, policy } = this;
     this.dispatcher ??= new Dispatcher(hart.memory, (pc) => this.callOut(pc));
-    if (this.dispatcher.regions + waiting.length > MOST_REGIONS) {
-      this.forget();
+    if (!this.dispatcher.hasRoomFor(waiting.length)) {
+      hart.code.flush();
       return;
     }
     const rules = {
