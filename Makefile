@@ -1,12 +1,12 @@
 # `make demo` and `make test` each install what they need.
 SPECULA := node bin/specula.js
-PROGRAMS := $(basename $(notdir $(sort $(wildcard programs/*.c))))
+INTEGER_PROGRAMS := compiler cpu dct flow game lisp lzw objectdb regex sheet
 INSTALLED := node_modules/.installed
 
 .PHONY: demo test build lint bench suite check-suite programs docs tools clean
 
 demo: build
-	$(SPECULA) compare $(PROGRAMS) \
+	$(SPECULA) compare $(INTEGER_PROGRAMS) \
 	  --skip 1M --warmup 200k --limit 500k --recovery reissue \
 	  --vary dependence=never,store-sets --vary address=none,stride --vary value=none,hybrid
 

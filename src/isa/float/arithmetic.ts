@@ -1,7 +1,6 @@
 /**
- * The five operations that round. In the common case, rounding to nearest and far from the ends of
- * the range, the host's result is right, and its error is recovered exactly to set the inexact flag.
- * Anything else goes through `exact.ts`.
+ * The operations that round. Away from the ends of the range, the host's result is right or next to
+ * right, and its error is recovered exactly to say which. Anything else goes through `exact.ts`.
  */
 import type { Operands } from '../operands.js';
 import { type Exact, exact, exactProduct, exactQuotient, exactRoot, exactSum, round } from './exact.js';
@@ -32,16 +31,22 @@ function productError(a: number, b: number, product: number): number {
   return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
 }
 
-/** Writes the host's result if it can be trusted, and returns whether it could. */
+/**
+ * Writes the host's result, or the neighbour that a directed mode wants. Returns false if that cannot be
+ * trusted. Only the sign of `error` matters: it is that of the true result less `nearest`.
+ */
 function accept(x: Operands, format: Format, nearest: number, error: number): boolean {
   const result = format.narrow(nearest);
   const size = Math.abs(result);
-  if (!(size > format.leastNormal && size < Infinity && Number.isFinite(error))) return false;
-  if (error !== 0 || result !== nearest) {
-    if (x.roundingMode() !== Rounding.NearestEven) return false;
-    x.accrue(Flag.Inexact);
-  }
+  if (!(size > format.leastNormal && size < format.greatest && Number.isFinite(error))) return false;
+  const excess = result === nearest ? error : nearest - result;
+  const mode = excess === 0 ? Rounding.NearestEven : x.roundingMode();
+  if (mode === Rounding.NearestAway) return false;
+  if (excess !== 0) x.accrue(Flag.Inexact);
   format.write(x, result);
+  const roundsUp = mode === Rounding.Up || (mode === Rounding.TowardZero && result < 0);
+  if (mode !== Rounding.NearestEven && roundsUp === excess > 0)
+    format.step(x, roundsUp === result > 0 ? 1 : -1);
   return true;
 }
 
@@ -85,7 +90,7 @@ export function multiply(x: Operands, format: Format): void {
   else writeSpecial(x, format, product, Number.isNaN(a) || Number.isNaN(b));
 }
 
-/** Zero if `a * b` is exactly `expected`, which it is close to. */
+/** The sign of `expected - a * b`, for a product that is close to it. */
 function shortfall(a: number, b: number, expected: number): number {
   return Math.abs(expected) > LEAST_SAFE_PRODUCT ? expected - a * b - productError(a, b, a * b) : NaN;
 }
@@ -93,7 +98,7 @@ function shortfall(a: number, b: number, expected: number): number {
 export function divide(x: Operands, format: Format): void {
   const a = format.read(x.aLo, x.aHi);
   const b = format.read(x.bLo, x.bHi);
-  if (accept(x, format, a / b, shortfall(a / b, b, a))) return;
+  if (accept(x, format, a / b, Math.sign(b) * shortfall(a / b, b, a))) return;
   if (isOrdinary(a) && b === 0) x.accrue(Flag.DivideByZero);
   if (isOrdinary(a) && isOrdinary(b)) writeRounded(x, format, exactQuotient(exact(a), exact(b)));
   else writeSpecial(x, format, a / b, Number.isNaN(a) || Number.isNaN(b));
@@ -123,7 +128,7 @@ function acceptFused(x: Operands, format: Format, a: number, b: number, c: numbe
   // If there is a rest, the correction is within two last places of the sum, and a tie has few bits.
   if (rest !== 0 && lowBitsOf(correction) === 0) return false;
   const result = sum + correction;
-  return accept(x, format, result, Math.abs(rest) + Math.abs(sumError(sum, correction, result)));
+  return accept(x, format, result, sumError(sum, correction, result) + rest);
 }
 
 /** `productSign * a * b + addendSign * c`, rounded once. */

@@ -1,5 +1,5 @@
 /** The two IEEE 754 formats, and the floating-point status register. */
-import type { Word } from '../../base/word.js';
+import { add, type Word } from '../../base/word.js';
 
 export const enum Rounding {
   NearestEven = 0,
@@ -96,6 +96,12 @@ export class Format {
       out.lo = halves[0];
       out.hi = BOX;
     }
+  }
+
+  /** Moves a written number to its neighbour, away from zero by 1 or towards it by -1. */
+  step(out: Word, direction: number): void {
+    if (this.isDouble) add(out, out.lo, out.hi, direction, direction >> 31);
+    else out.lo = (out.lo + direction) | 0;
   }
 
   /** The nearest value of this format. */
