@@ -14,9 +14,9 @@ export class Measurement<Counts extends object> {
   hasMissedRegion = false;
   /** A region that the guest dumped has given way to a later one. */
   hasDroppedRegion = false;
+  hasSeenReset = false;
   private start: Counts | undefined = undefined;
   private closed: Counts | undefined = undefined;
-  private hasSeenReset = false;
 
   get hasBegun(): boolean {
     return this.start !== undefined;

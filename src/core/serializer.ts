@@ -7,7 +7,7 @@ import type { Uop } from './state/window.js';
 
 /**
  * Lets the emulator run an instruction that must run alone: a system instruction, an atomic, a store
- * to a device, or one that faults. It is the oldest, and the store queue has drained.
+ * to a device, or one that faults or is interrupted. It is the oldest, and the store queue has drained.
  */
 export class Serializer {
   private readonly discarder: Discarder;

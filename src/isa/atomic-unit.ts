@@ -8,7 +8,7 @@ import { raiseBadAccess, raiseMisaligned } from './fault.js';
 import { Operands } from './operands.js';
 import { Register } from './registers.js';
 
-/** The A extension, for one hart: only another `lr` or `sc` ends a reservation. */
+/** The A extension, for one hart: only another `lr`, an `sc` or an interrupt ends a reservation. */
 export class AtomicUnit {
   private readonly reservation: Int32Array;
   private readonly operands: Operands;
@@ -16,6 +16,10 @@ export class AtomicUnit {
   constructor(private readonly hart: Emulator) {
     this.reservation = hart.memory.cells(Workspace.Reservation, 1).fill(NO_RESERVATION);
     this.operands = new Operands(hart.floatStatus);
+  }
+
+  dropReservation(): void {
+    this.reservation[0] = NO_RESERVATION;
   }
 
   loadReserved(instruction: Instruction): void {
@@ -31,7 +35,7 @@ export class AtomicUnit {
     if (address === undefined) return;
     const { bLo, bHi } = this.readOperands(instruction, address);
     const isHeld = this.reservation[0] === address;
-    this.reservation[0] = NO_RESERVATION;
+    this.dropReservation();
     this.writeResult(instruction, isHeld ? 0 : 1, 0);
     if (isHeld) this.hart.storeAlone(address, instruction.size, bLo, bHi);
   }

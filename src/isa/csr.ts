@@ -12,6 +12,7 @@ export const enum Csr {
   TrapPc = 0x341,
   TrapCause = 0x342,
   TrapValue = 0x343,
+  Retired = 0xb02,
 }
 
 /** The counts from which the counter registers are read. */
@@ -55,7 +56,7 @@ const PROCESS_CSRS = new Map<number, CsrDefinition>([
   [0xc01, { name: 'time', counter: 'instructions' }],
   [0xc02, { name: 'instret', counter: 'instructions' }],
   [0xb00, { name: 'mcycle', counter: 'cycles' }],
-  [0xb02, { name: 'minstret', counter: 'instructions' }],
+  [Csr.Retired, { name: 'minstret', counter: 'instructions' }],
   [0xf14, { name: 'mhartid', fixed: 0n }],
   [Csr.Status, { name: 'mstatus' }],
   [0x301, { name: 'misa', fixed: MISA }],
@@ -87,6 +88,7 @@ const CSRS = new Map<number, CsrDefinition>([
   ...numbered('hpmcounter', 0xc00, 3, 32),
 ]);
 
+const NO_SUPERVISOR = ', as there is no supervisor mode. Build the program for machine mode';
 export const NEEDS_BOARD = 'is only for bare-metal programs, which use semihosting or define tohost';
 
 export function csrName(number: number): string {
@@ -109,7 +111,7 @@ export class CsrFile {
     isMachineMode: boolean,
     isBareMetal: boolean,
   ): string | undefined {
-    if (!CSRS.has(number)) return 'is not implemented';
+    if (!CSRS.has(number)) return `is not implemented${(number & 0x300) === 0x100 ? NO_SUPERVISOR : ''}`;
     if (!isBareMetal && !PROCESS_CSRS.has(number)) return NEEDS_BOARD;
     if (isWrite && number >>> 10 === 3) return 'is read-only';
     return !isMachineMode && (number & 0x300) !== 0 ? 'is not open to user mode' : undefined;
@@ -133,7 +135,8 @@ export class CsrFile {
     const field = FCSR_FIELDS.get(number);
     if (field)
       this.fcsr[0] = (this.fcsr[0] & ~field.mask) | ((Number(value & 0xffn) << field.shift) & field.mask);
-    else this.written.set(number, value - this.sourceOf(number));
+    // The instruction that writes a count of instructions does not add to it.
+    else this.written.set(number, value - this.sourceOf(number) - (number === Csr.Retired ? 1n : 0n));
   }
 
   private sourceOf(number: number): bigint {

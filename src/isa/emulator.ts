@@ -45,6 +45,8 @@ export class Emulator {
 
   /** What the last instruction to run alone has asked of the statistics. */
   marker = Marker.None;
+  /** Once this many instructions have completed, the environment interrupts the next. */
+  interruptAt = Infinity;
 
   private readonly operands: Operands;
   /** Of the instruction that is running alone: where it leads, and whether it will count. */
@@ -73,10 +75,11 @@ export class Emulator {
   }
 
   /**
-   * Runs up to `count` instructions that touch only registers and memory, and returns how many. It
-   * stops short of a system instruction, a watched store or a fault: `stepAlone` must run that.
+   * Runs up to `wanted` instructions that touch only registers and memory, and returns how many. It stops
+   * short of a system instruction, a watched store, a fault or an interrupt, which are for `stepAlone`.
    */
-  readonly runPlain = (first: Effect, count: number): number => {
+  readonly runPlain = (first: Effect, wanted: number): number => {
+    const count = Math.min(wanted, this.interruptAt - this.instructions) | 0;
     const { registers, memory, code, operands: x } = this;
     let { pc } = this;
     let instruction = code.nowhere;
@@ -133,7 +136,8 @@ export class Emulator {
     this.nextPc = instruction.fallThrough;
     this.completes = true;
     this.marker = Marker.None;
-    if (instruction.kind === Kind.System) this.system.execute(instruction, cycles);
+    if (this.isInterruptDue()) this.system.interrupt();
+    else if (instruction.kind === Kind.System) this.system.execute(instruction, cycles);
     else this.runRefused(instruction);
     if (this.fault) return false;
     code.dropIfStale();
@@ -141,6 +145,10 @@ export class Emulator {
     this.pc = this.nextPc;
     if (this.completes) this.instructions++;
     return this.completes;
+  }
+
+  isInterruptDue(): boolean {
+    return this.instructions >= this.interruptAt;
   }
 
   /** The instruction that is running alone leads to `pc`. */

@@ -29,6 +29,11 @@ const MARKERS = new Map<Operation, Marker>([
   [Operation.WorkEnd, Marker.Dump],
 ]);
 
+/** The words of the operations that start the counts again. */
+export const RESET_WORDS = [...MARKERS].flatMap(([operation, marker]) =>
+  marker & Marker.Reset ? (operation << 25) | 0x7b : [],
+);
+
 /** As in gem5, every operation writes a0. */
 export function runM5Operation(hart: Emulator, operation: Operation, warn: (message: string) => void): void {
   const [first, second] = [hart.read(Register.A0), hart.read(Register.A1)];

@@ -18,6 +18,8 @@ export interface Environment {
   acceptsTrapHandler(hart: Emulator): boolean;
   /** A store has reached the range that memory watches. */
   onWatchedStore(hart: Emulator): void;
+  /** `hart.interruptAt` has come, and must be moved on. The instruction at `hart.pc` has not run. */
+  interrupt(): void;
   warn(message: string): void;
 }
 
@@ -49,6 +51,12 @@ export class SystemUnit implements SystemActions {
     this.counters.cycles = cycles;
     this.counters.instructions = this.hart.instructions;
     instruction.definition.act?.(this);
+  }
+
+  interrupt(): void {
+    this.atomics.dropReservation();
+    this.hart.abandonFor(this.hart.pc);
+    this.environment.interrupt();
   }
 
   environmentCall(): void {

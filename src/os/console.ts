@@ -2,6 +2,8 @@
 export interface Console {
   /** Fills `into` as far as the input goes, and returns the count: 0 at the end of input. */
   read(into: Uint8Array): number;
+  /** Defined if the input is a regular file, which the guest may then seek in and map. */
+  readonly inputFileSize?: number;
   /** `data` is valid only during the call. */
   write(stream: 1 | 2, data: Readonly<Uint8Array>): void;
   warn(message: string): void;
@@ -18,11 +20,23 @@ export function readerOf(input: Uint8Array): Console['read'] {
   };
 }
 
+/** Everything that a reader has to give. */
+export function readToEnd(read: Console['read']): Uint8Array {
+  const chunks: Uint8Array[] = [];
+  for (let count = 1; count > 0; ) {
+    const chunk = new Uint8Array(1 << 16);
+    count = read(chunk);
+    chunks.push(chunk.subarray(0, count));
+  }
+  return Buffer.concat(chunks);
+}
+
 /** The same console, but a warning that was given before is dropped. */
 export function warningOnce(console: Console): Console {
   const given = new Set<string>();
   return {
     read: (into) => console.read(into),
+    inputFileSize: console.inputFileSize,
     write: (stream, data) => console.write(stream, data),
     warn(message) {
       if (!given.has(message)) console.warn(message);

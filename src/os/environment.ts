@@ -60,6 +60,10 @@ export class GuestEnvironment implements Environment {
     this.htif?.poll();
   }
 
+  interrupt(): void {
+    this.linux.signals.interrupt();
+  }
+
   warn(message: string): void {
     this.guest.console.warn(message);
   }

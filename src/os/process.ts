@@ -78,6 +78,7 @@ export function startProcess(
   const files = new FileSystem(options, {
     argv,
     programFile: executable.file,
+    isBareMetal: executable.isBareMetal,
     sysroot,
     console,
     clock,

@@ -67,11 +67,24 @@ function runsByProgram({ points, runs }: Comparison): Result[][] {
   );
 }
 
+/** A program that failed may not have done its work, and a table is often copied without its warnings. */
+const statusOf = (runs: readonly Result[]): number =>
+  runs.find(({ exitCode }) => exitCode !== 0)?.exitCode ?? 0;
+
 /** `labels` has the heading, and then the words for each point. */
 function layOut(comparison: Comparison, [labelHeadings, ...labels]: string[][]): string[] {
   const programs = runsByProgram(comparison);
-  const blocks = programs.map((runs) => ({ title: printable(runs[0].program), programs: [runs] }));
-  if (programs.length > 1) blocks.push({ title: `geometric mean of ${programs.length} programs`, programs });
+  const blocks = programs.map((runs) => {
+    const status = statusOf(runs);
+    return {
+      title: printable(runs[0].program) + (status ? ` (exit status ${status})` : ''),
+      programs: [runs],
+    };
+  });
+  const failures = programs.filter(statusOf).length;
+  const caution = failures > 0 ? `, ${failures} with an exit status other than 0` : '';
+  if (programs.length > 1)
+    blocks.push({ title: `geometric mean of ${programs.length} programs${caution}`, programs });
 
   const figures = figureColumns(comparison);
   const rows = blocks.flatMap((block) =>

@@ -6,7 +6,7 @@ import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
 import { type Layer, layerOf } from './config/machine-file.js';
 import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
-import { inputReader } from './host-console.js';
+import { inputOf } from './host-console.js';
 
 import {
   checkOptions,
@@ -108,7 +108,7 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   );
   const results = await runInParallel(runs, {
     jobs,
-    readInput: inputReader(options.stdin),
+    input: inputOf(options.stdin),
     warn,
     onProgress,
   });

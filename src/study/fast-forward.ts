@@ -2,8 +2,11 @@
 import { SpeculaError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { Emulator } from '../isa/emulator.js';
-import { Marker } from '../isa/m5ops.js';
+import { Marker, RESET_WORDS } from '../isa/m5ops.js';
 import { Translator } from '../isa/translator/translator.js';
+import { Access } from '../mem/guest-memory.js';
+import type { Executable } from '../os/elf.js';
+import { bufferOf } from '../os/elf-tables.js';
 import { addressOf, functionNames } from '../os/symbols.js';
 import type { Program } from './program.js';
 
@@ -27,6 +30,20 @@ export function startingPc({ file, name }: Program, from: string | undefined): n
   throw new SpeculaError(
     `${name} has no symbol "${from}" for --from.${hint} Name a function that is not inlined, in a program ` +
       `that is not stripped, or give ${FIRST_MARKER} for the first m5 marker.`,
+  );
+}
+
+/** Whether a program's code seems to hold a marker that `m5:roi` could come to. */
+export function hasResetMarker({ segments }: Executable): boolean {
+  const holds = (code: Buffer, word: number): boolean => {
+    const bytes = new Uint8Array(Int32Array.of(word).buffer);
+    for (let at = code.indexOf(bytes); at >= 0; at = code.indexOf(bytes, at + 1))
+      if (at % 2 === 0) return true;
+    return false;
+  };
+  return segments.some(
+    ({ access, contents }) =>
+      access & Access.Execute && RESET_WORDS.some((word) => holds(bufferOf(contents), word)),
   );
 }
 

@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { readStdin } from '../base/descriptors.js';
 import { type Console, readerOf } from '../os/console.js';
@@ -6,6 +7,8 @@ import type { GuestOptions } from './options.js';
 export type OutputHandler = (stream: 'stdout' | 'stderr', data: Uint8Array) => void;
 
 const BUFFER_BYTES = 1 << 16;
+/** A file on stdin is held in memory. */
+const LARGEST_INPUT_FILE = 2 ** 30;
 
 /**
  * Fills the buffer unless the input ends or is a terminal. A pipe's chunks vary with the host's
@@ -20,21 +23,25 @@ function readInherited(into: Uint8Array): number {
   return filled;
 }
 
-export function inputReader(stdin: GuestOptions['stdin'] = ''): Console['read'] {
-  return typeof stdin === 'string' || stdin instanceof Uint8Array
-    ? readerOf(Buffer.from(stdin))
-    : readInherited;
+export interface Input {
+  readonly read: Console['read'];
+  /** Defined if it is a regular file. Anything else is a pipe to the guest. */
+  readonly fileSize: number | undefined;
 }
 
-/** Everything that a reader has to give. */
-export function readToEnd(read: Console['read']): Uint8Array {
-  const chunks: Uint8Array[] = [];
-  for (let count = 1; count > 0; ) {
-    const chunk = new Uint8Array(BUFFER_BYTES);
-    count = read(chunk);
-    chunks.push(chunk.subarray(0, count));
+function inheritedFileSize(): number | undefined {
+  try {
+    const stats = fstatSync(0);
+    return stats.isFile() && stats.size <= LARGEST_INPUT_FILE ? stats.size : undefined;
+  } catch {
+    return undefined;
   }
-  return Buffer.concat(chunks);
+}
+
+export function inputOf(stdin: GuestOptions['stdin'] = ''): Input {
+  return typeof stdin === 'string' || stdin instanceof Uint8Array
+    ? { read: readerOf(Buffer.from(stdin)), fileSize: undefined }
+    : { read: readInherited, fileSize: inheritedFileSize() };
 }
 
 /** Gathers the guest's output, which often comes a character at a time, and keeps its order. */
@@ -44,14 +51,18 @@ export class HostConsole implements Console {
   private stream: 1 | 2 = 1;
 
   constructor(
-    private readonly readInput: Console['read'],
+    private readonly input: Input,
     private readonly onOutput: OutputHandler,
     private readonly onWarning: (message: string) => void,
   ) {}
 
+  get inputFileSize(): number | undefined {
+    return this.input.fileSize;
+  }
+
   read(into: Uint8Array): number {
     this.flush();
-    return this.readInput(into);
+    return this.input.read(into);
   }
 
   write(stream: 1 | 2, data: Readonly<Uint8Array>): void {

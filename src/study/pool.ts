@@ -2,8 +2,8 @@
 import { pathToFileURL } from 'node:url';
 import type { Piscina } from 'piscina';
 import { SpeculaError } from '../base/errors.js';
-import type { Console } from '../os/console.js';
-import { readToEnd } from './host-console.js';
+import { readToEnd } from '../os/console.js';
+import type { Input } from './host-console.js';
 import { packagePath } from './package-files.js';
 import type { Result } from './result.js';
 import { sharedCopy } from './shared-bytes.js';
@@ -24,7 +24,7 @@ interface Run extends Pick<Task, 'job' | 'config' | 'stdin'> {
 interface PoolOptions {
   readonly jobs: number;
   /** The input of the runs that have none of their own. */
-  readonly readInput: Console['read'];
+  readonly input: Input;
   readonly warn: (message: string) => void;
   readonly onProgress: ((progress: PoolProgress) => void) | undefined;
 }
@@ -75,10 +75,17 @@ export async function runInParallel(runs: readonly Run[], options: PoolOptions):
 
   const runOne = async (lane: Lane, index: number): Promise<Result> => {
     const { job, config, label, stdin = commonInput } = runs[index];
-    const outcome = await lane.run({ job, config, stdin, progress: completed.subarray(index, index + 1) });
+    const fileSize = runs[index].stdin?.length ?? options.input.fileSize;
+    const outcome = await lane.run({
+      job,
+      config,
+      stdin,
+      fileSize,
+      progress: completed.subarray(index, index + 1),
+    });
     if ('refusal' in outcome) throw new SpeculaError(`${label}: ${outcome.refusal}`);
     if ('needsInput' in outcome) {
-      commonInput ??= sharedCopy(readToEnd(options.readInput));
+      commonInput ??= sharedCopy(readToEnd(options.input.read));
       return runOne(lane, index);
     }
     for (const warning of outcome.warnings) options.warn(`${job.program.name}: ${warning}`);

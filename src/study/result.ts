@@ -7,6 +7,7 @@ import { disassemble } from '../isa/disassembler.js';
 import type { Emulator } from '../isa/emulator.js';
 import { Signal } from '../isa/fault.js';
 import { Register } from '../isa/registers.js';
+import { WORKSPACE_BYTES } from '../mem/workspace.js';
 import { libraryFunctionAt } from '../os/process.js';
 import { functionAt } from '../os/symbols.js';
 import type { Slice } from './options.js';
@@ -62,6 +63,14 @@ export interface Result extends ExecutionResult, Statistics {
   renaming: WithStorage<Statistics['value']>;
 }
 
+const OVERFLOW_HINT = '. The stack has overflowed: link with -Wl,-z,stack-size=BYTES for a larger one';
+
+/** The workspace lies just below the stack. */
+function hasOverflowed(emulator: Emulator): boolean {
+  const depth = Number(emulator.read(Register.Sp)) - emulator.memory.workspace;
+  return emulator.fault?.signal === Signal.BadAccess && depth >= 0 && depth < WORKSPACE_BYTES;
+}
+
 async function describeFault(emulator: Emulator, { file }: Program): Promise<GuestFault | null> {
   if (!emulator.fault) return null;
   const { instruction, signal, cause } = emulator.fault;
@@ -75,7 +84,7 @@ async function describeFault(emulator: Emulator, { file }: Program): Promise<Gue
     pc: hex(instruction.pc),
     function: holder ?? null,
     instruction: wasFetched ? disassemble(instruction) : null,
-    cause: caller === undefined ? cause : `${cause} (the return address is in ${caller})`,
+    cause: `${cause}${caller === undefined ? '' : ` (the return address is in ${caller})`}${hasOverflowed(emulator) ? OVERFLOW_HINT : ''}`,
   };
 }
 

@@ -10,7 +10,7 @@ import type { Marker } from '../isa/m5ops.js';
 import type { GuestFileOptions } from '../os/files/options.js';
 import { startProcess } from '../os/process.js';
 import { createLoadPredictors } from '../predict/registry.js';
-import { FastForward, type ProgressHandler } from './fast-forward.js';
+import { FastForward, hasResetMarker, type ProgressHandler } from './fast-forward.js';
 import type { HostConsole } from './host-console.js';
 import type { Slice } from './options.js';
 import type { Program } from './program.js';
@@ -34,10 +34,16 @@ function checkReached(emulator: Emulator, { program }: Job, start: number): void
 
 /** The fields that say what the guest's markers did, with a warning if the result may surprise. */
 function describeMarkers<Counts extends object>(
-  { dumps, isMarked, hasMissedRegion, hasDroppedRegion }: Measurement<Counts>,
+  { dumps, isMarked, hasMissedRegion, hasDroppedRegion, hasSeenReset }: Measurement<Counts>,
+  guest: Emulator,
+  { program }: Job,
   console: HostConsole,
 ): { marked: boolean; dumps: Counts[] } {
-  if (hasMissedRegion) {
+  if (guest.exitCode === undefined && !hasSeenReset && hasResetMarker(program.executable)) {
+    console.warn(
+      '--limit ended the run before any m5 marker in the program was reached. --from m5:roi starts at the first',
+    );
+  } else if (hasMissedRegion) {
     console.warn(
       "the guest's region of interest ended before the measurement began. Lower --skip or --warmup",
     );
@@ -101,7 +107,7 @@ export async function runFunctional(
     const counts = measurement.result(sofar()) ?? sofar();
     return {
       ...counts,
-      ...describeMarkers(measurement, console),
+      ...describeMarkers(measurement, guest, job, console),
       host: hostSince(startedAt, guest.instructions),
     };
   });
@@ -139,7 +145,7 @@ export async function runTimed(
       return {
         statistics: measured ?? nothing,
         chooser: pipeline.chooser,
-        markers: describeMarkers(measurement, console),
+        markers: describeMarkers(measurement, guest, job, console),
         host: hostSince(startedAt, pipeline.counts.instructions),
       };
     },

@@ -1,7 +1,8 @@
 /** The jobs behind `specula run` and `specula exec`. */
 import { z } from 'zod';
 import { writeAll } from '../base/descriptors.js';
-import { HostConsole, inputReader, type OutputHandler } from './host-console.js';
+import { readerOf } from '../os/console.js';
+import { HostConsole, inputOf, type OutputHandler } from './host-console.js';
 import { CALLBACK, checkOptions, GUEST_OPTIONS, type GuestOptions, machineOf, warnerOf } from './options.js';
 import type { ExecutionResult, Result } from './result.js';
 import { runFunctional, runTimed } from './run.js';
@@ -24,8 +25,9 @@ async function prepare(command: 'run' | 'exec', options: RunOptions) {
   const warn = warnerOf(options);
   const loader = new WorkloadLoader(command, options, warn);
   const config = machineOf(options);
-  const [{ job, stdin = options.stdin }] = await loader.load(options.program);
-  const console = new HostConsole(inputReader(stdin), options.onOutput ?? passThrough, warn);
+  const [{ job, stdin }] = await loader.load(options.program);
+  const input = stdin ? { read: readerOf(stdin), fileSize: stdin.length } : inputOf(options.stdin);
+  const console = new HostConsole(input, options.onOutput ?? passThrough, warn);
   return {
     job,
     config,

@@ -11,6 +11,8 @@ export interface Task {
   readonly config: MachineConfig;
   /** Undefined until some guest has asked for input. */
   readonly stdin: Uint8Array | undefined;
+  /** Defined if the input is a regular file. */
+  readonly fileSize: number | undefined;
   /** One shared number: the instructions completed so far. */
   readonly progress: Float64Array;
 }
@@ -27,10 +29,10 @@ function refuseToRead(): never {
   throw new NeedsInput();
 }
 
-export default async function runTask({ job, config, stdin, progress }: Task): Promise<Outcome> {
+export default async function runTask({ job, config, stdin, fileSize, progress }: Task): Promise<Outcome> {
   const warnings = new Set<string>();
   const console = new HostConsole(
-    stdin ? readerOf(stdin) : refuseToRead,
+    { read: stdin ? readerOf(stdin) : refuseToRead, fileSize },
     () => {},
     (message) => warnings.add(message),
   );

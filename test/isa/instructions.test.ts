@@ -240,6 +240,12 @@ describe.each(Object.entries(EXECUTORS))('system instructions in the %s', (_mode
     expect(results).toEqual([0n, 3n, 4n]);
   });
 
+  it('count on from what is written to minstret', async () => {
+    expect((await resultsOf('nop\ncsrwi minstret, 9\nnop\nnop\ncsrr s0, minstret', ['s0'])).results).toEqual([
+      11n,
+    ]);
+  });
+
   it('run rewritten code after fence.i, as QEMU does', async () => {
     const { elf, results } = await resultsOf(
       `li s0, 0\nli s1, 2\n1: addi s0, s0, 1\nfence\nfence.tso\nla t0, 1b\nlw t1, 2f\nsw t1, 0(t0)\nfence.i

@@ -21,7 +21,7 @@ it.each([
     expect(stderr).toMatch(/^program exited with status 0/);
     return { ...JSON.parse(readFileSync(json, 'utf8')), host: null, output: readFileSync(output, 'utf8') };
   };
-  const first = run(folderWith({ a: '1', b: '22', c: '333' }), elf, 'umask 022; "$@" | cat > "$output"', {
+  const first = run(folderWith({ a: '1', b: '22', c: '333' }), elf, 'umask 022; "$@" < a | cat > "$output"', {
     PATH: process.env.PATH,
   });
   expect(first.output).toMatch(/^Wed Jan {2}1 00:00:00 2025\nprogram /);

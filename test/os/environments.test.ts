@@ -137,7 +137,7 @@ describe.each(JOBS)('%s: a picolibc program', (job) => {
     expect(JSON.parse(stdout).instructions).toBeLessThan(5000);
     expect(specula([job, path, '--', 'a', 'b'])).toMatchObject({
       status: 139,
-      stderr: expect.stringMatching(/ in depth.*store to 0x7f7e/),
+      stderr: expect.stringMatching(/ in depth.*store to 0x7f7e.*stack has overflowed/),
     });
   });
 

@@ -36,6 +36,28 @@ async function expectAnswers(steps, options) {
   return run;
 }
 
+it('a guest cannot plant a link or a folder at a name that its next run is given', async () => {
+  const { folder, out } = scene();
+  const args = ['direct', 'moved', 'chained', '../out/result'];
+  const plant = [
+    ['symlink ../out/other direct', 'ok'],
+    ['symlink ../out/other sub/harmless', 'ok'],
+    ['rename sub/harmless moved', 'ok'],
+    ['symlink door/other chained', 'ok'],
+    ['symlink other ../out/result', 'EACCES'],
+    ['mkdir ../out/result', 'EACCES'],
+    ['rename sub ../out/result', 'EACCES'],
+  ];
+  await expectAnswers(plant, { folder, args });
+  const reads = [
+    ['read direct', 'ENOENT'],
+    ['read moved', 'ENOENT'],
+    ['read chained', 'EACCES'],
+  ];
+  await expectAnswers(reads, { folder, args });
+  expect(readdirSync(out)).toEqual(['other', 'secret']);
+});
+
 describe.each([false, true])('with isPrivate %s', (isPrivate) => {
   it('nothing leads out of the working folder, and what is outside does not show', async () => {
     const { top, folder, out } = scene();

@@ -25,6 +25,14 @@ const comparison = () => ({
   ],
 });
 
+it('marks a program that exited with an error, and the mean that it enters', () => {
+  const failed = comparison();
+  failed.runs[2].exitCode = 127;
+  expect(comparisonTable(failed, 80)).toMatch(
+    /\nsecond \(exit status 127\)\n.*2 programs, 1 with an exit status other than 0\n/s,
+  );
+});
+
 it('shows ratios and their geometric means, worked out on paper', () => {
   expect(comparisonTable(comparison(), 80).split('\n').slice(0, 16)).toEqual([
     'first',

@@ -65,6 +65,12 @@ describe.each([
     expect((await resultOf(parts, { skip: 1000 })).warnings).toEqual([expect.stringMatching(/ended before/)]);
   });
 
+  it('warns if --limit ends the run before the region', async () => {
+    const { warnings } = await resultOf([work(700), RESET, work(50)], { limit: 100 });
+    expect(warnings).toEqual([expect.stringContaining('--from m5:roi')]);
+    expect((await resultOf([work(700)], { limit: 100 })).warnings).toEqual([]);
+  });
+
   it('writes a0, fails with the code, and warns of what it leaves out', async () => {
     const result = await resultOf(['li a0, 5\n.word 0x8600007b\naddi a1, a0, 7\n.word 0x4400007b']);
     expect(result).toMatchObject({ exitCode: 7, instructions: 4, warnings: [expect.stringMatching(/0x43/)] });

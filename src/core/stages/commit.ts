@@ -5,6 +5,7 @@ import { checkAddress, checkNextPc, checkResult, checkStoreData } from '../commi
 import type { Load, Store } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Serializer } from '../serializer.js';
+import { NextPc } from '../state/trace.js';
 import type { Uop } from '../state/window.js';
 
 /** Retires instructions in order. Only here does anything leave the model: stores, calls, faults. */
@@ -34,7 +35,8 @@ export class Commit {
     for (let uop = window.at(window.committed); count < room; uop = uop.next) {
       if (uop.isDone !== true || uop.stageAt > now) break;
       const { kind, rd } = uop.instruction;
-      if (uop.faults || kind >= Kind.System) {
+      const isInterrupted = uop.effect.nextPc === NextPc.Stopped && pipeline.emulator.isInterruptDue();
+      if (uop.faults || kind >= Kind.System || isInterrupted) {
         window.committed = (window.committed + count) | 0;
         if (count > 0) this.lastCommitAt = now;
         return this.retireAlone(uop, now) || count > 0;

@@ -69,8 +69,9 @@ export class Translator {
       if (hart.code.generation !== this.generation) this.forget();
       const first = hart.code.at(hart.pc);
       const left = Math.min(end - hart.instructions, MOST_COUNTED) | 0;
-      hasJustLeft = first.heat === TRANSLATED && left > REGION_LIMIT && !hasJustLeft;
-      if (hasJustLeft) this.enter(left - REGION_LIMIT);
+      const budget = Math.min(left, hart.interruptAt - hart.instructions) - REGION_LIMIT;
+      hasJustLeft = first.heat === TRANSLATED && budget > 0 && !hasJustLeft;
+      if (hasJustLeft) this.enter(budget);
       else if (!this.interpret(first, left)) {
         hart.stepAlone(hart.instructions);
         if (hart.marker !== Marker.None) return hart.marker;

@@ -6,7 +6,7 @@ import type { Descriptors } from './descriptors.js';
 import { Device, FileNode, FileType } from './nodes.js';
 import { Open, OpenFile } from './open-file.js';
 
-/** Always a pipe to the guest, so that it buffers the same way whatever the host's stream is. */
+/** A pipe to the guest, so that it buffers the same way whatever the host's stream is. */
 export class StandardStream extends OpenFile {
   constructor(
     private readonly console: Console,

@@ -31,6 +31,7 @@ export class Entries {
 
   makeDirectory(location: Location, mode: number): void {
     const place = this.vacancy(location);
+    this.checkWholeFolder(place);
     const directory = new Directory(place.directory.device, this.permissionsFor(mode));
     this.host.createDirectory(place, directory);
     this.add(place, directory);
@@ -39,6 +40,7 @@ export class Entries {
   makeLink(target: string, location: Location): void {
     if (target === '') fail(Errno.ENOENT);
     const place = this.vacancy(location);
+    this.checkWholeFolder(place);
     const link = new Link(target);
     this.host.createLink(place, link);
     this.add(place, link);
@@ -52,6 +54,7 @@ export class Entries {
     if (!(node instanceof RegularFile || node instanceof Link)) fail(Errno.EPERM);
     this.denials.check(from.path, from.reach, Reach.Writable);
     if (from.directory.device !== to.directory.device) fail(Errno.EXDEV);
+    if (node instanceof Link) this.checkWholeFolder(to);
     // Some hosts would follow a symbolic link here, so it is copied.
     if (node instanceof Link) this.host.createLink(to, node);
     else this.host.link(from, to);
@@ -71,6 +74,7 @@ export class Entries {
     const [from, to] = [source, target].map((location) => this.names.resolve(location, false, Intent.Use));
     const node = existing(from);
     for (const place of [from, to]) this.checkEntry(place);
+    if (!(node instanceof RegularFile)) this.checkWholeFolder(to);
     if (from.directory.device !== to.directory.device) fail(Errno.EXDEV);
     if (to.node && !mayReplace) fail(Errno.EEXIST);
     if (to.node === node) return;
@@ -90,6 +94,11 @@ export class Entries {
     if (name === '.' || (node instanceof Directory && node.granted !== undefined)) fail(Errno.EBUSY);
     if (directory.links === 0) fail(Errno.ENOENT);
     if (!(directory.permissions & Permission.Write)) fail(Errno.EACCES);
+  }
+
+  /** A name that was granted alone, as an argument, is for a regular file. */
+  private checkWholeFolder({ path, directory }: Place): void {
+    if (directory.reach !== Reach.Writable) this.denials.outside(path);
   }
 
   private checkReplaceable(place: Place, isDirectory: boolean): void {

@@ -1,6 +1,7 @@
 /** A guest's files, found and opened with Linux's rules and errors. Every environment uses it. */
+import { existsSync } from 'node:fs';
 import type { Clock } from '../clock.js';
-import type { Console } from '../console.js';
+import { type Console, readToEnd } from '../console.js';
 import { attempt, Errno, fail } from '../errno.js';
 import type { SeededBytes } from '../random.js';
 import { Denials } from './denials.js';
@@ -12,11 +13,13 @@ import { existing, Intent, type Location, Namespace, type Place } from './namesp
 import { Device, Directory, type FileNode, Link, Permission, Reach, RegularFile } from './nodes.js';
 import { Open, OpenDirectory, OpenFile, OpenRegularFile } from './open-file.js';
 import type { GuestFileOptions } from './options.js';
-import { pathForUser } from './paths.js';
+import { bytesOf, pathForUser } from './paths.js';
 
 export interface Surroundings {
   readonly argv: readonly string[];
   readonly programFile: Uint8Array;
+  /** A board's input is its console, which cannot seek. */
+  readonly isBareMetal: boolean;
   readonly sysroot: string | undefined;
   readonly console: Console;
   readonly clock: Clock;
@@ -29,14 +32,17 @@ const ACCOUNT_FILES = /^\/etc\/(passwd|group|hosts)$/;
 /** A directory has a reach of its own, apart from its entry's. */
 const reachOfNode = ({ node, reach }: Place): Reach => (node instanceof Directory ? node.reach : reach);
 
-function programNode(bytes: Uint8Array): RegularFile {
+/** A file that cannot change. It asks for its bytes only when the guest reads them. */
+function fixedFile(permissions: number, size: number, load: () => Uint8Array): RegularFile {
   const refuse = (): never => fail(Errno.EACCES);
+  let bytes: Uint8Array | undefined;
   const read = (into: Uint8Array, position: number): number => {
+    bytes ??= load();
     const piece = bytes.subarray(position, position + into.length);
     into.set(piece);
     return piece.length;
   };
-  return new RegularFile(0o555, { size: bytes.length, read, write: refuse, resize: refuse });
+  return new RegularFile(permissions, { size, read, write: refuse, resize: refuse });
 }
 
 export class FileSystem {
@@ -51,20 +57,24 @@ export class FileSystem {
 
   constructor(
     options: GuestFileOptions | undefined,
-    { argv, programFile, sysroot, console, clock, random }: Surroundings,
+    { argv, programFile, isBareMetal, sysroot, console, clock, random }: Surroundings,
   ) {
     [this.clock, this.console] = [clock, console];
     for (const stream of [0, 1, 2] as const)
       this.descriptors.set(stream, new StandardStream(console, stream));
+    if (console.inputFileSize !== undefined && !isBareMetal) {
+      const input = fixedFile(0o444, console.inputFileSize, () => readToEnd(console.read));
+      this.descriptors.set(0, new OpenRegularFile(input, Open.ReadOnly, '/dev/stdin', clock));
+    }
     this.denials = new Denials(console.warn);
     const residents = {
       argv,
       sysroot,
-      program: programNode(programFile),
+      program: fixedFile(0o555, programFile.length, () => programFile),
       devices: createDevices(this.descriptors, random),
     };
     this.names = new Namespace(options, residents, this.denials);
-    this.host = new HostChanges(options?.isPrivate ?? true);
+    this.host = new HostChanges(options?.isPrivate ?? true, console.warn);
     this.entries = new Entries(this.names, this.host, this.denials, clock);
   }
 
@@ -207,7 +217,8 @@ export class FileSystem {
   }
 
   private failToFind({ path, directory, name }: Place): never {
-    if (this.names.mayBeHostsTmp(directory, name))
+    // tmpfile looks for names that are free, which is no cause for a warning.
+    if (this.names.mayBeHostsTmp(directory, name) && existsSync(bytesOf(`/tmp/${name}`)))
       this.denials.tell(path, "its /tmp is private, and starts empty. To share the host's, use --allow /tmp");
     return fail(Errno.ENOENT);
   }

@@ -14,7 +14,9 @@ import { HostContents } from './contents.js';
 import type { Place } from './namespace.js';
 import { Directory, type FileNode, type Link, RegularFile } from './nodes.js';
 import { OverlayBudget, OverlayContents } from './overlay.js';
-import { bytesOf } from './paths.js';
+import { bytesOf, componentsOf } from './paths.js';
+
+const NOWHERE = '.specula-dropped-link';
 
 const checkWritable = (path: string): void => onHost(() => accessSync(bytesOf(path), constants.W_OK));
 
@@ -31,7 +33,10 @@ function moveTo(node: FileNode, hostPath: string | undefined): void {
 export class HostChanges {
   private readonly budget = new OverlayBudget();
 
-  constructor(private readonly isPrivate: boolean) {}
+  constructor(
+    private readonly isPrivate: boolean,
+    private readonly warn: (message: string) => void,
+  ) {}
 
   fileInMemory(permissions: number): RegularFile {
     return new RegularFile(permissions, new OverlayContents(this.budget));
@@ -60,8 +65,16 @@ export class HostChanges {
     directory.hostPath = this.change(place, (path) => mkdirSync(path, directory.permissions & 0o777));
   }
 
+  /** A later run would trust a link that its arguments name, so the host gets none that could lead out. */
   createLink(place: Place, link: Link): void {
-    link.hostPath = this.change(place, (path) => symlinkSync(bytesOf(link.target), path));
+    const couldLeadOut = link.target.startsWith('/') || componentsOf(link.target).includes('..');
+    link.hostPath = this.change(place, (path) =>
+      symlinkSync(bytesOf(couldLeadOut ? NOWHERE : link.target), path),
+    );
+    if (couldLeadOut && link.hostPath !== undefined)
+      this.warn(
+        'the guest made a symbolic link that is absolute or has "..", which leads nowhere once the run ends',
+      );
   }
 
   link(from: Place, to: Place): void {

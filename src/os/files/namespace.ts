@@ -62,6 +62,8 @@ export class Namespace {
   private readonly workingFolder: Directory;
   readonly privateTmp = ownDirectory(Reach.Writable);
   private readonly sysroot: Directory | undefined;
+  /** The arguments and `--allow` folders. */
+  private readonly named: readonly string[];
   /** The guest's own entries of `/`. */
   private readonly mounts = new Map<string, Directory>();
 
@@ -76,6 +78,7 @@ export class Namespace {
       ? sandbox.grantFolder(this.tree.root, options.folder, 'the working folder')
       : Object.assign(ownDirectory(Reach.Writable), { parent: this.tree.root });
     this.current = this.workingFolder;
+    this.named = [...argv.slice(1), ...(options?.allow ?? [])];
     if (options) {
       for (const folder of options.allow) sandbox.grantFolder(this.workingFolder, folder, '--allow');
       for (const argument of argv.slice(1)) sandbox.grantArgument(this.workingFolder, argument);
@@ -103,12 +106,15 @@ export class Namespace {
   resolve({ path, start = this.current }: Location, follows: boolean, intent: Intent): Place {
     if (path === '') fail(Errno.ENOENT);
     if (path.length > LONGEST_PATH) fail(Errno.ENAMETOOLONG);
+    // A shell's <(command) is a pipe of the host's.
+    if (path.startsWith('/dev/fd/') && this.named.includes(path)) this.denials.special(path);
     const { sysroot, tree } = this;
     if (!path.startsWith('/')) return this.walk(start, tree.root, path, follows, intent);
     if (sysroot && !this.mounts.has(componentsOf(path)[0])) {
       const place = attempt(() => this.walk(sysroot, sysroot, path, follows, Intent.Look));
       if (place?.node) return place;
     }
+    if (intent !== Intent.Use && this.isHostsOwn(path)) fail(Errno.ENOENT);
     return this.walk(tree.root, tree.root, path, follows, intent);
   }
 
@@ -119,6 +125,14 @@ export class Namespace {
       names.unshift(at.name);
     }
     return directory === this.workingFolder ? WORKING_FOLDER : `/${names.join('/')}`;
+  }
+
+  /** Working in `/` or `/usr` must not show a library the host's own files, which would change the run. */
+  private isHostsOwn(path: string): boolean {
+    const { workingFolder, tree } = this;
+    const isNearRoot = workingFolder === tree.root || workingFolder.parent === tree.root;
+    if (!isNearRoot || !isProbe(path) || this.mounts.has(componentsOf(path)[0])) return false;
+    return !this.named.some((text) => text.endsWith(path) || (text !== '' && path.startsWith(text)));
   }
 
   /** Through `own`, the guest still reaches whatever it was granted in the host's directory of that name. */

@@ -13,7 +13,7 @@ interface Found {
   readonly directory: Directory;
   readonly name: string;
   readonly node: FileNode | undefined;
-  /** A link led here from a folder that guests write to, so an earlier guest may have made it. */
+  /** A link led here from a folder that guests write to, so an earlier guest may have moved it there. */
   readonly isSuspect: boolean;
 }
 
@@ -61,14 +61,21 @@ export class Sandbox {
   grantArgument(start: Directory, argument: string): void {
     const spellings = [argument, /=(.+)/s.exec(argument)?.[1], /^-\w([./].+)/s.exec(argument)?.[1]];
     for (const path of spellings) {
-      const found = path && !GUESTS_OWN.test(path) ? this.follow(start, path, true) : undefined;
+      const found =
+        path && !GUESTS_OWN.test(path) ? this.follow(start, path, true, this.tree.root, true) : undefined;
       if (!found || (found.node && !(found.node instanceof RegularFile))) continue;
       show(found.directory, found.name, found.isSuspect ? Reach.ReadOnly : Reach.Writable);
     }
   }
 
   /** Follows a path as the host would. With `shows`, the guest may then take the same way. */
-  private follow(start: Directory, path: string, shows: boolean, root = this.tree.root): Found | undefined {
+  private follow(
+    start: Directory,
+    path: string,
+    shows: boolean,
+    root = this.tree.root,
+    isArgument = false,
+  ): Found | undefined {
     const pending = componentsOf(pathFromText(path));
     let directory = path.startsWith('/') ? root : start;
     let [links, isSuspect] = [0, false];
@@ -79,6 +86,8 @@ export class Sandbox {
       if (shows) show(directory, name, Reach.Passage);
       if (node instanceof Directory) directory = node;
       else if (node instanceof Link && ++links <= MOST_LINKS) {
+        // An earlier guest could have made the first of two, to get through the user's own.
+        if (isSuspect && directory.reach === Reach.Writable && isArgument) return undefined;
         isSuspect ||= directory.reach === Reach.Writable;
         pending.unshift(...componentsOf(node.target));
         if (node.target.startsWith('/')) directory = root;

@@ -22,7 +22,7 @@ const NAMES = new Map(
 /** The system calls of Linux and of the proxy kernel, by number. */
 export class LinuxCalls {
   private readonly handlers = new Map<number, Handler | undefined>();
-  private readonly signals: Signals;
+  readonly signals: Signals;
   private readonly args = new Arguments();
 
   constructor(private readonly guest: Guest) {

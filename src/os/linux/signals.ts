@@ -1,4 +1,4 @@
-/** Signals that the guest sends itself, and those of its timers. They arrive as a system call returns. */
+/** Signals that the guest sends itself, which arrive as the call returns, and those of its timers. */
 import { Signal } from '../../isa/fault.js';
 import type { Guest } from '../guest.js';
 import { BadPointer } from '../guest-bytes.js';
@@ -106,6 +106,12 @@ export class Signals {
     });
   }
 
+  /** A timer is due, between two instructions. */
+  interrupt(): void {
+    this.resumesAt = this.guest.hart.pc >>> 0;
+    this.deliver();
+  }
+
   /** Called once a system call has its result. */
   deliver(): void {
     const { hart, clock } = this.guest;
@@ -125,6 +131,7 @@ export class Signals {
     }
     if (this.resumesAt !== undefined && !hart.fault) hart.continueAt(this.resumesAt | 0);
     this.resumesAt = undefined;
+    hart.interruptAt = hart.instructions + Math.min(...this.timers.map(({ due }) => due)) - clock.elapsed;
   }
 
   private isIgnored(signal: number): boolean {

@@ -21,7 +21,7 @@ const inMicroseconds = ({ seconds, nanoseconds }: Time): number[] => [
   Math.floor(nanoseconds / 1000),
 ];
 
-export function timeCalls({ bytes, clock, console }: Guest, signals: Signals): Handlers {
+export function timeCalls({ bytes, clock }: Guest, signals: Signals): Handlers {
   const read = (id: number): Time => {
     if (id > LAST_CLOCK) fail(Errno.EINVAL);
     if (isWallClock(id)) return clock.now;
@@ -48,7 +48,7 @@ export function timeCalls({ bytes, clock, console }: Guest, signals: Signals): H
     const [interval, delay] = [0, 2].map((at) => words[at] * NANOSECONDS_PER_SECOND + words[at + 1] * 1000);
     timer.interval = interval;
     timer.due = delay === 0 ? Infinity : clock.elapsed + delay;
-    if (delay > 0) console.warn("the guest set a timer, whose signal waits for the guest's next system call");
+
     return 0;
   };
 
