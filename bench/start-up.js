@@ -21,12 +21,14 @@ export function benchStartUp(folder) {
     `.globl a_function_that_nothing_calls_${n}\na_function_that_nothing_calls_${n}: .fill 24, 4, 0x13\nret\n`;
   writeFileSync(ballast, Array.from({ length: IDLE_FUNCTIONS }, idle).join(''));
   const [small, large] = [build(folder, 'small', ['-static']), build(folder, 'large', ['-static', ballast])];
+  const dynamic = build(folder, 'dynamic', []);
   const size = `${(statSync(large).size / 1e6).toFixed(0)} MB`;
   const commands = Object.entries({
     'node -e 0': ['-e', '0'],
     'exec, static': [COMMAND, 'exec', small],
-    'exec, dynamic': [COMMAND, 'exec', build(folder, 'dynamic', [])],
+    'exec, dynamic': [COMMAND, 'exec', dynamic],
     'run, static': [COMMAND, 'run', small],
+    'run, dynamic': [COMMAND, 'run', dynamic],
     [`exec, ${size}`]: [COMMAND, 'exec', large],
     '  with --from main': [COMMAND, 'exec', large, '--from', 'main'],
     [`run, ${size}`]: [COMMAND, 'run', large],
