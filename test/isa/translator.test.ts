@@ -21,9 +21,9 @@ it.each(seeds(12))(
   "a random program (%i) stops at each count in the interpreter's state, and prints QEMU's",
   async (seed) => {
     const random = randomFrom(SEED + seed);
-    const elf = randomProgram(random);
+    const elf = randomProgram(random, 20);
     const counts = seeds(200).map(() =>
-      random.pick([1, 401, 402, random.between(400, 1500), random.between(400, 1500)]),
+      random.pick([1, 401, random.between(400, 700), random.between(400, 4000)]),
     );
     const statesUnder = async (policy) => {
       const states = [];
@@ -42,7 +42,7 @@ it.each(seeds(12))(
       const { states, output, translator } = await statesUnder(policy);
       expect(states).toEqual(expected);
       expect(output).toEqual(qemu(elf));
-      expect(translator.translatedInstructions).toBeGreaterThan(0);
+      expect(translator.translatedInstructions).toBeGreaterThan(expected.at(-1).instructions / 4);
     }
   },
 );

@@ -32,7 +32,7 @@ const BRANCHES = ['beq', 'bne', 'blt', 'bge', 'bltu', 'bgeu'];
 const ARENA_BYTES = 128;
 const STATE_BYTES = ARENA_BYTES + 8 * (DATA.length + FLOATS.length);
 
-export function randomProgram({ between, pick, chance, word }) {
+export function randomProgram({ between, pick, chance, word }, scale = 1) {
   let labels = 0;
   const label = () => `L${labels++}`;
   const data = () => pick(DATA);
@@ -103,7 +103,7 @@ export function randomProgram({ between, pick, chance, word }) {
     `${name}:\naddi sp, sp, -16\nsd ra, 8(sp)\n${block(between(1, 6), 2)}\nld ra, 8(sp)\naddi sp, sp, 16\nret`;
 
   return assemble(
-    `la s0, arena\nla s1, cells\nla s2, _start\nmv t2, s0\nli s3, ${between(20, 45)}
+    `la s0, arena\nla s1, cells\nla s2, _start\nmv t2, s0\nli s3, ${scale * between(20, 45)}
     ${DATA.map((register) => `li ${register}, ${word()}`).join('\n')}
     outer:\n${block(between(15, 35), 0)}\naddi s3, s3, -1\nbnez s3, outer
     ${DATA.map((register, index) => `sd ${register}, ${ARENA_BYTES + 8 * index}(s0)`).join('\n')}
