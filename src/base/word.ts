@@ -51,6 +51,11 @@ export function multiply(out: Word, aLo: number, aHi: number, bLo: number, bHi: 
   out.hi = (multiplyHigh32(aLo, bLo) + Math.imul(aLo, bHi) + Math.imul(aHi, bLo)) | 0;
 }
 
+/** Shift counts are taken modulo 32, which picks the byte within either half. */
+export function byteOf({ lo, hi }: Word, index: number): number {
+  return ((index < 4 ? lo : hi) >>> (8 * index)) & 0xff;
+}
+
 /** What fills a register above the bytes that are loaded. Ones box a single-precision number. */
 export const enum Extension {
   Sign,

@@ -41,6 +41,7 @@ export class BranchResolver {
       uop.followedPc = uop.nextPc;
       this.recovery.squashAfter(uop, uop.nextPc);
       pipeline.branches.correct(uop);
+      pipeline.path.report(uop);
     }
     pipeline.markDone(uop, pipeline.clock.now);
   };

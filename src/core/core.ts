@@ -1,6 +1,7 @@
 import type { Emulator } from '../isa/emulator.js';
 import { BranchResolver } from './branch-resolver.js';
 import { deadlockError } from './deadlock.js';
+import { Bypasser } from './lsu/bypass.js';
 import { LoadUnit } from './lsu/load-unit.js';
 import { StoreUnit } from './lsu/store-unit.js';
 import { Measurement } from './measurement.js';
@@ -55,13 +56,14 @@ export class Core {
     const recovery = new Recovery(pipeline, this.fetch);
     const resolver = new BranchResolver(pipeline, recovery);
     const loadUnit = new LoadUnit(pipeline, recovery);
+    const bypasser = new Bypasser(pipeline, recovery);
     this.storeUnit = new StoreUnit(pipeline, recovery);
     this.decode = new Decode(pipeline, this.fetch);
     this.rename = new Rename(pipeline);
-    this.dispatch = new Dispatch(pipeline, loadUnit);
+    this.dispatch = new Dispatch(pipeline, loadUnit, bypasser);
     this.issue = new Issue(pipeline);
     this.memory = new MemoryStage(pipeline, loadUnit, this.storeUnit);
-    this.verify = new Verify(pipeline, recovery, resolver, loadUnit);
+    this.verify = new Verify(pipeline, recovery, resolver, loadUnit, bypasser);
     this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, this.storeUnit, this.verify);
     this.commit = new Commit(pipeline, new Serializer(pipeline, this.fetch));
   }
@@ -75,12 +77,13 @@ export class Core {
     const { pipeline, commit } = this;
     // Both ends are taken within commit, so the warm-up ends without disturbing the pipeline.
     const sofar = (): Statistics => snapshot(pipeline, pipeline.clock.now + 1);
-    const startLimit = (): void => {
+    const startAfresh = (): void => {
+      pipeline.counts.aliasing.forgetLoads();
       commit.mark = limit === undefined ? -1 : pipeline.counts.instructions + limit;
     };
     const begin = (counts: Statistics): void => {
       measurement.begin(counts);
-      startLimit();
+      startAfresh();
     };
     commit.mark = warmup;
     if (warmup === 0) begin(snapshot(pipeline, 0));
@@ -90,7 +93,7 @@ export class Core {
       return false;
     };
     commit.onMarker = (marker) => {
-      if (measurement.mark(marker, sofar())) startLimit();
+      if (measurement.mark(marker, sofar())) startAfresh();
     };
 
     while (this.runSlice()) onProgress(pipeline.counts.instructions);
@@ -117,7 +120,7 @@ export class Core {
   /** One cycle. Later stages go first, so nothing passes two at once. Returns whether any was busy. */
   private readonly tick = (now: number): boolean => {
     let isBusy = this.writeback.tick(now);
-    if (isBusy) this.verify.tick();
+    if (this.verify.tick()) isBusy = true;
     if (this.commit.tick(now)) isBusy = true;
     if (this.commit.hasStopped) return true;
     if (this.memory.tick(now)) isBusy = true;

@@ -10,7 +10,7 @@ import { Execution, type Uop } from './state/window.js';
 const LOAD_WAITS: Record<LoadState, string> = {
   [LoadState.Idle]: 'its address',
   [LoadState.Waiting]: 'an older store or a cache port',
-  [LoadState.Delayed]: 'the TLB or an MSHR',
+  [LoadState.Delayed]: 'the TLB, an MSHR or a wake-up message',
   [LoadState.InFlight]: 'its data',
   [LoadState.Loaded]: 'its guesses to be verified',
 };

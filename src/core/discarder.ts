@@ -11,7 +11,7 @@ export class Discarder {
 
   /** Removes every instruction from `position` on, youngest first, undoing all that each had done. */
   readonly discardFrom = (position: number): void => {
-    const { window, branches, stores, registers, reissues } = this.pipeline;
+    const { window, branches, stores, registers, organisation, lsq, reissues } = this.pipeline;
     for (let at = window.fetched; at !== position; ) {
       at = (at - 1) | 0;
       const uop = window.at(at);
@@ -24,11 +24,13 @@ export class Discarder {
       }
     }
     window.fetched = window.decoded = window.renamed = window.dispatched = position;
+    organisation.discardFrom(position);
+    lsq.discardFrom(position);
     if (reissues && isBefore(stores.tail, stores.settled)) stores.settled = stores.tail;
   };
 
   private undoDispatch(uop: Uop): void {
-    const { scheduler, loads, stores, chooser } = this.pipeline;
+    const { scheduler, loads, stores, lsq, path, chooser, dependence } = this.pipeline;
     scheduler.remove(uop);
     uop.finishesAt = Cycle.Never;
     if (uop.instruction.kind === Kind.Load) {
@@ -36,10 +38,16 @@ export class Discarder {
       load.state = LoadState.Idle;
       load.dueAt = Cycle.Never;
       loads.tail = uop.queuePosition;
+      lsq.withdrawLoad(load);
       chooser.squashLoad(load);
+      if (load.isFetched) dependence.squashLoad?.(load);
+      load.isFetched = false;
     } else if (uop.instruction.kind === Kind.Store) {
+      const store = stores.of(uop);
       stores.tail = uop.queuePosition;
-      chooser.squashStore(stores.of(uop));
-    }
+      stores.unissue(store);
+      lsq.withdrawStore(store);
+      if (store.isFetched) dependence.squashStore?.(store);
+    } else if (uop.instruction.kind !== Kind.Compute) path.nextBranch = uop.queuePosition;
   }
 }

@@ -1,7 +1,7 @@
+import { overlap } from '../base/overlap.js';
 import type { Word } from '../base/word.js';
 import type { BranchOp } from '../predict/branch/contracts.js';
 import type { Gate, MemoryOp, Oracle } from '../predict/contracts.js';
-import { GateState, type Load, overlap } from './lsu/entries.js';
 import type { LoadQueue } from './lsu/load-queue.js';
 import type { StoreQueue } from './lsu/store-queue.js';
 import { NextPc } from './state/trace.js';
@@ -9,8 +9,6 @@ import type { Uop, Window } from './state/window.js';
 
 /** Reads the emulator's future for the oracle predictors and for statistics. */
 export class TraceOracle implements Oracle {
-  private readonly scratch = new GateState();
-
   constructor(
     private readonly window: Window,
     private readonly loads: LoadQueue,
@@ -56,15 +54,6 @@ export class TraceOracle implements Oracle {
     branch.isTaken = effect.isTaken;
     branch.nextPc = effect.nextPc;
     return true;
-  }
-
-  /** Whether every store that the load truly reads had issued before `cycle`. */
-  hadProducersIssuedBefore(load: Load, cycle: number): boolean {
-    const { scratch } = this;
-    if (!this.knows(load.uop)) return false;
-    scratch.open();
-    this.producers(load, scratch);
-    return this.stores.blockerOf(scratch, load.storeNumber, cycle) === undefined;
   }
 
   isTrueAddress(uop: Uop, address: number): boolean {

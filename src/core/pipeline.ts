@@ -1,14 +1,21 @@
+import { isWithin } from '../base/position.js';
 import { build } from '../base/setting.js';
+import { Kind } from '../isa/definition.js';
 import type { Emulator } from '../isa/emulator.js';
 import type { CommittedMemory } from '../mem/committed-memory.js';
 import { Hierarchy } from '../mem/hierarchy.js';
 import type { BranchPredictor } from '../predict/branch/contracts.js';
 import { BRANCH_PREDICTORS } from '../predict/branch/registry.js';
 import { Chooser, type LoadPredictors } from '../predict/chooser.js';
-import type { OracleContext } from '../predict/contracts.js';
+import type { DependencePredictor, OracleContext } from '../predict/contracts.js';
+import type { LoadStoreOrganisation } from './lsq/contract.js';
+import { LOAD_STORE_ORGANISATIONS } from './lsq/registry.js';
+import { LoadState } from './lsu/entries.js';
+import { Gatekeeper } from './lsu/gatekeeper.js';
 import { LoadQueue } from './lsu/load-queue.js';
 import { StoreQueue } from './lsu/store-queue.js';
 import { TraceOracle } from './oracle.js';
+import { PathReporter } from './path-reporter.js';
 import type { MachineConfig } from './settings.js';
 import { Clock } from './state/clock.js';
 import { Counts } from './state/counts.js';
@@ -16,6 +23,8 @@ import { RegisterFiles } from './state/registers.js';
 import { Scheduler } from './state/scheduler.js';
 import { RUN_AHEAD_SLOTS, Trace } from './state/trace.js';
 import { type Uop, Window } from './state/window.js';
+import type { WindowOrganisation } from './window/contract.js';
+import { WINDOW_ORGANISATIONS } from './window/registry.js';
 
 export type PredictorFactory = (context: OracleContext) => LoadPredictors;
 
@@ -36,6 +45,11 @@ export class Pipeline {
   readonly oracle: TraceOracle;
   readonly branches: BranchPredictor;
   readonly chooser: Chooser;
+  readonly dependence: DependencePredictor;
+  readonly path: PathReporter;
+  readonly gates = new Gatekeeper(this);
+  readonly organisation: WindowOrganisation;
+  readonly lsq: LoadStoreOrganisation;
 
   /** Cycles from fetch to decode, and the instructions that may be between each pair of stages. */
   readonly fetchDepth: number;
@@ -67,8 +81,10 @@ export class Pipeline {
     this.window = new Window(inFlight + RUN_AHEAD_SLOTS, emulator.code.nowhere, this.registers.zero);
     const { uops } = this.window;
     this.scheduler = new Scheduler(this.window, core.issueQueueEntries, lsu.splitStores);
-    this.loads = new LoadQueue(core.loadQueueEntries, uops[0]);
     this.stores = new StoreQueue(core.storeQueueEntries, lsu.partialOverlap === 'merge', uops[0]);
+    this.loads = new LoadQueue(core.loadQueueEntries, uops[0], this.stores);
+    this.organisation = build(WINDOW_ORGANISATIONS, config.window, this);
+    this.lsq = build(LOAD_STORE_ORGANISATIONS, config.lsq, this);
     this.hierarchy = new Hierarchy(config);
     this.memory = emulator.memory.forkCommitted(uops.length);
 
@@ -80,10 +96,13 @@ export class Pipeline {
       targets: config.targets,
       foresee: (branch) => oracle.foresee(branch),
     });
-    const [loadSlots, storeSlots] = [this.loads.entries.length, this.stores.entries.length];
-    this.chooser = new Chooser(createPredictors({ loadSlots, storeSlots, clock: this.clock, oracle }));
+    this.chooser = new Chooser(createPredictors(this.predictorContext()));
+    const { dependence } = this.chooser;
+    this.dependence = dependence;
+    this.path = new PathReporter(dependence);
+    this.hierarchy.l1i.onReplace = dependence.replaceCodeLine?.bind(dependence);
     this.reissues = config.recovery === 'reissue';
-    this.tracksDoubt = this.reissues || this.chooser.makesGuesses;
+    this.tracksDoubt = this.reissues || this.chooser.makesGuesses || dependence.bypasses === true;
   }
 
   /** Takes on the emulator's registers. Nothing may be in flight. */
@@ -95,5 +114,33 @@ export class Pipeline {
   markDone(uop: Uop, cycle: number): void {
     uop.isDone = true;
     uop.stageAt = cycle + this.writebackToCommit;
+  }
+
+  /** Lets a parked load or store look again. So it does no harm to wake a slot that has changed hands. */
+  wake(slot: number): void {
+    const { window } = this;
+    const uop = window.uops[slot];
+    const { kind } = uop.instruction;
+    if (kind !== Kind.Load && kind !== Kind.Store) return;
+    if (!isWithin(uop.position, window.committed, window.dispatched)) return;
+    this.scheduler.accesses.add(uop);
+    if (kind === Kind.Load && this.loads.of(uop).state === LoadState.Waiting)
+      this.loads.of(uop).endHold(this.clock.now);
+  }
+
+  private predictorContext(): OracleContext {
+    const { loads, stores } = this;
+    return {
+      loadSlots: loads.entries.length,
+      storeSlots: stores.entries.length,
+      instructionSlots: this.window.uops.length,
+      clock: this.clock,
+      committed: this.counts,
+      stores,
+      banks: this.organisation.banks,
+      codeCache: this.hierarchy.l1i,
+      release: (slot) => this.gates.release(loads.entries[slot]),
+      oracle: this.oracle,
+    };
   }
 }

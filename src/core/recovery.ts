@@ -1,6 +1,7 @@
 import { isBefore } from '../base/position.js';
 import { Kind } from '../isa/definition.js';
 import { Discarder } from './discarder.js';
+import type { Squasher } from './lsq/contract.js';
 import { type Load, LoadState, type Store } from './lsu/entries.js';
 import type { Pipeline } from './pipeline.js';
 import type { Fetch } from './stages/fetch.js';
@@ -13,7 +14,7 @@ import { Cycle, Execution, type Uop } from './state/window.js';
  * reissue runs the dependents again, a level for each completion, as in Sato's extended register
  * update unit: until the wave reaches it, a stale result stays ready and may be read.
  */
-export class Recovery {
+export class Recovery implements Squasher {
   private readonly redirectLatency: number;
   private readonly squashWidth: number;
   private readonly onlyIfConsumed: boolean;
@@ -35,6 +36,7 @@ export class Recovery {
     register.lo = lo;
     register.hi = hi;
     register.doubt = doubt;
+    register.writtenAt = this.pipeline.clock.now;
     if (register.isReady) this.reissueReaders(register);
     else {
       register.isReady = true;
@@ -42,20 +44,28 @@ export class Recovery {
     }
   }
 
-  /** A store has found that this load read too early. */
-  fromViolation(load: Load): void {
+  /** The store has found that the load read too early. Returns whether the load is squashed. */
+  fromViolation(load: Load, store: Store): boolean {
     const { uop } = load;
     if (this.pipeline.reissues) {
       this.replay(load);
-      return;
+      return false;
     }
     // Consumers that have a guessed value have not seen what the access read.
     if (load.hasDestination && uop.destination.isGuess) {
       this.restartAccess(load);
-      return;
+      return false;
     }
-    if (uop.isOnPath) this.pipeline.counts.squashes++;
-    this.squash(uop.position, load.pc, uop.isOnPath);
+    if (this.squashFrom(this.pipeline.lsq.restartPoint(load, store), store.uop))
+      this.pipeline.counts.squashes++;
+    return true;
+  }
+
+  squashFrom(position: number, cause: Uop): boolean {
+    const { window, organisation } = this.pipeline;
+    const first = window.at(organisation.restartPoint(position, cause));
+    this.squash(first.position, first.instruction.pc, first.isOnPath);
+    return first.isOnPath;
   }
 
   /** The load has accessed a guessed address, and it was wrong. */
@@ -92,6 +102,7 @@ export class Recovery {
   }
 
   private cancelAccess(load: Load, state: LoadState): void {
+    this.pipeline.lsq.withdrawLoad(load);
     load.state = state;
     load.heldSince = Cycle.Never;
     load.dueAt = Cycle.Never;
@@ -133,7 +144,7 @@ export class Recovery {
 
   /** Sends an instruction back to compete for its functional unit. */
   private reissue(uop: Uop): void {
-    const { scheduler, loads, stores } = this.pipeline;
+    const { scheduler, loads, stores, lsq } = this.pipeline;
     if (!uop.holdsQueueEntry)
       throw new Error('an instruction must issue again, but has left the issue queue');
     this.countReissue(uop);
@@ -150,19 +161,20 @@ export class Recovery {
       store.isReissued ||= store.hasAddress;
       store.hasAddress = false;
       store.span = 0;
+      lsq.withdrawStore(store);
       this.retract(store);
     }
   }
 
   /** Takes a store's issue back. The loads that it fed wait for it to issue again. */
   private retract(store: Store): void {
-    const { loads } = this.pipeline;
-    store.hasIssued = false;
+    const { loads, stores } = this.pipeline;
+    stores.unissue(store);
     store.uop.isDone = false;
     for (let at = store.nextLoad; isBefore(at, store.readersEnd) && at !== loads.tail; at = (at + 1) | 0) {
       const load = loads.at(at);
       if (!load.readsFrom(store.storeNumber)) continue;
-      load.gate.waitForStore(store.storeNumber);
+      load.gate.addStore(store.storeNumber);
       load.awaitsRetracted = true;
       this.replay(load);
     }

@@ -82,6 +82,16 @@ export const CORE_SETTINGS = {
   },
   lsu: {
     splitStores: flag(true, "Whether a store's address may be generated before its data is ready"),
+    schedulerLatency: count(
+      0,
+      0,
+      100,
+      'Cycles that loads and stores spend in the address scheduler, which splitStores stands for',
+    ),
+    violationCheck: choice(
+      ['address', 'value'],
+      'A load that read before an overlapping store is violated always, or only if it has written back another value',
+    ),
     forwardLatency: count(
       3,
       1,
@@ -122,6 +132,8 @@ export type MachineConfig = {
 } & MemoryConfig &
   PredictorSelections & {
     units: { [K in keyof Sections['units']]: ValuesOf<Sections['units'][K]> };
+    window: Selection;
+    lsq: Selection;
     branch: Selection;
     prefetch: Selection;
     recovery: (typeof RECOVERY)['default'];

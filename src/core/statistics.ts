@@ -1,5 +1,7 @@
 import type { HierarchyCounts } from '../mem/hierarchy.js';
 import type { Pipeline } from './pipeline.js';
+import type { AliasCounts } from './state/alias-profile.js';
+import type { ArbCounts, DependenceCounts, MessageCounts } from './state/counts.js';
 
 interface Guesses {
   eligible: number;
@@ -17,14 +19,17 @@ export interface Statistics extends HierarchyCounts {
   issued: number;
   branches: { committed: number; mispredicted: number; falseRedirects: number };
   wrongPath: { fetched: number; executed: number; loads: number };
-  dependence: { violations: number; falseDependences: number };
+  dependence: DependenceCounts & { tableReads: number; tableWrites: number };
+  aliasing: AliasCounts;
+  arb: ArbCounts;
+  messages: MessageCounts;
   address: Guesses;
   value: Guesses;
   recovery: { squashes: number; reissued: number };
 }
 
 /** Everything counted so far, over `cycles` cycles. */
-export function snapshot({ counts, hierarchy }: Pipeline, cycles: number): Statistics {
+export function snapshot({ counts, hierarchy, dependence }: Pipeline, cycles: number): Statistics {
   return {
     instructions: counts.instructions,
     cycles,
@@ -42,7 +47,14 @@ export function snapshot({ counts, hierarchy }: Pipeline, cycles: number): Stati
       executed: counts.wrongPathExecuted,
       loads: counts.wrongPathLoads,
     },
-    dependence: { violations: counts.violations, falseDependences: counts.falseDependences },
+    dependence: {
+      ...counts.dependence,
+      tableReads: dependence.traffic?.reads ?? 0,
+      tableWrites: dependence.traffic?.writes ?? 0,
+    },
+    aliasing: counts.aliasing.counts(),
+    arb: { ...counts.arb },
+    messages: { ...counts.messages },
     address: { ...counts.address },
     value: { ...counts.value },
     recovery: { squashes: counts.squashes, reissued: counts.reissued },

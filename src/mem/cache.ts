@@ -23,7 +23,10 @@ export class Cache implements Level {
   readonly counts = new CacheCounts();
   readonly latency: number;
   readonly lineBits: number;
-  private readonly lines: LruTable;
+  readonly lines: number;
+  /** Told of each line that changes hands. */
+  onReplace: ((entry: number) => void) | undefined = undefined;
+  private readonly table: LruTable;
   /** When each entry's fill arrives. */
   private readonly filledAt: number[];
   private readonly isDirty: Uint8Array;
@@ -36,9 +39,10 @@ export class Cache implements Level {
   ) {
     this.latency = latency;
     this.lineBits = log2(lineBytes);
-    this.lines = new LruTable((size / (ways * lineBytes)) | 0, ways);
-    this.filledAt = cycleArray(this.lines.entries);
-    this.isDirty = new Uint8Array(this.lines.entries);
+    this.table = new LruTable((size / (ways * lineBytes)) | 0, ways);
+    this.lines = this.table.entries;
+    this.filledAt = cycleArray(this.table.entries);
+    this.isDirty = new Uint8Array(this.table.entries);
     this.mshrFreeAt = cycleArray(mshrs);
     this.mshrLine = new Int32Array(mshrs);
   }
@@ -46,7 +50,7 @@ export class Cache implements Level {
   /** A miss that finds every MSHR busy queues for the first to be free. */
   access(address: number, now: number, request: Request): number {
     const line = address >>> this.lineBits;
-    let entry = this.lines.find(line);
+    let entry = this.table.find(line);
     if (entry === Lookup.Miss) entry = this.fill(line, now, request);
     if (request !== Request.Prefetch) this.counts.accesses++;
     if (request === Request.Write) this.isDirty[entry] = 1;
@@ -56,20 +60,25 @@ export class Cache implements Level {
   /** The first cycle in which an access could start without queueing for an MSHR. */
   acceptsAt(address: number, now: number): number {
     const line = address >>> this.lineBits;
-    if (this.lines.find(line) !== Lookup.Miss || this.mshrOf(line, now) !== Lookup.Miss) return now;
+    if (this.table.find(line) !== Lookup.Miss || this.mshrOf(line, now) !== Lookup.Miss) return now;
     return Math.max(now, this.mshrFreeAt[earliest(this.mshrFreeAt)]);
+  }
+
+  /** Which of the cache's lines holds an address, or -1. It is no access. */
+  lineOf(address: number): number {
+    return this.table.peek(address >>> this.lineBits);
   }
 
   /** Starts a fill if the line is absent and an MSHR is free. */
   prefetch(address: number, now: number): void {
     const line = address >>> this.lineBits;
-    if (!this.lines.has(line) && this.mshrFreeAt[earliest(this.mshrFreeAt)] <= now)
+    if (this.table.peek(line) === Lookup.Miss && this.mshrFreeAt[earliest(this.mshrFreeAt)] <= now)
       this.fill(line, now, Request.Prefetch);
   }
 
   acceptWriteBack(address: number, now: number): void {
     const line = address >>> this.lineBits;
-    let entry = this.lines.find(line);
+    let entry = this.table.find(line);
     if (entry === Lookup.Miss) {
       entry = this.replace(line, now);
       this.filledAt[entry] = now;
@@ -101,11 +110,12 @@ export class Cache implements Level {
   }
 
   private replace(line: number, now: number): number {
-    const entry = this.lines.claim(line);
+    const entry = this.table.claim(line);
+    this.onReplace?.(entry);
     if (this.isDirty[entry] === 1) {
       this.isDirty[entry] = 0;
       this.counts.writebacks++;
-      this.below.writeBack(this.lines.evicted << this.lineBits, 1 << this.lineBits, now);
+      this.below.writeBack(this.table.evicted << this.lineBits, 1 << this.lineBits, now);
     }
     return entry;
   }

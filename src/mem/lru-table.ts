@@ -37,8 +37,8 @@ export class LruTable {
   }
 
   /** Looks without changing the order of replacement. */
-  has(key: number): boolean {
-    return this.search(this.setOf(key), key) !== Lookup.Miss;
+  peek(key: number): number {
+    return this.search(this.setOf(key), key);
   }
 
   /** Gives an absent key the least recently used entry of its set. */

@@ -1,5 +1,5 @@
 import type { Word } from '../base/word.js';
-import type { DependencePredictor, Gate, GuessPredictor, MemoryOp } from './contracts.js';
+import type { DependencePredictor, GuessPredictor, MemoryOp } from './contracts.js';
 
 export interface LoadPredictors {
   readonly dependence: DependencePredictor;
@@ -9,7 +9,6 @@ export interface LoadPredictors {
 
 /** All that a load can be given between rename and the load/store unit. */
 export interface SpeculativeLoad extends MemoryOp {
-  readonly gate: Gate;
   /** False for a load into x0, whose value is not predicted. */
   readonly hasDestination: boolean;
   guessAddress(address: Word): void;
@@ -17,7 +16,7 @@ export interface SpeculativeLoad extends MemoryOp {
 }
 
 /**
- * Combines the predictors, and passes the core's events on to them. Each applies to every load: a
+ * Combines the predictors, and passes the core's events on to those that guess. Each applies to every load: a
  * value guess feeds the consumers, while the load that checks it still uses its address guess and
  * its gate. This is check-load prediction in Calder and Reinman, "A Comparative Survey of Load
  * Speculation Architectures", 2000, section 8.
@@ -36,19 +35,10 @@ export class Chooser {
     this.makesGuesses = address !== undefined || value !== undefined;
   }
 
-  predictLoad(load: SpeculativeLoad): void {
+  guessFor(load: SpeculativeLoad): void {
     const { guess } = this;
-    this.dependence.predictLoad(load, load.gate);
     if (this.address?.predict(load, guess)) load.guessAddress(guess);
     if (this.valuePredictorOf(load)?.predict(load, guess)) load.guessValue(guess);
-  }
-
-  predictStore(store: MemoryOp, gate: Gate): void {
-    this.dependence.predictStore?.(store, gate);
-  }
-
-  violation(load: MemoryOp, store: MemoryOp): void {
-    this.dependence.violation?.(load, store);
   }
 
   verifyAddress(load: SpeculativeLoad, lo: number, hi: number): void {
@@ -67,10 +57,6 @@ export class Chooser {
   squashLoad(load: SpeculativeLoad): void {
     this.address?.squash?.(load);
     this.valuePredictorOf(load)?.squash?.(load);
-  }
-
-  squashStore(store: MemoryOp): void {
-    this.dependence.squashStore?.(store);
   }
 
   private valuePredictorOf(load: SpeculativeLoad): GuessPredictor | undefined {

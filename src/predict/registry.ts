@@ -2,9 +2,10 @@
 import { build, type Mechanism, mechanism, type Selection } from '../base/setting.js';
 import type { LoadPredictors } from './chooser.js';
 import type { DependencePredictor, GuessPredictor, OracleContext } from './contracts.js';
-import { loadWait } from './dependence/load-wait.js';
+import { BY_DISTANCE } from './dependence/list-by-distance.js';
+import { SYNCHRONISING } from './dependence/list-synchronising.js';
+import { WAITING } from './dependence/list-waiting.js';
 import { blind, never, oracle } from './dependence/policies.js';
-import { storeSets } from './dependence/store-sets.js';
 import { context } from './guess/context.js';
 import { hybrid } from './guess/hybrid.js';
 import { last } from './guess/last.js';
@@ -26,7 +27,7 @@ export const LOAD_PREDICTORS: {
   value: Kind<GuessPredictor | undefined>;
   renaming: Kind<undefined>;
 } = {
-  dependence: [storeSets, never, blind, loadWait, oracle],
+  dependence: [...SYNCHRONISING, never, blind, ...WAITING, ...BY_DISTANCE, oracle],
   address: [none, last, stride, context, hybrid, oracleOf('address')],
   value: [none, last, stride, context, hybrid, oracleOf('value')],
   renaming: [none],

@@ -62,7 +62,7 @@ describe("random programs end in the emulator's state", () => {
           const run = await check({ ...randomMachine(random), dependence, address, value, recovery });
           if (dependence === 'never') expect(run.dependence.violations).toBe(0);
           if (dependence === 'oracle' && address === 'none' && value === 'none') {
-            expect(run.dependence).toEqual({ violations: 0, falseDependences: 0 });
+            expect(run.dependence).toMatchObject({ violations: 0, falseDependences: 0 });
           }
           if (value === 'oracle') expect(run.value.correct).toBe(run.value.eligible);
           if (address === 'oracle') expect(run.address.correct).toBe(run.loads);

@@ -2,41 +2,30 @@
 import { isBefore } from '../../base/position.js';
 import type { Word } from '../../base/word.js';
 import type { SpeculativeLoad } from '../../predict/chooser.js';
-import type { Gate, MemoryOp } from '../../predict/contracts.js';
+import type { MemoryAccess, StoreInFlight } from '../../predict/contracts.js';
+import { type Clock, Event } from '../state/clock.js';
 import { Doubt } from '../state/registers.js';
 import { Cycle, type Uop } from '../state/window.js';
-
-/** What a dependence predictor has told an operation to wait for. */
-export class GateState implements Gate {
-  waitsForAllAddresses = false;
-  /** Store numbers; the array only ever grows. */
-  readonly stores: number[] = [];
-  storeCount = 0;
-
-  open(): void {
-    this.waitsForAllAddresses = false;
-    this.storeCount = 0;
-  }
-
-  waitForStore(storeNumber: number): void {
-    this.stores[this.storeCount++] = storeNumber | 0;
-  }
-
-  waitForAllAddresses(): void {
-    this.waitsForAllAddresses = true;
-  }
-}
+import type { GateState } from './gate.js';
 
 export const enum LoadState {
   /** It has no address to use. */
   Idle,
   /** It waits for its gate, a store or a port. */
   Waiting,
-  /** It waits until `dueAt` for the TLB or an MSHR. */
+  /** It waits until `dueAt` for the TLB, an MSHR, or word that the older stores have issued. */
   Delayed,
   /** From here on it has read its bytes, and a store can violate it. */
   InFlight,
   Loaded,
+}
+
+export const enum Bypass {
+  None,
+  /** The store's data is not ready yet. */
+  Awaited,
+  Given,
+  Wrong,
 }
 
 /** A store that has forwarded to a load, and a bit for each of the load's bytes that it gave. */
@@ -45,24 +34,30 @@ class ByteSource {
   bytes = 0;
 }
 
-export class Load implements SpeculativeLoad, Word {
+export class Load implements SpeculativeLoad, MemoryAccess, Word {
   pc = 0;
   size = 0;
+  instructionNumber = 0;
   storeNumber = 0;
+  branchNumber = 0;
   hasDestination = false;
-  readonly gate = new GateState();
+  /** The dependence predictor has seen it. */
+  isFetched = false;
 
   state: LoadState = LoadState.Idle;
   dueAt: number = Cycle.Never;
   /** Of the access: the guess, or the computed address. */
   address = 0;
   isTranslated = false;
+  /** The dependence predictor is yet to be told of this address. */
+  isAddressNews = false;
+  readAt = 0;
   /** The value read, extended to 64 bits. */
   lo = 0;
   hi = 0;
   /** A bit for each byte that came from a store. */
   forwardedBytes = 0;
-  /** Those stores, youngest first. */
+  /** Those stores. */
   readonly sources = Array.from({ length: 8 }, () => new ByteSource());
   sourceCount = 0;
 
@@ -75,30 +70,53 @@ export class Load implements SpeculativeLoad, Word {
   readonly valueGuess: Word = { lo: 0, hi: 0 };
   isValueVerified = false;
 
-  /** When its gate last turned it away. */
+  bypass: Bypass = Bypass.None;
+
+  /** When the predictor's gate turned it away, if it is held now; and of earlier holds, their sum and their end. */
   heldSince: number = Cycle.Never;
-  wasHeldFalsely = false;
+  heldCycles = 0;
+  heldUntil = 0;
   /** A reissue has added a store to its gate, which is then no longer a prediction to be judged. */
   awaitsRetracted = false;
 
   constructor(
     readonly slot: number,
     public uop: Uop,
+    readonly gate: GateState,
   ) {}
 
-  start(uop: Uop, storeNumber: number): void {
+  start(uop: Uop, storeNumber: number, branchNumber: number): void {
     const { instruction } = uop;
     this.uop = uop;
     this.pc = instruction.pc;
     this.size = instruction.size;
+    this.instructionNumber = uop.position;
     this.storeNumber = storeNumber;
+    this.branchNumber = branchNumber;
     this.hasDestination = instruction.rd !== 0;
-    this.gate.open();
+    this.gate.open(storeNumber);
     this.state = LoadState.Idle;
     this.hasAddressGuess = this.usesAddressGuess = this.isAddressVerified = false;
     this.hasValueGuess = this.isValueVerified = false;
     this.heldSince = Cycle.Never;
-    this.awaitsRetracted = this.wasHeldFalsely = false;
+    this.heldCycles = 0;
+    this.bypass = Bypass.None;
+    this.awaitsRetracted = this.isFetched = false;
+  }
+
+  waitUntil(state: LoadState, cycle: number, clock: Clock): void {
+    this.state = state;
+    this.dueAt = cycle;
+    clock.schedule(this.uop, Event.Memory, cycle);
+  }
+
+  endHold(now: number): void {
+    if (this.heldSince === Cycle.Never) return;
+    if (this.heldSince < now) {
+      this.heldCycles += now - this.heldSince;
+      this.heldUntil = now;
+    }
+    this.heldSince = Cycle.Never;
   }
 
   guessAddress({ lo, hi }: Word): void {
@@ -111,6 +129,24 @@ export class Load implements SpeculativeLoad, Word {
     this.hasValueGuess = true;
     this.valueGuess.lo = lo | 0;
     this.valueGuess.hi = hi | 0;
+  }
+
+  addSource(storeNumber: number, bytes: number): void {
+    const source = this.sources[this.sourceCount++];
+    source.storeNumber = storeNumber;
+    source.bytes = bytes;
+    this.forwardedBytes |= bytes;
+  }
+
+  /** Treats bytes that it has read as if this store had given them. */
+  replaceSource(storeNumber: number, bytes: number): void {
+    const count = this.sourceCount;
+    this.sourceCount = 0;
+    for (let index = 0; index < count; index++) {
+      const kept = this.sources[index].bytes & ~bytes;
+      if (kept !== 0) this.addSource(this.sources[index].storeNumber, kept);
+    }
+    this.addSource(storeNumber, bytes);
   }
 
   readsFrom(storeNumber: number): boolean {
@@ -131,14 +167,17 @@ export class Load implements SpeculativeLoad, Word {
   }
 }
 
-export class Store implements MemoryOp, Word {
+export class Store implements StoreInFlight, Word {
   pc = 0;
   size = 0;
+  instructionNumber = 0;
   storeNumber = 0;
+  branchNumber = 0;
+  isFetched = false;
   /** The load queue position of the first younger load. */
   nextLoad = 0;
-  readonly gate = new GateState();
 
+  /** Its address is where loads can find it. */
   hasAddress = false;
   address = 0;
   /** Its size once it has an address that may be written, else 0: then it overlaps nothing. */
@@ -152,7 +191,7 @@ export class Store implements MemoryOp, Word {
   lo = 0;
   hi = 0;
   doubt: Doubt = Doubt.None;
-  /** The load queue position past the last load that it has forwarded to. */
+  /** The load queue position past the last load that it has forwarded to, or will bypass to. */
   readersEnd = 0;
   /** After commit: when the cache has taken it. */
   writtenAt = 0;
@@ -165,28 +204,28 @@ export class Store implements MemoryOp, Word {
   constructor(
     readonly slot: number,
     public uop: Uop,
+    readonly gate: GateState,
   ) {}
 
-  start(uop: Uop, storeNumber: number, nextLoad: number): void {
+  start(uop: Uop, storeNumber: number, branchNumber: number, nextLoad: number): void {
     this.uop = uop;
     this.pc = uop.instruction.pc;
     this.size = uop.instruction.size;
+    this.instructionNumber = uop.position;
     this.storeNumber = storeNumber;
+    this.branchNumber = branchNumber;
     this.nextLoad = this.readersEnd = nextLoad;
-    this.gate.open();
-    this.hasAddress = this.hasIssued = this.isReissued = false;
+    this.gate.open(storeNumber);
+    this.hasAddress = this.hasIssued = this.isReissued = this.isFetched = uop.feedsBypass = false;
     this.span = this.waiterCount = 0;
+  }
+
+  addReader(load: Load): void {
+    const end = (load.uop.queuePosition + 1) | 0;
+    if (isBefore(this.readersEnd, end)) this.readersEnd = end;
   }
 
   addWaiter(uop: Uop): void {
     this.waiters[this.waiterCount++] = uop.slot;
   }
-}
-
-/** A bit for each byte of the first range that the second one covers. Sizes are at most 8. */
-export function overlap(address: number, size: number, otherAddress: number, otherSize: number): number {
-  const offset = (otherAddress - address) | 0;
-  if (offset >= size || offset + otherSize <= 0) return 0;
-  const other = (1 << otherSize) - 1;
-  return (offset >= 0 ? other << offset : other >> -offset) & ((1 << size) - 1);
 }

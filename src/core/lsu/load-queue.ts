@@ -1,8 +1,11 @@
+import { overlap } from '../../base/overlap.js';
 import { FIRST_POSITION } from '../../base/position.js';
 import { ringCapacity } from '../../base/word.js';
 import type { Uop } from '../state/window.js';
 import { AddressFilter } from './address-filter.js';
-import { Load, LoadState, overlap, type Store } from './entries.js';
+import { Load, LoadState, type Store } from './entries.js';
+import { GateState } from './gate.js';
+import type { StoreQueue } from './store-queue.js';
 
 /** Loads from dispatch to commit, in program order. */
 export class LoadQueue {
@@ -15,8 +18,12 @@ export class LoadQueue {
   constructor(
     private readonly capacity: number,
     placeholder: Uop,
+    stores: StoreQueue,
   ) {
-    this.entries = Array.from({ length: ringCapacity(capacity) }, (_, slot) => new Load(slot, placeholder));
+    this.entries = Array.from(
+      { length: ringCapacity(capacity) },
+      (_, slot) => new Load(slot, placeholder, new GateState(stores)),
+    );
     this.mask = this.entries.length - 1;
     this.accessed = new AddressFilter(this.entries.length);
   }
@@ -33,11 +40,11 @@ export class LoadQueue {
     return this.at(uop.queuePosition);
   }
 
-  push(uop: Uop, storeNumber: number): Load {
+  push(uop: Uop, storeNumber: number, branchNumber: number): Load {
     const load = this.at(this.tail);
     uop.queuePosition = this.tail;
     this.tail = (this.tail + 1) | 0;
-    load.start(uop, storeNumber);
+    load.start(uop, storeNumber, branchNumber);
     return load;
   }
 

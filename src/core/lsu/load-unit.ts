@@ -1,11 +1,10 @@
 import { extend } from '../../base/word.js';
 import { Access } from '../../mem/guest-memory.js';
+import { Admission } from '../lsq/contract.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
-import { Event } from '../state/clock.js';
 import { Doubt } from '../state/registers.js';
-import { Cycle } from '../state/window.js';
-import { type Load, LoadState } from './entries.js';
+import { Bypass, type Load, LoadState } from './entries.js';
 
 /** Takes a load from its address to its data: the gate, the store queue, the TLB and the cache. */
 export class LoadUnit {
@@ -20,7 +19,7 @@ export class LoadUnit {
     this.compareLatency = pipeline.config.speculation.compareLatency;
   }
 
-  /** At dispatch: starts the access at a guessed address, and gives consumers a guessed value. */
+  /** As it enters the window: starts the access at a guessed address, and gives consumers a guessed value. */
   applyGuesses(load: Load): void {
     const { uop, addressGuess, valueGuess } = load;
     if (load.hasAddressGuess && this.canRead(load, addressGuess.lo, addressGuess.hi)) {
@@ -56,32 +55,31 @@ export class LoadUnit {
     uop.faults = !this.canRead(load, uop.lo, uop.hi);
   }
 
-  /** Tries the access, with a cache port at hand. Returns whether it took the port. */
-  readonly access = (load: Load, now: number): boolean => {
-    const { stores, hierarchy } = this.pipeline;
+  /** Tries the access, with a cache port at hand. It takes the port if it is granted. */
+  readonly access = (load: Load, now: number): Admission => {
+    const { hierarchy, lsq, gates, dependence, clock } = this.pipeline;
     const { uop, address, size } = load;
     if (uop.faults) {
       // Only commit may raise the fault. Until then the load reads as zero, and touches nothing.
       load.lo = load.hi = load.forwardedBytes = load.sourceCount = 0;
-      this.waitUntil(load, LoadState.InFlight, now + hierarchy.l1d.latency);
-      return true;
+      load.waitUntil(LoadState.InFlight, now + hierarchy.l1d.latency, clock);
+      return Admission.Granted;
     }
-    const blocker = stores.blockerOf(load.gate, load.storeNumber, now + 1);
-    if (blocker !== undefined && !load.awaitsRetracted && load.heldSince === Cycle.Never)
-      load.heldSince = now;
-    const awaited = blocker ?? stores.findSources(load);
-    if (awaited !== undefined) {
-      awaited.addWaiter(uop);
-      return false;
+    if (load.isAddressNews) {
+      load.isAddressNews = false;
+      dependence.loadReady?.(load, load.gate);
     }
+    if (load.gate.isShut && !gates.admits(load, now)) return Admission.Parked;
+    const admission = lsq.findSources(load, now);
+    if (admission !== Admission.Granted) return admission;
 
     const isCovered = load.forwardedBytes === (1 << size) - 1;
     let startsAt = load.isTranslated ? now : hierarchy.translateData(address, size, now);
     load.isTranslated = true;
     if (startsAt === now && !isCovered) startsAt = hierarchy.l1d.acceptsAt(address, now);
-    if (startsAt > now) this.waitUntil(load, LoadState.Delayed, startsAt);
-    else this.read(load, isCovered, now);
-    return true;
+    if (startsAt > now) load.waitUntil(LoadState.Delayed, startsAt, clock);
+    else if (lsq.enterLoad(load, this.recovery)) this.read(load, isCovered, now);
+    return Admission.Granted;
   };
 
   private readonly read = (load: Load, isCovered: boolean, now: number): void => {
@@ -97,20 +95,16 @@ export class LoadUnit {
       if (pipeline.tracksDoubt) pipeline.stores.recordReader(load);
     }
     extend(load, size, uop.instruction.extension);
-    pipeline.loads.recordAccess(load);
+    load.readAt = now;
     if (!uop.isOnPath) pipeline.counts.wrongPathLoads++;
-    this.waitUntil(load, LoadState.InFlight, load.hasValueGuess ? arrival + this.compareLatency : arrival);
+    if (load.hasValueGuess || load.bypass === Bypass.Given) arrival += this.compareLatency;
+    load.waitUntil(LoadState.InFlight, arrival, pipeline.clock);
   };
-
-  private waitUntil(load: Load, state: LoadState, cycle: number): void {
-    load.state = state;
-    load.dueAt = cycle;
-    this.pipeline.clock.schedule(load.uop, Event.Memory, cycle);
-  }
 
   private aim(load: Load, address: number): void {
     load.address = address;
     load.isTranslated = false;
+    load.isAddressNews = true;
   }
 
   private canRead(load: Load, lo: number, hi: number): boolean {

@@ -1,9 +1,11 @@
+import { overlap } from '../../base/overlap.js';
 import { FIRST_POSITION, isBefore, isWithin } from '../../base/position.js';
-import { ringCapacity } from '../../base/word.js';
+import { byteOf, ringCapacity } from '../../base/word.js';
 import { Doubt } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
 import { AddressFilter } from './address-filter.js';
-import { type GateState, type Load, overlap, Store } from './entries.js';
+import { type Load, Store } from './entries.js';
+import { GateState } from './gate.js';
 
 /** Stores from dispatch until the cache has taken them, in program order. Positions are store numbers. */
 export class StoreQueue {
@@ -15,6 +17,8 @@ export class StoreQueue {
   tail = FIRST_POSITION;
   /** The first store whose address may yet change or arrive. Kept under `reissue` only. */
   settled = FIRST_POSITION;
+  /** Every store in flight before this one has issued. It is moved on only when it is asked for. */
+  private issued = FIRST_POSITION;
   private readonly mask: number;
   private readonly known: AddressFilter;
 
@@ -23,7 +27,10 @@ export class StoreQueue {
     private readonly mergesBytes: boolean,
     placeholder: Uop,
   ) {
-    this.entries = Array.from({ length: ringCapacity(capacity) }, (_, slot) => new Store(slot, placeholder));
+    this.entries = Array.from(
+      { length: ringCapacity(capacity) },
+      (_, slot) => new Store(slot, placeholder, new GateState(this)),
+    );
     this.mask = this.entries.length - 1;
     this.known = new AddressFilter(this.entries.length);
   }
@@ -40,36 +47,34 @@ export class StoreQueue {
     return this.at(uop.queuePosition);
   }
 
-  push(uop: Uop, nextLoad: number): Store {
+  push(uop: Uop, branchNumber: number, nextLoad: number): Store {
     const store = this.at(this.tail);
     uop.queuePosition = this.tail;
-    store.start(uop, this.tail, nextLoad);
+    store.start(uop, this.tail, branchNumber, nextLoad);
     this.tail = (this.tail + 1) | 0;
     return store;
   }
 
   recordAddress(store: Store): void {
-    this.known.record(store.address, store.span, store.storeNumber);
+    this.known.record(store.address, store.size, store.storeNumber);
   }
 
-  /**
-   * A store that keeps a gate shut, if any: one that it names and that did not issue before
-   * `cycle`, or one without an address. Only stores older than `storeNumber` count.
-   */
-  readonly blockerOf = (gate: GateState, storeNumber: number, cycle: number): Store | undefined => {
-    for (let index = 0; index < gate.storeCount; index++) {
-      if (!isWithin(gate.stores[index], this.committed, storeNumber)) continue;
-      const store = this.at(gate.stores[index]);
-      if (!store.hasIssued || store.issuedAt >= cycle) return store;
-    }
-    if (!gate.waitsForAllAddresses) return undefined;
-    // The youngest is likely to be the last, which saves waking the load for each of the others.
-    for (let position = storeNumber; position !== this.committed; ) {
+  /** The youngest store before `end` that has not issued. */
+  unissuedBefore(end: number): Store | undefined {
+    if (!isWithin(this.issued, this.committed, (this.tail + 1) | 0)) this.issued = this.committed;
+    while (this.issued !== this.tail && this.at(this.issued).hasIssued) this.issued = (this.issued + 1) | 0;
+    for (let position = end; isBefore(this.issued, position); ) {
       position = (position - 1) | 0;
-      if (!this.at(position).hasAddress) return this.at(position);
+      if (!this.at(position).hasIssued) return this.at(position);
     }
     return undefined;
-  };
+  }
+
+  /** The store's issue has been taken back, or the store squashed. */
+  unissue(store: Store): void {
+    store.hasIssued = false;
+    if (!isWithin(this.issued, this.committed, store.storeNumber)) this.issued = this.committed;
+  }
 
   /**
    * Finds the youngest older store for each of a load's bytes, and notes them in the load. Returns
@@ -86,10 +91,7 @@ export class StoreQueue {
       const bytes = overlap(address, size, store.address, store.span) & ~load.forwardedBytes;
       if (bytes === 0) continue;
       if (!store.hasIssued || (bytes !== allBytes && !this.mergesBytes)) return store;
-      load.forwardedBytes |= bytes;
-      const source = load.sources[load.sourceCount++];
-      source.storeNumber = position;
-      source.bytes = bytes;
+      load.addSource(position, bytes);
     }
     return undefined;
   };
@@ -108,11 +110,8 @@ export class StoreQueue {
 
   /** Lets the stores that a load has read from find it again. */
   recordReader(load: Load): void {
-    const end = (load.uop.queuePosition + 1) | 0;
-    for (let index = 0; index < load.sourceCount; index++) {
-      const store = this.at(load.sources[index].storeNumber);
-      if (isBefore(store.readersEnd, end)) store.readersEnd = end;
-    }
+    for (let index = 0; index < load.sourceCount; index++)
+      this.at(load.sources[index].storeNumber).addReader(load);
   }
 
   /** The doubt in the stores that a load has read from. */
@@ -129,9 +128,7 @@ export class StoreQueue {
 function copyBytes(load: Load, store: Store, bytes: number): void {
   for (let byte = 0; byte < load.size; byte++) {
     if (((bytes >> byte) & 1) === 0) continue;
-    const offset = (load.address + byte - store.address) | 0;
-    // Shift counts are taken modulo 32, which picks the byte within either half.
-    const data = ((offset < 4 ? store.lo : store.hi) >>> (8 * offset)) & 0xff;
+    const data = byteOf(store, (load.address + byte - store.address) | 0);
     const keep = ~(0xff << (8 * byte));
     if (byte < 4) load.lo = (load.lo & keep) | (data << (8 * byte));
     else load.hi = (load.hi & keep) | (data << (8 * byte));

@@ -1,14 +1,14 @@
-import { isWithin } from '../../base/position.js';
-import { Kind } from '../../isa/definition.js';
-
+import { Admission } from '../lsq/contract.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
-import { Cycle } from '../state/window.js';
-import type { Load, Store } from './entries.js';
+import { Execution } from '../state/window.js';
+import type { Store } from './entries.js';
+import { OrderCheck } from './order-check.js';
 
 /** Takes a store from its address, through its issue, to the cache after commit. */
 export class StoreUnit {
   private readonly drainWidth: number;
+  private readonly order: OrderCheck;
   /** When the oldest unsent store can have an MSHR. */
   private retryAt = 0;
 
@@ -17,39 +17,55 @@ export class StoreUnit {
     private readonly recovery: Recovery,
   ) {
     this.drainWidth = pipeline.config.lsu.drainWidth;
+    this.order = new OrderCheck(pipeline, recovery);
   }
 
   /** The address unit has finished. */
   readonly onAddress = (store: Store, now: number): void => {
-    const { emulator, hierarchy, stores, scheduler } = this.pipeline;
+    const { emulator, hierarchy, lsq, scheduler } = this.pipeline;
     const { uop, size } = store;
-    store.hasAddress = true;
     store.address = uop.lo;
-    store.translatedAt = now;
     uop.faults = !emulator.memory.allowsPlainStore(uop.lo, uop.hi, size);
-    if (!uop.faults) {
-      store.span = size;
-      store.translatedAt = hierarchy.translateData(uop.lo, size, now);
-      stores.recordAddress(store);
-      this.findViolations(store);
-    }
-    this.wakeWaiters(store);
-    if (!this.issue(store, now)) scheduler.accesses.add(uop);
+    store.translatedAt = uop.faults ? now : hierarchy.translateData(uop.lo, size, now);
+    if (lsq.hasBanks) this.wakeWaiters(store);
+    if (lsq.hasBanks || !this.advance(store, now)) scheduler.accesses.add(uop);
   };
 
-  /** Takes the store's data, if it may. Returns false if it must try again in the next cycle. */
-  readonly issue = (store: Store, now: number): boolean => {
+  /** Posts the store's address, and takes its data, as far as it may. Returns false if it must try again in the next cycle. */
+  readonly advance = (store: Store, now: number): boolean => {
+    const { lsq, gates, organisation } = this.pipeline;
+    const { uop } = store;
+    if (store.hasIssued || uop.execution !== Execution.Finished) return true;
+    let mayIssue = uop.c.isReady;
+    let mustRetry = mayIssue && !organisation.hasReached(uop.c, uop, now);
+    const blocker = mayIssue && store.gate.isShut ? gates.blockerOf(store, now) : undefined;
+    if (blocker?.hasIssued) mustRetry = true;
+    else blocker?.addWaiter(uop);
+    mayIssue &&= !mustRetry && blocker === undefined;
+    if (!mayIssue && (store.hasAddress || !lsq.takesAddressFirst)) return !mustRetry;
+
+    const admission = uop.faults ? Admission.Granted : lsq.enterStore(store, mayIssue, now, this.recovery);
+    if (admission !== Admission.Granted) return admission === Admission.Parked;
+    if (!store.hasAddress) this.post(store);
+    if (mayIssue) this.issue(store, now);
+    if (this.order.comparesValues && !uop.faults) this.order.check(store);
+    this.wakeWaiters(store);
+    return !mustRetry;
+  };
+
+  private readonly post = (store: Store): void => {
+    const { pipeline, order } = this;
+    store.hasAddress = true;
+    if (pipeline.tracksDoubt) pipeline.scheduler.reviews.add(store.uop);
+    if (store.uop.faults) return;
+    store.span = store.size;
+    if (!order.comparesValues) order.check(store);
+  };
+
+  private readonly issue = (store: Store, now: number): void => {
     const { pipeline } = this;
     const { uop } = store;
     const data = uop.c;
-    if (store.hasIssued || !store.hasAddress || !data.isReady) return true;
-    const blocker = pipeline.stores.blockerOf(store.gate, store.storeNumber, now);
-    if (blocker !== undefined) {
-      // Stores that are ordered issue at least a cycle apart.
-      if (blocker.hasIssued) return false;
-      blocker.addWaiter(uop);
-      return true;
-    }
     store.hasIssued = true;
     store.issuedAt = now;
     store.lo = data.lo;
@@ -57,8 +73,8 @@ export class StoreUnit {
     store.doubt = uop.a.doubt | data.doubt;
     data.isConsumed = true;
     pipeline.markDone(uop, Math.max(now, store.translatedAt));
-    this.wakeWaiters(store);
-    return true;
+    pipeline.organisation.storeIssued(store, now);
+    pipeline.dependence.storeIssued?.(store);
   };
 
   /** Frees the entries of stores that the cache has taken. Returns whether there were any. */
@@ -74,7 +90,7 @@ export class StoreUnit {
 
   /** Sends committed stores to the cache, in order. Returns whether there were any. */
   readonly drain = (now: number, freePorts: number): boolean => {
-    const { stores, hierarchy } = this.pipeline;
+    const { stores, hierarchy, lsq } = this.pipeline;
     const room = Math.min(freePorts, this.drainWidth, (stores.committed - stores.sent) | 0);
     let count = 0;
     for (; count < room; count++) {
@@ -82,6 +98,7 @@ export class StoreUnit {
       this.retryAt = hierarchy.l1d.acceptsAt(store.address, now);
       if (this.retryAt > now) break;
       store.writtenAt = hierarchy.store(store.address, store.size, now);
+      lsq.withdrawStore(store);
       stores.sent = (stores.sent + 1) | 0;
     }
     return count > 0;
@@ -94,46 +111,8 @@ export class StoreUnit {
     return writtenAt > now && (writtenAt < this.retryAt || this.retryAt <= now) ? writtenAt : this.retryAt;
   }
 
-  private findViolations(store: Store): void {
-    const { loads } = this.pipeline;
-    let load = loads.findViolated(store, store.nextLoad);
-    while (load !== undefined) {
-      // A reissued store's first address was wrong, which no dependence predictor could know.
-      if (!store.isReissued) this.reportViolation(load, store);
-      const position = load.uop.queuePosition;
-      this.recovery.fromViolation(load);
-      // A squash takes every younger load with it.
-      load = position === loads.tail ? undefined : loads.findViolated(store, (position + 1) | 0);
-    }
-  }
-
-  private reportViolation(load: Load, store: Store): void {
-    const { chooser, oracle } = this.pipeline;
-    chooser.violation(load, store);
-    if (oracle.isTrueAddress(load.uop, load.address) && oracle.isTrueAddress(store.uop, store.address)) {
-      load.uop.wasViolated = true;
-    }
-  }
-
-  /** For the statistics: a gate was falsely shut if the load could have read its value by then. */
-  private judgeHold(load: Load): void {
-    const { oracle, clock } = this.pipeline;
-    if (load.heldSince === Cycle.Never) return;
-    if (load.heldSince < clock.now) load.wasHeldFalsely ||= oracle.hadProducersIssuedBefore(load, clock.now);
-    load.heldSince = Cycle.Never;
-  }
-
-  /** A waiter only looks again, so it does no harm to wake a slot that has changed hands. */
   private wakeWaiters(store: Store): void {
-    const { window, scheduler, loads } = this.pipeline;
-    for (let index = 0; index < store.waiterCount; index++) {
-      const uop = window.uops[store.waiters[index]];
-      const { kind } = uop.instruction;
-      const isInQueue = isWithin(uop.position, window.committed, window.dispatched);
-      if (!isInQueue || (kind !== Kind.Load && kind !== Kind.Store)) continue;
-      scheduler.accesses.add(uop);
-      if (kind === Kind.Load) this.judgeHold(loads.of(uop));
-    }
+    for (let index = 0; index < store.waiterCount; index++) this.pipeline.wake(store.waiters[index]);
     store.waiterCount = 0;
   }
 }

@@ -2,6 +2,7 @@ import { Kind } from '../../isa/definition.js';
 import { Marker } from '../../isa/m5ops.js';
 import { Register } from '../../isa/registers.js';
 import { checkAddress, checkNextPc, checkResult, checkStoreData } from '../commit-check.js';
+import { DependenceJudge } from '../dependence-judge.js';
 import type { Load, Store } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Serializer } from '../serializer.js';
@@ -19,18 +20,20 @@ export class Commit {
   /** Called when an instruction that marks a region of interest has committed. */
   onMarker: (marker: Marker) => void = () => {};
   private readonly width: number;
+  private readonly judge: DependenceJudge;
 
   constructor(
     private readonly pipeline: Pipeline,
     private readonly serializer: Serializer,
   ) {
     this.width = pipeline.config.core.commitWidth;
+    this.judge = new DependenceJudge(pipeline);
   }
 
   readonly tick = (now: number): boolean => {
     const { pipeline } = this;
     const { window, counts, registers } = pipeline;
-    const room = Math.min(this.width, (window.dispatched - window.committed) | 0);
+    const room = Math.min(this.width, (pipeline.lsq.commitEnd() - window.committed) | 0);
     let count = 0;
     for (let uop = window.at(window.committed); count < room; uop = uop.next) {
       if (uop.isDone !== true || uop.stageAt > now) break;
@@ -83,14 +86,14 @@ export class Commit {
   };
 
   private readonly retireLoad = (load: Load): void => {
-    const { counts, loads, chooser } = this.pipeline;
+    const { counts, loads, lsq, organisation, chooser } = this.pipeline;
     checkAddress(this.pipeline, load.uop, load.address);
     loads.head = (loads.head + 1) | 0;
     counts.loads++;
     if (load.forwardedBytes !== 0) counts.forwardedLoads++;
-    if (load.uop.wasViolated) counts.violations++;
-    load.uop.wasViolated = false;
-    if (load.wasHeldFalsely) counts.falseDependences++;
+    lsq.withdrawLoad(load);
+    organisation.commitLoad(load);
+    this.judge.commitLoad(load);
     if (!chooser.makesGuesses) return;
 
     const { address, lo, hi, addressGuess, valueGuess } = load;
@@ -106,6 +109,7 @@ export class Commit {
     checkAddress(this.pipeline, store.uop, store.address);
     checkStoreData(this.pipeline, store.uop, store);
     memory.write(store.address, store.size, store.lo, store.hi);
+    this.judge.commitStore(store);
     stores.committed = (stores.committed + 1) | 0;
     counts.stores++;
   };

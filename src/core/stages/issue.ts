@@ -49,7 +49,7 @@ export class Issue {
   private readonly defersGuesses: boolean;
 
   constructor(private readonly pipeline: Pipeline) {
-    const { units, core, speculation } = pipeline.config;
+    const { units, core, lsu, speculation } = pipeline.config;
     const { floatMultiply, floatDivide } = units;
     const configs = [
       units.alu,
@@ -62,6 +62,7 @@ export class Issue {
     ];
     this.pools = configs.map((unit) => new UnitPool(unit));
     this.latencies = configs.map(({ latency }) => latency);
+    this.latencies[Unit.Address] += lsu.schedulerLatency;
     // These two share the units of their kin.
     this.pools.push(this.pools[Unit.FloatMultiply], this.pools[Unit.FloatDivide]);
     this.latencies.push(floatMultiply.fusedLatency, floatDivide.rootLatency);
@@ -80,6 +81,7 @@ export class Issue {
 
   /** Issues up to `room` instructions, and returns how many. */
   private readonly select = (now: number, room: number, skipsGuesses: boolean): number => {
+    const { organisation } = this.pipeline;
     const { ready } = this.pipeline.scheduler;
     let candidates = ready.size;
     if (candidates === 0 || room === 0) return 0;
@@ -87,7 +89,9 @@ export class Issue {
     for (let uop = ready.oldest(); ; uop = ready.after(uop)) {
       const { unit } = uop.instruction;
       const latency = this.latencies[unit];
-      if (!(skipsGuesses && uop.readsGuess()) && this.pools[unit].claim(now, latency)) {
+      const isEligible = !(skipsGuesses && uop.readsGuess()) && organisation.mayIssue(uop, now);
+      if (isEligible && this.pools[unit].claim(now, latency)) {
+        organisation.issued(uop, now);
         ready.remove(uop);
         this.execute(uop, now + latency);
         if (++issued === room) return issued;

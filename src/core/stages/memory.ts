@@ -1,4 +1,6 @@
+import { isBefore } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
+import { Admission } from '../lsq/contract.js';
 import { LoadState } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
 import type { StoreUnit } from '../lsu/store-unit.js';
@@ -25,22 +27,24 @@ export class MemoryStage {
     return hasReleased || hasAccesses || hasDrained;
   };
 
-  /** Returns the ports left over. A store that issues may add younger members on the way. */
+  /** Returns the ports left over. A store that goes may add members on the way, or squash them. */
   private readonly serveAccesses = (now: number): number => {
     const { loads, stores } = this.pipeline;
     const { accesses } = this.pipeline.scheduler;
     let freePorts = this.ports;
-    let kept = 0;
-    for (let uop = accesses.oldest(); ; uop = accesses.after(uop)) {
+    for (let uop = accesses.oldest(); ; ) {
       let isServed = true;
-      if (uop.instruction.kind === Kind.Store) isServed = this.storeUnit.issue(stores.of(uop), now);
+      if (uop.instruction.kind === Kind.Store) isServed = this.storeUnit.advance(stores.of(uop), now);
       else if (loads.of(uop).state === LoadState.Waiting) {
-        if (freePorts === 0) isServed = false;
-        else if (this.loadUnit.access(loads.of(uop), now)) freePorts--;
+        const admission = freePorts === 0 ? Admission.Retry : this.loadUnit.access(loads.of(uop), now);
+        if (admission === Admission.Granted) freePorts--;
+        isServed = admission !== Admission.Retry;
       }
       if (isServed) accesses.remove(uop);
-      else kept++;
-      if (accesses.size === kept) return freePorts;
+      if (accesses.size === 0) return freePorts;
+      const next = accesses.after(uop);
+      if (!isBefore(uop.position, next.position)) return freePorts;
+      uop = next;
     }
   };
 }

@@ -2,7 +2,8 @@ import { isBefore } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import type { BranchResolver } from '../branch-resolver.js';
-import { type Load, LoadState, type Store } from '../lsu/entries.js';
+import type { Bypasser } from '../lsu/bypass.js';
+import { Bypass, type Load, LoadState, type Store } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
@@ -19,16 +20,19 @@ export class Verify {
     private readonly recovery: Recovery,
     private readonly resolver: BranchResolver,
     private readonly loadUnit: LoadUnit,
+    private readonly bypasser: Bypasser,
   ) {}
 
-  /** Follows write-back, which is all that starts a review. Oldest first, each is seen once. */
-  readonly tick = (): void => {
+  /** Follows write-back, which starts most reviews. Oldest first, each is seen once. */
+  readonly tick = (): boolean => {
     const { reviews } = this.pipeline.scheduler;
+    if (reviews.size === 0) return false;
     while (reviews.size > 0) {
       const uop = reviews.oldest();
       reviews.remove(uop);
       this.review(uop);
     }
+    return true;
   };
 
   /** A load's data has arrived. Consumers get it now, unless they have a guess to go on with. */
@@ -42,8 +46,9 @@ export class Verify {
 
   private readonly review = (uop: Uop): void => {
     const { scheduler, loads, stores } = this.pipeline;
-    if (uop.execution === Execution.Waiting) return;
     const { kind, rd } = uop.instruction;
+    if (kind === Kind.Store && uop.feedsBypass) this.bypasser.feed(stores.of(uop));
+    if (uop.execution === Execution.Waiting) return;
     const doubt = uop.operandDoubt();
     if (doubt === Doubt.None) scheduler.releaseEntry(uop);
     if (uop.execution !== Execution.Finished) return;
@@ -83,7 +88,9 @@ export class Verify {
     pipeline.markDone(uop, pipeline.clock.now);
     if (!load.hasDestination || !destination.isGuess) return;
     destination.isGuess = false;
-    if (destination.lo !== lo || destination.hi !== hi) this.recovery.fromWrongValue(load, doubt);
+    if (destination.lo === lo && destination.hi === hi) return;
+    if (load.bypass === Bypass.Given) load.bypass = Bypass.Wrong;
+    this.recovery.fromWrongValue(load, doubt);
   }
 
   private doubtOf(load: Load): Doubt {

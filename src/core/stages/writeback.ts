@@ -80,6 +80,7 @@ export class Writeback {
     }
     load.dueAt = Cycle.Never;
     if (load.state === LoadState.Delayed) {
+      load.endHold(now);
       this.recovery.restartAccess(load);
       return;
     }

@@ -37,7 +37,7 @@ export class AgeSet {
     return uop;
   }
 
-  /** The oldest member that is younger than `uop`. There must be one. */
+  /** The oldest member that is younger than `uop`; if there is none, the oldest of all. */
   after(uop: Uop): Uop {
     return this.from(uop.slot + 1);
   }

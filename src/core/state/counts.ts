@@ -1,3 +1,5 @@
+import { AliasProfile } from './alias-profile.js';
+
 export class GuessCounts {
   eligible = 0;
   predicted = 0;
@@ -7,6 +9,31 @@ export class GuessCounts {
     this.predicted++;
     if (isCorrect) this.correct++;
   }
+}
+
+export class DependenceCounts {
+  violations = 0;
+  violationCycles = 0;
+  falseDependences = 0;
+  falseDependenceCycles = 0;
+  predictedDependent = 0;
+  predictedIndependent = 0;
+  bypasses = 0;
+  wrongBypasses = 0;
+}
+
+export class ArbCounts {
+  bankConflicts = 0;
+  overflowSquashes = 0;
+  overflowStalls = 0;
+  subWordSquashes = 0;
+}
+
+export class MessageCounts {
+  registration = 0;
+  storeCompletion = 0;
+  allStoresCompleted = 0;
+  wakeUp = 0;
 }
 
 /** What the core has counted since it started. docs/results.md defines each. */
@@ -22,10 +49,12 @@ export class Counts {
   wrongPathFetched = 0;
   wrongPathExecuted = 0;
   wrongPathLoads = 0;
-  violations = 0;
-  falseDependences = 0;
   squashes = 0;
   reissued = 0;
+  readonly dependence = new DependenceCounts();
+  readonly aliasing = new AliasProfile();
+  readonly arb = new ArbCounts();
+  readonly messages = new MessageCounts();
   readonly address = new GuessCounts();
   readonly value = new GuessCounts();
 }

@@ -21,6 +21,9 @@ export class PhysicalRegister implements Word {
   lo = 0;
   hi = 0;
   isReady = true;
+  /** When it was last written, and in which task. Only a split window reads them. */
+  writtenAt = 0;
+  task = 0;
   doubt: Doubt = Doubt.None;
   /** It holds a value predictor's guess. */
   isGuess = false;

@@ -20,7 +20,7 @@ export class Scheduler {
   readonly ready: AgeSet;
   /** Loads that may try the cache, and stores that may issue. */
   readonly accesses: AgeSet;
-  /** Instructions with a source whose doubt has changed. */
+  /** Instructions with a source whose doubt has changed, and stores with data to bypass. */
   readonly reviews: AgeSet;
   freeEntries: number;
   readonly nextLink: Int32Array;
@@ -39,7 +39,8 @@ export class Scheduler {
     this.nextLink = new Int32Array(window.uops.length << Link.SourceBits);
   }
 
-  readonly insert = (uop: Uop): void => {
+  /** A hidden instruction is not ready until it is shown. */
+  readonly insert = (uop: Uop, isHidden: boolean): void => {
     this.freeEntries--;
     uop.holdsQueueEntry = true;
     uop.execution = Execution.Waiting;
@@ -48,9 +49,14 @@ export class Scheduler {
       const awaitsData = this.listen(uop, Source.StoreData, uop.c);
       if (!this.splitsStores) pending += awaitsData;
     } else if (uop.instruction.hasAddend === true) pending += this.listen(uop, Source.Addend, uop.c);
+    if (isHidden) pending++;
     uop.pendingSources = pending;
     if (pending === 0) this.ready.add(uop);
   };
+
+  show(uop: Uop): void {
+    if (--uop.pendingSources === 0) this.ready.add(uop);
+  }
 
   releaseEntry(uop: Uop): void {
     if (uop.holdsQueueEntry === false) return;
@@ -75,6 +81,7 @@ export class Scheduler {
       const uop = this.consumerOf(link);
       if ((link & Link.SourceMask) === Source.StoreData) {
         if (uop.execution === Execution.Finished) this.accesses.add(uop);
+        if (uop.feedsBypass) this.reviews.add(uop);
         if (this.splitsStores || uop.execution !== Execution.Waiting) continue;
       }
       if (--uop.pendingSources === 0) this.ready.add(uop);

@@ -46,7 +46,7 @@ export class Uop implements BranchOp {
   replaced: PhysicalRegister;
 
   // Set from dispatch on.
-  /** Its position in the load queue or the store queue. */
+  /** Its position in the load queue or the store queue, or its number as a branch. */
   queuePosition = 0;
   pendingSources = 0;
   holdsQueueEntry = false;
@@ -58,8 +58,15 @@ export class Uop implements BranchOp {
   faults = false;
   /** Nothing but older instructions keeps it from commit. */
   isDone = false;
-  /** Of the correct path's load at this position. It outlasts a squash, and commit clears it. */
-  wasViolated = false;
+  /** A store whose data some load is waiting to be given. */
+  feedsBypass = false;
+
+  // Of the correct path's load at this position. These outlast a squash.
+  /** When it was first violated. Commit clears it. */
+  violatedAt: number = Cycle.Never;
+  /** The oldest store in flight at its first dispatch, and the position that this was noted for. */
+  oldestStore = 0;
+  oldestStoreFor = 0;
 
   constructor(
     readonly slot: number,

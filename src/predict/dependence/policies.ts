@@ -24,7 +24,7 @@ export const blind = mechanism({
   description: 'A load goes as soon as it has its own address',
   paper: 'Calder and Reinman 2000, section 4.1.1',
   parameters: {},
-  create: (): DependencePredictor => ({ storageBits: 0, predictLoad: () => {} }),
+  create: (): DependencePredictor => ({ storageBits: 0 }),
 });
 
 export const oracle = mechanism({

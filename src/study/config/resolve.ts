@@ -92,8 +92,9 @@ function select(
   const nameOf = (assignment: Assignment): string => assignment.key.slice(key.length + 1);
   const idle = adjustments.filter((assignment) => !(nameOf(assignment) in chosen.parameters));
   for (const assignment of idle) {
-    const [setting] = kind.choices.flatMap(({ parameters }) => parameters[nameOf(assignment)] ?? []);
-    checked(setting, assignment);
+    const settings = kind.choices.flatMap(({ parameters }) => parameters[nameOf(assignment)] ?? []);
+    if (!settings.some(({ schema }) => schema().safeParse(assignment.value).success))
+      checked(settings[0], assignment);
   }
   return { selection, idleKeys: idle.map((assignment) => assignment.key) };
 }

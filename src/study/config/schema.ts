@@ -1,6 +1,8 @@
 /** Every setting by its dotted key. Validation, `specula config` and the manual all come from here. */
 import type { Mechanism, Setting } from '../../base/setting.js';
+import { LOAD_STORE_ORGANISATIONS } from '../../core/lsq/registry.js';
 import { CORE_SETTINGS, RECOVERY } from '../../core/settings.js';
+import { WINDOW_ORGANISATIONS } from '../../core/window/registry.js';
 import { PREFETCHERS } from '../../mem/prefetchers.js';
 import { MEMORY_SETTINGS } from '../../mem/settings.js';
 import { BRANCH_PREDICTORS } from '../../predict/branch/registry.js';
@@ -23,6 +25,8 @@ export const MECHANISM_KINDS: ReadonlyMap<string, MechanismKind> = new Map([
   ]),
   ['branch', { noun: 'branch predictor', choices: BRANCH_PREDICTORS }],
   ['prefetch', { noun: 'prefetcher', choices: PREFETCHERS }],
+  ['window', { noun: 'window organisation', choices: WINDOW_ORGANISATIONS }],
+  ['lsq', { noun: 'load/store organisation', choices: LOAD_STORE_ORGANISATIONS }],
 ]);
 
 interface SettingTree {

@@ -1,0 +1,7 @@
+import type { Mechanism } from '../../base/setting.js';
+import type { Pipeline } from '../pipeline.js';
+import type { LoadStoreOrganisation } from './contract.js';
+import { queues } from './queues.js';
+
+/** The first is the default. */
+export const LOAD_STORE_ORGANISATIONS: readonly Mechanism<LoadStoreOrganisation, Pipeline>[] = [queues];

@@ -1,0 +1,79 @@
+import { isBefore, isWithin } from '../../base/position.js';
+import type { LoadGate } from '../../predict/contracts.js';
+
+/** What an operation has been told to wait for. */
+export class GateState implements LoadGate {
+  /** Something has been asked of it. If not, nothing else here need be read. */
+  isShut = false;
+  /** The dependence predictor has asked. */
+  isPredicted = false;
+  waitsForAllAddresses = false;
+  waitsForAllStores = false;
+  /** Store numbers; the array only ever grows. */
+  readonly stores: number[] = [];
+  storeCount = 0;
+  /** Every store before this one must issue. */
+  issuedEnd = 0;
+  /** The machine itself, whatever the predictor says, lets it pass no unknown address from this store on. */
+  orderedStart = 0;
+  hasBypass = false;
+  bypassStore = 0;
+  bypassOffset = 0;
+  /** The operation's own store number. */
+  private end = 0;
+
+  constructor(private readonly queue: { readonly committed: number }) {}
+
+  open(storeNumber: number): void {
+    this.end = this.orderedStart = storeNumber;
+    this.issuedEnd = this.queue.committed;
+    if (!this.isShut) return;
+    this.isShut = this.isPredicted = this.hasBypass = false;
+    this.waitsForAllAddresses = this.waitsForAllStores = false;
+    this.storeCount = 0;
+  }
+
+  waitForStore(storeNumber: number): void {
+    if (!this.isInFlight(storeNumber)) return;
+    this.isPredicted = true;
+    this.addStore(storeNumber);
+  }
+
+  waitForStoresThrough(storeNumber: number): void {
+    if (!this.isInFlight(storeNumber)) return;
+    this.isShut = this.isPredicted = true;
+    if (!isBefore(storeNumber, this.issuedEnd)) this.issuedEnd = (storeNumber + 1) | 0;
+  }
+
+  waitForAllAddresses(): void {
+    this.isShut = this.isPredicted = this.waitsForAllAddresses = true;
+  }
+
+  waitForAllStores(): void {
+    this.isShut = this.isPredicted = this.waitsForAllStores = true;
+  }
+
+  bypass(storeNumber: number, offset: number): void {
+    if (!this.isInFlight(storeNumber)) return;
+    this.waitForStore(storeNumber);
+    this.hasBypass = true;
+    this.bypassStore = storeNumber | 0;
+    this.bypassOffset = offset & 7;
+  }
+
+  /** A wait for a store that is no prediction. */
+  addStore(storeNumber: number): void {
+    this.isShut = true;
+    this.stores[this.storeCount++] = storeNumber | 0;
+  }
+
+  orderFrom(storeNumber: number): void {
+    if (!isBefore(storeNumber, this.orderedStart)) return;
+    this.isShut = true;
+    this.orderedStart = storeNumber;
+  }
+
+  private isInFlight(storeNumber: number): boolean {
+    return isWithin(storeNumber, this.queue.committed, this.end);
+  }
+}

@@ -1,0 +1,83 @@
+import { overlap } from '../../base/overlap.js';
+import { isBefore } from '../../base/position.js';
+import type { Pipeline } from '../pipeline.js';
+import { Cycle, Execution } from '../state/window.js';
+import { type Load, LoadState, type Store } from './entries.js';
+
+/** Holds loads and stores back for as long as their gates say. */
+export class Gatekeeper {
+  constructor(private readonly pipeline: Pipeline) {}
+
+  /** Returns whether a load with a shut gate may go. If not, it is woken when it should ask again. */
+  readonly admits = (load: Load, now: number): boolean => {
+    const { organisation, clock } = this.pipeline;
+    const { gate } = load;
+    const waitsForAll = gate.waitsForAllStores || gate.waitsForAllAddresses;
+    if (waitsForAll) organisation.register(load, now);
+    let blocker = this.predictedBlocker(load, now + 1);
+    const wakesAt = waitsForAll && blocker === undefined ? organisation.wakeUpAt(load, now) : now;
+    if (blocker !== undefined || wakesAt > now) {
+      if (!load.awaitsRetracted && load.heldSince === Cycle.Never) load.heldSince = now;
+    } else blocker = this.orderedBlocker(load);
+
+    if (blocker !== undefined) blocker.addWaiter(load.uop);
+    else if (wakesAt > now) load.waitUntil(LoadState.Delayed, wakesAt, clock);
+    else return true;
+    return false;
+  };
+
+  /** A store that keeps a store's gate shut. Ordered stores issue at least a cycle apart, so it may have issued. */
+  blockerOf(store: Store, now: number): Store | undefined {
+    return this.predictedBlocker(store, now) ?? this.orderedBlocker(store);
+  }
+
+  /** The predictor has seen the event that the load was waiting for. */
+  release(load: Load): void {
+    const { scheduler, clock } = this.pipeline;
+    if (!load.isFetched || !load.gate.waitsForAllStores) return;
+    load.gate.waitsForAllStores = false;
+    // A load that is delayed for the TLB or an MSHR has been translated, and is past its gate.
+    if (load.state === LoadState.Delayed && !load.isTranslated) {
+      load.state = LoadState.Waiting;
+      load.dueAt = Cycle.Never;
+    }
+    if (load.state !== LoadState.Waiting) return;
+    load.endHold(clock.now);
+    scheduler.accesses.add(load.uop);
+  }
+
+  /** Named stores count as issued only if they did so before `cycle`. */
+  private readonly predictedBlocker = (
+    { gate, storeNumber }: Load | Store,
+    cycle: number,
+  ): Store | undefined => {
+    const { stores, organisation } = this.pipeline;
+    for (let index = 0; index < gate.storeCount; index++) {
+      if (isBefore(gate.stores[index], stores.committed)) continue;
+      const store = stores.at(gate.stores[index]);
+      if (!store.hasIssued || store.issuedAt >= cycle) return store;
+    }
+    if (gate.waitsForAllStores || (gate.waitsForAllAddresses && !organisation.seesAddresses)) {
+      return stores.unissuedBefore(storeNumber);
+    }
+    // The youngest is likely to be the last, which saves waking the load for each of the others.
+    for (let position = storeNumber; gate.waitsForAllAddresses && position !== stores.committed; ) {
+      position = (position - 1) | 0;
+      if (!stores.at(position).hasAddress) return stores.at(position);
+    }
+    return isBefore(stores.committed, gate.issuedEnd) ? stores.unissuedBefore(gate.issuedEnd) : undefined;
+  };
+
+  /** An address that is computed, and not yet where loads can find it, holds only what it overlaps. */
+  private orderedBlocker({ gate, storeNumber, address, size }: Load | Store): Store | undefined {
+    const { stores } = this.pipeline;
+    for (let position = storeNumber; position !== gate.orderedStart && position !== stores.committed; ) {
+      position = (position - 1) | 0;
+      const store = stores.at(position);
+      if (store.hasAddress) continue;
+      const isComputed = store.uop.execution === Execution.Finished;
+      if (!isComputed || overlap(address, size, store.address, store.size) !== 0) return store;
+    }
+    return undefined;
+  }
+}
