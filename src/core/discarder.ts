@@ -12,18 +12,20 @@ export class Discarder {
   /** Removes every instruction from `position` on, youngest first, undoing all that each had done. */
   readonly discardFrom = (position: number): void => {
     const { window, branches, stores, registers, organisation, lsq, reissues } = this.pipeline;
-    for (let at = window.fetched; at !== position; ) {
+    const { fetched, renamed, dispatched } = window;
+    // First, so that nothing which is undone can wake an instruction that has gone.
+    window.fetched = window.decoded = window.renamed = window.dispatched = position;
+    for (let at = fetched; at !== position; ) {
       at = (at - 1) | 0;
       const uop = window.at(at);
       const { kind, rd } = uop.instruction;
       if (kind >= Kind.Branch && kind < Kind.System) branches.squash(uop);
-      if (isBefore(at, window.dispatched) && kind < Kind.System) this.undoDispatch(uop);
-      if (isBefore(at, window.renamed) && rd !== Register.Zero) {
+      if (isBefore(at, dispatched) && kind < Kind.System) this.undoDispatch(uop);
+      if (isBefore(at, renamed) && rd !== Register.Zero) {
         registers.map[rd] = uop.replaced;
         registers.freeListOf(rd).release(uop.destination);
       }
     }
-    window.fetched = window.decoded = window.renamed = window.dispatched = position;
     organisation.discardFrom(position);
     lsq.discardFrom(position);
     if (reissues && isBefore(stores.tail, stores.settled)) stores.settled = stores.tail;

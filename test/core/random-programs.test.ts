@@ -2,94 +2,28 @@ import { describe, expect, it, vi } from 'vitest';
 
 import { StoreQueue } from '../../src/core/lsu/store-queue.js';
 import { Clock } from '../../src/core/state/clock.js';
-import { LOAD_PREDICTORS } from '../../src/predict/registry.js';
-import { emulate, guesser, runOnCore } from '../support/machine.js';
-import { randomFrom } from '../support/random.js';
+import { guesser, runOnCore } from '../support/machine.js';
+import { namesOf, newCase, RECOVERIES, SEED } from '../support/random-case.js';
 import { randomMachine } from '../support/random-machine.js';
-import { randomProgram } from '../support/random-program.js';
-import { assemble, qemu } from '../support/tools.js';
-
-/** Another SEED tries other programs and machines. */
-const SEED = Number(process.env.SEED ?? 1) * 1e6;
-const RECOVERIES = ['squash', 'reissue'];
-const namesOf = (kind) => LOAD_PREDICTORS[kind].map(({ name }) => name);
-
-async function newCase(seed) {
-  const random = randomFrom(SEED + seed);
-  const elf = randomProgram(random);
-  const { output, emulator } = await emulate(elf);
-  expect(output.equals(qemu(elf)), `seed ${seed}: the emulator's output is QEMU's`).toBe(true);
-
-  async function check(set, options) {
-    const context = `seed ${seed}, ${JSON.stringify(set)}`;
-    const run = await runOnCore(elf, set, options).catch((error) =>
-      expect.fail(`${error.stack}\n${context}`),
-    );
-    expect(run.output.equals(output), context).toBe(true);
-    expect(run.instructions, context).toBe(emulator.instructions);
-    const { registers, scheduler, loads, config } = run.pipeline;
-    // Everything that was taken has been given back.
-    expect(
-      [
-        registers.freeListOf(1).freeCount,
-        registers.freeListOf(32).freeCount,
-        scheduler.freeEntries,
-        loads.head,
-      ],
-      context,
-    ).toEqual([
-      config.core.intRegisters - 31,
-      config.core.floatRegisters - 32,
-      config.core.issueQueueEntries,
-      loads.tail,
-    ]);
-    return run;
-  }
-  return { random, elf, check };
-}
+import { assemble } from '../support/tools.js';
 
 describe("random programs end in the emulator's state", () => {
-  const pairs = namesOf('dependence').flatMap((dependence) =>
-    namesOf('address').map((address) => ({ dependence, address })),
-  );
-
-  it.each(pairs.map((pair, seed) => ({ ...pair, seed })))(
-    'under $dependence and address $address, with every value predictor and both recoveries',
-    async ({ dependence, address, seed }) => {
-      const { random, check } = await newCase(seed);
-      for (const value of namesOf('value')) {
-        for (const recovery of RECOVERIES) {
-          const run = await check({ ...randomMachine(random), dependence, address, value, recovery });
-          if (dependence === 'never') expect(run.dependence.violations).toBe(0);
-          if (dependence === 'oracle' && address === 'none' && value === 'none') {
-            expect(run.dependence).toMatchObject({ violations: 0, falseDependences: 0 });
+  it.each(namesOf('address').map((address, seed) => ({ address, seed })))(
+    'under address $address, with every value predictor and both recoveries',
+    async ({ address, seed }) => {
+      for (const program of [0, 20]) {
+        const { random, check } = await newCase(seed + program);
+        for (const value of namesOf('value')) {
+          for (const recovery of RECOVERIES) {
+            const run = await check(randomMachine(random, { address, value, recovery }));
+            if (value === 'oracle') expect(run.value.correct).toBe(run.value.eligible);
+            if (address === 'oracle') expect(run.address.correct).toBe(run.loads);
+            expect(recovery === 'squash' ? run.recovery.reissued : run.recovery.squashes).toBe(0);
           }
-          if (value === 'oracle') expect(run.value.correct).toBe(run.value.eligible);
-          if (address === 'oracle') expect(run.address.correct).toBe(run.loads);
-          expect(recovery === 'squash' ? run.recovery.reissued : run.recovery.squashes).toBe(0);
         }
       }
     },
   );
-
-  it.each(namesOf('dependence'))('with one entry in every queue, under %s', async (dependence) => {
-    const { random, check } = await newCase(100 + dependence.length);
-    for (const recovery of RECOVERIES) {
-      const run = await check({
-        ...randomMachine(random, true),
-        dependence,
-        address: 'hybrid',
-        value: 'hybrid',
-        recovery,
-      });
-      expect(run.pipeline.config.core).toMatchObject({
-        robEntries: 1,
-        issueQueueEntries: 1,
-        loadQueueEntries: 1,
-        storeQueueEntries: 1,
-      });
-    }
-  });
 
   it.each([200, 201, 202, 203, 204, 205, 206, 207])(
     'under predictors that answer at random (%i)',
@@ -98,8 +32,17 @@ describe("random programs end in the emulator's state", () => {
       const { between, chance, pick } = random;
       const shut = (op, gate) => {
         if (chance(0.1)) gate.waitForAllAddresses();
+        if (chance(0.1)) gate.waitForAllStores();
         // Some of these name the store itself, or a younger one.
-        while (chance(0.3)) gate.waitForStore(op.storeNumber - between(-2, 6));
+        const anyStore = () => (op.storeNumber - between(-2, 6)) | 0;
+        if (chance(0.1)) gate.waitForStoresThrough(anyStore());
+        if (chance(0.3)) gate.bypass(anyStore(), pick([0, 0, between(0, 9)]));
+        while (chance(0.2)) gate.waitForStore(anyStore());
+      };
+      const dependence = (context) => {
+        const release = () => context.release(between(0, context.loadSlots - 1));
+        const hooks = { predictLoad: shut, predictStore: shut, loadReady: shut };
+        return { ...hooks, bypasses: true, storeIssued: release, squashLoad: release, commitStore: release };
       };
       const guess = (kind, { oracle }) => ({
         predict(load, out) {
@@ -110,12 +53,12 @@ describe("random programs end in the emulator's state", () => {
         },
       });
       const predictors = (context) => ({
-        dependence: { predictLoad: shut, predictStore: shut },
+        dependence: dependence(context),
         address: guess('address', context),
         value: guess('value', context),
       });
       for (const recovery of [...RECOVERIES, ...RECOVERIES, ...RECOVERIES]) {
-        const run = await check({ ...randomMachine(random), recovery }, { predictors });
+        const run = await check(randomMachine(random, { recovery }), { predictors });
         expect(run.value.correct).toBeLessThan(run.value.predicted);
         expect(run.address.correct).toBeLessThan(run.address.predicted);
       }
@@ -133,17 +76,13 @@ describe("random programs end in the emulator's state", () => {
   });
 });
 
-it.each([400, 401, 402, 403, 404, 405, 406, 407])(
+it.each(Array.from({ length: 12 }, (_, index) => 400 + index))(
   'skipping idle cycles changes no count (%i)',
   async (seed) => {
     const { random, check } = await newCase(seed);
     const choose = (kind) => ({ [kind]: random.pick(namesOf(kind)) });
-    const set = {
-      ...randomMachine(random),
-      ...choose('dependence'),
-      ...choose('address'),
-      ...choose('value'),
-    };
+    const window = namesOf('window')[seed % namesOf('window').length];
+    const set = randomMachine(random, { window, ...choose('address'), ...choose('value') });
     const counts = (run) => ({ ...run });
     const skipping = counts(await check(set));
     const everyCycle = {

@@ -1,9 +1,14 @@
+import { SpeculaError } from '../../src/base/errors.js';
 import { BRANCH_PREDICTORS } from '../../src/predict/branch/registry.js';
-import { FIXED_SETTINGS } from '../../src/study/config/schema.js';
+import { FIXED_SETTINGS, MECHANISM_KINDS } from '../../src/study/config/schema.js';
+import { resolveConfig } from '../../src/study/options.js';
 
 /** Values for each setting, by the end of its key. The first is the least that is allowed. */
 const CHOICES = [
-  [/squashWidth|redirectLatency|writebackToCommit|compareLatency|returnStackEntries/, [0, 1, 2, 5]],
+  [
+    /squashWidth|redirectLatency|writebackToCommit|compareLatency|schedulerLatency|returnStackEntries/,
+    [0, 1, 2, 5],
+  ],
   [/intRegisters/, [32, 33, 40, 64, 256]],
   [/floatRegisters/, [33, 34, 40, 256]],
   [/deadlockCycles/, [100_000]],
@@ -25,8 +30,43 @@ const CHOICES = [
 
 const numbersFor = (key) => CHOICES.find(([pattern]) => pattern.test(key))[1];
 
-/** Every setting at random, or with `least`, every number as small as it can be. */
-export function randomMachine({ pick, chance }, least = false) {
+/** Small tables fill and alias, and short intervals end. */
+const SMALL_NUMBERS = [0, 1, 2, 3, 4, 8, 16, 50, 64, 2000];
+
+/** A mechanism of a kind, with each of its parameters at random: so every variant is tried. */
+function randomMechanism({ pick, chance }, kind, name) {
+  const { parameters } = MECHANISM_KINDS.get(kind).choices.find((each) => each.name === name);
+  const set = { [kind]: name };
+  for (const [parameter, setting] of Object.entries(parameters)) {
+    const others = setting.choices ?? (typeof setting.default === 'boolean' ? [true, false] : SMALL_NUMBERS);
+    const accepted = others.filter((value) => setting.schema().safeParse(value).success);
+    const isUsual = others === SMALL_NUMBERS && chance(0.5);
+    set[`${kind}.${parameter}`] = isUsual || accepted.length === 0 ? setting.default : pick(accepted);
+  }
+  return set;
+}
+
+/**
+ * Every setting at random, but for those `chosen`, and drawn again until the machine is one that is
+ * not refused. With `least`, the core's numbers are as small as they can be.
+ */
+export function randomMachine(random, chosen = {}, least = false) {
+  const nameOf = (kind) => chosen[kind] ?? random.pick(MECHANISM_KINDS.get(kind).choices).name;
+  for (let attempt = 0; ; attempt++) {
+    const mechanisms = ['dependence', 'window', 'lsq'].map((kind) =>
+      randomMechanism(random, kind, nameOf(kind)),
+    );
+    const set = Object.assign(randomCore(random, least), ...mechanisms, chosen);
+    try {
+      resolveConfig({ set, onWarning() {} });
+      return set;
+    } catch (error) {
+      if (!(error instanceof SpeculaError) || attempt === 1000) throw error;
+    }
+  }
+}
+
+function randomCore({ pick, chance }, least) {
   const set = { branch: pick(BRANCH_PREDICTORS).name, prefetch: pick(['none', 'stride']) };
   // A machine with one tiny queue hardly speculates, so half of them keep the default sizes.
   const isRoomy = !least && chance(0.5);
@@ -42,8 +82,5 @@ export function randomMachine({ pick, chance }, least = false) {
     set[`${kind}.patternEntries`] = pick([2, 1024]);
     set[`${kind}.confidenceThreshold`] = pick([0, 0, 1, 2]);
   }
-  set['dependence.entries'] = pick([1, 16, 1024]);
-  set['dependence.sets'] = pick([1, 64]);
-  set['dependence.clearInterval'] = pick([0, 50, 2000]);
   return set;
 }

@@ -2,6 +2,7 @@
 import { SpeculaError } from '../../base/errors.js';
 import type { Selection, Setting, SettingValue } from '../../base/setting.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
+import { coreConflict } from '../../core/conflicts.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { memoryConflict } from '../../mem/settings.js';
 import type { Layer } from './machine-file.js';
@@ -132,7 +133,7 @@ export function resolveLayers(layers: readonly Layer[]): Resolution {
   }
 
   const config = tree as MachineConfig;
-  const conflict = memoryConflict(config);
+  const conflict = memoryConflict(config) ?? coreConflict(config);
   if (conflict) throw new SpeculaError(`${conflict}.`);
   return { config, idleKeys };
 }

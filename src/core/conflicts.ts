@@ -1,0 +1,25 @@
+import type { MachineConfig } from './settings.js';
+
+/** Why settings that are each in range make no machine together, and what to change, if that is so. */
+export function coreConflict({ window, lsq, lsu, recovery }: MachineConfig): string | undefined {
+  if (!lsu.splitStores && lsu.schedulerLatency > 0) {
+    return 'lsu.schedulerLatency needs an address scheduler, and with lsu.splitStores off there is none. Turn it on, or set the latency to 0';
+  }
+  if ((lsq.name === 'store-queue' || lsq.name === 'dependence-matrix') && window.name !== 'continuous') {
+    return `lsq = ${lsq.name} must see every store enter one window in program order, and a ${window.name} window has no such place. Use lsq = queues or arb, or window = continuous`;
+  }
+  if (lsq.name !== 'arb') return undefined;
+  if (lsq.preEnter && !lsu.splitStores) {
+    return "lsq.preEnter needs a store's address ahead of its data. Turn lsu.splitStores on";
+  }
+  if (lsu.violationCheck === 'value') {
+    return 'lsu.violationCheck = value needs what each load has read, and an ARB keeps only a mark. Set it to address';
+  }
+  if (lsu.partialOverlap === 'wait') {
+    return "lsu.partialOverlap = wait is a limit of a store queue's search, and an ARB merges the stores to a word. Set it to merge";
+  }
+  if (lsq.subWord === 'words' && recovery === 'reissue') {
+    return 'lsq.subWord = words lets a store violate another store, which only a squash repairs. Use recovery = squash, or lsq.subWord = bytes';
+  }
+  return undefined;
+}
