@@ -1,7 +1,7 @@
 import type { Catalog } from '../study/catalog.js';
 import { columns } from './format.js';
 
-const NAME_WIDTH = 12;
+const NAME_WIDTH = 18;
 
 function section(
   title: string,
@@ -16,13 +16,19 @@ function section(
   return `${title}\n${lines.map((line) => `  ${line}\n`).join('')}`;
 }
 
+function withDetails({ name, description, paper, parameters }: Catalog['predictors'][number]) {
+  const defaults = parameters.map((parameter) => `${parameter.name}=${parameter.default}`).join(' ');
+  const lines = [description, paper && `Paper: ${paper}`, defaults && `Parameters: ${defaults}`];
+  return { name, description: lines.filter(Boolean).join('\n') };
+}
+
 export function catalogText({ predictors, machines, programs, suites }: Catalog, width: number): string {
   const kinds = [...new Set(predictors.map(({ kind }) => kind))];
   return [
     ...kinds.map((kind) =>
       section(
-        `Predictors: --set ${kind}=NAME`,
-        predictors.filter((item) => item.kind === kind),
+        `--set ${kind}=NAME, and --set ${kind}.PARAMETER=VALUE`,
+        predictors.filter((item) => item.kind === kind).map(withDetails),
         width,
       ),
     ),

@@ -2,7 +2,7 @@
 import { printable } from '../base/printable.js';
 import { type Comparison, pointLabel } from '../study/compare.js';
 import { faultMessage, type Result } from '../study/result.js';
-import { columns, NO_FIGURE, percent, perThousand } from './format.js';
+import { columns, kilobytes, NO_FIGURE, percent, perThousand } from './format.js';
 
 /** One point's results on one or more programs, with the baseline's on the same ones. */
 interface Cell {
@@ -39,9 +39,37 @@ function guessColumns(kind: 'address' | 'value', label: string): Column[] {
   ];
 }
 
-function figureColumns({ runs }: Comparison): Column[] {
+function perThousandLoads(label: string, count: 'violations' | 'falseDependences'): Column {
+  return {
+    heading: ['', label],
+    figure: (cell) =>
+      perThousand(
+        total(cell, (run) => run.dependence[count]),
+        total(cell, (run) => run.loads),
+      ),
+  };
+}
+
+/** An unbounded predictor's storage differs between programs. */
+const DEPENDENCE_STORAGE: Column = {
+  heading: ['', 'KB'],
+  figure: ({ runs }) => kilobytes(Math.max(...runs.map(({ dependence }) => dependence.storageBits))),
+};
+
+const NOTES: Record<string, string> = {
+  speedup: 'IPC over the first row',
+  cov: 'coverage, the loads predicted',
+  acc: 'accuracy, the predictions that were right',
+  viol: 'violations of memory order per 1000 loads',
+  false: 'false dependences per 1000 loads',
+  KB: "the dependence predictor's storage",
+};
+
+function figureColumns({ points, runs }: Comparison): Column[] {
   const isUsed = (kind: 'address' | 'value'): boolean =>
     runs.some(({ config }) => config[kind].name !== 'none');
+  const variesDependence = Object.keys(points[0]).some((key) => key.startsWith('dependence'));
+  const isOfDependence = variesDependence && !isUsed('address') && !isUsed('value');
   return [
     { heading: ['', 'IPC'], figure: (cell) => geometricMean(cell, ipcOf) },
     {
@@ -50,14 +78,8 @@ function figureColumns({ runs }: Comparison): Column[] {
     },
     ...(isUsed('address') ? guessColumns('address', 'addr') : []),
     ...(isUsed('value') ? guessColumns('value', 'value') : []),
-    {
-      heading: ['', 'viol'],
-      figure: (cell) =>
-        perThousand(
-          total(cell, (run) => run.dependence.violations),
-          total(cell, (run) => run.loads),
-        ),
-    },
+    perThousandLoads('viol', 'violations'),
+    ...(isOfDependence ? [perThousandLoads('false', 'falseDependences'), DEPENDENCE_STORAGE] : []),
   ];
 }
 
@@ -127,13 +149,9 @@ export function comparisonTable(comparison: Comparison, width: number): string {
     lines = [...layOut(comparison, [['point'], ...points.map((_, index) => [`#${index + 1}`])]), '', ...key];
   }
 
-  const hasGuesses = figureColumns(comparison).some(({ heading }) => heading[1] === 'cov');
+  const labels = new Set(figureColumns(comparison).map(({ heading }) => heading[1]));
   const notes = [
-    'speedup: IPC over the first row.',
-    ...(hasGuesses
-      ? ['cov: coverage, the loads predicted.', 'acc: accuracy, the predictions that were right.']
-      : []),
-    'viol: violations of memory order per 1000 loads.',
+    ...[...labels].flatMap((label) => (label in NOTES ? `${label}: ${NOTES[label]}.` : [])),
     ...(comparison.runs.length > points.length
       ? ['Beside the means, counts are pooled over the programs.']
       : []),

@@ -21,6 +21,11 @@ export function perThousand(part: number, whole: number): string {
   return part > 0 && text === '0.00' ? '<0.01' : text;
 }
 
+export function kilobytes(bits: number): string {
+  const text = (bits / 8192).toFixed(1);
+  return bits > 0 && text === '0.0' ? '<0.1' : text;
+}
+
 const BORDERS =
   'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid';
 

@@ -24,6 +24,31 @@ export function executionSummary(result: ExecutionResult): string {
   return render(result, []);
 }
 
+/** What the organisation cost, where it is not the usual one. */
+function organisationRows({ config, arb, messages, dependence, loads }: Result): string[][] {
+  const rows = [];
+  if (dependence.bypasses > 0) {
+    rows.push([
+      'bypasses',
+      `${grouped(dependence.bypasses)}, ${percent(dependence.wrongBypasses, dependence.bypasses)} wrong`,
+    ]);
+  }
+  if (config.lsq.name === 'arb') {
+    const [conflicts, squashes, stalls] = [arb.bankConflicts, arb.overflowSquashes, arb.overflowStalls].map(
+      (count) => perThousand(count, loads),
+    );
+    rows.push([
+      'ARB',
+      `${conflicts} bank conflicts, ${squashes} overflow squashes, ${stalls} stalls per 1000 loads`,
+    ]);
+  }
+  if (config.window.name === 'distributed') {
+    const added = messages.registration + messages.wakeUp + messages.allStoresCompleted;
+    rows.push(['messages', `${perThousand(added, loads)} per 1000 loads, without store completions`]);
+  }
+  return rows;
+}
+
 export function timingSummary(result: Result): string {
   const { config, branches, wrongPath, dependence, recovery, caches, instructions } = result;
   const guesses = (['address', 'value'] as const)
@@ -54,6 +79,7 @@ export function timingSummary(result: Result): string {
       'dependence',
       `${config.dependence.name}: ${grouped(dependence.violations)} violations, ${grouped(dependence.falseDependences)} false dependences`,
     ],
+    ...organisationRows(result),
     ...guesses,
     [
       'recovery',

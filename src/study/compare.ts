@@ -6,6 +6,7 @@ import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
 import { type Layer, layerOf } from './config/machine-file.js';
 import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
+import { MECHANISM_KINDS } from './config/schema.js';
 import { inputOf } from './host-console.js';
 
 import {
@@ -52,10 +53,19 @@ function checkSize(runs: number): void {
     throw new SpeculaError(`the comparison has more than ${MAX_RUNS} runs. Vary fewer values, or split it.`);
 }
 
+/** `all` stands for every mechanism of a kind that the list does not name. */
+function expand(key: string, values: readonly SettingValue[]): SettingValue[] {
+  const names = MECHANISM_KINDS.get(key)?.choices.map(({ name }) => name);
+  return values.flatMap((value) =>
+    names && value === 'all' ? names.filter((name) => !values.includes(name)) : [value],
+  );
+}
+
 function crossProduct(vary: NonNullable<CompareOptions['vary']>, programs: number): Point[] {
   let points: Point[] = [{}];
-  for (const [spelt, values] of Object.entries(vary)) {
+  for (const [spelt, given] of Object.entries(vary)) {
     const key = canonicalKey(spelt);
+    const values = expand(key, given);
     if (key in points[0]) throw new SpeculaError(`${key} is varied twice. Give all its values in one list.`);
     checkSize(points.length * values.length * programs);
     points = points.flatMap((point) => values.map((value) => ({ ...point, [key]: value })));

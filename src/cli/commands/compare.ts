@@ -32,7 +32,10 @@ export const compareCommand: Command = {
   description: 'Simulate programs over a cross product of settings',
   positional: ['programs', "ELF or source files, bundled programs' names, suite:debian or suite:FILE"],
   flags: {
-    vary: text('KEY=A,B,C: values to try, the first being the baseline; may be repeated', 'Comparison:'),
+    vary: text(
+      'KEY=A,B,C: values to try, the first being the baseline, or "all" predictors; may be repeated',
+      'Comparison:',
+    ),
     jobs: text('Runs at a time; the default is one for each core', 'Comparison:'),
     ...RUN_FLAGS,
   },
