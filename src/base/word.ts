@@ -56,6 +56,17 @@ export function byteOf({ lo, hi }: Word, index: number): number {
   return ((index < 4 ? lo : hi) >>> (8 * index)) & 0xff;
 }
 
+/** For each bit `n` that is set in `bytes`, byte `n` of the target becomes byte `n + offset` of the source. */
+export function copyBytes(target: Word, source: Word, offset: number, bytes: number): void {
+  for (let byte = 0; bytes >> byte !== 0; byte++) {
+    if (((bytes >> byte) & 1) === 0) continue;
+    const data = byteOf(source, byte + offset) << (8 * byte);
+    const keep = ~(0xff << (8 * byte));
+    if (byte < 4) target.lo = (target.lo & keep) | data;
+    else target.hi = (target.hi & keep) | data;
+  }
+}
+
 /** What fills a register above the bytes that are loaded. Ones box a single-precision number. */
 export const enum Extension {
   Sign,

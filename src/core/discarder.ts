@@ -11,7 +11,7 @@ export class Discarder {
 
   /** Removes every instruction from `position` on, youngest first, undoing all that each had done. */
   readonly discardFrom = (position: number): void => {
-    const { window, branches, stores, registers, organisation, lsq, reissues } = this.pipeline;
+    const { window, branches, stores, registers, organisation, lsq, oracle, reissues } = this.pipeline;
     const { fetched, renamed, dispatched } = window;
     // First, so that nothing which is undone can wake an instruction that has gone.
     window.fetched = window.decoded = window.renamed = window.dispatched = position;
@@ -28,6 +28,7 @@ export class Discarder {
     }
     organisation.discardFrom(position);
     lsq.discardFrom(position);
+    oracle.invalidate();
     if (reissues && isBefore(stores.tail, stores.settled)) stores.settled = stores.tail;
   };
 

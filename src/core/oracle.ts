@@ -2,21 +2,20 @@ import { overlap } from '../base/overlap.js';
 import type { Word } from '../base/word.js';
 import type { BranchOp } from '../predict/branch/contracts.js';
 import type { Gate, MemoryOp, Oracle } from '../predict/contracts.js';
-import type { LoadQueue } from './lsu/load-queue.js';
-import type { StoreQueue } from './lsu/store-queue.js';
+import type { Pipeline } from './pipeline.js';
 import { NextPc } from './state/trace.js';
-import type { Uop, Window } from './state/window.js';
+import type { Uop } from './state/window.js';
+import { WrongPathShadow } from './wrong-path-shadow.js';
 
 /** Reads the emulator's future for the oracle predictors and for statistics. */
 export class TraceOracle implements Oracle {
-  constructor(
-    private readonly window: Window,
-    private readonly loads: LoadQueue,
-    private readonly stores: StoreQueue,
-  ) {}
+  /** Made when it is first needed, which for most predictors is never. */
+  private shadow: WrongPathShadow | undefined = undefined;
+
+  constructor(private readonly pipeline: Pipeline) {}
 
   address(load: MemoryOp, out: Word): boolean {
-    const { uop } = this.loads.entries[load.slot];
+    const { uop } = this.pipeline.loads.entries[load.slot];
     if (!this.knows(uop)) return false;
     out.lo = uop.effect.address;
     out.hi = 0;
@@ -24,7 +23,7 @@ export class TraceOracle implements Oracle {
   }
 
   value(load: MemoryOp, out: Word): boolean {
-    const { uop } = this.loads.entries[load.slot];
+    const { uop } = this.pipeline.loads.entries[load.slot];
     if (!this.knows(uop)) return false;
     const { effect } = uop;
     out.lo = effect.lo;
@@ -33,22 +32,30 @@ export class TraceOracle implements Oracle {
   }
 
   producers(load: MemoryOp, gate: Pick<Gate, 'waitForStore'>): void {
-    const { stores } = this;
-    const { uop } = this.loads.entries[load.slot];
-    if (!this.knows(uop)) return;
-    const { address } = uop.effect;
-    let unwritten = (1 << load.size) - 1;
+    const { loads, stores } = this.pipeline;
+    const { uop } = loads.entries[load.slot];
+    const shadow = this.knows(uop) ? undefined : this.shadowThrough(uop);
+    const { address } = shadow?.of(uop) ?? uop.effect;
+    let unwritten = (1 << (shadow?.of(uop) ?? load).size) - 1;
     for (let number = load.storeNumber; number !== stores.committed && unwritten !== 0; ) {
       number = (number - 1) | 0;
       const store = stores.at(number);
-      const bytes = overlap(address, load.size, store.uop.effect.address, store.size) & unwritten;
+      const written = shadow?.of(store.uop);
+      const bytes =
+        overlap(address, load.size, (written ?? store.uop.effect).address, (written ?? store).size) &
+        unwritten;
       if (bytes !== 0) gate.waitForStore(number);
       unwritten &= ~bytes;
     }
   }
 
+  /** Something has been squashed. */
+  invalidate(): void {
+    this.shadow?.invalidate();
+  }
+
   foresee(branch: BranchOp): boolean {
-    const uop = this.window.uops[branch.slot];
+    const uop = this.pipeline.window.uops[branch.slot];
     if (!this.knows(uop)) return false;
     const { effect } = uop;
     branch.isTaken = effect.isTaken;
@@ -58,6 +65,12 @@ export class TraceOracle implements Oracle {
 
   isTrueAddress(uop: Uop, address: number): boolean {
     return this.knows(uop) && uop.effect.address === address;
+  }
+
+  private shadowThrough(uop: Uop): WrongPathShadow {
+    this.shadow ??= new WrongPathShadow(this.pipeline);
+    this.shadow.reach(uop);
+    return this.shadow;
   }
 
   private knows(uop: Uop): boolean {

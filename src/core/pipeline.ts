@@ -89,7 +89,7 @@ export class Pipeline {
     this.memory = emulator.memory.forkCommitted(uops.length);
 
     this.trace = new Trace(emulator, this.window);
-    const oracle = new TraceOracle(this.window, this.loads, this.stores);
+    const oracle = new TraceOracle(this);
     this.oracle = oracle;
     this.branches = build(BRANCH_PREDICTORS, config.branch, {
       slots: uops.length,

@@ -153,11 +153,11 @@ export interface PredictorContext {
   release(loadSlot: number): void;
 }
 
-/** The emulator's future. It knows nothing of a wrong path, and then returns false or does nothing. */
+/** The emulator's future. On a wrong path it knows no address or value, and returns false. */
 export interface Oracle {
   address(load: MemoryOp, out: Word): boolean;
   value(load: MemoryOp, out: Word): boolean;
-  /** Names each store in flight that is the last to write one of the load's bytes. */
+  /** Names each store in flight that is the last to write one of the load's bytes, on any path. */
   producers(load: MemoryOp, gate: Pick<Gate, 'waitForStore'>): void;
 }
 

@@ -8,6 +8,7 @@ import { randomMachine } from '../support/random-machine.js';
 /** The configured predictor, with a check that each operation it is offered ends in one commit or squash. */
 function audited(set) {
   const inFlight = { Load: new Set(), Store: new Set() };
+  const seen = { violations: 0 };
   const predictors = (context) => {
     const { dependence } = createLoadPredictors(resolveConfig({ set, onWarning() {} }), context);
     const watch = (hook, holds) => {
@@ -23,9 +24,10 @@ function audited(set) {
       watch(`commit${kind}`, (slot) => slots.delete(slot));
       watch(`squash${kind}`, (slot) => slots.delete(slot));
     }
+    watch('violation', () => ++seen.violations);
     return { dependence };
   };
-  return { predictors, unfinished: () => inFlight.Load.size + inFlight.Store.size };
+  return { predictors, seen, unfinished: () => inFlight.Load.size + inFlight.Store.size };
 }
 
 const sum = (counts) => Object.values(counts).reduce((total, count) => total + count);
@@ -45,7 +47,7 @@ describe.each(namesOf('dependence').map((dependence, index) => ({ dependence, in
               guesses ? random.pick(namesOf(kind)) : 'none',
             );
             const set = randomMachine(random, { dependence, window, lsq, recovery, address, value });
-            const { predictors, unfinished } = audited(set);
+            const { predictors, seen, unfinished } = audited(set);
             const run = await check(set, { predictors });
             const { violations, falseDependences, predictedDependent, predictedIndependent } = run.dependence;
             expect([
@@ -56,7 +58,8 @@ describe.each(namesOf('dependence').map((dependence, index) => ({ dependence, in
             if (dependence === 'never' || baselines.includes(lsq)) expect(violations).toBe(0);
             if (dependence === 'oracle' && !guesses) {
               expect(falseDependences).toBe(0);
-              if (set['lsq.subWord'] !== 'words') expect(violations).toBe(0);
+              // Those that the predictor sees include the wrong paths'.
+              if (set['lsq.subWord'] !== 'words') expect(seen.violations).toBe(0);
             }
           }
         }

@@ -1,6 +1,6 @@
 import { overlap } from '../../base/overlap.js';
 import { FIRST_POSITION, isBefore, isWithin } from '../../base/position.js';
-import { byteOf, ringCapacity } from '../../base/word.js';
+import { copyBytes, ringCapacity } from '../../base/word.js';
 import { Doubt } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
 import { AddressFilter } from './address-filter.js';
@@ -104,7 +104,7 @@ export class StoreQueue {
       if (bytes === load.forwardedBytes && store.address === load.address && store.size >= load.size) {
         load.lo = store.lo;
         load.hi = store.hi;
-      } else copyBytes(load, store, bytes);
+      } else copyBytes(load, store, (load.address - store.address) | 0, bytes);
     }
   }
 
@@ -122,15 +122,5 @@ export class StoreQueue {
       if (!isBefore(storeNumber, this.committed)) doubt |= this.at(storeNumber).doubt;
     }
     return doubt;
-  }
-}
-
-function copyBytes(load: Load, store: Store, bytes: number): void {
-  for (let byte = 0; byte < load.size; byte++) {
-    if (((bytes >> byte) & 1) === 0) continue;
-    const data = byteOf(store, (load.address + byte - store.address) | 0);
-    const keep = ~(0xff << (8 * byte));
-    if (byte < 4) load.lo = (load.lo & keep) | (data << (8 * byte));
-    else load.hi = (load.hi & keep) | (data << (8 * byte));
   }
 }

@@ -3,7 +3,7 @@
  * "A Comparative Survey of Load Speculation Architectures", 2000, sections 2.2, 4.1.1 and 4.1.4.
  * Under each, a load still waits for the data of an overlapping store whose address is known.
  * Unlike the paper, stores do not wait for one another, and the oracle does not wait for a store
- * whose bytes a later store replaces.
+ * whose bytes a later store replaces. The oracle is right on wrong paths too.
  */
 import { mechanism } from '../../base/setting.js';
 import type { DependencePredictor, OracleContext } from '../contracts.js';
