@@ -3,15 +3,24 @@
  * the set's last dispatched store to issue, so a set's stores also go in order.
  * Chrysos and Emer, "Memory Dependence Prediction using Store Sets", ISCA 1998, with the sizes of
  * Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section 4.1.3.
- * Built from that survey and from slides on the original. They leave two points open: here the
- * smaller id wins a merge, and a squash restores the table of last stores exactly. A store is not
- * erased from that table when it issues, since a wait for it is then over at once.
+ * Built from that survey and from third-party slides on the original. They leave two points open:
+ * here the smaller id wins a merge, and a squash restores the table of last stores exactly. A store
+ * is not erased from that table when it issues, since a wait for it is then over at once.
+ *
+ * The counters and the unbounded sets are known only from the slides. Here a violation saturates
+ * both counters, and the store's moves as a load that was made to wait for it commits. The other two
+ * memberships limit the unbounded sets, as in Wang and Liu, "A Study on Memory Dependence
+ * Predictor", section 2.3. In those three, a load waits for every instance of its stores in flight.
  */
+import { overlap } from '../../base/overlap.js';
 import { pcIndex } from '../../base/pc-index.js';
+import { isBefore, isWithin } from '../../base/position.js';
 import { choice, count, mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
-import type { DependencePredictor, Gate, MemoryOp, PredictorContext } from '../contracts.js';
+import type { DependencePredictor, Gate, MemoryAccess, MemoryOp, PredictorContext } from '../contracts.js';
+import { TableTraffic } from '../contracts.js';
 import { Period } from '../parts/period.js';
+import { PrivateStoreSets } from '../parts/private-store-sets.js';
 
 const PARAMETERS = {
   entries: powerOfTwo(4096, 1, 1 << 20, 'Store set id table (SSIT), indexed by PC without tags'),
@@ -21,14 +30,24 @@ const PARAMETERS = {
     ['cycles', 'accesses'],
     'What clearInterval counts: cycles, or dispatched loads and stores',
   ),
+  invalidation: choice(
+    ['periodic', 'counters'],
+    'How SSIT entries end: all at each clearing, or each by a 2-bit counter that false dependences lower',
+  ),
+  membership: choice(
+    ['merged', 'unbounded', 'unmerged', 'single-store'],
+    'Sets merged in the two tables; or an unbounded set for each load, never cleared; the same with a store in one set only; or with one store in a set',
+  ),
 };
+type Parameters = ValuesOf<typeof PARAMETERS>;
 const NO_SET = -1;
 
 class StoreSets implements DependencePredictor {
   readonly storageBits: number;
-  private readonly setOfPc: Int32Array;
-  private readonly hasLastStore: Uint8Array;
-  private readonly lastStore: Int32Array;
+  readonly traffic = new TableTraffic();
+  protected readonly setOfPc: Int32Array;
+  protected readonly hasLastStore: Uint8Array;
+  protected readonly lastStore: Int32Array;
   /** By store slot, to undo its dispatch: its set, and what that set's entry held before. */
   private readonly joinedSet: Int32Array;
   private readonly hadLastStore: Uint8Array;
@@ -38,17 +57,18 @@ class StoreSets implements DependencePredictor {
   private accesses = 0;
 
   constructor(
-    { entries, sets, clearInterval, clearUnit }: ValuesOf<typeof PARAMETERS>,
-    private readonly context: PredictorContext,
+    { entries, sets, clearInterval, clearUnit, invalidation }: Parameters,
+    protected readonly context: PredictorContext,
   ) {
-    this.storageBits = entries * (1 + log2(sets)) + sets * (1 + log2(context.storeSlots));
+    const isPeriodic = invalidation === 'periodic';
+    this.storageBits = entries * ((isPeriodic ? 1 : 2) + log2(sets)) + sets * (1 + log2(context.storeSlots));
     this.setOfPc = new Int32Array(entries).fill(NO_SET);
     this.hasLastStore = new Uint8Array(sets);
     this.lastStore = new Int32Array(sets);
     this.joinedSet = new Int32Array(context.storeSlots);
     this.hadLastStore = new Uint8Array(context.storeSlots);
     this.previousStore = new Int32Array(context.storeSlots);
-    this.period = new Period(clearInterval);
+    this.period = new Period(isPeriodic ? clearInterval : 0);
     this.countsAccesses = clearUnit === 'accesses';
   }
 
@@ -64,13 +84,19 @@ class StoreSets implements DependencePredictor {
     this.previousStore[store.slot] = this.lastStore[set];
     this.hasLastStore[set] = 1;
     this.lastStore[set] = store.storeNumber;
+    this.traffic.writes++;
   }
 
   squashStore(store: MemoryOp): void {
     const set = this.joinedSet[store.slot];
-    if (set === NO_SET) return;
+    // In a split window, an older store may have been fetched later, and a younger one earlier.
+    if (set === NO_SET || this.lastStore[set] !== store.storeNumber) return;
     this.hasLastStore[set] = this.hadLastStore[store.slot];
     this.lastStore[set] = this.previousStore[store.slot];
+    this.traffic.writes++;
+    if (this.hasLastStore[set] === 1 && !isBefore(this.lastStore[set], store.storeNumber)) {
+      this.restoreYoungest(set, store.storeNumber);
+    }
   }
 
   violation(load: MemoryOp, store: MemoryOp): void {
@@ -84,15 +110,30 @@ class StoreSets implements DependencePredictor {
       loadSet === NO_SET || storeSet === NO_SET ? Math.max(loadSet, storeSet) : Math.min(loadSet, storeSet);
     if (set === NO_SET) set = pcIndex(load.pc ^ store.pc, this.lastStore.length);
     setOfPc[loadEntry] = setOfPc[storeEntry] = set;
+    this.traffic.reads += 2;
+    this.traffic.writes += 2;
   }
 
   /** Makes an operation wait for its set's last store, and returns the set. */
-  private follow(op: MemoryOp, gate: Gate): number {
+  protected follow(op: MemoryOp, gate: Gate): number {
     this.accesses++;
     this.clearIfDue();
     const set = this.setOfPc[pcIndex(op.pc, this.setOfPc.length)];
+    this.traffic.reads += set === NO_SET ? 1 : 2;
     if (set !== NO_SET && this.hasLastStore[set] === 1) gate.waitForStore(this.lastStore[set]);
     return set;
+  }
+
+  /** Gives a set the youngest of its stores that are in flight before `end`, if it has any. */
+  private restoreYoungest(set: number, end: number): void {
+    const { stores } = this.context;
+    this.hasLastStore[set] = 0;
+    for (let number = stores.committed; number !== end; number = (number + 1) | 0) {
+      const store = stores.at(number);
+      if (!store.isFetched || this.joinedSet[store.slot] !== set) continue;
+      this.hasLastStore[set] = 1;
+      this.lastStore[set] = number;
+    }
   }
 
   private clearIfDue(): void {
@@ -103,10 +144,90 @@ class StoreSets implements DependencePredictor {
   }
 }
 
+const enum Counter {
+  Valid = 2,
+  Most = 3,
+}
+const NO_SLOT = -1;
+
+/** An SSIT entry is valid while the top bit of its counter is set. */
+class CountedStoreSets extends StoreSets {
+  private readonly counters: Uint8Array;
+  /** An entry keeps its id while it is invalid, since loads in flight may yet raise its counter. */
+  private readonly keptSet: Int32Array;
+  /** By load slot: the slot of the unissued store that it was told to wait for. */
+  private readonly awaited: Int32Array;
+  /** By store slot: the last to commit. */
+  private readonly committedStores: { pc: number; address: number; size: number }[];
+
+  constructor(parameters: Parameters, context: PredictorContext) {
+    super(parameters, context);
+    this.counters = new Uint8Array(parameters.entries);
+    this.keptSet = new Int32Array(parameters.entries);
+    this.awaited = new Int32Array(context.loadSlots);
+    this.committedStores = Array.from({ length: context.storeSlots }, () => ({ pc: 0, address: 0, size: 0 }));
+  }
+
+  override predictLoad(load: MemoryOp, gate: Gate): void {
+    const { stores } = this.context;
+    const set = this.follow(load, gate);
+    this.awaited[load.slot] = NO_SLOT;
+    if (set === NO_SET || this.hasLastStore[set] === 0) return;
+    if (!isWithin(this.lastStore[set], stores.committed, load.storeNumber)) return;
+    const store = stores.at(this.lastStore[set]);
+    if (!store.hasIssued) this.awaited[load.slot] = store.slot;
+  }
+
+  override violation(load: MemoryOp, store: MemoryOp): void {
+    super.violation(load, store);
+    this.saturate(load);
+    this.saturate(store);
+  }
+
+  commitStore({ slot, pc, address, size }: MemoryAccess): void {
+    const record = this.committedStores[slot];
+    record.pc = pc;
+    record.address = address;
+    record.size = size;
+  }
+
+  commitLoad(load: MemoryAccess): void {
+    if (this.awaited[load.slot] === NO_SLOT) return;
+    const store = this.committedStores[this.awaited[load.slot]];
+    const entry = pcIndex(store.pc, this.counters.length);
+    const step = overlap(load.address, load.size, store.address, store.size) === 0 ? -1 : 1;
+    this.counters[entry] = Math.max(0, Math.min(Counter.Most, this.counters[entry] + step));
+    this.setOfPc[entry] = this.counters[entry] >= Counter.Valid ? this.keptSet[entry] : NO_SET;
+    this.traffic.writes++;
+  }
+
+  private saturate(op: MemoryOp): void {
+    const entry = pcIndex(op.pc, this.counters.length);
+    this.counters[entry] = Counter.Most;
+    this.keptSet[entry] = this.setOfPc[entry];
+  }
+}
+
+/** Refuses a parameter that has been changed, and that the variant would ignore. */
+function conflict(parameters: Parameters): string | undefined {
+  const { membership, invalidation, clearInterval } = parameters;
+  if (membership === 'merged' && invalidation === 'periodic') return undefined;
+  const ignored: (keyof Parameters)[] = clearInterval === 0 ? ['clearUnit'] : ['clearInterval', 'clearUnit'];
+  if (membership !== 'merged') ignored.push('entries', 'sets', 'invalidation');
+  const name = ignored.find((each) => parameters[each] !== PARAMETERS[each].default);
+  if (name === undefined) return undefined;
+  const variant = membership === 'merged' ? `invalidation is ${invalidation}` : `membership is ${membership}`;
+  return `${name} (${parameters[name]}) has no effect when ${variant}; leave it at ${PARAMETERS[name].default}`;
+}
+
 export const storeSets = mechanism({
   name: 'store-sets',
   description: 'A load waits for the last store of the set that its violations have built',
   paper: 'Chrysos and Emer, ISCA 1998; Calder and Reinman 2000, section 4.1.3',
   parameters: PARAMETERS,
-  create: (parameters, context: PredictorContext) => new StoreSets(parameters, context),
+  conflict,
+  create(parameters, context: PredictorContext): DependencePredictor {
+    if (parameters.membership !== 'merged') return new PrivateStoreSets(parameters.membership, context);
+    return new (parameters.invalidation === 'periodic' ? StoreSets : CountedStoreSets)(parameters, context);
+  },
 });
