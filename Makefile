@@ -3,7 +3,7 @@ SPECULA := node bin/specula.js
 INTEGER_PROGRAMS := compiler cpu dct flow game lisp lzw objectdb regex sheet
 INSTALLED := node_modules/.installed
 
-.PHONY: demo test build lint bench suite check-suite programs docs tools clean
+.PHONY: demo test build lint bench tables suite check-suite programs docs tools clean
 
 demo: build
 	$(SPECULA) compare $(INTEGER_PROGRAMS) \
@@ -21,9 +21,13 @@ lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc --noEmit
 
-# PARTS may be any of: core exec start.
+# PARTS may be any of: core predictors exec start.
 bench: tools build $(if $(filter exec,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
+
+# Simulates every dependence predictor on every program, and rewrites the tables in docs/dependence.md.
+tables: suite
+	node scripts/write-tables.js
 
 # MIRROR=URL names a Debian mirror; the default is the one that apt uses.
 suite: build

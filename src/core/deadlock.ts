@@ -9,7 +9,7 @@ import { Execution, type Uop } from './state/window.js';
 
 const LOAD_WAITS: Record<LoadState, string> = {
   [LoadState.Idle]: 'its address',
-  [LoadState.Waiting]: 'an older store or a cache port',
+  [LoadState.Waiting]: 'an older store, a cache port or a row of the ARB',
   [LoadState.Delayed]: 'the TLB, an MSHR or a wake-up message',
   [LoadState.InFlight]: 'its data',
   [LoadState.Loaded]: 'its guesses to be verified',
@@ -18,7 +18,7 @@ const LOAD_WAITS: Record<LoadState, string> = {
 function awaitedBy({ window, loads }: Pipeline, uop: Uop): string {
   const { kind } = uop.instruction;
   if (!isBefore(uop.position, window.renamed)) return 'decode or rename';
-  if (!isBefore(uop.position, window.dispatched)) return 'room in the issue, load or store queue';
+  if (!isBefore(uop.position, window.dispatched)) return 'room in a queue, the ARB or a unit';
   if (uop.isDone) return 'older stores to reach the cache, or its translation';
   if (uop.execution === Execution.Waiting)
     return uop.pendingSources > 0 ? 'a source register' : 'a functional unit';

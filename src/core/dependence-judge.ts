@@ -27,7 +27,10 @@ export class DependenceJudge {
     counts.aliasing.add(load.pc, outcome.matches, distance);
 
     outcome.wasViolated = uop.violatedAt !== Cycle.Never;
-    outcome.wasBypassedWrongly = load.bypass === Bypass.Wrong;
+    outcome.wasBypassedWrongly = uop.wasBypassedWrongly;
+    if (uop.wasBypassedWrongly || load.bypass === Bypass.Given) counts.dependence.bypasses++;
+    if (uop.wasBypassedWrongly) counts.dependence.wrongBypasses++;
+    uop.wasBypassedWrongly = false;
     if (outcome.wasViolated) {
       counts.dependence.violations++;
       counts.dependence.violationCycles += Math.max(0, load.readAt - uop.violatedAt);
@@ -41,8 +44,6 @@ export class DependenceJudge {
   private judgeGate(load: Load): void {
     const counts = this.pipeline.counts.dependence;
     counts.predictedDependent++;
-    if (load.bypass >= Bypass.Given) counts.bypasses++;
-    if (load.bypass === Bypass.Wrong) counts.wrongBypasses++;
     const needlessCycles = Math.min(load.heldCycles, load.heldUntil - this.outcome.producedAt);
     if (needlessCycles <= 0) return;
     counts.falseDependences++;

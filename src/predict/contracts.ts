@@ -54,7 +54,7 @@ export interface LoadOutcome {
   readonly wasViolated: boolean;
   /** The youngest of those stores that shares a byte with it. */
   readonly producer: MemoryAccess | undefined;
-  /** Its consumers were given a store's data, and that was not its value. */
+  /** Its consumers were given a store's data, and its access then read something else. Likewise. */
   readonly wasBypassedWrongly: boolean;
 }
 

@@ -2,10 +2,21 @@
 import { build, type Mechanism, mechanism, type Selection } from '../base/setting.js';
 import type { LoadPredictors } from './chooser.js';
 import type { DependencePredictor, GuessPredictor, OracleContext } from './contracts.js';
-import { BY_DISTANCE } from './dependence/list-by-distance.js';
-import { SYNCHRONISING } from './dependence/list-synchronising.js';
-import { WAITING } from './dependence/list-waiting.js';
+import { cdp } from './dependence/cdp.js';
+import { ecp } from './dependence/ecp.js';
+import { loadWait } from './dependence/load-wait.js';
+import { mascot } from './dependence/mascot.js';
+import { mdpTage } from './dependence/mdp-tage.js';
+import { mdpt } from './dependence/mdpt.js';
+import { phast } from './dependence/phast.js';
 import { blind, never, oracle } from './dependence/policies.js';
+import { selective } from './dependence/selective.js';
+import { storeBarrier } from './dependence/store-barrier.js';
+import { storeDistance } from './dependence/store-distance.js';
+import { storeLoadPair } from './dependence/store-load-pair.js';
+import { storeSets } from './dependence/store-sets.js';
+import { storeVectors } from './dependence/store-vectors.js';
+import { sync } from './dependence/sync.js';
 import { context } from './guess/context.js';
 import { hybrid } from './guess/hybrid.js';
 import { last } from './guess/last.js';
@@ -27,7 +38,25 @@ export const LOAD_PREDICTORS: {
   value: Kind<GuessPredictor | undefined>;
   renaming: Kind<undefined>;
 } = {
-  dependence: [...SYNCHRONISING, never, blind, ...WAITING, ...BY_DISTANCE, oracle],
+  dependence: [
+    storeSets,
+    never,
+    blind,
+    loadWait,
+    selective,
+    storeBarrier,
+    sync,
+    mdpt,
+    storeLoadPair,
+    ecp,
+    cdp,
+    storeVectors,
+    storeDistance,
+    mdpTage,
+    phast,
+    mascot,
+    oracle,
+  ],
   address: [none, last, stride, context, hybrid, oracleOf('address')],
   value: [none, last, stride, context, hybrid, oracleOf('value')],
   renaming: [none],

@@ -195,7 +195,7 @@ it('list names the predictors, machines and programs', () => {
       .sort()
       .join(' ');
   expect(['dependence', 'address', 'value', 'branch'].map(names)).toEqual([
-    'blind load-wait never oracle store-sets',
+    'blind cdp ecp load-wait mascot mdp-tage mdpt never oracle phast selective store-barrier store-distance store-load-pair store-sets store-vectors sync',
     'context hybrid last none oracle stride',
     'context hybrid last none oracle stride',
     'bimodal gshare perfect tage tournament',

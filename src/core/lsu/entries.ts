@@ -25,7 +25,6 @@ export const enum Bypass {
   /** The store's data is not ready yet. */
   Awaited,
   Given,
-  Wrong,
 }
 
 /** A store that has forwarded to a load, and a bit for each of the load's bytes that it gave. */

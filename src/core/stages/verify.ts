@@ -89,7 +89,8 @@ export class Verify {
     if (!load.hasDestination || !destination.isGuess) return;
     destination.isGuess = false;
     if (destination.lo === lo && destination.hi === hi) return;
-    if (load.bypass === Bypass.Given) load.bypass = Bypass.Wrong;
+    if (load.bypass === Bypass.Given && pipeline.oracle.isTrueAddress(uop, load.address))
+      uop.wasBypassedWrongly = true;
     this.recovery.fromWrongValue(load, doubt);
   }
 

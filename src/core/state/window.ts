@@ -62,8 +62,9 @@ export class Uop implements BranchOp {
   feedsBypass = false;
 
   // Of the correct path's load at this position. These outlast a squash.
-  /** When it was first violated. Commit clears it. */
+  /** When it was first violated, and whether a bypass to it has failed its check. Commit clears both. */
   violatedAt: number = Cycle.Never;
+  wasBypassedWrongly = false;
   /** The oldest store in flight at its first dispatch, and the position that this was noted for. */
   oldestStore = 0;
   oldestStoreFor = 0;

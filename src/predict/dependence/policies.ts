@@ -29,7 +29,7 @@ export const blind = mechanism({
 
 export const oracle = mechanism({
   name: 'oracle',
-  description: 'A load waits for exactly the stores that it reads: an upper bound, not hardware',
+  description: 'A load waits for exactly the stores that it reads: perfect prediction, not hardware',
   paper: 'Calder and Reinman 2000, section 4.1.4',
   parameters: {},
   create: (_parameters, { oracle }: OracleContext): DependencePredictor => ({

@@ -223,7 +223,7 @@ function conflict(parameters: Parameters): string | undefined {
 export const storeSets = mechanism({
   name: 'store-sets',
   description: 'A load waits for the last store of the set that its violations have built',
-  paper: 'Chrysos and Emer, ISCA 1998; Calder and Reinman 2000, section 4.1.3',
+  paper: "Chrysos and Emer, ISCA 1998 (from a third party's slides); Calder and Reinman 2000, section 4.1.3",
   parameters: PARAMETERS,
   conflict,
   create(parameters, context: PredictorContext): DependencePredictor {

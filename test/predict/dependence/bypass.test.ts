@@ -80,6 +80,6 @@ describe.each(['squash', 'reissue'])('a bypass under %s', (recovery) => {
     const elf = passing('not a5, a3\nsd a5, 0(t0)\nsd a3, 8(s0)\nld a1, 0(s0)');
     const run = await runRounds(elf, { recovery }, linking(0));
     expect(run.output).toEqual(qemu(elf));
-    expect(run.dependence.violations).toBe(8);
+    expect(run.dependence).toMatchObject({ violations: 8, bypasses: 8, wrongBypasses: 8 });
   });
 });
