@@ -8,7 +8,7 @@ const PAGE = 'docs/dependence.md';
 
 const tables = await dependenceTables((options) => {
   console.error(options.programs.join(' '), JSON.stringify(options.set));
-  return compare(options);
+  return compare({ ...options, onWarning() {} });
 });
 const marked = /(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)/gs;
 const page = readFileSync(PAGE, 'utf8').replace(

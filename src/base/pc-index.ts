@@ -1,3 +1,6 @@
+/** The width of a full tag: a 64-bit PC, whose lowest bit is always 0. */
+export const PC_BITS = 63;
+
 /**
  * A direct-mapped table's entry for a PC; `entries` is a power of two. Bit 1 flips the top index
  * bit, so 4-byte code uses the whole table and neighbouring 2-byte instructions stay apart.

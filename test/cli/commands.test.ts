@@ -200,9 +200,39 @@ it('list names the predictors, machines and programs', () => {
     'context hybrid last none oracle stride',
     'bimodal gshare perfect tage tournament',
   ]);
-  expect(machines.map(({ name }) => name)).toEqual(['default', 'gem5-o3', 'small']);
+  expect(machines.map(({ name }) => name)).toEqual(['default', 'gem5-o3', 'multiscalar', 'small', 'tflex']);
   const { stdout } = specula(['list']);
   for (const { name } of [...predictors, ...machines, ...programs]) expect(stdout).toContain(`\n  ${name} `);
+  const flowing = stdout.replace(/\s+/g, ' ');
+  for (const { paper, parameters } of predictors.filter(({ kind }) => kind === 'dependence')) {
+    expect(flowing).toContain(`Paper: ${paper}`);
+    for (const { name, default: initial } of parameters) expect(flowing).toContain(` ${name}=${initial} `);
+  }
+});
+
+it('compare runs all dependence predictors in one command, with their errors and storage', () => {
+  const { stdout } = specula(['compare', 'lisp', '--limit', '5k', '--vary', 'dependence=oracle,all']);
+  const rows = stdout
+    .split('\n\n')[0]
+    .split('\n')
+    .slice(1)
+    .map((line) => line.split(/ +/));
+  expect(rows[0]).toEqual(['dependence', 'IPC', 'speedup', 'viol', 'false', 'KB']);
+  expect(rows[1].toSpliced(1, 1)).toEqual(['oracle', '1.000', '0.00', '0.00', '0.0']);
+  expect(new Set(rows.slice(1).map(([name]) => name)).size).toBe(17);
+  expect([rows.length, rows.find(([name]) => name === 'phast').at(-1)]).toEqual([1 + 17, '14.5']);
+});
+
+it.each([
+  [
+    'multiscalar',
+    /\n {2}ARB +[\d.<]+ bank conflicts, [\d.<]+ overflow squashes, [\d.<]+ stalls per 1000 loads\n/,
+  ],
+  ['tflex', /\n {2}messages +[\d.]+ per 1000 loads/],
+])('the summary on %s has the costs of its organisation', (machine, row) => {
+  expect(
+    specula(['run', 'lisp', '--limit', '20k', '--machine', machine, '--dependence', 'cdp']).stderr,
+  ).toMatch(row);
 });
 
 it('config prints the resolved machine as TOML', () => {

@@ -9,7 +9,7 @@
  * meanwhile, and goes when the store can forward, as under any predictor.
  * Storage leaves out the order of replacement, and the synonyms that the scheduler's entries carry.
  */
-import { pcKey } from '../../base/pc-index.js';
+import { PC_BITS, pcKey } from '../../base/pc-index.js';
 import { isBefore } from '../../base/position.js';
 import { count, mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
@@ -17,7 +17,6 @@ import { Lookup, LruTable } from '../../mem/lru-table.js';
 import type { DependencePredictor, Gate, MemoryOp, PredictorContext } from '../contracts.js';
 import { TableTraffic } from '../contracts.js';
 import { Member, OrderedLists } from '../parts/ordered-lists.js';
-import { PC_BITS } from '../parts/pair-table.js';
 import { Period } from '../parts/period.js';
 
 const PARAMETERS = {

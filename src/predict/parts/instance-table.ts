@@ -1,4 +1,4 @@
-import { pcIndex } from '../../base/pc-index.js';
+import { PC_BITS, pcIndex } from '../../base/pc-index.js';
 import { log2 } from '../../base/word.js';
 import type { MemoryOp } from '../contracts.js';
 
@@ -31,7 +31,7 @@ export class InstanceTable {
     readonly entries: number,
     slots: number,
   ) {
-    this.tagBits = 63 - log2(entries);
+    this.tagBits = PC_BITS - log2(entries);
     this.inFlight = new Int32Array(entries);
     this.owner = new Int32Array(entries).fill(NO_OWNER);
     this.tenancy = new Int32Array(entries);

@@ -1,9 +1,7 @@
-import { pcIndex } from '../../base/pc-index.js';
+import { PC_BITS, pcIndex } from '../../base/pc-index.js';
 import { SeededRandom } from '../../base/scramble.js';
 import { Member, OrderedLists } from './ordered-lists.js';
 
-/** Of a 64-bit PC, less bit 0. */
-export const PC_BITS = 63;
 const BUCKETS = 4096;
 
 /**

@@ -1,7 +1,7 @@
+import { PC_BITS } from '../../base/pc-index.js';
 import type { DependencePredictor, Gate, MemoryOp, PredictorContext } from '../contracts.js';
 import { TableTraffic } from '../contracts.js';
 import { InstancesInFlight } from './instances-in-flight.js';
-import { PC_BITS } from './pair-table.js';
 
 export type PrivateMembership = 'unbounded' | 'unmerged' | 'single-store';
 

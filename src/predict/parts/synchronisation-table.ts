@@ -1,8 +1,8 @@
+import { PC_BITS } from '../../base/pc-index.js';
 import { scramble } from '../../base/scramble.js';
 import { log2 } from '../../base/word.js';
 import type { MemoryOp, PredictorContext, TableTraffic } from '../contracts.js';
 import { Member, OrderedLists } from './ordered-lists.js';
-import { PC_BITS } from './pair-table.js';
 
 /** One dynamic dependence: a pair, and a tag that tells its instances apart. The object is reused. */
 export class Edge {

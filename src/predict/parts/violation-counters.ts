@@ -1,13 +1,10 @@
 /** The table of Moshovos and Sohi's selective and store-barrier policies: violations, counted by PC. */
-import { pcKey } from '../../base/pc-index.js';
+import { PC_BITS, pcKey } from '../../base/pc-index.js';
 import { count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
 import { Lookup, LruTable } from '../../mem/lru-table.js';
 import { type PredictorContext, TableTraffic } from '../contracts.js';
 import { Period } from './period.js';
-
-/** Bit 0 of a PC is always clear. */
-const PC_BITS = 63;
 
 export const counterParameters = (subject: 'load' | 'store') => ({
   entries: powerOfTwo(4096, 1, 1 << 20, `Violation counters, tagged by ${subject} PC`),

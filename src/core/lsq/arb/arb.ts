@@ -25,8 +25,9 @@ import type { Pipeline } from '../../pipeline.js';
 import type { Uop } from '../../state/window.js';
 import { Admission, type LoadStoreOrganisation, type Squasher } from '../contract.js';
 import { BankPorts } from './bank-ports.js';
-import { type Mark, markBefore, mostRows, Reference, Rows } from './rows.js';
+import { type Mark, markBefore, mostRows, Reference, Rows, restartOf } from './rows.js';
 import { Stages } from './stages.js';
+import { WordRule } from './word-rule.js';
 
 const PARAMETERS = {
   banks: powerOfTwo(32, 1, 1024, 'Banks, interleaved by word. Each serves one word a cycle'),
@@ -57,7 +58,7 @@ const PARAMETERS = {
 };
 type Parameters = ValuesOf<typeof PARAMETERS>;
 
-export class Arb implements LoadStoreOrganisation {
+class Arb implements LoadStoreOrganisation {
   readonly hasBanks = true;
   readonly takesAddressFirst: boolean;
   readonly rows: Rows;
@@ -67,8 +68,7 @@ export class Arb implements LoadStoreOrganisation {
   /** By queue slot. */
   private readonly loads: Reference[];
   private readonly stores: Reference[];
-  private readonly marksWords: boolean;
-  private readonly wholeWord: number;
+  private readonly wordRule: WordRule | undefined;
   /** Window slots that wait for a row; the array only ever grows. */
   private readonly stalled: number[] = [];
   private stalledCount = 0;
@@ -89,8 +89,7 @@ export class Arb implements LoadStoreOrganisation {
     const none = new Reference();
     this.loads = pipeline.loads.entries.map(() => none);
     this.stores = pipeline.stores.entries.map(() => none);
-    this.marksWords = subWord === 'words';
-    this.wholeWord = (1 << wordBytes) - 1;
+    this.wordRule = subWord === 'words' ? new WordRule(pipeline, this.rows) : undefined;
   }
 
   admits(uop: Uop): boolean {
@@ -122,9 +121,9 @@ export class Arb implements LoadStoreOrganisation {
         mark = mark.older
       ) {
         if (!mark.reference.isStore) continue;
-        const store = this.storeOf(mark);
+        const store = this.pipeline.stores.at(mark.reference.storeNumber);
         const bytes = overlap(load.address, load.size, store.address, store.size) & wanted;
-        if (!store.hasIssued && (bytes !== 0 || this.marksWords)) pending ??= store;
+        if (!store.hasIssued && (bytes !== 0 || this.wordRule !== undefined)) pending ??= store;
         if (bytes !== 0) load.addSource(store.storeNumber, bytes);
         if (mark.reference.group === reference.group) localBytes |= bytes;
         wanted &= ~bytes;
@@ -142,12 +141,12 @@ export class Arb implements LoadStoreOrganisation {
   enterStore(store: Store, hasData: boolean, now: number, squasher: Squasher): Admission {
     const reference = this.stores[store.slot];
     if (!this.takePorts(reference, store, this.isGroupsLatest(reference, store), now)) return Admission.Retry;
-    const pending = hasData && this.marksWords ? this.pendingUnder(reference, store) : undefined;
+    const pending = hasData ? this.wordRule?.pendingUnder(reference, store) : undefined;
     pending?.addWaiter(store.uop);
     if (pending !== undefined) return Admission.Parked;
     if (reference.markCount > 0) return Admission.Granted;
     if (!this.enter(reference, store, squasher)) return Admission.Parked;
-    if (this.marksWords) this.squashPartialStores(reference, store, squasher);
+    this.wordRule?.squashPartialStores(reference, store, squasher);
     return Admission.Granted;
   }
 
@@ -183,10 +182,6 @@ export class Arb implements LoadStoreOrganisation {
     return this.stages.commitEnd();
   }
 
-  private storeOf({ reference }: Mark): Store {
-    return this.pipeline.stores.at(reference.storeNumber);
-  }
-
   private takePorts({ group }: Reference, op: Load | Store, goesGlobal: boolean, now: number): boolean {
     const { ports, localPorts, rows } = this;
     const first = rows.firstWord(op);
@@ -207,7 +202,7 @@ export class Arb implements LoadStoreOrganisation {
   private isGroupsLatest(reference: Reference, store: Store): boolean {
     const { rows } = this;
     for (let word = rows.firstWord(store); word <= rows.lastWord(store); word++) {
-      let unwritten = overlap(word << rows.wordBits, rows.wordBytes, store.address, store.size);
+      let unwritten = rows.bytesOf(word, store);
       for (let mark = rows.find(word)?.youngest; mark !== undefined; mark = mark.older) {
         if (!isBefore(reference.position, mark.reference.position)) break;
         if (mark.reference.isStore && mark.reference.group === reference.group) unwritten &= ~mark.bytes;
@@ -244,10 +239,7 @@ export class Arb implements LoadStoreOrganisation {
 
   /** The nearest younger load that a store's mark reaches, with no other store in between. */
   private readerAfter(storeMark: Mark): Reference | undefined {
-    if (this.marksWords) {
-      const reader = this.nextAccessOfWord(storeMark)?.reference;
-      return reader?.isStore ? undefined : reader;
-    }
+    if (this.wordRule !== undefined) return this.wordRule.readerAfter(storeMark);
     let reached = storeMark.bytes;
     for (let mark = storeMark.younger; mark !== undefined && reached !== 0; mark = mark.younger) {
       if (mark.reference.isStore) reached &= ~mark.bytes;
@@ -255,42 +247,6 @@ export class Arb implements LoadStoreOrganisation {
     }
     return undefined;
   }
-
-  /** A partial store that is only pre-entered has not touched its word yet. */
-  private nextAccessOfWord({ younger }: Mark): Mark | undefined {
-    let mark = younger;
-    while (mark?.reference.isStore && mark.bytes !== this.wholeWord && !this.storeOf(mark).hasIssued)
-      mark = mark.younger;
-    return mark;
-  }
-
-  /** A partial store has loaded the rest of its word, and has done so too early if this store comes before it. */
-  private squashPartialStores(reference: Reference, store: Store, squasher: Squasher): void {
-    for (let index = 0; index < reference.markCount; index++) {
-      const mark = this.nextAccessOfWord(reference.marks[index]);
-      if (!mark?.reference.isStore || mark.bytes === this.wholeWord) continue;
-      this.pipeline.counts.arb.subWordSquashes++;
-      squasher.squashFrom(restartOf(mark.reference, reference), store.uop);
-    }
-  }
-
-  /** A pre-entered store whose data a partial store needs, to load the rest of a word. */
-  private pendingUnder(reference: Reference, store: Store): Store | undefined {
-    const { rows } = this;
-    for (let word = rows.firstWord(store); word <= rows.lastWord(store); word++) {
-      if (overlap(word << rows.wordBits, rows.wordBytes, store.address, store.size) === this.wholeWord)
-        continue;
-      let mark = markBefore(rows.find(word), reference);
-      while (mark !== undefined && !mark.reference.isStore) mark = mark.older;
-      if (mark !== undefined && !this.storeOf(mark).hasIssued) return this.storeOf(mark);
-    }
-    return undefined;
-  }
-}
-
-/** The global ARB knows only the victim's group. */
-function restartOf(victim: Reference, cause: Reference): number {
-  return victim.group === cause.group ? victim.position : victim.groupStart;
 }
 
 export const arb = mechanism({

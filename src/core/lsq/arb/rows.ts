@@ -70,6 +70,11 @@ export class Rows {
     return (address + size - 1) >>> this.wordBits;
   }
 
+  /** A bit for each byte of the word that the access covers. */
+  bytesOf(word: number, { address, size }: Load | Store): number {
+    return overlap(word << this.wordBits, this.wordBytes, address, size);
+  }
+
   find(word: number): Row | undefined {
     for (const row of this.bankOf(word)) if (row.word === word && row.oldest !== undefined) return row;
     return undefined;
@@ -106,7 +111,7 @@ export class Rows {
       const mark = reference.marks[reference.markCount++];
       const row = this.find(word) ?? this.claim(word);
       mark.row = row;
-      mark.bytes = overlap(word << this.wordBits, this.wordBytes, op.address, op.size);
+      mark.bytes = this.bytesOf(word, op);
       const older = markBefore(row, reference);
       const younger = older === undefined ? row.oldest : older.younger;
       link(row, older, mark);
@@ -148,4 +153,9 @@ function link(row: Row, older: Mark | undefined, younger: Mark | undefined): voi
   else older.younger = younger;
   if (younger === undefined) row.youngest = older;
   else younger.older = older;
+}
+
+/** Where a squash starts. The global ARB knows only the victim's group. */
+export function restartOf(victim: Reference, cause: Reference): number {
+  return victim.group === cause.group ? victim.position : victim.groupStart;
 }
