@@ -44,9 +44,12 @@ export class DependenceJudge {
   private judgeGate(load: Load): void {
     const counts = this.pipeline.counts.dependence;
     counts.predictedDependent++;
-    const needlessCycles = Math.min(load.heldCycles, load.heldUntil - this.outcome.producedAt);
-    if (needlessCycles <= 0) return;
+    counts.wakeUpCycles += load.wakeUpCycles;
+    const { producer, producedAt } = this.outcome;
+    const needlessCycles = Math.max(0, Math.min(load.heldCycles, load.heldUntil - producedAt));
+    // A load that was right to wait is not made wrong by the time that its wake-up takes.
+    if (needlessCycles === 0 && (producer !== undefined || load.wakeUpCycles === 0)) return;
     counts.falseDependences++;
-    counts.falseDependenceCycles += needlessCycles;
+    counts.falseDependenceCycles += needlessCycles + load.wakeUpCycles;
   }
 }

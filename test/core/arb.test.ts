@@ -72,6 +72,7 @@ it('counts each cycle that a bank turns a reference away', async () => {
   const run = await onArb(rounds('ld a1, 0(s0)\nsd s1, 8(s0)\nld a2, 16(s0)'), { banks: 1 });
   expect(run.arb).toEqual({
     bankConflicts: 10 * (1 + 2),
+    localBankConflicts: 0,
     overflowSquashes: 0,
     overflowStalls: 0,
     subWordSquashes: 0,
@@ -165,12 +166,30 @@ describe('with two levels', () => {
   it('a load that its own group satisfies uses no global bank', async () => {
     // The loads come a cycle after the store. The first goes to the cache, by the one global bank.
     const elf = rounds('sd s1, 0(s0)\nmv a0, s0\nld a1, 8(a0)\nld a2, 0(a0)');
-    const conflicts = async (lsq) => (await onArb(elf, { banks: 1, rows: 64, ...lsq })).arb.bankConflicts;
+    const conflicts = async (lsq) => {
+      const { arb } = await onArb(elf, { banks: 1, rows: 64, localStages: 32, ...lsq });
+      return [arb.bankConflicts, arb.localBankConflicts];
+    };
     expect([
       await conflicts({}),
-      await conflicts({ levels: 2, localStages: 32 }),
-      await conflicts({ levels: 2, localStages: 32, localBanks: 1 }),
-    ]).toEqual([10, 0, 10]);
+      await conflicts({ levels: 2 }),
+      await conflicts({ levels: 2, localBanks: 1 }),
+    ]).toEqual([
+      [10, 0],
+      [0, 0],
+      [0, 10],
+    ]);
+  });
+
+  it('a group is whole when its task has ended', async () => {
+    // The load's task must free one of the two units for the last divide, while the first still runs.
+    const body = 'ld a1, 0(s1)\njal 2f\n2: div a2, s1, s1\njal 3f\n3: div a4, s1, s1';
+    const set = {
+      window: { name: 'split', units: 2 },
+      lsq: { name: 'arb', levels: 2 },
+      'units.divide.latency': DIVIDE_CYCLES,
+    };
+    expect(Math.round((await cyclesOf(body, set)) / DIVIDE_CYCLES)).toBe(1);
   });
 
   it('a reference commits only when its whole group is certain to', async () => {

@@ -59,6 +59,19 @@ describe('the split window', () => {
     ]);
   });
 
+  it('passes bypassed data round the ring no faster than a register', async () => {
+    const predictors = () => ({
+      dependence: { bypasses: true, predictLoad: (load, gate) => gate.bypass((load.storeNumber - 1) | 0, 0) },
+    });
+    const cycles = (count) =>
+      cyclesOf(
+        repeat(count, 'ld a0, 0(s1)\nmul a0, a0, a0\nsd a0, 0(s1)'),
+        split({ hopLatency: 10, units: 64, taskInstructions: 3 }),
+        { predictors },
+      );
+    expect(((await cycles(16)) - (await cycles(8))) / 8).toBe(3 + 10);
+  });
+
   it('speculates only across tasks', async () => {
     // The two divides and the store fill a task of three.
     expect(await errorsOf(rounds(DEPENDENT), split({}))).toEqual([0, 0]);
@@ -152,6 +165,15 @@ describe('the distributed window', () => {
       storeCompletion: 10,
       allStoresCompleted: 10,
     });
+  });
+
+  it('does not call a true dependence false for the time that its messages take', async () => {
+    const countsOf = async (body) => (await runRounds(rounds(body), distributed({}))).dependence;
+    const [needed, needless] = [await countsOf(DEPENDENT), await countsOf(INDEPENDENT)];
+    // The load before the rounds has no store to wait for.
+    expect([needed.falseDependences, needless.falseDependences]).toEqual([1, 11]);
+    expect(needed.wakeUpCycles).toBeGreaterThan(needed.falseDependenceCycles);
+    expect(needless.wakeUpCycles).toBe(needed.wakeUpCycles);
   });
 
   it('lets a load that names its store wait for it with no message', async () => {

@@ -52,5 +52,8 @@ export class Bypasser {
     extend(value, load.size, instruction.extension);
     destination.isGuess = true;
     this.recovery.publish(destination, value.lo, value.hi, Doubt.Guess);
+    // The data has to come from its own unit, as any register does.
+    const reachesAt = this.pipeline.organisation.reachesAt(store.uop.c, load.uop);
+    destination.writtenAt = Math.max(destination.writtenAt, reachesAt);
   }
 }

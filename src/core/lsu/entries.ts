@@ -75,6 +75,8 @@ export class Load implements SpeculativeLoad, MemoryAccess, Word {
   heldSince: number = Cycle.Never;
   heldCycles = 0;
   heldUntil = 0;
+  /** Apart from those: the wait, once the older stores had issued, to hear of it. */
+  wakeUpCycles = 0;
   /** A reissue has added a store to its gate, which is then no longer a prediction to be judged. */
   awaitsRetracted = false;
 
@@ -98,7 +100,7 @@ export class Load implements SpeculativeLoad, MemoryAccess, Word {
     this.hasAddressGuess = this.usesAddressGuess = this.isAddressVerified = false;
     this.hasValueGuess = this.isValueVerified = false;
     this.heldSince = Cycle.Never;
-    this.heldCycles = 0;
+    this.heldCycles = this.wakeUpCycles = 0;
     this.bypass = Bypass.None;
     this.awaitsRetracted = this.isFetched = false;
   }
@@ -111,7 +113,8 @@ export class Load implements SpeculativeLoad, MemoryAccess, Word {
 
   endHold(now: number): void {
     if (this.heldSince === Cycle.Never) return;
-    if (this.heldSince < now) {
+    if (this.state === LoadState.Delayed) this.wakeUpCycles += now - this.heldSince;
+    else if (this.heldSince < now) {
       this.heldCycles += now - this.heldSince;
       this.heldUntil = now;
     }

@@ -36,14 +36,13 @@ export class Gatekeeper {
     const { scheduler, clock } = this.pipeline;
     if (!load.isFetched || !load.gate.waitsForAllStores) return;
     load.gate.waitsForAllStores = false;
+    load.endHold(clock.now);
     // A load that is delayed for the TLB or an MSHR has been translated, and is past its gate.
     if (load.state === LoadState.Delayed && !load.isTranslated) {
       load.state = LoadState.Waiting;
       load.dueAt = Cycle.Never;
     }
-    if (load.state !== LoadState.Waiting) return;
-    load.endHold(clock.now);
-    scheduler.accesses.add(load.uop);
+    if (load.state === LoadState.Waiting) scheduler.accesses.add(load.uop);
   }
 
   /** Named stores count as issued only if they did so before `cycle`. */

@@ -37,7 +37,7 @@ export class StoreUnit {
     const { uop } = store;
     if (store.hasIssued || uop.execution !== Execution.Finished) return true;
     let mayIssue = uop.c.isReady;
-    let mustRetry = mayIssue && !organisation.hasReached(uop.c, uop, now);
+    let mustRetry = mayIssue && organisation.reachesAt(uop.c, uop) > now;
     const blocker = mayIssue && store.gate.isShut ? gates.blockerOf(store, now) : undefined;
     if (blocker?.hasIssued) mustRetry = true;
     else blocker?.addWaiter(uop);

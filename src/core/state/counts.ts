@@ -16,6 +16,7 @@ export class DependenceCounts {
   violationCycles = 0;
   falseDependences = 0;
   falseDependenceCycles = 0;
+  wakeUpCycles = 0;
   predictedDependent = 0;
   predictedIndependent = 0;
   bypasses = 0;
@@ -24,6 +25,7 @@ export class DependenceCounts {
 
 export class ArbCounts {
   bankConflicts = 0;
+  localBankConflicts = 0;
   overflowSquashes = 0;
   overflowStalls = 0;
   subWordSquashes = 0;

@@ -31,8 +31,8 @@ export class ContinuousWindow implements WindowOrganisation {
 
   issued(_uop: Uop, _now: number): void {}
 
-  hasReached(_register: PhysicalRegister, _uop: Uop, _now: number): boolean {
-    return true;
+  reachesAt(_register: PhysicalRegister, _uop: Uop): number {
+    return 0;
   }
 
   register(_load: Load, _now: number): void {}

@@ -24,8 +24,8 @@ export interface WindowOrganisation {
 
   mayIssue(uop: Uop, now: number): boolean;
   issued(uop: Uop, now: number): void;
-  /** Whether a ready register's value has come to where this instruction is. */
-  hasReached(register: PhysicalRegister, uop: Uop, now: number): boolean;
+  /** When a ready register's value comes to where this instruction is, or any past cycle if it has. */
+  reachesAt(register: PhysicalRegister, uop: Uop): number;
 
   /** A load that waits for all older stores is at its gate, for the first time or again. */
   register(load: Load, now: number): void;

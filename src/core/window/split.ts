@@ -91,8 +91,8 @@ class SplitWindow extends ContinuousWindow {
   override mayIssue(uop: Uop, now: number): boolean {
     const task = this.tasks.of(uop);
     if (task.issuedAt === now && task.issued === this.parameters.unitWidth) return false;
-    if (uop.instruction.hasAddend && !this.hasReached(uop.c, uop, now)) return false;
-    return this.hasReached(uop.a, uop, now) && this.hasReached(uop.b, uop, now);
+    if (uop.instruction.hasAddend && this.reachesAt(uop.c, uop) > now) return false;
+    return this.reachesAt(uop.a, uop) <= now && this.reachesAt(uop.b, uop) <= now;
   }
 
   override issued(uop: Uop, now: number): void {
@@ -101,10 +101,10 @@ class SplitWindow extends ContinuousWindow {
     task.issuedAt = now;
   }
 
-  override hasReached(register: PhysicalRegister, uop: Uop, now: number): boolean {
+  override reachesAt(register: PhysicalRegister, uop: Uop): number {
     const { units, hopLatency } = this.parameters;
     const hops = Math.min(units - 1, (this.tasks.of(uop).number - register.task) >>> 0);
-    return register.writtenAt + hops * hopLatency <= now;
+    return register.writtenAt + hops * hopLatency;
   }
 
   /** Until the older tasks have been fetched to their ends, they may hold more stores. */

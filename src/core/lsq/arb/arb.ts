@@ -72,8 +72,6 @@ class Arb implements LoadStoreOrganisation {
   /** Window slots that wait for a row; the array only ever grows. */
   private readonly stalled: number[] = [];
   private stalledCount = 0;
-  /** The task or block of the instruction that is being dispatched. */
-  private segment = 0;
 
   constructor(
     { banks, rows, stages, levels, localStages, localBanks, preEnter, wordBytes, subWord }: Parameters,
@@ -94,17 +92,16 @@ class Arb implements LoadStoreOrganisation {
 
   admits(uop: Uop): boolean {
     const { kind } = uop.instruction;
-    if (kind !== Kind.Load && kind !== Kind.Store) return true;
-    this.segment = this.pipeline.organisation.segmentFor(uop);
-    return this.stages.hasRoomFor(this.segment);
+    this.stages.segment = this.pipeline.organisation.segmentFor(uop);
+    return (kind !== Kind.Load && kind !== Kind.Store) || this.stages.hasRoom();
   }
 
   addLoad(load: Load): void {
-    this.loads[load.slot] = this.stages.allot(load, false, this.segment);
+    this.loads[load.slot] = this.stages.allot(load, false);
   }
 
   addStore(store: Store): void {
-    this.stores[store.slot] = this.stages.allot(store, true, this.segment);
+    this.stores[store.slot] = this.stages.allot(store, true);
   }
 
   findSources(load: Load, now: number): Admission {
@@ -186,10 +183,11 @@ class Arb implements LoadStoreOrganisation {
     const { ports, localPorts, rows } = this;
     const first = rows.firstWord(op);
     const last = rows.lastWord(op);
-    if (
-      localPorts?.areFree(group, first, last, now) === false ||
-      (goesGlobal && !ports.areFree(0, first, last, now))
-    ) {
+    if (localPorts?.areFree(group, first, last, now) === false) {
+      this.pipeline.counts.arb.localBankConflicts++;
+      return false;
+    }
+    if (goesGlobal && !ports.areFree(0, first, last, now)) {
       this.pipeline.counts.arb.bankConflicts++;
       return false;
     }

@@ -9,6 +9,8 @@ import { Reference } from './rows.js';
  * shares one stage; in the flat form every group has one member.
  */
 export class Stages {
+  /** The task or block of the last instruction that came to dispatch. */
+  segment = 0;
   private readonly ring: Reference[];
   /** Sequence numbers. A load holds its stage until it commits, and a store until it goes to the cache. */
   private head = 0;
@@ -29,24 +31,23 @@ export class Stages {
     this.ring = Array.from({ length: ringCapacity(this.capacity + 1) }, () => new Reference());
   }
 
-  /** `segment` is the task or block of the next reference. */
-  hasRoomFor(segment: number): boolean {
+  hasRoom(): boolean {
     while (this.head !== this.tail && this.isFinished(this.at(this.head))) this.head = (this.head + 1) | 0;
     if (this.head === this.tail) return true;
     if (((this.tail - this.head) | 0) === this.capacity) return false;
-    const group = this.at(this.tail - 1).group + (this.startsGroup(segment) ? 1 : 0);
+    const group = this.at(this.tail - 1).group + (this.startsGroup() ? 1 : 0);
     return ((group - this.at(this.head).group) | 0) < this.stages;
   }
 
-  allot(op: Load | Store, isStore: boolean, segment: number): Reference {
+  allot(op: Load | Store, isStore: boolean): Reference {
     const previous = this.at(this.tail - 1);
     const reference = this.at(this.tail);
-    const isFirst = this.startsGroup(segment);
+    const isFirst = this.startsGroup();
     reference.start(op, isStore);
     reference.group = isFirst ? (previous.group + 1) | 0 : previous.group;
     reference.groupStart = isFirst ? op.instructionNumber : previous.groupStart;
     reference.placesLeft = (isFirst ? this.groupSize : previous.placesLeft) - 1;
-    reference.segment = segment;
+    reference.segment = this.segment;
     this.tail = (this.tail + 1) | 0;
     return reference;
   }
@@ -57,6 +58,7 @@ export class Stages {
     }
     this.doneEnd = this.pipeline.window.committed;
     this.firstUndone = this.head;
+    this.segment = this.at(this.tail - 1).segment;
   }
 
   /**
@@ -77,9 +79,9 @@ export class Stages {
       this.firstUndone = (this.firstUndone + 1) | 0;
     }
     if (this.firstUndone === this.head) return this.doneEnd;
-    const { group, groupStart, placesLeft } = this.at(this.firstUndone - 1);
+    const { group, groupStart } = this.at(this.firstUndone - 1);
     const goesOn =
-      this.firstUndone === this.tail ? placesLeft > 0 : this.at(this.firstUndone).group === group;
+      this.firstUndone === this.tail ? !this.startsGroup() : this.at(this.firstUndone).group === group;
     if (!goesOn) return this.doneEnd;
     return isBefore(groupStart, window.committed) ? window.committed : groupStart;
   }
@@ -88,9 +90,9 @@ export class Stages {
     return this.ring[sequence & (this.ring.length - 1)];
   }
 
-  private startsGroup(segment: number): boolean {
+  private startsGroup(): boolean {
     const previous = this.at(this.tail - 1);
-    return previous.placesLeft === 0 || previous.segment !== segment;
+    return previous.placesLeft === 0 || previous.segment !== this.segment;
   }
 
   private isFinished({ isStore, position, storeNumber }: Reference): boolean {
