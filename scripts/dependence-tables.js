@@ -3,10 +3,13 @@ import { geometricMean } from '../bench/measure.js';
 import { list } from '../dist/index.js';
 import { kilobytes, perThousand } from '../dist/report/format.js';
 
-const SUITES = [
-  { programs: list().programs.map(({ name }) => name), skip: '1M', warmup: '500k', limit: '2M' },
-  { programs: ['suite:debian'], warmup: '1M', limit: '4M' },
-];
+const BUNDLED = {
+  programs: list().programs.map(({ name }) => name),
+  skip: '1M',
+  warmup: '500k',
+  limit: '2M',
+};
+const DEBIAN = { programs: ['suite:debian'], warmup: '1M', limit: '4M' };
 const MACHINES = [
   ['split', {}],
   ['whole', { 'lsu.splitStores': false }],
@@ -46,17 +49,20 @@ class Runs {
 
   async bySuite(set) {
     const bySuite = [];
-    for (const suite of SUITES) bySuite.push(await this.of(suite, suite.programs, set));
+    for (const suite of [BUNDLED, DEBIAN]) bySuite.push(await this.of(suite, suite.programs, set));
     return bySuite;
   }
 
-  async some(programs, set) {
-    for (const [index, suite] of SUITES.entries()) {
-      const isMissing = (name) =>
-        name.startsWith('suite:') === (index === 1) && !this.done.has(this.key(name, set));
-      await this.of(suite, programs.filter(isMissing), set);
-    }
-    return programs.map((name) => this.done.get(this.key(name, set)));
+  async some(names, set) {
+    const missing = names.filter((name) => !this.done.has(this.key(name, set)));
+    const isBundled = (name) => BUNDLED.programs.includes(name);
+    await this.of(BUNDLED, missing.filter(isBundled), set);
+    await this.of(
+      DEBIAN,
+      missing.filter((name) => !isBundled(name)).map((name) => `suite:debian/${name}`),
+      set,
+    );
+    return names.map((name) => this.done.get(this.key(name, set)));
   }
 
   async of(suite, programs, set) {
@@ -83,7 +89,7 @@ function gapsOf(faster, slower) {
 
 function describe(gaps) {
   if (gaps.length === 0) return ['0', '-'];
-  return [gaps.length, `${percent(gaps[0].gap)}% \`${gaps[0].program.replace(/.*\//, '')}\``];
+  return [gaps.length, `${percent(gaps[0].gap)}% \`${gaps[0].program}\``];
 }
 
 function figuresOf(bySuite, oracle) {
