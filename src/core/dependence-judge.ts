@@ -1,7 +1,14 @@
-import { CommittedStores, Outcome } from './lsu/committed-stores.js';
+import type { LoadOutcome, MemoryAccess } from '../predict/contracts.js';
+import { CommittedStores } from './lsu/committed-stores.js';
 import { Bypass, type Load, type Store } from './lsu/entries.js';
 import type { Pipeline } from './pipeline.js';
 import { Cycle } from './state/window.js';
+
+class Outcome implements LoadOutcome {
+  wasViolated = false;
+  wasBypassedWrongly = false;
+  producer: MemoryAccess | undefined = undefined;
+}
 
 /** At commit, finds what each load really depended on, counts how its gate did, and tells the predictor. */
 export class DependenceJudge {
@@ -9,7 +16,7 @@ export class DependenceJudge {
   private readonly outcome = new Outcome();
 
   constructor(private readonly pipeline: Pipeline) {
-    this.stores = new CommittedStores(pipeline.stores.entries.length);
+    this.stores = new CommittedStores(pipeline.stores);
   }
 
   readonly commitStore = (store: Store): void => {
@@ -18,38 +25,49 @@ export class DependenceJudge {
   };
 
   readonly commitLoad = (load: Load): void => {
-    const { outcome } = this;
+    const { stores } = this;
     const { counts, dependence } = this.pipeline;
     const { uop } = load;
-    this.stores.match(load, uop.oldestStore, outcome);
-    const distance =
-      outcome.producer === undefined ? 0 : (load.storeNumber - outcome.producer.storeNumber) | 0;
-    counts.aliasing.add(load.pc, outcome.matches, distance);
-
-    outcome.wasViolated = uop.violatedAt !== Cycle.Never;
-    outcome.wasBypassedWrongly = uop.wasBypassedWrongly;
-    if (uop.wasBypassedWrongly || load.bypass === Bypass.Given) counts.dependence.bypasses++;
-    if (uop.wasBypassedWrongly) counts.dependence.wrongBypasses++;
-    uop.wasBypassedWrongly = false;
-    if (outcome.wasViolated) {
-      counts.dependence.violations++;
-      counts.dependence.violationCycles += Math.max(0, load.readAt - uop.violatedAt);
-      uop.violatedAt = Cycle.Never;
-    }
-    if (load.gate.isPredicted) this.judgeGate(load);
-    else counts.dependence.predictedIndependent++;
-    dependence.commitLoad?.(load, outcome);
+    const matches = stores.match(load, uop.oldestStore);
+    counts.aliasing.add(load.pc, matches, stores.distance);
+    if (load.gate.isPredicted) this.judgeGate(load, matches > 0);
+    if (dependence.commitLoad !== undefined) dependence.commitLoad(load, this.outcomeOf(load, matches > 0));
+    if (dependence.bypasses === true) this.judgeBypass(load);
+    if (uop.violatedAt !== Cycle.Never) this.judgeViolation(load);
   };
 
-  private judgeGate(load: Load): void {
+  private outcomeOf({ uop, storeNumber }: Load, hasProducer: boolean): LoadOutcome {
+    const { outcome } = this;
+    outcome.wasViolated = uop.violatedAt !== Cycle.Never;
+    outcome.wasBypassedWrongly = uop.wasBypassedWrongly;
+    outcome.producer = hasProducer ? this.pipeline.stores.at(storeNumber - this.stores.distance) : undefined;
+    return outcome;
+  }
+
+  private judgeViolation({ uop, readAt }: Load): void {
+    const counts = this.pipeline.counts.dependence;
+    counts.violations++;
+    counts.violationCycles += Math.max(0, readAt - uop.violatedAt);
+    uop.violatedAt = Cycle.Never;
+  }
+
+  private judgeBypass({ uop, bypass }: Load): void {
+    const counts = this.pipeline.counts.dependence;
+    if (uop.wasBypassedWrongly || bypass === Bypass.Given) counts.bypasses++;
+    if (uop.wasBypassedWrongly) counts.wrongBypasses++;
+    uop.wasBypassedWrongly = false;
+  }
+
+  private judgeGate({ heldCycles, heldUntil, wakeUpCycles }: Load, hasProducer: boolean): void {
     const counts = this.pipeline.counts.dependence;
     counts.predictedDependent++;
-    counts.wakeUpCycles += load.wakeUpCycles;
-    const { producer, producedAt } = this.outcome;
-    const needlessCycles = Math.max(0, Math.min(load.heldCycles, load.heldUntil - producedAt));
+    counts.wakeUpCycles += wakeUpCycles;
+    const needlessCycles = hasProducer
+      ? Math.max(0, Math.min(heldCycles, heldUntil - this.stores.producedAt))
+      : heldCycles;
     // A load that was right to wait is not made wrong by the time that its wake-up takes.
-    if (needlessCycles === 0 && (producer !== undefined || load.wakeUpCycles === 0)) return;
+    if (needlessCycles === 0 && (hasProducer || wakeUpCycles === 0)) return;
     counts.falseDependences++;
-    counts.falseDependenceCycles += needlessCycles + load.wakeUpCycles;
+    counts.falseDependenceCycles += needlessCycles + wakeUpCycles;
   }
 }

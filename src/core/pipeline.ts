@@ -132,7 +132,7 @@ export class Pipeline {
     const { loads, stores } = this;
     return {
       loadSlots: loads.entries.length,
-      storeSlots: stores.entries.length,
+      storeSlots: stores.slots,
       instructionSlots: this.window.uops.length,
       clock: this.clock,
       committed: this.counts,

@@ -19,7 +19,7 @@ export interface Statistics extends HierarchyCounts {
   issued: number;
   branches: { committed: number; mispredicted: number; falseRedirects: number };
   wrongPath: { fetched: number; executed: number; loads: number };
-  dependence: DependenceCounts & { tableReads: number; tableWrites: number };
+  dependence: DependenceCounts & { predictedIndependent: number; tableReads: number; tableWrites: number };
   aliasing: AliasCounts;
   arb: ArbCounts;
   messages: MessageCounts;
@@ -49,6 +49,7 @@ export function snapshot({ counts, hierarchy, dependence }: Pipeline, cycles: nu
     },
     dependence: {
       ...counts.dependence,
+      predictedIndependent: counts.loads - counts.dependence.predictedDependent,
       tableReads: dependence.traffic?.reads ?? 0,
       tableWrites: dependence.traffic?.writes ?? 0,
     },

@@ -9,6 +9,10 @@ const enum Chunk {
   Bytes = 1 << Bits,
 }
 
+const enum Recent {
+  Count = 2048,
+}
+
 const slotOf = (pc: number): number => (pc & (Chunk.Bytes - 1)) >> 1;
 
 /** Decoded instructions by address, shared by the emulator, the translator and the core's fetch. */
@@ -19,6 +23,8 @@ export class CodeCache {
   generation = 0;
   /** By address over `Chunk.Bytes`. Neighbours in the guest stay neighbours in the host's caches. */
   private readonly chunks = new Map<number, Instruction[]>();
+  /** Direct mapped, in front of `chunks`: every return and every redirect looks an address up. */
+  private readonly recent = Array.from({ length: Recent.Count }, () => this.nowhere);
   private readonly pages = new Set<number>();
   private readonly bits: Word = { lo: 0, hi: 0 };
   private hasDynamicRounding = true;
@@ -32,8 +38,12 @@ export class CodeCache {
   }
 
   at(pc: number): Instruction {
+    const index = (pc >>> 1) & (Recent.Count - 1);
+    if (this.recent[index].pc === pc) return this.recent[index];
     const known = this.chunks.get(pc >>> Chunk.Bits)?.[slotOf(pc)];
-    return known !== undefined && known !== this.nowhere ? known : this.read(pc);
+    if (known === undefined || known === this.nowhere) return this.read(pc);
+    this.recent[index] = known;
+    return known;
   }
 
   /** Sees the code that the guest has written, as `fence.i` does. */
@@ -80,6 +90,7 @@ export class CodeCache {
 
   flush(): void {
     this.chunks.clear();
+    this.recent.fill(this.nowhere);
     this.pages.clear();
     this.generation++;
   }

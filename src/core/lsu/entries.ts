@@ -95,14 +95,25 @@ export class Load implements SpeculativeLoad, MemoryAccess, Word {
     this.storeNumber = storeNumber;
     this.branchNumber = branchNumber;
     this.hasDestination = instruction.rd !== 0;
-    this.gate.open(storeNumber);
     this.state = LoadState.Idle;
-    this.hasAddressGuess = this.usesAddressGuess = this.isAddressVerified = false;
-    this.hasValueGuess = this.isValueVerified = false;
+    this.isFetched = false;
+    // Most loads are never held, and most runs never guess.
+    if (this.gate.isShut) this.forgetHolds();
+    this.gate.open(storeNumber);
+    if (this.hasAddressGuess || this.hasValueGuess || this.isAddressVerified || this.isValueVerified)
+      this.forgetGuesses();
+  }
+
+  private forgetHolds(): void {
     this.heldSince = Cycle.Never;
     this.heldCycles = this.wakeUpCycles = 0;
     this.bypass = Bypass.None;
-    this.awaitsRetracted = this.isFetched = false;
+    this.awaitsRetracted = false;
+  }
+
+  private forgetGuesses(): void {
+    this.hasAddressGuess = this.usesAddressGuess = this.isAddressVerified = false;
+    this.hasValueGuess = this.isValueVerified = false;
   }
 
   waitUntil(state: LoadState, cycle: number, clock: Clock): void {
@@ -195,8 +206,9 @@ export class Store implements StoreInFlight, Word {
   doubt: Doubt = Doubt.None;
   /** The load queue position past the last load that it has forwarded to, or will bypass to. */
   readersEnd = 0;
-  /** After commit: when the cache has taken it. */
+  /** After commit: when the cache has taken it, and its link in `CommittedStores`. */
   writtenAt = 0;
+  previousInBucket = 0;
 
   /** Window slots to be woken at its next step. Some may be stale; the array only ever grows. */
   readonly waiters: number[] = [];

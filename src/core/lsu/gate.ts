@@ -3,7 +3,7 @@ import type { LoadGate } from '../../predict/contracts.js';
 
 /** What an operation has been told to wait for. */
 export class GateState implements LoadGate {
-  /** Something has been asked of it. If not, nothing else here need be read. */
+  /** Something has been asked of it. If not, the fields below `isPredicted` are stale. */
   isShut = false;
   /** The dependence predictor has asked. */
   isPredicted = false;
@@ -25,12 +25,8 @@ export class GateState implements LoadGate {
   constructor(private readonly queue: { readonly committed: number }) {}
 
   open(storeNumber: number): void {
-    this.end = this.orderedStart = storeNumber;
-    this.issuedEnd = this.queue.committed;
-    if (!this.isShut) return;
-    this.isShut = this.isPredicted = this.hasBypass = false;
-    this.waitsForAllAddresses = this.waitsForAllStores = false;
-    this.storeCount = 0;
+    this.end = storeNumber;
+    this.isShut = this.isPredicted = false;
   }
 
   waitForStore(storeNumber: number): void {
@@ -41,16 +37,19 @@ export class GateState implements LoadGate {
 
   waitForStoresThrough(storeNumber: number): void {
     if (!this.isInFlight(storeNumber)) return;
-    this.isShut = this.isPredicted = true;
+    this.shut();
+    this.isPredicted = true;
     if (!isBefore(storeNumber, this.issuedEnd)) this.issuedEnd = (storeNumber + 1) | 0;
   }
 
   waitForAllAddresses(): void {
-    this.isShut = this.isPredicted = this.waitsForAllAddresses = true;
+    this.shut();
+    this.isPredicted = this.waitsForAllAddresses = true;
   }
 
   waitForAllStores(): void {
-    this.isShut = this.isPredicted = this.waitsForAllStores = true;
+    this.shut();
+    this.isPredicted = this.waitsForAllStores = true;
   }
 
   bypass(storeNumber: number, offset: number): void {
@@ -63,14 +62,24 @@ export class GateState implements LoadGate {
 
   /** A wait for a store that is no prediction. */
   addStore(storeNumber: number): void {
-    this.isShut = true;
+    this.shut();
     this.stores[this.storeCount++] = storeNumber | 0;
   }
 
   orderFrom(storeNumber: number): void {
-    if (!isBefore(storeNumber, this.orderedStart)) return;
+    if (!isBefore(storeNumber, this.end)) return;
+    this.shut();
+    if (isBefore(storeNumber, this.orderedStart)) this.orderedStart = storeNumber;
+  }
+
+  /** Most gates stay open, so what the last operation asked for is cleared only here. */
+  private shut(): void {
+    if (this.isShut) return;
     this.isShut = true;
-    this.orderedStart = storeNumber;
+    this.waitsForAllAddresses = this.waitsForAllStores = this.hasBypass = false;
+    this.storeCount = 0;
+    this.issuedEnd = this.queue.committed;
+    this.orderedStart = this.end;
   }
 
   private isInFlight(storeNumber: number): boolean {

@@ -34,7 +34,7 @@ export class Gatekeeper {
   /** The predictor has seen the event that the load was waiting for. */
   release(load: Load): void {
     const { scheduler, clock } = this.pipeline;
-    if (!load.isFetched || !load.gate.waitsForAllStores) return;
+    if (!load.isFetched || !load.gate.isShut || !load.gate.waitsForAllStores) return;
     load.gate.waitsForAllStores = false;
     load.endHold(clock.now);
     // A load that is delayed for the TLB or an MSHR has been translated, and is past its gate.

@@ -10,6 +10,8 @@ import { GateState } from './gate.js';
 /** Stores from dispatch until the cache has taken them, in program order. Positions are store numbers. */
 export class StoreQueue {
   readonly entries: Store[];
+  /** One more than the largest `slot` of a store. */
+  readonly slots: number;
   head = FIRST_POSITION;
   /** The first store not yet sent to the cache, and the first not yet committed. */
   sent = FIRST_POSITION;
@@ -27,12 +29,14 @@ export class StoreQueue {
     private readonly mergesBytes: boolean,
     placeholder: Uop,
   ) {
+    this.slots = ringCapacity(capacity);
+    // Twice as long, so that a committing load can still see each store that was in flight beside it.
     this.entries = Array.from(
-      { length: ringCapacity(capacity) },
-      (_, slot) => new Store(slot, placeholder, new GateState(this)),
+      { length: ringCapacity(2 * capacity) },
+      (_, index) => new Store(index & (this.slots - 1), placeholder, new GateState(this)),
     );
     this.mask = this.entries.length - 1;
-    this.known = new AddressFilter(this.entries.length);
+    this.known = new AddressFilter(this.slots);
   }
 
   isFull(): boolean {
@@ -85,13 +89,17 @@ export class StoreQueue {
     const allBytes = (1 << size) - 1;
     load.forwardedBytes = load.sourceCount = 0;
     let position = this.known.narrow(address, size, this.head, load.storeNumber);
-    while (position !== this.head && load.forwardedBytes !== allBytes) {
+    const { head, entries, mask } = this;
+    while (position !== head) {
       position = (position - 1) | 0;
-      const store = this.at(position);
+      const store = entries[position & mask];
+      // Most are at least 8 bytes away, which is quicker to see.
+      if ((store.address - address + 7) >>> 0 > 14) continue;
       const bytes = overlap(address, size, store.address, store.span) & ~load.forwardedBytes;
       if (bytes === 0) continue;
       if (!store.hasIssued || (bytes !== allBytes && !this.mergesBytes)) return store;
       load.addSource(position, bytes);
+      if (load.forwardedBytes === allBytes) break;
     }
     return undefined;
   };

@@ -49,7 +49,7 @@ export class StoreUnit {
     if (!store.hasAddress) this.post(store);
     if (mayIssue) this.issue(store, now);
     if (this.order.comparesValues && !uop.faults) this.order.check(store);
-    this.wakeWaiters(store);
+    if (store.waiterCount > 0) this.wakeWaiters(store);
     return !mustRetry;
   };
 

@@ -85,7 +85,7 @@ export class Dispatch {
     load.isFetched = true;
     dependence.predictLoad?.(load, load.gate);
     if (chooser.makesGuesses) this.loadUnit.applyGuesses(load);
-    if (dependence.bypasses === true && load.gate.hasBypass) this.bypasser.link(load);
+    if (dependence.bypasses === true && load.gate.isShut && load.gate.hasBypass) this.bypasser.link(load);
   };
 
   private readonly showStore = (store: Store): void => {

@@ -54,7 +54,8 @@ export class Writeback {
     uop.finishesAt = Cycle.Never;
     uop.execution = Execution.Finished;
     if (kind === Kind.Compute) {
-      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, uop.operandDoubt());
+      const doubt = pipeline.tracksDoubt ? uop.operandDoubt() : Doubt.None;
+      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, doubt);
       pipeline.markDone(uop, now);
     } else if (kind >= Kind.Branch) this.resolver.onExecuted(uop);
     else {

@@ -18,7 +18,6 @@ export class DependenceCounts {
   falseDependenceCycles = 0;
   wakeUpCycles = 0;
   predictedDependent = 0;
-  predictedIndependent = 0;
   bypasses = 0;
   wrongBypasses = 0;
 }

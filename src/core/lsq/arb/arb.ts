@@ -86,7 +86,7 @@ class Arb implements LoadStoreOrganisation {
     this.localPorts = levels === 2 ? new BankPorts(localBanks, ringCapacity(groups)) : undefined;
     const none = new Reference();
     this.loads = pipeline.loads.entries.map(() => none);
-    this.stores = pipeline.stores.entries.map(() => none);
+    this.stores = Array.from({ length: pipeline.stores.slots }, () => none);
     this.wordRule = subWord === 'words' ? new WordRule(pipeline, this.rows) : undefined;
   }
 
