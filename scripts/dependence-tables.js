@@ -92,6 +92,16 @@ function describe(gaps) {
   return [gaps.length, `${percent(gaps[0].gap)}% \`${gaps[0].program}\``];
 }
 
+/** How many losses go with longer delays of loads than blind's, and how many of the rest with more mispredictions. */
+function causesOf(losses, ours, blind) {
+  const delayOf = ({ dependence }) => dependence.falseDependenceCycles + dependence.violationCycles;
+  const rest = losses.filter(({ index }) => delayOf(ours[index]) <= delayOf(blind[index]));
+  const mispredicting = rest.filter(
+    ({ index }) => ours[index].branches.mispredicted > blind[index].branches.mispredicted,
+  );
+  return [losses.length - rest.length, mispredicting.length];
+}
+
 function figuresOf(bySuite, oracle) {
   const runs = bySuite.flat();
   const shares = bySuite.map((suite, at) =>
@@ -133,16 +143,7 @@ export async function dependenceTables(compare) {
 
       const losses = gapsOf(blind.flat(), ours);
       if (losses.length > 0) {
-        const cyclesOf = (all, count) => (at) => all[at].dependence[count];
-        const [waited, ourViolations, blindViolations] = [
-          cyclesOf(ours, 'falseDependenceCycles'),
-          cyclesOf(ours, 'violationCycles'),
-          cyclesOf(blind.flat(), 'violationCycles'),
-        ];
-        const explained = losses.filter(
-          ({ index: at }) => waited(at) + ourViolations(at) > blindViolations(at),
-        );
-        below.push([label, stores, ...describe(losses), explained.length]);
+        below.push([label, stores, ...describe(losses), ...causesOf(losses, ours, blind.flat())]);
       }
     }
   }
@@ -160,6 +161,6 @@ export async function dependenceTables(compare) {
       figures.map((row, index) => [...row, storage[index]]),
     ),
     'above-oracle': table([...exceptionHeadings, 'Programs, in the control', 'Largest gap'], above),
-    'below-blind': table([...exceptionHeadings, 'Programs on which it waits longer'], below),
+    'below-blind': table([...exceptionHeadings, 'Loads wait longer', 'Else, more mispredictions'], below),
   };
 }
