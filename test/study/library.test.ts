@@ -78,12 +78,13 @@ describe('a program counted on paper', () => {
 });
 
 it('the warm-up and the rest add up to the whole, in every counter', async () => {
-  const counters = (value, key) =>
-    typeof value === 'object'
-      ? Object.entries(value).flatMap(([name, field]) => counters(field, name))
-      : key === 'storageBits'
-        ? []
-        : [value];
+  // A size is no count, and a static load that runs in both parts is one load of the whole.
+  const notAdditive = ['storageBits', 'static'];
+  const counters = (value, key) => {
+    if (notAdditive.includes(key)) return [];
+    if (typeof value !== 'object') return [value];
+    return Object.entries(value).flatMap(([name, field]) => counters(field, name));
+  };
   const run = async (slice) => {
     const result = await simulate({ program: 'sheet', set: STACKED, ...slice });
     const { format, program, args, from, skip, warmup, limit, exitCode, fault, ...measured } = result;
