@@ -16,6 +16,7 @@ const enum Wheel {
 export class Bucket {
   readonly events: number[] = [];
   count = 0;
+  nextFree: Bucket | undefined = undefined;
 }
 
 /**
@@ -24,25 +25,29 @@ export class Bucket {
  */
 export class Clock {
   now = 0;
-  private readonly wheel = Array.from({ length: Wheel.Cycles }, () => new Bucket());
-  private spare = new Bucket();
+  /** Cycles without events share this. The others reuse a few buckets, which stay in the host's cache. */
+  private readonly empty = new Bucket();
+  private readonly wheel = Array.from({ length: Wheel.Cycles }, () => this.empty);
+  private taken = new Bucket();
+  private firstFree: Bucket | undefined = undefined;
 
   schedule(uop: Uop, event: Event, cycle: number): void {
-    const bucket = this.wheel[cycle & Wheel.Mask];
+    let bucket = this.wheel[cycle & Wheel.Mask];
+    if (bucket === this.empty) bucket = this.open(cycle);
     bucket.events[bucket.count++] = (uop.slot << 1) | event;
   }
 
   hasEvents(): boolean {
-    return this.wheel[this.now & Wheel.Mask].count > 0;
+    return this.wheel[this.now & Wheel.Mask] !== this.empty;
   }
 
-  /** This cycle's events. They are valid until the next call. */
+  /** This cycle's events, of which there must be some. They are valid until the next call. */
   take(): Bucket {
-    const bucket = this.wheel[this.now & Wheel.Mask];
-    this.spare.count = 0;
-    this.wheel[this.now & Wheel.Mask] = this.spare;
-    this.spare = bucket;
-    return bucket;
+    this.taken.nextFree = this.firstFree;
+    this.firstFree = this.taken;
+    this.taken = this.wheel[this.now & Wheel.Mask];
+    this.wheel[this.now & Wheel.Mask] = this.empty;
+    return this.taken;
   }
 
   /** Puts back an event that was taken whole turns of the wheel before it is due. */
@@ -54,7 +59,15 @@ export class Clock {
   skipToward(limit: number): void {
     let cycle = this.now + 1;
     const end = Math.min(limit, this.now + Wheel.Cycles);
-    while (cycle < end && this.wheel[cycle & Wheel.Mask].count === 0) cycle++;
+    while (cycle < end && this.wheel[cycle & Wheel.Mask] === this.empty) cycle++;
     this.now = cycle;
+  }
+
+  private open(cycle: number): Bucket {
+    const bucket = this.firstFree ?? new Bucket();
+    this.firstFree = bucket.nextFree;
+    bucket.count = 0;
+    this.wheel[cycle & Wheel.Mask] = bucket;
+    return bucket;
   }
 }
