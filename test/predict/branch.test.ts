@@ -140,20 +140,23 @@ it.each([
   [22, 11],
   [200, 10],
   [7, 1],
+  [100, 20],
 ])('a history of %i bits folded to %i equals the XOR of its pieces, forwards and back', (length, width) => {
   const random = randomFrom(length);
-  const folded = new FoldedHistory(length, width);
+  const folded = new FoldedHistory(width, length, 50);
   const newestFirst = Array(length).fill(0);
   for (let step = 0; step < 1000; step++) {
     if (newestFirst.length > length && random.chance(0.3)) {
-      folded.unshift(newestFirst[0], newestFirst[length]);
+      folded.unshift();
       newestFirst.shift();
     } else {
       newestFirst.unshift(random.between(0, 1));
-      folded.shift(newestFirst[0], newestFirst[length]);
+      folded.shift(newestFirst[0]);
     }
-    expect(folded.value).toBe(
-      newestFirst.slice(0, length).reduce((xor, bit, age) => xor ^ (bit << (age % width)), 0),
-    );
+    for (const bits of [length, random.between(1, length)]) {
+      expect(folded.last(bits)).toBe(
+        newestFirst.slice(0, bits).reduce((xor, bit, age) => xor ^ (bit << (age % width)), 0),
+      );
+    }
   }
 });

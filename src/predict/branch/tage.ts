@@ -7,7 +7,7 @@
  */
 import { pcIndex } from '../../base/pc-index.js';
 import { count, mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
-import { log2, ringCapacity } from '../../base/word.js';
+import { log2 } from '../../base/word.js';
 import { TwoBitCounters } from '../parts/counters.js';
 import { FoldedHistory } from '../parts/folded-history.js';
 import { BranchUnit } from './branch-unit.js';
@@ -37,24 +37,18 @@ class TaggedTable {
   /** -4 to 3; taken from 0 up. */
   readonly counters: Int8Array;
   readonly useful: Uint8Array;
-  readonly forIndex: FoldedHistory;
-  readonly forTag: FoldedHistory;
-  readonly forTagShifted: FoldedHistory;
   /** By slot: where the branch looked, and for what. */
   readonly indexOf: Int32Array;
   readonly tagOf: Int16Array;
 
   constructor(
     readonly historyLength: number,
-    { entries, tagBits }: Parameters,
+    entries: number,
     slots: number,
   ) {
     this.tags = new Int16Array(entries).fill(-1);
     this.counters = new Int8Array(entries);
     this.useful = new Uint8Array(entries);
-    this.forIndex = new FoldedHistory(historyLength, log2(entries));
-    this.forTag = new FoldedHistory(historyLength, tagBits);
-    this.forTagShifted = new FoldedHistory(historyLength, tagBits - 1);
     this.indexOf = new Int32Array(slots);
     this.tagOf = new Int16Array(slots);
   }
@@ -76,9 +70,10 @@ class Tage implements DirectionPredictor {
   private readonly notes: Note[];
   private readonly indexBits: number;
   private readonly tagMask: number;
-  /** A ring of outcomes, long enough to be rewound past every branch in flight. */
-  private readonly history: Uint8Array;
-  private newest = 0;
+  /** The one history of outcomes, at three widths. */
+  private readonly forIndex: FoldedHistory;
+  private readonly forTag: FoldedHistory;
+  private readonly forTagShifted: FoldedHistory;
   /** -8 to 7: from 0 up, the alternate prediction overrides a newly allocated provider. */
   private trustInAlternate = 0;
   private untilAgeing = BRANCHES_BETWEEN_AGEINGS;
@@ -91,17 +86,19 @@ class Tage implements DirectionPredictor {
     this.base = new TwoBitCounters(parameters.baseEntries);
     this.tables = Array.from(
       { length: tables },
-      (_, rank) => new TaggedTable(lengthOf(rank), parameters, slots),
+      (_, rank) => new TaggedTable(lengthOf(rank), parameters.entries, slots),
     );
     this.notes = Array.from({ length: slots }, () => new Note());
     this.indexBits = log2(parameters.entries);
     this.tagMask = (1 << parameters.tagBits) - 1;
-    this.history = new Uint8Array(ringCapacity(maxHistory + slots + 1));
+    this.forIndex = new FoldedHistory(this.indexBits, maxHistory, slots);
+    this.forTag = new FoldedHistory(parameters.tagBits, maxHistory, slots);
+    this.forTagShifted = new FoldedHistory(parameters.tagBits - 1, maxHistory, slots);
   }
 
   readonly predict = (slot: number, pc: number): boolean => {
     const note = this.notes[slot];
-    const { tables, indexBits } = this;
+    const { tables, indexBits, forIndex, forTag, forTagShifted } = this;
     const pcHash = pcIndex(pc ^ ((pc >>> (indexBits + 2)) << 2), 1 << indexBits);
     note.baseIndex = pcIndex(pc, this.base.entries);
     note.provider = BASE;
@@ -111,8 +108,9 @@ class Tage implements DirectionPredictor {
     // From the longest history down: the first match provides, and the second is the alternate.
     for (let rank = tables.length - 1; rank >= 0; rank--) {
       const table = tables[rank];
-      const index = pcHash ^ table.forIndex.value;
-      const tag = ((pc >>> 1) ^ table.forTag.value ^ (table.forTagShifted.value << 1)) & this.tagMask;
+      const length = table.historyLength;
+      const index = pcHash ^ forIndex.last(length);
+      const tag = ((pc >>> 1) ^ forTag.last(length) ^ (forTagShifted.last(length) << 1)) & this.tagMask;
       table.indexOf[slot] = index;
       table.tagOf[slot] = tag;
       if (table.tags[index] !== tag) continue;
@@ -131,33 +129,16 @@ class Tage implements DirectionPredictor {
   };
 
   readonly speculate = (_slot: number, isTaken: boolean): void => {
-    const { history, tables } = this;
-    const mask = history.length - 1;
-    const entering = isTaken ? 1 : 0;
-    const newest = (this.newest + 1) & mask;
-    this.newest = newest;
-    history[newest] = entering;
-    for (let rank = 0; rank < tables.length; rank++) {
-      const table = tables[rank];
-      const leaving = history[(newest - table.historyLength) & mask];
-      table.forIndex.shift(entering, leaving);
-      table.forTag.shift(entering, leaving);
-      table.forTagShifted.shift(entering, leaving);
-    }
+    const bit = isTaken ? 1 : 0;
+    this.forIndex.shift(bit);
+    this.forTag.shift(bit);
+    this.forTagShifted.shift(bit);
   };
 
   readonly undo = (): void => {
-    const { history, tables, newest } = this;
-    const mask = history.length - 1;
-    const entering = history[newest];
-    for (let rank = 0; rank < tables.length; rank++) {
-      const table = tables[rank];
-      const leaving = history[(newest - table.historyLength) & mask];
-      table.forIndex.unshift(entering, leaving);
-      table.forTag.unshift(entering, leaving);
-      table.forTagShifted.unshift(entering, leaving);
-    }
-    this.newest = (newest - 1) & mask;
+    this.forIndex.unshift();
+    this.forTag.unshift();
+    this.forTagShifted.unshift();
   };
 
   readonly train = (slot: number, isTaken: boolean): void => {

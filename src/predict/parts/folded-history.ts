@@ -1,28 +1,47 @@
+import { ringCapacity } from '../../base/word.js';
+
 /**
- * The newest `length` bits of a history, XOR-folded to `width` bits and kept up to date one bit at
- * a time. Each step can be run backwards, so a squash needs no saved copy.
+ * A history of bits, whose newest part of any length can be read XOR-folded to `width` bits. It keeps
+ * the fold of the whole history as of each step, and two of those differ by the fold of the bits between.
  */
 export class FoldedHistory {
-  value = 0;
-  /** Where the bit that leaves the history sits in the fold. */
-  private readonly exit: number;
-  private readonly mask: number;
+  private readonly wholeFolds: Int32Array;
+  private newest = 0;
+  private readonly ringMask: number;
+  private readonly foldMask: number;
+  /** `length % width`, by length, since division is slow. */
+  private readonly turns: Uint8Array;
 
+  /** Up to `maxUnshifts` steps in a row can be taken back. */
   constructor(
-    length: number,
     private readonly width: number,
+    maxLength: number,
+    maxUnshifts: number,
   ) {
-    this.exit = length % width;
-    this.mask = (1 << width) - 1;
+    this.wholeFolds = new Int32Array(ringCapacity(maxLength + maxUnshifts + 1));
+    this.ringMask = this.wholeFolds.length - 1;
+    this.foldMask = (1 << width) - 1;
+    this.turns = new Uint8Array(maxLength + 1).map((_, length) => length % width);
   }
 
-  shift(entering: number, leaving: number): void {
-    const rotated = ((this.value << 1) | (this.value >> (this.width - 1))) & this.mask;
-    this.value = rotated ^ entering ^ (leaving << this.exit);
+  last(length: number): number {
+    const { wholeFolds, newest } = this;
+    return (
+      wholeFolds[newest] ^ this.rotate(wholeFolds[(newest - length) & this.ringMask], this.turns[length])
+    );
   }
 
-  unshift(entering: number, leaving: number): void {
-    const rotated = this.value ^ entering ^ (leaving << this.exit);
-    this.value = (rotated >> 1) | ((rotated & 1) << (this.width - 1));
+  shift(bit: number): void {
+    const fold = this.rotate(this.wholeFolds[this.newest], 1) ^ bit;
+    this.newest = (this.newest + 1) & this.ringMask;
+    this.wholeFolds[this.newest] = fold;
+  }
+
+  unshift(): void {
+    this.newest = (this.newest - 1) & this.ringMask;
+  }
+
+  private rotate(fold: number, turn: number): number {
+    return ((fold << turn) | (fold >> (this.width - turn))) & this.foldMask;
   }
 }
