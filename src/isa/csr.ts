@@ -97,7 +97,7 @@ export function csrName(number: number): string {
 
 export class CsrFile {
   /** A plain register's value, or how far a written counter is from its source. */
-  private readonly written = new Map<number, bigint>();
+  readonly written = new Map<number, bigint>();
 
   constructor(
     private readonly fcsr: Int32Array,

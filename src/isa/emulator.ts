@@ -2,6 +2,7 @@ import { extend, toBigInt } from '../base/word.js';
 import { Access, type GuestMemory } from '../mem/guest-memory.js';
 import { Workspace } from '../mem/workspace.js';
 import { CodeCache } from './code-cache.js';
+import type { CsrFile } from './csr.js';
 import type { Instruction } from './decoder.js';
 import { Kind } from './definition.js';
 import { type Fault, raiseBadAccess, raiseIllegal } from './fault.js';
@@ -47,6 +48,8 @@ export class Emulator {
   marker = Marker.None;
   /** Once this many instructions have completed, the environment interrupts the next. */
   interruptAt = Infinity;
+  /** All the markers before the last, joined, and the last: what a measurement needs to know of them. */
+  pastMarkers: readonly [earlier: Marker, last: Marker] = [Marker.None, Marker.None];
 
   private readonly operands: Operands;
   /** Of the instruction that is running alone: where it leads, and whether it will count. */
@@ -56,7 +59,7 @@ export class Emulator {
 
   constructor(
     readonly memory: GuestMemory,
-    private readonly environment: Environment,
+    readonly environment: Environment,
   ) {
     this.registers = memory.cells(Workspace.Registers, 2 * Register.Count);
     this.floatStatus = memory.cells(Workspace.Fcsr, 1);
@@ -64,6 +67,10 @@ export class Emulator {
     this.code = new CodeCache(memory);
     this.system = new SystemUnit(this, environment);
     this.traps = this.system.traps;
+  }
+
+  get csrs(): CsrFile {
+    return this.system.csrs;
   }
 
   get fcsr(): number {

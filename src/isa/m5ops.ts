@@ -39,6 +39,8 @@ export function runM5Operation(hart: Emulator, operation: Operation, warn: (mess
   const [first, second] = [hart.read(Register.A0), hart.read(Register.A1)];
   hart.write(Register.A0, operation === Operation.Nanoseconds ? BigInt(hart.instructions) : 0n);
   hart.marker = MARKERS.get(operation) ?? Marker.None;
+  if (hart.marker !== Marker.None)
+    hart.pastMarkers = [hart.pastMarkers[0] | hart.pastMarkers[1], hart.marker];
   const ends = operation === Operation.Exit || operation === Operation.Fail;
   if (ends) hart.exitCode = operation === Operation.Exit ? 0 : Number(second & 0xffn) || (second ? 1 : 0);
   else if (hart.marker === Marker.None && operation !== Operation.Nanoseconds)

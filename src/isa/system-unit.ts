@@ -29,7 +29,7 @@ const MOST_WAITS_IN_A_ROW = 100_000;
 /** Carries out system instructions. They are rare, so BigInt is welcome here. */
 export class SystemUnit implements SystemActions {
   readonly traps: Traps;
-  private readonly csrs: CsrFile;
+  readonly csrs: CsrFile;
   private readonly atomics: AtomicUnit;
   private readonly counters = { cycles: 0, instructions: 0 };
   private instruction: Instruction;

@@ -25,6 +25,13 @@ const PREVIOUS_MODE = 3n << 11n;
 /** After this many faults with no return between them, the handler is taken to fault itself. */
 const MOST_UNRETURNED_FAULTS = 10_000;
 
+export interface TrapState {
+  readonly isMachineMode: boolean;
+  readonly hasHandler: boolean;
+  /** The faults since the last `mret`, and the first of them. */
+  readonly unreturned: { count: number; pc: number; signal: number; cause: string } | null;
+}
+
 export class Traps {
   isMachineMode = true;
   /** The environment lets exceptions go to `mtvec`. */
@@ -36,6 +43,26 @@ export class Traps {
     private readonly hart: Emulator,
     private readonly csrs: CsrFile,
   ) {}
+
+  save(): TrapState {
+    const { isMachineMode, hasHandler, unreturnedFaults: count, firstUnreturned: first } = this;
+    const unreturned = first && {
+      count,
+      pc: first.instruction.pc >>> 0,
+      signal: first.signal,
+      cause: first.cause,
+    };
+    return { isMachineMode, hasHandler, unreturned: unreturned ?? null };
+  }
+
+  restore({ isMachineMode, hasHandler, unreturned }: TrapState): void {
+    this.isMachineMode = isMachineMode;
+    this.hasHandler = hasHandler;
+    if (!unreturned) return;
+    const { count, pc, signal, cause } = unreturned;
+    this.unreturnedFaults = count;
+    this.firstUnreturned = { signal, instruction: this.hart.code.at(pc | 0), cause };
+  }
 
   /** Abandons the current instruction for the handler. Returns false if there is none. */
   enter(exception: Exception, value = 0n): boolean {

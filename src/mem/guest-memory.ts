@@ -110,6 +110,10 @@ export class GuestMemory {
     return address >>> 0 < this.watchedEnd && (address >>> 0) + size > this.watchedStart;
   }
 
+  mayHoldData(page: number): boolean {
+    return (this.marks[page] & Mark.Used) !== 0;
+  }
+
   noteCode(page: number): void {
     this.marks[page] |= Mark.Code;
   }

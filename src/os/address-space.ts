@@ -3,6 +3,7 @@ import { Page } from '../mem/flat-space.js';
 import { Access, GUEST_SPACE_BYTES, type GuestMemory } from '../mem/guest-memory.js';
 import { Errno, fail } from './errno.js';
 import { type Backing, FileView } from './file-view.js';
+import type { RegularFile } from './files/nodes.js';
 
 export const pageStart = (address: number): number => address - (address % Page.Size);
 export const pageEnd = (address: number): number => Math.ceil(address / Page.Size) * Page.Size;
@@ -23,6 +24,14 @@ export interface Region extends Range {
   readonly view: FileView | undefined;
 }
 
+export interface SpaceState {
+  readonly heapEnd: number;
+  /** Shared mappings of one file are in the order in which they were made. */
+  readonly regions: readonly (Range & {
+    readonly backing: (Omit<Backing, 'file'> & { file: number }) | null;
+  })[];
+}
+
 export class AddressSpace {
   /** Sorted, and apart. Neighbours with no file behind them are joined. */
   private readonly regions: Region[] = [];
@@ -36,6 +45,31 @@ export class AddressSpace {
   ) {
     this.heapEnd = heapStart;
     this.insert({ ...reserved, view: undefined });
+  }
+
+  save(indexOf: (file: RegularFile) => number): SpaceState {
+    const rank = ({ view }: Region): number => (view ? [...view.backing.file.windows].indexOf(view) : -1);
+    const regions = [...this.regions].sort((a, b) => rank(a) - rank(b));
+    return {
+      heapEnd: this.heapEnd,
+      regions: regions.map(({ start, end, view }) => ({
+        start,
+        end,
+        backing: view ? { ...view.backing, file: indexOf(view.backing.file) } : null,
+      })),
+    };
+  }
+
+  /** The pages and their permissions are restored with the memory. */
+  restore({ heapEnd, regions }: SpaceState, fileAt: (index: number) => RegularFile): void {
+    this.heapEnd = heapEnd;
+    this.regions.length = 0;
+    for (const { start, end, backing } of regions) {
+      const view =
+        backing && new FileView(this.memory, start, end - start, { ...backing, file: fileAt(backing.file) });
+      view?.open();
+      this.insert({ start, end, view: view ?? undefined });
+    }
   }
 
   /** Notes pages that the loader has filled. */

@@ -14,7 +14,7 @@ export const timeOf = (nanoseconds: number, from = 0): Time => ({
 
 /** Guest time, in nanoseconds: one for each instruction, and whatever the guest has slept. */
 export class Clock {
-  private slept = 0;
+  slept = 0;
 
   constructor(private readonly instructions: () => number) {}
 

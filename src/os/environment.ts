@@ -6,14 +6,23 @@ import { Access } from '../mem/guest-memory.js';
 import { Htif } from './bare-metal/htif.js';
 import { Semihosting } from './bare-metal/semihosting.js';
 import type { Guest } from './guest.js';
+import type { AttributesState } from './linux/attributes.js';
 import { LinuxCalls } from './linux/calls.js';
+import type { SignalState } from './linux/signals.js';
 
 /** `csrr t1, mtvec`, with which picolibc's start-up code follows its `csrw mtvec, t0`. */
 const PICOLIBC_READ_BACK = 0x3050_2373;
 
+/** HTIF keeps nothing outside the guest's memory. */
+export interface EnvironmentState {
+  readonly signals: SignalState;
+  readonly attributes: AttributesState;
+  readonly semihosting: { readonly errno: number; readonly readsPastEnd: number };
+}
+
 /** Sends a guest's `ecall`, `ebreak` and stores to `tohost` where they belong. */
 export class GuestEnvironment implements Environment {
-  private guest!: Guest;
+  guest!: Guest;
   private linux!: LinuxCalls;
   private semihosting!: Semihosting;
   private htif: Htif | undefined = undefined;
@@ -25,6 +34,18 @@ export class GuestEnvironment implements Environment {
     this.linux = new LinuxCalls(guest);
     this.semihosting = new Semihosting(guest);
     if (htif) this.htif = new Htif(guest, htif, this.linux);
+  }
+
+  save(): EnvironmentState {
+    const { signals, attributes } = this.linux;
+    const { errno, readsPastEnd } = this.semihosting;
+    return { signals: signals.save(), attributes: attributes.save(), semihosting: { errno, readsPastEnd } };
+  }
+
+  restore({ signals, attributes, semihosting }: EnvironmentState): void {
+    this.linux.signals.restore(signals);
+    this.linux.attributes.restore(attributes);
+    Object.assign(this.semihosting, semihosting);
   }
 
   get isBareMetal(): boolean {

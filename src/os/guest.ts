@@ -6,6 +6,7 @@ import type { Executable } from './elf.js';
 import type { FileSystem } from './files/file-system.js';
 import type { GuestBytes } from './guest-bytes.js';
 import type { SeededBytes } from './random.js';
+import type { StandardInput } from './standard-input.js';
 
 /** What the calls of every environment work on. */
 export interface Guest {
@@ -18,7 +19,8 @@ export interface Guest {
   readonly files: FileSystem;
   readonly clock: Clock;
   readonly random: SeededBytes;
-  /** It gives each warning once. */
+  readonly input: StandardInput;
+  /** It gives each warning once, and reads through `input`. */
   readonly console: Console;
 }
 

@@ -4,6 +4,14 @@ import { SeededRandom } from '../base/scramble.js';
 export class SeededBytes {
   private readonly random = new SeededRandom();
 
+  get position(): number {
+    return this.random.counter;
+  }
+
+  set position(position: number) {
+    this.random.counter = position | 0;
+  }
+
   fill(into: Uint8Array): number {
     let word = 0;
     for (let at = 0; at < into.length; at++) {

@@ -11,6 +11,7 @@ import type { Emulator } from '../isa/emulator.js';
 import type { Marker } from '../isa/m5ops.js';
 import type { GuestFileOptions } from '../os/files/options.js';
 import { startProcess } from '../os/process.js';
+import { restoreProcess, type Snapshot } from '../os/snapshot.js';
 import { TOO_SHALLOW } from '../predict/guess/contract.js';
 import { observerLabels } from '../predict/observers.js';
 import { createLoadPredictors } from '../predict/registry.js';
@@ -25,6 +26,8 @@ export interface Job {
   readonly args: readonly string[];
   readonly slice: Slice;
   readonly files: GuestFileOptions;
+  /** Where the guest starts, if not at its entry point. The slice counts from there. */
+  readonly snapshot?: Snapshot;
 }
 
 /** An empty measurement would pass for a result. A fault is still reported as one. */
@@ -57,6 +60,13 @@ function describeMarkers<Counts extends object>(
   return { marked: isMarked, dumps };
 }
 
+/** A restored guest may have passed markers already. */
+function measurementOf<Counts extends object>(guest: Emulator): Measurement<Counts> {
+  const measurement = new Measurement<Counts>();
+  for (const marker of guest.pastMarkers) measurement.mark(marker);
+  return measurement;
+}
+
 function hostSince(startedAt: number, instructions: number): ExecutionResult['host'] {
   const seconds = (performance.now() - startedAt) / 1000;
   return { seconds, mips: instructions / seconds / 1e6 };
@@ -64,12 +74,15 @@ function hostSince(startedAt: number, instructions: number): ExecutionResult['ho
 
 /** Starts the guest, and sees that its output comes out as `body` goes and however it ends. */
 function withGuest<T>(
-  { program, args, files }: Job,
+  { program, args, files, snapshot: start }: Job,
   console: HostConsole,
   onProgress: ProgressHandler,
   body: (emulator: Emulator, report: ProgressHandler) => T,
 ): [Emulator, T] {
-  const emulator = startProcess(program.executable, [program.argv0, ...args], console, files);
+  const argv = [program.argv0, ...args];
+  const emulator = start
+    ? restoreProcess(program.executable, argv, console, files, start)
+    : startProcess(program.executable, argv, console, files);
   const report: ProgressHandler = (instructions) => {
     console.flush();
     onProgress(instructions);
@@ -90,12 +103,13 @@ export async function runFunctional(
   const { from, skip, warmup, limit = Infinity } = job.slice;
   const [emulator, measured] = withGuest(job, console, onProgress, (guest, report) => {
     const startedAt = performance.now();
+    const restored = guest.instructions;
     const sofar = (): FunctionalCounts => ({
       instructions: guest.instructions,
       loads: guest.loads,
       stores: guest.stores,
     });
-    const measurement = new Measurement<FunctionalCounts>();
+    const measurement = measurementOf<FunctionalCounts>(guest);
     let end = 0;
     const onMarker = (marker: Marker): void => {
       if (measurement.mark(marker, sofar())) end = guest.instructions + limit;
@@ -112,7 +126,7 @@ export async function runFunctional(
     return {
       ...counts,
       ...describeMarkers(measurement, guest, job, console),
-      host: hostSince(startedAt, guest.instructions),
+      host: hostSince(startedAt, guest.instructions - restored),
     };
   });
   return { ...(await describeRun(emulator, job.program, job.args, job.slice)), ...measured };
@@ -150,7 +164,7 @@ export async function runTimed(
     console,
     onProgress,
     (guest, report) => {
-      const measurement = new Measurement<Statistics>();
+      const measurement = measurementOf<Statistics>(guest);
       const forward = new FastForward(guest, (marker) => measurement.mark(marker), report);
       forward.toStart(job.program, slice.from);
       const skipped = guest.instructions + slice.skip;

@@ -62,8 +62,8 @@ const OPEN_FLAGS = [
 ];
 
 export class Semihosting {
-  private errno = 0;
-  private readsPastEnd = 0;
+  errno = 0;
+  readsPastEnd = 0;
 
   constructor(private readonly guest: Guest) {}
 

@@ -1,4 +1,5 @@
 import { closeSync, constants, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
+import { sha256OfStream } from '../../base/sha256.js';
 import { onHost } from '../errno.js';
 import { bytesOf } from './paths.js';
 
@@ -19,6 +20,7 @@ const CLOSED = -1;
 
 /** A file on the host. All of the guest's descriptors and mappings for it share one host descriptor. */
 export class HostContents implements Contents {
+  hasBeenRead = false;
   private descriptor = CLOSED;
   private isWritable = false;
 
@@ -45,6 +47,7 @@ export class HostContents implements Contents {
   }
 
   read(into: Uint8Array, position: number): number {
+    this.hasBeenRead ||= into.length > 0;
     let filled = 0;
     for (let count = 1; count > 0 && filled < into.length; filled += count) {
       const length = Math.min(into.length - filled, MOST_AT_ONCE);
@@ -64,5 +67,9 @@ export class HostContents implements Contents {
   resize(size: number): void {
     onHost(() => ftruncateSync(this.descriptor, size));
     this.size = size;
+  }
+
+  sha256(): string {
+    return sha256OfStream(this.size, (into, position) => this.read(into, position));
   }
 }

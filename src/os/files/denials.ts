@@ -18,7 +18,7 @@ export const isProbe = (path: string): boolean =>
   PROBED.some((pattern) => pattern.test(posix.normalize(path)));
 
 export class Denials {
-  private readonly paths = new Set<string>();
+  readonly paths = new Set<string>();
 
   constructor(private readonly warn: (message: string) => void) {}
 

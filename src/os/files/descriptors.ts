@@ -9,6 +9,10 @@ export class Descriptors {
   readonly closeOnExec = new Set<number>();
   private readonly files: (OpenFile | undefined)[] = [];
 
+  list(): [descriptor: number, file: OpenFile][] {
+    return this.files.flatMap((file, descriptor) => (file ? [[descriptor, file]] : []));
+  }
+
   find(descriptor: number): OpenFile | undefined {
     return this.files[descriptor];
   }

@@ -121,8 +121,7 @@ export class Entries {
   }
 
   private setEntry({ directory, name }: Place, node: FileNode | null): void {
-    if (node) directory.attach(name, node);
-    else directory.entries.set(name, null);
+    directory.replace(name, node);
     directory.modified = this.clock.now;
   }
 

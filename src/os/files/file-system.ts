@@ -18,8 +18,6 @@ import { bytesOf, pathForUser } from './paths.js';
 export interface Surroundings {
   readonly argv: readonly string[];
   readonly programFile: Uint8Array;
-  /** A board's input is its console, which cannot seek. */
-  readonly isBareMetal: boolean;
   readonly sysroot: string | undefined;
   readonly console: Console;
   readonly clock: Clock;
@@ -48,24 +46,27 @@ function fixedFile(permissions: number, size: number, load: () => Uint8Array): R
 export class FileSystem {
   readonly descriptors = new Descriptors();
   readonly entries: Entries;
-  private readonly denials: Denials;
-  private readonly names: Namespace;
-  private readonly host: HostChanges;
+  readonly denials: Denials;
+  readonly names: Namespace;
+  readonly host: HostChanges;
+  /** What descriptors 0 to 2 were at the start. */
+  readonly streams: readonly OpenFile[];
+  lastInode = 1;
   private readonly clock: Clock;
   private readonly console: Console;
-  private inodes = 1;
 
   constructor(
     options: GuestFileOptions | undefined,
-    { argv, programFile, isBareMetal, sysroot, console, clock, random }: Surroundings,
+    { argv, programFile, sysroot, console, clock, random }: Surroundings,
   ) {
     [this.clock, this.console] = [clock, console];
     for (const stream of [0, 1, 2] as const)
       this.descriptors.set(stream, new StandardStream(console, stream));
-    if (console.inputFileSize !== undefined && !isBareMetal) {
+    if (console.inputFileSize !== undefined) {
       const input = fixedFile(0o444, console.inputFileSize, () => readToEnd(console.read));
       this.descriptors.set(0, new OpenRegularFile(input, Open.ReadOnly, '/dev/stdin', clock));
     }
+    this.streams = this.descriptors.list().map(([, file]) => file);
     this.denials = new Denials(console.warn);
     const residents = {
       argv,
@@ -87,8 +88,14 @@ export class FileSystem {
     return current.links === 0 ? fail(Errno.ENOENT) : this.names.pathOf(current);
   }
 
+  /** The nodes that every guest starts with, and that are not the host's. */
+  ownNodes(): Map<string, FileNode> {
+    const streams = this.streams.map(({ node }, number) => [`stream ${number}`, node] as const);
+    return new Map([...streams, ...this.names.ownNodes()]);
+  }
+
   inodeOf(node: FileNode): number {
-    node.inode ||= ++this.inodes;
+    node.inode ||= ++this.lastInode;
     return node.inode;
   }
 
@@ -149,6 +156,7 @@ export class FileSystem {
   setPermissions(node: FileNode, mode: number): void {
     this.host.setPermissions(node, mode);
     node.permissions = mode & 0o7777;
+    node.hasNewPermissions = true;
   }
 
   /** The node behind a descriptor, for a change to its own fields. */

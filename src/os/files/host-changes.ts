@@ -31,10 +31,10 @@ function moveTo(node: FileNode, hostPath: string | undefined): void {
  * For a private guest it alters nothing, and only fails where the host would have.
  */
 export class HostChanges {
-  private readonly budget = new OverlayBudget();
+  readonly budget = new OverlayBudget();
 
   constructor(
-    private readonly isPrivate: boolean,
+    readonly isPrivate: boolean,
     private readonly warn: (message: string) => void,
   ) {}
 

@@ -59,6 +59,8 @@ function ownDirectory(reach: Reach, entries: Readonly<Record<string, FileNode>> 
 export class Namespace {
   readonly tree = new HostTree();
   current: Directory;
+  /** The host paths that the user has named, by their role. */
+  readonly anchors = new Map<string, string>();
   private readonly workingFolder: Directory;
   readonly privateTmp = ownDirectory(Reach.Writable);
   private readonly sysroot: Directory | undefined;
@@ -79,11 +81,20 @@ export class Namespace {
       : Object.assign(ownDirectory(Reach.Writable), { parent: this.tree.root });
     this.current = this.workingFolder;
     this.named = [...argv.slice(1), ...(options?.allow ?? [])];
+    const anchor = (role: string, hostPath: string | undefined): void => {
+      if (hostPath !== undefined) this.anchors.set(role, hostPath);
+    };
+    anchor('work', this.workingFolder.hostPath);
     if (options) {
-      for (const folder of options.allow) sandbox.grantFolder(this.workingFolder, folder, '--allow');
-      for (const argument of argv.slice(1)) sandbox.grantArgument(this.workingFolder, argument);
+      for (const [index, folder] of options.allow.entries())
+        anchor(`allow ${index + 1}`, sandbox.grantFolder(this.workingFolder, folder, '--allow').hostPath);
+      for (const [index, argument] of argv.slice(1).entries()) {
+        for (const [spelling, hostPath] of sandbox.grantArgument(this.workingFolder, argument).entries())
+          anchor(`argument ${index + 1}.${spelling + 1}`, hostPath);
+      }
     }
     this.sysroot = sysroot === undefined ? undefined : sandbox.findSysroot(sysroot);
+    anchor('sysroot', this.sysroot?.hostPath);
     if (this.sysroot && this.sysroot !== this.workingFolder) this.sysroot.granted = Reach.ReadOnly;
 
     const exe = new Link(programPathOf(argv[0]));
@@ -116,6 +127,16 @@ export class Namespace {
     }
     if (intent !== Intent.Use && this.isHostsOwn(path)) fail(Errno.ENOENT);
     return this.walk(tree.root, tree.root, path, follows, intent);
+  }
+
+  /** What is there from the start and is not the host's, by path. */
+  ownNodes(): [string, FileNode][] {
+    const below = (path: string, node: FileNode | null): [string, FileNode][] => {
+      if (!node || node.hostPath !== undefined) return [];
+      const children = node instanceof Directory && node.granted === Reach.ReadOnly ? [...node.entries] : [];
+      return [[path, node], ...children.flatMap(([name, child]) => below(`${path}/${name}`, child))];
+    };
+    return [...this.mounts].flatMap(([name, directory]) => below(`/${name}`, directory));
   }
 
   pathOf(directory: Directory): string {

@@ -37,6 +37,8 @@ export class FileNode {
   links = 1;
   accessed: Time = EPOCH;
   modified: Time = EPOCH;
+  /** The guest has set them. */
+  hasNewPermissions = false;
   /** Undefined for what exists only in memory. */
   hostPath: string | undefined = undefined;
 
@@ -92,6 +94,10 @@ export class RegularFile extends FileNode {
 
   override get size(): number {
     return this.contents.size;
+  }
+
+  get isInUse(): boolean {
+    return this.users > 0;
   }
 
   retain(): void {
@@ -168,6 +174,8 @@ export class RegularFile extends FileNode {
 export class Directory extends FileNode {
   /** The entries seen so far. Null marks one that the guest has removed. */
   readonly entries = new Map<string, FileNode | null>();
+  /** For each entry that the guest has changed, what it was at first. Null marks one that was vacant. */
+  readonly displaced = new Map<string, FileNode | null>();
   /** Where the directory is not open to the guest as a whole: the entries that are. */
   readonly shown = new Map<string, Reach>();
   /** Set on a folder that the user named, and on the guest's own. Others inherit. */
@@ -206,6 +214,13 @@ export class Directory extends FileNode {
     this.entries.set(name, node);
     if (node instanceof Directory) [node.parent, node.name] = [this, name];
     return node;
+  }
+
+  /** A change by the guest. */
+  replace(name: string, node: FileNode | null): void {
+    if (!this.displaced.has(name)) this.displaced.set(name, this.entries.get(name) ?? null);
+    if (node) this.attach(name, node);
+    else this.entries.set(name, null);
   }
 
   hostPathOf(name: string): string | undefined {

@@ -1,7 +1,8 @@
 import { SpeculaError } from '../../base/errors.js';
+import { sharedBytes } from '../../mem/memory-image.js';
 import type { Contents } from './contents.js';
 
-const CHUNK_BYTES = 1 << 14;
+export const CHUNK_BYTES = 1 << 14;
 const MOST_GIBIBYTES = 2;
 
 /** Counts the memory that one guest's files take. ENOSPC would silently change what the guest runs. */
@@ -19,6 +20,16 @@ export class OverlayBudget {
   }
 }
 
+export interface OverlayState {
+  readonly size: number;
+  /** How much of the host's file may still show. */
+  readonly baseSize: number;
+  readonly chunks: readonly (readonly [index: number, bytes: Uint8Array])[];
+}
+
+/** A snapshot has such a chunk too, so it is copied before a change. */
+const isShared = (chunk: Uint8Array): boolean => chunk.buffer instanceof SharedArrayBuffer;
+
 /** A file in memory. Chunks that have not been written show `base`, which never changes, or zeros. */
 export class OverlayContents implements Contents {
   size: number;
@@ -33,6 +44,27 @@ export class OverlayContents implements Contents {
     this.size = this.baseSize = base?.size ?? 0;
   }
 
+  get showsBase(): boolean {
+    return this.baseSize > 0;
+  }
+
+  save(): OverlayState {
+    const fresh = [...this.chunks].filter(([, chunk]) => !isShared(chunk));
+    const block = sharedBytes(fresh.length * CHUNK_BYTES);
+    for (const [slot, [index, chunk]] of fresh.entries()) {
+      block.set(chunk, slot * CHUNK_BYTES);
+      this.chunks.set(index, block.subarray(slot * CHUNK_BYTES, (slot + 1) * CHUNK_BYTES));
+    }
+    return { size: this.size, baseSize: this.baseSize, chunks: [...this.chunks] };
+  }
+
+  /** Nothing has been written yet. The chunks must be in shared memory. */
+  restore({ size, baseSize, chunks }: OverlayState): void {
+    [this.size, this.baseSize] = [size, baseSize];
+    this.budget.change(chunks.length * CHUNK_BYTES);
+    for (const [index, chunk] of chunks) this.chunks.set(index, chunk);
+  }
+
   read(into: Uint8Array, position: number): number {
     const count = Math.max(0, Math.min(into.length, this.size - position));
     this.eachPiece(position, count, (index, offset, at, length) => {
@@ -45,7 +77,7 @@ export class OverlayContents implements Contents {
 
   write(data: Readonly<Uint8Array>, position: number): void {
     this.eachPiece(position, data.length, (index, offset, at, length) => {
-      (this.chunks.get(index) ?? this.copyChunk(index)).set(data.subarray(at, at + length), offset);
+      this.writableChunk(index).set(data.subarray(at, at + length), offset);
       this.size = Math.max(this.size, position + at + length);
     });
   }
@@ -57,7 +89,8 @@ export class OverlayContents implements Contents {
         this.chunks.delete(index);
         this.budget.change(-CHUNK_BYTES);
       }
-      this.chunks.get(Math.floor(size / CHUNK_BYTES))?.fill(0, size % CHUNK_BYTES);
+      const last = Math.floor(size / CHUNK_BYTES);
+      if (this.chunks.has(last)) this.writableChunk(last).fill(0, size % CHUNK_BYTES);
     }
     this.baseSize = Math.min(this.baseSize, size);
     this.size = size;
@@ -81,10 +114,13 @@ export class OverlayContents implements Contents {
     into.fill(0, this.base?.read(into.subarray(0, shown), position) ?? 0);
   }
 
-  private copyChunk(index: number): Uint8Array {
-    this.budget.change(CHUNK_BYTES);
+  private writableChunk(index: number): Uint8Array {
+    const known = this.chunks.get(index);
+    if (known && !isShared(known)) return known;
+    if (!known) this.budget.change(CHUNK_BYTES);
     const chunk = new Uint8Array(CHUNK_BYTES);
-    this.readBase(chunk, index * CHUNK_BYTES);
+    if (known) chunk.set(known);
+    else this.readBase(chunk, index * CHUNK_BYTES);
     this.chunks.set(index, chunk);
     return chunk;
   }

@@ -7,7 +7,7 @@ export const PIPE_BYTES = 1 << 16;
 /** A write of up to this much goes in whole or not at all. */
 const ATOMIC_BYTES = 4096;
 
-class Pipe extends FileNode {
+export class Pipe extends FileNode {
   readonly buffer = new Uint8Array(PIPE_BYTES);
   length = 0;
   openEnds = 2;

@@ -57,15 +57,17 @@ export class Sandbox {
   /**
    * Grants the file that an argument names: as a whole, as `--in=FILE`, or as `-oFILE`. It need not
    * exist yet. A folder is not granted, since `/` and `..` are arguments for many other reasons.
+   * Returns the host path that each spelling names, if any.
    */
-  grantArgument(start: Directory, argument: string): void {
+  grantArgument(start: Directory, argument: string): (string | undefined)[] {
     const spellings = [argument, /=(.+)/s.exec(argument)?.[1], /^-\w([./].+)/s.exec(argument)?.[1]];
-    for (const path of spellings) {
+    return spellings.map((path) => {
       const found =
         path && !GUESTS_OWN.test(path) ? this.follow(start, path, true, this.tree.root, true) : undefined;
-      if (!found || (found.node && !(found.node instanceof RegularFile))) continue;
-      show(found.directory, found.name, found.isSuspect ? Reach.ReadOnly : Reach.Writable);
-    }
+      if (found && (!found.node || found.node instanceof RegularFile))
+        show(found.directory, found.name, found.isSuspect ? Reach.ReadOnly : Reach.Writable);
+      return found?.directory.hostPathOf(found.name);
+    });
   }
 
   /** Follows a path as the host would. With `shows`, the guest may then take the same way. */

@@ -1,6 +1,7 @@
 import { Register } from '../../isa/registers.js';
 import { CallFailure, Errno } from '../errno.js';
 import type { Guest } from '../guest.js';
+import { Attributes } from './attributes.js';
 import { Arguments, type Handler, type Handlers } from './call.js';
 import { CALL_NUMBERS, type CallName } from './call-numbers.js';
 import { descriptorCalls } from './descriptor-calls.js';
@@ -23,22 +24,26 @@ const NAMES = new Map(
 export class LinuxCalls {
   private readonly handlers = new Map<number, Handler | undefined>();
   readonly signals: Signals;
+  readonly attributes: Attributes;
   private readonly args = new Arguments();
 
   constructor(private readonly guest: Guest) {
     this.signals = new Signals(guest);
+    this.attributes = new Attributes(guest);
     const groups = [
       descriptorCalls,
       memoryCalls,
       pathCalls,
-      processCalls,
       signalCalls,
       statusCalls,
       timeCalls,
       transferCalls,
       waitCalls,
     ];
-    const linux: Handlers = Object.assign({}, ...groups.map((group) => group(guest, this.signals)));
+    const linux: Handlers = Object.assign(
+      processCalls(guest, this.attributes),
+      ...groups.map((group) => group(guest, this.signals)),
+    );
     const handlers = withNewlibCalls(guest, linux);
     for (const [number, name] of NAMES) this.handlers.set(number, handlers[name]);
   }

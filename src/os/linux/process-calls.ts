@@ -4,24 +4,17 @@ import { Page } from '../../mem/flat-space.js';
 import { GUEST_SPACE_BYTES } from '../../mem/guest-memory.js';
 import { timeOf } from '../clock.js';
 import { Errno, fail } from '../errno.js';
-import { MOST_DESCRIPTORS } from '../files/descriptors.js';
 import { pathForUser } from '../files/paths.js';
 import { type Guest, Identity } from '../guest.js';
+import { type Attributes, Limit, THREAD_NAME_BYTES } from './attributes.js';
 import { type Handler, type Handlers, succeed } from './call.js';
 
 const SYSTEM_NAMES = ['Linux', 'specula', '6.1.0', '#1', 'riscv64', '(none)'];
 const SYSTEM_NAME_BYTES = 65;
-const THREAD_NAME_BYTES = 16;
 const CLONE_THREAD = 0x1_0000;
 const UNLIMITED = -1;
 /** `getpriority` returns 20 less the niceness. */
 const USUAL_PRIORITY = 20;
-
-const enum Limit {
-  Stack = 3,
-  Descriptors = 7,
-  Count = 16,
-}
 
 const enum Option {
   SetName = 15,
@@ -38,11 +31,10 @@ function refuseClone(flags: number): never {
   );
 }
 
-export function processCalls({ hart, bytes, argv, clock, random, stackBytes }: Guest): Handlers {
-  const limits = new Map<number, number[]>([
-    [Limit.Stack, [stackBytes, stackBytes]],
-    [Limit.Descriptors, [MOST_DESCRIPTORS, MOST_DESCRIPTORS]],
-  ]);
+export function processCalls(
+  { hart, bytes, clock, random }: Guest,
+  { limits, threadName }: Attributes,
+): Handlers {
   /** New limits are remembered, and not enforced. */
   const exchangeLimit = (resource: number, newAt: number, oldAt: number): number => {
     if (resource < 0 || resource >= Limit.Count) fail(Errno.EINVAL);
@@ -58,8 +50,6 @@ export function processCalls({ hart, bytes, argv, clock, random, stackBytes }: G
     return 0;
   };
 
-  const threadName = Buffer.alloc(THREAD_NAME_BYTES);
-  threadName.write(argv[0], 0, THREAD_NAME_BYTES - 1);
   const prctl: Handler = (args) => {
     if (args.int(0) === Option.GetName) threadName.copy(bytes.output(args.unsigned(1), THREAD_NAME_BYTES));
     else if (args.int(0) === Option.SetName)

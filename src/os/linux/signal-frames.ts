@@ -35,7 +35,7 @@ const RETURN_CODE = Buffer.from('9308b008' + '73000000', 'hex');
 
 export class SignalFrames {
   alternateStack = { start: 0, bytes: 0 };
-  private returnCode: number | undefined = undefined;
+  returnCode: number | undefined = undefined;
 
   constructor(private readonly guest: Guest) {}
 

@@ -34,6 +34,18 @@ export interface Timer {
   interval: number;
 }
 
+export interface SignalState {
+  readonly pending: bigint;
+  readonly blocked: bigint;
+  readonly suspendedMask: bigint | null;
+  /** Those that are not the default. */
+  readonly actions: readonly (readonly [signal: number, action: Action])[];
+  readonly timers: readonly Readonly<Omit<Timer, 'signal'>>[];
+  readonly alternateStack: { readonly start: number; readonly bytes: number };
+  /** Where the code that handlers return to has been mapped. */
+  readonly returnCode: number | null;
+}
+
 function whyEnded(signal: number): string {
   const name = signal <= NAMES.length ? `SIG${NAMES[signal - 1]}` : `signal ${signal}`;
   if (name === 'SIGABRT')
@@ -66,6 +78,28 @@ export class Signals {
 
   set blocked(set: bigint) {
     this.mask = set & ~UNSTOPPABLE;
+  }
+
+  save(): SignalState {
+    return {
+      pending: this.pending,
+      blocked: this.mask,
+      suspendedMask: this.suspendedMask ?? null,
+      actions: [...this.actions.entries()].filter(([, action]) => action !== DEFAULT_ACTION),
+      timers: this.timers.map(({ due, interval }) => ({ due, interval })),
+      alternateStack: this.frames.alternateStack,
+      returnCode: this.frames.returnCode ?? null,
+    };
+  }
+
+  restore(state: SignalState): void {
+    this.pending = state.pending;
+    this.mask = state.blocked;
+    this.suspendedMask = state.suspendedMask ?? undefined;
+    for (const [signal, action] of state.actions) this.actions[signal] = action;
+    for (const [index, timer] of this.timers.entries()) Object.assign(timer, state.timers[index]);
+    this.frames.alternateStack = state.alternateStack;
+    this.frames.returnCode = state.returnCode ?? undefined;
   }
 
   actionOf(signal: number): Action {
