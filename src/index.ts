@@ -2,6 +2,7 @@
 export { SpeculaError } from './base/errors.js';
 export type { MachineConfig } from './core/settings.js';
 export { type Catalog, list } from './study/catalog.js';
+export { type CheckpointOptions, type CheckpointResult, checkpoint } from './study/checkpoint/checkpoint.js';
 export { type CompareOptions, type Comparison, compare } from './study/compare.js';
 export { type MachineOptions, resolveConfig } from './study/options.js';
 export type { ExecutionResult, Result } from './study/result.js';

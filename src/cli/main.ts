@@ -3,6 +3,7 @@ import { BrokenPipe } from '../base/descriptors.js';
 import { REFUSAL_STATUS, SpeculaError } from '../base/errors.js';
 import { didYouMean, unknownName } from '../base/suggest.js';
 import { packageVersion } from '../study/package-files.js';
+import { checkpointCommand } from './commands/checkpoint.js';
 import { compareCommand } from './commands/compare.js';
 import { configCommand, listCommand } from './commands/inspect.js';
 import { profilePatternsCommand } from './commands/profile-patterns.js';
@@ -16,6 +17,7 @@ const COMMANDS = [
   runCommand,
   execCommand,
   compareCommand,
+  checkpointCommand,
   profilePatternsCommand,
   listCommand,
   configCommand,

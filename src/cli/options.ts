@@ -1,9 +1,9 @@
 /** The flags that commands share, and their translation into the library's options. */
 import type { Options } from 'yargs';
 import { SpeculaError } from '../base/errors.js';
-import { OutputFile } from '../report/output-file.js';
 import { canonicalKey } from '../study/config/resolve.js';
 import type { GuestOptions, MachineOptions } from '../study/options.js';
+import { OutputFile } from '../study/output-file.js';
 import { inputsOf } from '../study/suite/selection.js';
 import type { Log } from './log.js';
 import type { Terminal } from './terminal.js';
@@ -52,6 +52,7 @@ export const MACHINE_FLAGS: Record<string, Options> = {
 
 export const RUN_FLAGS: Record<string, Options> = {
   ...MACHINE_FLAGS,
+  restore: text('A checkpoint of the program: start there', 'Run:'),
   from: text('A symbol, or m5:roi: fast-forward to it, and count from there', 'Run:'),
   skip: text('Instructions to fast-forward, such as 100M or 1e8', 'Run:'),
   warmup: text('Instructions to simulate next, without counting', 'Run:'),
@@ -97,6 +98,7 @@ export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
   return {
     ...machineOptions(flags, channels),
     args: every(flags, '--'),
+    restore: latest(flags, 'restore'),
     from: latest(flags, 'from'),
     skip: latest(flags, 'skip'),
     warmup: latest(flags, 'warmup'),
@@ -114,7 +116,12 @@ export function jsonOutput(
 ): OutputFile | undefined {
   const path = latest(flags, 'json');
   if (path === undefined) return undefined;
-  return new OutputFile(path, [...inputsOf(programs), ...machines, ...every(flags, 'machine')]);
+  return new OutputFile(path, [
+    ...inputsOf(programs),
+    ...machines,
+    ...every(flags, 'machine'),
+    ...every(flags, 'restore'),
+  ]);
 }
 
 export function millions(instructions: number): string {

@@ -1,6 +1,7 @@
 import type { Word } from '../base/word.js';
 import { CommittedMemory } from './committed-memory.js';
 import { FlatSpace, Page, reserveFourGibibytes } from './flat-space.js';
+import { type MarkedRun, type PageRun, runsOf } from './page-runs.js';
 import { WORKSPACE_BYTES, Workspace } from './workspace.js';
 
 export { WORKSPACE_BYTES };
@@ -110,8 +111,13 @@ export class GuestMemory {
     return address >>> 0 < this.watchedEnd && (address >>> 0) + size > this.watchedStart;
   }
 
-  mayHoldData(page: number): boolean {
-    return (this.marks[page] & Mark.Used) !== 0;
+  permissionRuns(): MarkedRun[] {
+    return runsOf(this.permissions, Access.All);
+  }
+
+  /** All other pages hold zeros. */
+  usedRuns(): PageRun[] {
+    return runsOf(this.marks, Mark.Used);
   }
 
   noteCode(page: number): void {

@@ -1,12 +1,7 @@
 /** A copy of guest memory that threads share, and that shares its unchanged pages with an earlier copy. */
 import { Page } from './flat-space.js';
-import { Access, type GuestMemory } from './guest-memory.js';
-
-/** Pages that follow one another. */
-export interface PageRun {
-  readonly first: number;
-  readonly count: number;
-}
+import type { Access, GuestMemory } from './guest-memory.js';
+import type { PageRun } from './page-runs.js';
 
 export interface MemoryImage {
   readonly permissions: readonly (PageRun & { readonly access: Access })[];
@@ -35,20 +30,10 @@ export function pageAt({ table, blocks }: MemoryImage, at: number): Uint8Array {
   return blocks[table[at + Entry.Block]].subarray(start, start + Page.Size);
 }
 
-function runsOf(valueAt: (page: number) => number): (PageRun & { value: number })[] {
-  const runs = [];
-  for (let first = 0, end = 1; first < Page.Count; first = end++) {
-    const value = valueAt(first);
-    while (end < Page.Count && valueAt(end) === value) end++;
-    if (value !== 0) runs.push({ first, count: end - first, value });
-  }
-  return runs;
-}
-
 function filledPages(memory: GuestMemory): number[] {
   const zeros = Buffer.alloc(SPAN_PAGES * Page.Size);
   const pages: number[] = [];
-  for (const { first, count } of runsOf((page) => Number(memory.mayHoldData(page)))) {
+  for (const { first, count } of memory.usedRuns()) {
     for (let start = first; start < first + count; start += SPAN_PAGES) {
       const span = memory.bytes(start * Page.Size, Math.min(SPAN_PAGES, first + count - start) * Page.Size);
       if (zeros.compare(span, 0, span.length, 0, span.length) === 0) continue;
@@ -86,9 +71,8 @@ export function imageOf(memory: GuestMemory, previous?: MemoryImage): MemoryImag
     }
   }
 
-  const permissions = runsOf((page) => memory.accessAt(page * Page.Size));
   return {
-    permissions: permissions.map(({ first, count, value }) => ({ first, count, access: value & Access.All })),
+    permissions: memory.permissionRuns().map(({ first, count, value }) => ({ first, count, access: value })),
     table,
     blocks: [...blocks.keys()],
   };

@@ -12,6 +12,9 @@ import type { FilesState } from './files/saved/state.js';
 import { assembleProcess, type Floorplan, type Process } from './process.js';
 import type { InputState } from './standard-input.js';
 
+/** Output, or a warning. */
+export type Said = { readonly stream: 1 | 2; readonly bytes: Uint8Array } | { readonly warning: string };
+
 /** Plain data, which nothing changes. Its bulk is in shared memory, so a message to a worker is cheap. */
 export interface Snapshot {
   readonly floorplan: Floorplan;
@@ -21,6 +24,8 @@ export interface Snapshot {
   readonly environment: EnvironmentState;
   readonly files: FilesState;
   readonly input: InputState;
+  /** What a restored guest says first. A process keeps none, so it is for whoever had its console to add. */
+  readonly transcript: readonly Said[];
   /** Nanoseconds. */
   readonly slept: number;
   readonly random: number;
@@ -45,6 +50,7 @@ export function takeSnapshot(process: Process, previous?: Snapshot, { hashesInpu
     environment: environment.save(),
     files: saver.save(),
     input: input.save(),
+    transcript: [],
     slept: clock.slept,
     random: random.position,
   };
@@ -52,7 +58,7 @@ export function takeSnapshot(process: Process, previous?: Snapshot, { hashesInpu
 
 /**
  * As `startProcess`, with the same program and arguments as the snapshot's guest had. The console gives
- * the input from its start, and gets only the output that is still to come.
+ * the input from its start. Unless the files are private, all changes to them reach the host at `close`.
  */
 export function restoreProcess(
   executable: Executable,
@@ -75,6 +81,11 @@ export function restoreProcess(
     environment.restore(snapshot.environment);
     clock.slept = snapshot.slept;
     random.position = snapshot.random;
+    if (options && !options.isPrivate) files.publishAtClose();
+    for (const said of snapshot.transcript) {
+      if ('warning' in said) environment.warn(said.warning);
+      else console.write(said.stream, said.bytes);
+    }
   } catch (error) {
     process.abandon();
     throw error;

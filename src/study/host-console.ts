@@ -1,10 +1,12 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { readStdin } from '../base/descriptors.js';
+import { readStdin, writeAll } from '../base/descriptors.js';
 import { type Console, readerOf } from '../os/console.js';
 import type { GuestOptions } from './options.js';
 
 export type OutputHandler = (stream: 'stdout' | 'stderr', data: Uint8Array) => void;
+
+export const passThrough: OutputHandler = (stream, data) => writeAll(stream === 'stdout' ? 1 : 2, data);
 
 const BUFFER_BYTES = 1 << 16;
 /** A file on stdin is held in memory. */

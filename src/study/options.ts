@@ -27,6 +27,8 @@ export interface MachineOptions {
 export interface GuestOptions extends MachineOptions {
   /** The guest's arguments, after its name. */
   args?: readonly string[];
+  /** A checkpoint's path. The guest starts there, and `skip` counts from there. */
+  restore?: string;
   /** A symbol, or `m5:roi` for gem5's first marker. The counts below start where it is first reached. */
   from?: string;
   /** Committed instructions to fast-forward, to simulate without counting, and to measure. */
@@ -59,6 +61,7 @@ const MACHINE_OPTIONS: OptionTypes = {
 export const GUEST_OPTIONS: OptionTypes = {
   ...MACHINE_OPTIONS,
   args: [z.array(COUNT[0]), 'an array of strings'],
+  restore: [z.string(), "a checkpoint's path"],
   from: [z.string(), "a symbol's name"],
   skip: COUNT,
   warmup: COUNT,
@@ -98,6 +101,13 @@ export interface Slice {
   readonly skip: number;
   readonly warmup: number;
   readonly limit: number | undefined;
+  /** What lies before the checkpoint at which the guest starts, if it does. */
+  readonly restored?: Pick<Slice, 'from' | 'skip'>;
+}
+
+/** The `--from` and `--skip` of the unbroken run that has the same slice. */
+export function startOf({ from, skip, restored }: Slice): { from: string | null; skip: number } {
+  return { from: restored?.from ?? from ?? null, skip: (restored?.skip ?? 0) + skip };
 }
 
 export function sliceOf({ from, skip = 0, warmup = 0, limit }: GuestOptions): Slice {

@@ -10,7 +10,7 @@ import { Register } from '../isa/registers.js';
 import { WORKSPACE_BYTES } from '../mem/workspace.js';
 import { libraryFunctionAt } from '../os/process.js';
 import { functionAt } from '../os/symbols.js';
-import type { Slice } from './options.js';
+import { type Slice, startOf } from './options.js';
 import type { Program } from './program.js';
 
 /** The version of results and comparisons. Fields may be added within a version. */
@@ -94,16 +94,15 @@ export async function describeRun(
   emulator: Emulator,
   program: Program,
   args: readonly string[],
-  { from, skip, warmup, limit }: Slice,
+  slice: Slice,
 ): Promise<Omit<ExecutionResult, keyof FunctionalCounts | 'marked' | 'dumps' | 'host'>> {
   return {
     format: RESULT_FORMAT,
     program: program.name,
     args: [...args],
-    from: from ?? null,
-    skip,
-    warmup,
-    limit: limit ?? null,
+    ...startOf(slice),
+    warmup: slice.warmup,
+    limit: slice.limit ?? null,
     exitCode: emulator.exitCode ?? 0,
     fault: await describeFault(emulator, program),
   };

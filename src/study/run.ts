@@ -10,7 +10,7 @@ import { type Statistics, snapshot } from '../core/statistics.js';
 import type { Emulator } from '../isa/emulator.js';
 import type { Marker } from '../isa/m5ops.js';
 import type { GuestFileOptions } from '../os/files/options.js';
-import { startProcess } from '../os/process.js';
+import { type Process, startProcess } from '../os/process.js';
 import { restoreProcess, type Snapshot } from '../os/snapshot.js';
 import { TOO_SHALLOW } from '../predict/guess/contract.js';
 import { observerLabels } from '../predict/observers.js';
@@ -72,17 +72,21 @@ function hostSince(startedAt: number, instructions: number): ExecutionResult['ho
   return { seconds, mips: instructions / seconds / 1e6 };
 }
 
+export function startGuest({ program, args, files, snapshot: start }: Job, console: HostConsole): Process {
+  const argv = [program.argv0, ...args];
+  return start
+    ? restoreProcess(program.executable, argv, console, files, start)
+    : startProcess(program.executable, argv, console, files);
+}
+
 /** Starts the guest, and sees that its output comes out as `body` goes and however it ends. */
-function withGuest<T>(
-  { program, args, files, snapshot: start }: Job,
+export function withGuest<T>(
+  job: Job,
   console: HostConsole,
   onProgress: ProgressHandler,
   body: (emulator: Emulator, report: ProgressHandler) => T,
 ): [Emulator, T] {
-  const argv = [program.argv0, ...args];
-  const emulator = start
-    ? restoreProcess(program.executable, argv, console, files, start)
-    : startProcess(program.executable, argv, console, files);
+  const emulator = startGuest(job, console);
   const report: ProgressHandler = (instructions) => {
     console.flush();
     onProgress(instructions);

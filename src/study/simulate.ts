@@ -1,8 +1,7 @@
 /** The jobs behind `specula run` and `specula exec`. */
 import { z } from 'zod';
-import { writeAll } from '../base/descriptors.js';
 import { readerOf } from '../os/console.js';
-import { HostConsole, inputOf, type OutputHandler } from './host-console.js';
+import { HostConsole, inputOf, type OutputHandler, passThrough } from './host-console.js';
 import { CALLBACK, checkOptions, GUEST_OPTIONS, type GuestOptions, machineOf, warnerOf } from './options.js';
 import type { ExecutionResult, Result } from './result.js';
 import { runFunctional, runTimed } from './run.js';
@@ -16,8 +15,6 @@ export interface RunOptions extends GuestOptions {
   /** Called many times a second. `instructions` includes skipped ones. */
   onProgress?: (progress: { instructions: number }) => void;
 }
-
-const passThrough: OutputHandler = (stream, data) => writeAll(stream === 'stdout' ? 1 : 2, data);
 
 /** Checks everything, the cheap things first, before any guest runs. */
 async function prepare(command: 'run' | 'exec', options: RunOptions) {

@@ -15,7 +15,7 @@ export interface Workload {
   readonly stdin: Uint8Array | undefined;
 }
 
-type Command = 'run' | 'exec' | 'compare';
+type Command = 'run' | 'exec' | 'compare' | 'checkpoint';
 
 function readInput(path: string): Uint8Array {
   try {
@@ -28,6 +28,8 @@ function readInput(path: string): Uint8Array {
 }
 
 export class WorkloadLoader {
+  private restored = 0;
+
   /** The options are checked here, so that a suite is never blamed for them. */
   constructor(
     private readonly command: Command,
@@ -36,10 +38,27 @@ export class WorkloadLoader {
   ) {
     sliceOf(options);
     guestFilesOf(options, false);
+    if (options.restore !== undefined && options.from !== undefined) {
+      throw new SpeculaError(
+        '--from counts from the start of the program, which a checkpoint has left behind. ' +
+          'Give --from to "specula checkpoint", and only --skip with --restore.',
+      );
+    }
   }
 
   /** One workload, unless `given` is a whole suite. */
   async load(given: string): Promise<Workload[]> {
+    const workloads = await this.loadUnbroken(given);
+    const { restore } = this.options;
+    if (restore === undefined) return workloads;
+    this.restored += workloads.length;
+    if (this.restored > 1)
+      throw new SpeculaError('a checkpoint is of one program. With --restore, name only that one.');
+    const { resumed } = await import('./checkpoint/resume.js');
+    return workloads.map(({ job, stdin }) => ({ job: resumed(job, restore, this.warn), stdin }));
+  }
+
+  private async loadUnbroken(given: string): Promise<Workload[]> {
     if (typeof given !== 'string')
       throw new SpeculaError('no program was given. Give a path, or a name from "specula list".');
     const selection = selectMembers(given);
@@ -76,10 +95,11 @@ export class WorkloadLoader {
   private async loadMember(member: Member): Promise<Workload> {
     const { options } = this;
     const slice: Partial<Member> = this.command === 'exec' ? {} : member;
+    const start = options.restore === undefined ? slice : {};
     const job = await this.jobOf(member.program, {
       args: options.args?.length ? options.args : member.args,
-      from: options.from ?? slice.from,
-      skip: options.skip ?? slice.skip,
+      from: options.from ?? start.from,
+      skip: options.skip ?? start.skip,
       warmup: options.warmup ?? slice.warmup,
       limit: options.limit ?? slice.limit,
       folder: options.folder ?? member.folder,
@@ -94,7 +114,7 @@ export class WorkloadLoader {
   }
 
   private async jobOf(given: string, options: GuestOptions): Promise<Job> {
-    const files = guestFilesOf(options, this.command === 'compare');
+    const files = guestFilesOf(options, ['compare', 'checkpoint'].includes(this.command));
     const program = await loadProgram(given, this.warn);
     // An unknown symbol must not wait for the runs before it.
     startingPc(program, options.from);

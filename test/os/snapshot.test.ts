@@ -1,28 +1,30 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Effect } from '../../src/isa/emulator.js';
 import { readerOf } from '../../src/os/console.js';
 import { parseExecutable } from '../../src/os/elf.js';
 import { startProcess } from '../../src/os/process.js';
 import { restoreProcess, takeSnapshot } from '../../src/os/snapshot.js';
+import { RESUME, RESUME_FILES } from '../support/resume.js';
 import { assemble } from '../support/tools.js';
 import { build, folderWith, GLIBC, INPUT, runGuest } from './guests.js';
 
-/** Starts and restores guests of one program, each in a new copy of the folder. */
-async function stage(elf, { args = [], stdin = '' } = {}) {
+/** Starts and restores guests of one program, in two copies of its folder by turns. */
+async function stage(elf, { args = [], stdin = '', files = INPUT } = {}) {
   const executable = await parseExecutable(readFileSync(elf), elf);
-  const seen = { stdout: '' };
+  const seen = { stdout: '', stderr: '' };
+  const folders = [folderWith(files), folderWith(files)];
   const surroundings = () => [
     executable,
     ['program', ...args],
     {
       read: readerOf(Buffer.from(stdin)),
       write(stream, data) {
-        if (stream === 1) seen.stdout += Buffer.from(data).toString('latin1');
+        seen[stream === 1 ? 'stdout' : 'stderr'] += Buffer.from(data).toString('latin1');
       },
       warn() {},
     },
-    { folder: folderWith(INPUT), allow: [], sysroot: undefined, isPrivate: true },
+    { folder: folders.reverse()[0], allow: [], sysroot: undefined, isPrivate: true },
   ];
   return {
     seen,
@@ -50,25 +52,41 @@ async function relay(elf, options, stride = 1) {
     handovers++;
   }
   hart.close();
-  return { stdout: seen.stdout, status: hart.exitCode, instructions: hart.instructions, handovers };
+  return { ...seen, status: hart.exitCode, instructions: hart.instructions, handovers };
 }
 
-async function expectUnbroken(elf, options, stride) {
-  const { stdout, status, instructions } = await runGuest(elf, options);
-  const { handovers, ...relayed } = await relay(elf, options, stride);
-  expect(relayed).toEqual({ stdout, status, instructions });
-  expect(handovers).toBeGreaterThan(4);
+async function expectUnbroken(elf, { files = INPUT, ...options }, stride) {
+  const { stdout, stderr, status, instructions } = await runGuest(elf, {
+    ...options,
+    folder: folderWith(files),
+  });
+  const { handovers, ...relayed } = await relay(elf, { ...options, files }, stride);
+  expect(relayed).toEqual({ stdout, stderr, status, instructions });
+  expect(handovers).toBeGreaterThan(3);
   return relayed;
 }
 
 describe('a guest that is handed from process to process', () => {
-  let elf = '';
-  beforeAll(() => {
-    elf = build(GLIBC, 'calls.c', ['-O1', '-static', '-lm']);
+  it('keeps every kind of state, at every other call', async () => {
+    const { program, args, stdin } = RESUME;
+    await expectUnbroken(program, { args, stdin, files: RESUME_FILES }, 2);
   });
 
-  it.each(['files', 'pipes', 'signals'])('gets the same from its calls on %s', async (topic) => {
-    await expectUnbroken(elf, { args: [topic] }, 15);
+  it("gets the same from glibc's calls", async () => {
+    const elf = build(GLIBC, 'calls.c', ['-O1', '-static', '-lm']);
+    for (const topic of ['files', 'pipes', 'signals']) await expectUnbroken(elf, { args: [topic] }, 15);
+  });
+
+  it("keeps a board's mode, trap handler and registers", async () => {
+    // In user mode, ecall has cause 8. minstret is set to 100, and is read 11 instructions later.
+    const elf = assemble(
+      `li t0, 30\ncsrw mscratch, t0\nli t0, 100\ncsrw minstret, t0\nla t0, handler\ncsrw mtvec, t0
+      la t0, user\ncsrw mepc, t0\nmret\nuser: fence.i\necall`,
+      `handler: csrr a0, mcause\ncsrr a1, mscratch\nnop\ncsrr a2, minstret\nadd a0, a0, a1\nadd a0, a0, a2
+      slli a0, a0, 1\nori a0, a0, 1\nsd a0, tohost, t0\n.data\ntohost: .dword 0\nfromhost: .dword 0`,
+      ['-Wl,-Ttext=0x10000'],
+    );
+    expect((await expectUnbroken(elf, {}, 2)).status).toBe(8 + 30 + 111);
   });
 });
 
@@ -86,4 +104,24 @@ it('shares the pages that have not changed, and stores no zeros', async () => {
   expect(before.memory.blocks.map(({ length }) => length)).toEqual([3 * 4096]);
   expect(after.memory.blocks[0]).toBe(before.memory.blocks[0]);
   expect(after.memory.blocks.slice(1).map(({ length }) => length)).toEqual([4096]);
+});
+
+it('is not changed by the guests that come from it', async () => {
+  const { program, args, stdin } = RESUME;
+  const { start, restore } = await stage(program, { args, stdin, files: RESUME_FILES });
+  const hart = start();
+  for (let step = 0; step < 20; step++) throughSystemInstruction(hart);
+  const snapshot = takeSnapshot(hart);
+  const bytesOf = ({ memory, files }) =>
+    Buffer.concat([
+      ...memory.blocks,
+      ...files.nodes.flatMap(({ overlay }) => overlay?.chunks.map(([, chunk]) => chunk) ?? []),
+    ]);
+  const before = bytesOf(snapshot);
+  expect(before.includes('first second \0')).toBe(true);
+  for (const guest of [hart, restore(snapshot)]) {
+    while (guest.exitCode === undefined) throughSystemInstruction(guest);
+    guest.close();
+  }
+  expect(bytesOf(snapshot).equals(before)).toBe(true);
 });

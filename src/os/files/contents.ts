@@ -20,7 +20,9 @@ const CLOSED = -1;
 
 /** A file on the host. All of the guest's descriptors and mappings for it share one host descriptor. */
 export class HostContents implements Contents {
+  /** What the guest has learnt of it, and so what a checkpoint depends on. */
   hasBeenRead = false;
+  hasBeenMeasured = false;
   private descriptor = CLOSED;
   private isWritable = false;
 

@@ -85,6 +85,7 @@ export class Entries {
     if (to.node) this.unlinked(to.node);
     this.setEntry(from, null);
     this.setEntry(to, node);
+    if (mayReplace && !(node instanceof Directory)) to.directory.overwritten.add(to.name);
   }
 
   /** The entry is about to be made, removed or replaced. */

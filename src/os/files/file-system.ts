@@ -14,6 +14,7 @@ import { Device, Directory, type FileNode, Link, Permission, Reach, RegularFile 
 import { Open, OpenDirectory, OpenFile, OpenRegularFile } from './open-file.js';
 import type { GuestFileOptions } from './options.js';
 import { bytesOf, pathForUser } from './paths.js';
+import { Publisher } from './publisher.js';
 
 export interface Surroundings {
   readonly argv: readonly string[];
@@ -54,6 +55,7 @@ export class FileSystem {
   lastInode = 1;
   private readonly clock: Clock;
   private readonly console: Console;
+  private publishes = false;
 
   constructor(
     options: GuestFileOptions | undefined,
@@ -166,8 +168,15 @@ export class FileSystem {
     return file.node;
   }
 
+  /** Has `close` make on the host the changes that a private guest keeps in memory. */
+  publishAtClose(): void {
+    new Publisher(this.names.tree.root, this.console.warn).checkVacancies();
+    this.publishes = true;
+  }
+
   close(): void {
     this.descriptors.closeRange(0, Infinity);
+    if (this.publishes) new Publisher(this.names.tree.root, this.console.warn).publish();
     const left = [...this.names.privateTmp.entries].find(
       ([, node]) => node instanceof RegularFile && node.size > 0,
     );
@@ -188,7 +197,9 @@ export class FileSystem {
     const place = this.names.resolve(location, follows, isEarnest ? Intent.Use : Intent.Try);
     if (!place.node) {
       if (!creates) this.failToFind(place);
-      return new OpenRegularFile(this.entries.makeFile(place, permissions), flags, path, this.clock);
+      const made = this.entries.makeFile(place, permissions);
+      if (flags & Open.Truncate && !isExclusive) place.directory.overwritten.add(place.name);
+      return new OpenRegularFile(made, flags, path, this.clock);
     }
     if (isExclusive) fail(Errno.EEXIST);
     if (flags & Open.Directory && !(place.node instanceof Directory)) fail(Errno.ENOTDIR);

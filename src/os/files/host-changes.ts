@@ -26,8 +26,18 @@ function moveTo(node: FileNode, hostPath: string | undefined): void {
   for (const [name, child] of node.entries) if (child) moveTo(child, node.hostPathOf(name));
 }
 
+/** A later run would trust a link that its arguments name, so the host gets none that could lead out. */
+export function makeHostLink({ target }: Link, path: Buffer, warn: (message: string) => void): void {
+  const couldLeadOut = target.startsWith('/') || componentsOf(target).includes('..');
+  symlinkSync(bytesOf(couldLeadOut ? NOWHERE : target), path);
+  if (couldLeadOut)
+    warn(
+      'the guest made a symbolic link that is absolute or has "..", which leads nowhere once the run ends',
+    );
+}
+
 /**
- * The only code that alters the host's files. It is told of changes that have passed the guest's rules.
+ * The only code that alters the host's files while a guest runs. It is told of changes that have passed the guest's rules.
  * For a private guest it alters nothing, and only fails where the host would have.
  */
 export class HostChanges {
@@ -65,16 +75,8 @@ export class HostChanges {
     directory.hostPath = this.change(place, (path) => mkdirSync(path, directory.permissions & 0o777));
   }
 
-  /** A later run would trust a link that its arguments name, so the host gets none that could lead out. */
   createLink(place: Place, link: Link): void {
-    const couldLeadOut = link.target.startsWith('/') || componentsOf(link.target).includes('..');
-    link.hostPath = this.change(place, (path) =>
-      symlinkSync(bytesOf(couldLeadOut ? NOWHERE : link.target), path),
-    );
-    if (couldLeadOut && link.hostPath !== undefined)
-      this.warn(
-        'the guest made a symbolic link that is absolute or has "..", which leads nowhere once the run ends',
-      );
+    link.hostPath = this.change(place, (path) => makeHostLink(link, path, this.warn));
   }
 
   link(from: Place, to: Place): void {

@@ -93,6 +93,7 @@ export class RegularFile extends FileNode {
   }
 
   override get size(): number {
+    if (this.contents === this.host) this.host.hasBeenMeasured = true;
     return this.contents.size;
   }
 
@@ -176,6 +177,8 @@ export class Directory extends FileNode {
   readonly entries = new Map<string, FileNode | null>();
   /** For each entry that the guest has changed, what it was at first. Null marks one that was vacant. */
   readonly displaced = new Map<string, FileNode | null>();
+  /** The entries that the guest has made in a way that would have destroyed a file of that name. */
+  readonly overwritten = new Set<string>();
   /** Where the directory is not open to the guest as a whole: the entries that are. */
   readonly shown = new Map<string, Reach>();
   /** Set on a folder that the user named, and on the guest's own. Others inherit. */

@@ -13,8 +13,8 @@ export class OverlayBudget {
     this.bytes += bytes;
     if (bytes > 0 && this.bytes > MOST_GIBIBYTES * 2 ** 30) {
       throw new SpeculaError(
-        `the guest has written over ${MOST_GIBIBYTES} GiB to files that are kept in memory, as /tmp and all ` +
-          'files under compare are. Send its output to /dev/null, or stop it sooner with --limit.',
+        `the guest has written over ${MOST_GIBIBYTES} GiB to files that are kept in memory, as /tmp is, and all ` +
+          'files under compare, checkpoint and --restore. Send its output to /dev/null, or stop it sooner.',
       );
     }
   }
@@ -63,6 +63,14 @@ export class OverlayContents implements Contents {
     [this.size, this.baseSize] = [size, baseSize];
     this.budget.change(chunks.length * CHUNK_BYTES);
     for (const [index, chunk] of chunks) this.chunks.set(index, chunk);
+  }
+
+  /** Turns the base, or an empty file, into this. */
+  applyTo(target: Contents): void {
+    target.resize(this.baseSize);
+    for (const [index, chunk] of this.chunks)
+      target.write(chunk.subarray(0, this.size - index * CHUNK_BYTES), index * CHUNK_BYTES);
+    target.resize(this.size);
   }
 
   read(into: Uint8Array, position: number): number {

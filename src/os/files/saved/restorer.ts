@@ -50,6 +50,7 @@ export class FileRestorer {
     for (const [index, { node, displaces }] of state.entries.entries()) {
       const entry = entries[index];
       if (!entry) continue;
+      if (displaces) entry.directory.overwritten.add(entry.name);
       entry.directory.displaced.set(entry.name, displaces ? (entry.node ?? null) : null);
       entry.directory.entries.set(
         entry.name,
@@ -154,7 +155,7 @@ export class FileRestorer {
     if (!(file instanceof RegularFile) || !file.host) this.refuse(place, 'missing');
     const { host } = file;
     if (host.size !== size) this.refuse(place, 'changed');
-    host.hasBeenRead = true;
+    host.hasBeenMeasured = true;
     if (sha256 === null) return;
     const found = attempt(() => file.whileOpen(() => host.sha256()));
     if (found !== sha256) this.refuse(place, found === undefined ? 'shut' : 'changed');

@@ -90,7 +90,7 @@ export class FileSaver {
             ? { directory: this.indexOf(directory), name }
             : placeOf(this.files.names, hostPath),
         node: node ? this.indexOf(node) : null,
-        displaces: first !== null,
+        displaces: first !== null || directory.overwritten.has(name),
       };
     });
   }
@@ -127,8 +127,10 @@ export class FileSaver {
   private fingerprintOf(file: RegularFile): Fingerprint | null {
     const { host, contents } = file;
     const showsHost = contents instanceof OverlayContents ? contents.showsBase : file.isInUse;
-    if (!host || !(host.hasBeenRead || showsHost)) return null;
-    if (!this.hashesInputs) return { size: host.size, sha256: null };
+    if (!host) return null;
+    const needsBytes = host.hasBeenRead || showsHost;
+    if (!needsBytes && !(host.hasBeenMeasured && contents === host && file.links > 0)) return null;
+    if (!needsBytes || !this.hashesInputs) return { size: host.size, sha256: null };
     const sha256 = attempt(() => file.whileOpen(() => host.sha256()));
     if (sha256 !== undefined) return { size: host.size, sha256 };
     throw new SpeculaError(

@@ -13,7 +13,7 @@ export interface HostPlace {
   readonly path: string;
 }
 
-/** What a host file must still be, since the guest has read it or may yet through what it holds. */
+/** What a host file must still be. One that the guest has neither read nor kept open has no hash. */
 export interface Fingerprint {
   readonly size: number;
   readonly sha256: string | null;
@@ -52,7 +52,7 @@ export interface SavedNode {
 export interface SavedEntry {
   readonly place: HostPlace | SavedName;
   readonly node: number | null;
-  /** Something was there before the guest's first change. */
+  /** The guest destroyed what was there before, or would have. */
   readonly displaces: boolean;
 }
 

@@ -53,9 +53,12 @@ export class OutputFile {
     return DESCRIPTORS.get(this.path) === 1;
   }
 
-  /** A file appears whole or not at all. A device or a pipe is written in place. */
   writeJson(value: unknown): void {
-    const text = `${JSON.stringify(value, undefined, 2)}\n`;
+    this.write(`${JSON.stringify(value, undefined, 2)}\n`);
+  }
+
+  /** A file appears whole or not at all. A device or a pipe is written in place. */
+  write(text: string | Buffer): void {
     const descriptor = DESCRIPTORS.get(this.path);
     if (descriptor !== undefined) writeAll(descriptor, text);
     else if (statsOf(this.path)?.isFile() === false) this.attempt(() => writeFileSync(this.path, text));

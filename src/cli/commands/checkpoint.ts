@@ -1,0 +1,32 @@
+import { printable } from '../../base/printable.js';
+import { grouped } from '../../report/format.js';
+import { checkpoint } from '../../study/checkpoint/checkpoint.js';
+import { type Command, guestOptions, latest, millions, RUN_FLAGS, text } from '../options.js';
+import { runCommand } from './run.js';
+
+const { from, skip, restore, sysroot, allow } = RUN_FLAGS;
+
+export const checkpointCommand: Command = {
+  usage: 'checkpoint <program>',
+  description: 'Fast-forward a program, and store its state for --restore',
+  positional: runCommand.positional,
+  flags: { output: text('The file to write', 'Run:'), from, skip, restore, sysroot, allow },
+  example: 'specula checkpoint lisp --skip 100M --output lisp.ckpt -- 500',
+  async run(flags, channels) {
+    const { terminal } = channels;
+    const program = String(flags.program);
+    const output = latest(flags, 'output') as string;
+    const { machine, set, warmup, limit, ...options } = guestOptions(flags, channels);
+    const { instructions, bytes } = await checkpoint({
+      ...options,
+      program,
+      output,
+      onOutput: (stream, data) => terminal.guestOutput(stream, data),
+      onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
+    });
+    terminal.say(
+      `${printable(output)} has ${printable(program)} after ${grouped(instructions)} instructions, in ${grouped(bytes)} bytes\n`,
+    );
+    return 0;
+  },
+};

@@ -1,0 +1,122 @@
+/** The outside of a checkpoint file: a header, and compressed frames. docs/checkpoints.md defines it. */
+import { sha256OfStream } from '../../base/sha256.js';
+import { requireLate } from '../package-files.js';
+
+const { brotliCompressSync, brotliDecompressSync, constants } = requireLate(
+  'node:zlib',
+) as typeof import('node:zlib');
+
+export const CHECKPOINT_FORMAT = 1;
+
+const MAGIC = Buffer.from('specula checkpoint\r\n');
+const enum Header {
+  Format = 20,
+  Checksum = 24,
+  /** The checksum covers the file from here on. */
+  FileBytes = 56,
+  ManifestBytes = 64,
+  DataBytes = 72,
+  Bytes = 80,
+}
+
+const FRAME_BYTES = 4 << 20;
+const LENGTH_BYTES = 4;
+/** The next quality takes twice the time, for a few percent. */
+const COMPRESSION = { params: { [constants.BROTLI_PARAM_QUALITY]: 3 }, chunkSize: 1 << 18 };
+
+export interface Contents {
+  readonly manifest: string;
+  readonly data: SharedArrayBuffer;
+}
+
+/** Its message follows the file's name, and has the remedy. */
+export class Unreadable extends Error {}
+
+export const damaged = (why: string): Unreadable =>
+  new Unreadable(`is damaged: ${why}. Copy it again, or make it again with "specula checkpoint".`);
+
+function checksumOf(file: Buffer): string {
+  const covered = file.subarray(Header.FileBytes);
+  return sha256OfStream(covered.length, (into, at) => covered.copy(into, 0, at));
+}
+
+function framesOf(pieces: readonly Uint8Array[]): Buffer[] {
+  const frames: Buffer[] = [];
+  const plain = Buffer.allocUnsafe(FRAME_BYTES);
+  let filled = 0;
+  const flush = (): void => {
+    const frame = brotliCompressSync(plain.subarray(0, filled), COMPRESSION);
+    const length = Buffer.alloc(LENGTH_BYTES);
+    length.writeUInt32LE(frame.length);
+    frames.push(length, frame);
+    filled = 0;
+  };
+  for (const piece of pieces) {
+    for (let at = 0; at < piece.length; ) {
+      const part = piece.subarray(at, at + FRAME_BYTES - filled);
+      plain.set(part, filled);
+      filled += part.length;
+      at += part.length;
+      if (filled === FRAME_BYTES) flush();
+    }
+  }
+  if (filled > 0) flush();
+  return frames;
+}
+
+export function pack(manifest: string, data: readonly Uint8Array[]): Buffer {
+  const text = Buffer.from(manifest);
+  const file = Buffer.concat([Buffer.alloc(Header.Bytes), ...framesOf([text]), ...framesOf(data)]);
+  MAGIC.copy(file);
+  file.writeUInt32LE(CHECKPOINT_FORMAT, Header.Format);
+  file.writeBigUInt64LE(BigInt(file.length), Header.FileBytes);
+  file.writeBigUInt64LE(BigInt(text.length), Header.ManifestBytes);
+  file.writeBigUInt64LE(BigInt(data.reduce((total, { length }) => total + length, 0)), Header.DataBytes);
+  file.write(checksumOf(file), Header.Checksum, 'hex');
+  return file;
+}
+
+function checkHeader(file: Buffer): void {
+  if (file.length === 0 || !MAGIC.subarray(0, file.length).equals(file.subarray(0, MAGIC.length)))
+    throw new Unreadable(
+      'is not a checkpoint, or its start is damaged. Give a file that "specula checkpoint" wrote.',
+    );
+  if (file.length < Header.Bytes) throw damaged('it is cut short, within its header');
+  const format = file.readUInt32LE(Header.Format);
+  if (format > CHECKPOINT_FORMAT) {
+    throw new Unreadable(
+      `has format ${format}, and this Specula reads up to format ${CHECKPOINT_FORMAT}. Upgrade Specula, or make the checkpoint again with this one.`,
+    );
+  }
+  if (format === 0) throw damaged('it has no format');
+  const expected = file.readBigUInt64LE(Header.FileBytes);
+  if (file.length < expected) throw damaged(`it is cut short, at ${file.length} of ${expected} bytes`);
+  if (checksumOf(file) !== file.toString('hex', Header.Checksum, Header.FileBytes))
+    throw damaged('its checksum does not match');
+}
+
+export function unpack(bytes: Uint8Array): Contents {
+  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  checkHeader(file);
+  let at: number = Header.Bytes;
+  const readSection = (field: Header): SharedArrayBuffer => {
+    const section = new SharedArrayBuffer(Number(file.readBigUInt64LE(field)));
+    for (let filled = 0; filled < section.byteLength; ) {
+      const start = at + LENGTH_BYTES;
+      at = start + file.readUInt32LE(at);
+      const plain = brotliDecompressSync(file.subarray(start, at), {
+        maxOutputLength: FRAME_BYTES,
+        chunkSize: COMPRESSION.chunkSize,
+      });
+      new Uint8Array(section, filled, plain.length).set(plain);
+      filled += plain.length;
+    }
+    return section;
+  };
+  try {
+    const manifest = Buffer.from(readSection(Header.ManifestBytes)).toString();
+    return { manifest, data: readSection(Header.DataBytes) };
+  } catch (error) {
+    throw damaged(`it does not unpack (${(error as Error).message})`);
+  }
+}
