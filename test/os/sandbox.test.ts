@@ -251,6 +251,13 @@ it("a run gives back the host's descriptors", async () => {
   expect(readdirSync('/dev/fd').length).toBe(before);
 });
 
+it('a file in the overlay lives on under a name that the guest had not met', async () => {
+  const folder = folderWith({ file: 'text' });
+  linkSync(join(folder, 'file'), join(folder, 'twin'));
+  const stdin = 'append file +more\nunlink file\nread twin\n';
+  expect((await runGuest(elf, { stdin, folder, isPrivate: true })).stdout).toBe('ok\nok\nok text+more\n');
+});
+
 it.each([1, 2, 3, 4, 5, 6])(
   "random operations give QEMU's answers, with and without the overlay: seed %i",
   async (seed) => {

@@ -14,7 +14,9 @@ import { Device, Directory, type FileNode, Link, Permission, Reach, RegularFile 
 import { Open, OpenDirectory, OpenFile, OpenRegularFile } from './open-file.js';
 import type { GuestFileOptions } from './options.js';
 import { bytesOf, pathForUser } from './paths.js';
-import { Publisher } from './publisher.js';
+import { checkCollisions } from './publish/collisions.js';
+import { Publisher } from './publish/publisher.js';
+import { changesBelow } from './publish/tree-changes.js';
 
 export interface Surroundings {
   readonly argv: readonly string[];
@@ -170,13 +172,13 @@ export class FileSystem {
 
   /** Has `close` make on the host the changes that a private guest keeps in memory. */
   publishAtClose(): void {
-    new Publisher(this.names.tree.root, this.console.warn).checkVacancies();
+    checkCollisions(changesBelow(this.names.tree.root));
     this.publishes = true;
   }
 
   close(): void {
     this.descriptors.closeRange(0, Infinity);
-    if (this.publishes) new Publisher(this.names.tree.root, this.console.warn).publish();
+    if (this.publishes) new Publisher(changesBelow(this.names.tree.root), this.console.warn).publish();
     const left = [...this.names.privateTmp.entries].find(
       ([, node]) => node instanceof RegularFile && node.size > 0,
     );

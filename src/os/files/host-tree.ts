@@ -50,7 +50,8 @@ export class HostTree {
       return seen;
     }
     const file = new RegularFile(permissionsOf(stats), new HostContents(Number(stats.size)));
-    if (stats.nlink > 1) this.linked.set(identity, file);
+    file.isHardLinked = stats.nlink > 1;
+    if (file.isHardLinked) this.linked.set(identity, file);
     return file;
   }
 }

@@ -82,6 +82,8 @@ export interface Window {
 export class RegularFile extends FileNode {
   readonly windows = new Set<Window>();
   readonly host: HostContents | undefined;
+  /** The host has several names for it. `links` counts only those that the guest has met. */
+  isHardLinked = false;
   private users = 0;
 
   constructor(
@@ -101,6 +103,10 @@ export class RegularFile extends FileNode {
     return this.users > 0;
   }
 
+  get mayHaveName(): boolean {
+    return this.links > 0 || this.isHardLinked;
+  }
+
   retain(): void {
     this.users++;
   }
@@ -113,7 +119,7 @@ export class RegularFile extends FileNode {
 
   /** Gives back the memory of a file that has neither name nor user. */
   dropIfUnused(): void {
-    if (this.users === 0 && this.links === 0 && this.contents instanceof OverlayContents)
+    if (this.users === 0 && !this.mayHaveName && this.contents instanceof OverlayContents)
       this.contents.resize(0);
   }
 
