@@ -2,18 +2,22 @@ import { Kind } from '../isa/definition.js';
 import { Register } from '../isa/registers.js';
 import type { Pipeline } from './pipeline.js';
 import type { Recovery } from './recovery.js';
+import { Event } from './state/clock.js';
 import { Doubt } from './state/registers.js';
-import type { Uop } from './state/window.js';
+import { Cycle, type Uop } from './state/window.js';
 
 /** Compares where a branch or jump really goes with where fetch went. */
 export class BranchResolver {
   private readonly isEager: boolean;
+  private readonly squashDelay: number;
 
   constructor(
     private readonly pipeline: Pipeline,
     private readonly recovery: Recovery,
   ) {
-    this.isEager = pipeline.config.speculation.branchResolve === 'eager';
+    const { core, speculation } = pipeline.config;
+    this.isEager = speculation.branchResolve === 'eager';
+    this.squashDelay = Math.min(core.squashDelay, core.redirectLatency);
   }
 
   readonly onExecuted = (uop: Uop): void => {
@@ -35,15 +39,32 @@ export class BranchResolver {
   /** Redirects fetch if need be, unless the branch must first see its operands verified. */
   readonly resolve = (uop: Uop): void => {
     const { pipeline } = this;
-    if (uop.nextPc !== uop.followedPc) {
-      if (!this.isEager && ((uop.a.doubt | uop.b.doubt) & Doubt.Guess) !== 0) return;
-      if (uop.isOnPath && uop.nextPc !== uop.effect.nextPc && !uop.faults) pipeline.counts.falseRedirects++;
-      uop.followedPc = uop.nextPc;
-      this.recovery.squashAfter(uop, uop.nextPc);
-      pipeline.branches.correct(uop);
-      pipeline.path.report(uop);
-      if (pipeline.guessers.watchFetch) pipeline.guessers.followBranch(uop);
+    const { now } = pipeline.clock;
+    if (uop.nextPc === uop.followedPc) {
+      pipeline.markDone(uop, now);
+      return;
     }
-    pipeline.markDone(uop, pipeline.clock.now);
+    if (!this.isEager && ((uop.a.doubt | uop.b.doubt) & Doubt.Guess) !== 0) return;
+    if (this.squashDelay === 0) this.redirect(uop);
+    else if (uop.finishesAt === Cycle.Never) {
+      // It finishes a second time, so that a squash or a reissue meanwhile calls the redirect off.
+      uop.finishesAt = now + this.squashDelay;
+      pipeline.clock.schedule(uop, Event.Executed, uop.finishesAt);
+      pipeline.unwinder.announce(now, uop.finishesAt);
+    }
+  };
+
+  /** Comes `squashDelay` cycles after the misprediction was found. */
+  readonly redirect = (uop: Uop): void => {
+    const { pipeline } = this;
+    const foundAt = pipeline.clock.now - this.squashDelay;
+    if (uop.isOnPath && uop.nextPc !== uop.effect.nextPc && !uop.faults) pipeline.counts.falseRedirects++;
+    uop.finishesAt = Cycle.Never;
+    uop.followedPc = uop.nextPc;
+    this.recovery.squashAfter(uop, uop.nextPc, foundAt);
+    pipeline.branches.correct(uop);
+    pipeline.path.report(uop);
+    if (pipeline.guessers.watchFetch) pipeline.guessers.followBranch(uop);
+    pipeline.markDone(uop, foundAt);
   };
 }

@@ -152,11 +152,13 @@ export class Core {
 
   /** After an idle cycle, the first in which some stage's wait is over. Stale times only wake it early. */
   private nextCycle(now: number, limit: number): number {
-    const { window, unwoundAt, guessers } = this.pipeline;
+    const { window, unwinder, guessers } = this.pipeline;
     let next = sooner(limit, this.fetch.nextCycle(), now);
     next = sooner(next, window.at(window.decoded).stageAt, now);
     next = sooner(next, window.at(window.renamed).stageAt, now);
-    next = sooner(next, unwoundAt, now);
+    next = sooner(next, unwinder.renameAt, now);
+    next = sooner(next, unwinder.fetchAt + 1, now);
+    next = sooner(next, unwinder.commitAt, now);
     next = sooner(next, window.at(window.dispatched).stageAt, now);
     next = sooner(next, window.at(window.committed).stageAt, now);
     if (guessers.areAny) next = sooner(next, this.early.nextCycle(now), now);

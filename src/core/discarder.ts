@@ -28,6 +28,9 @@ export class Discarder {
         registers.freeListOf(rd).release(uop.destination);
       }
     }
+    this.pipeline.decodeInput.clear();
+    this.pipeline.renameInput.clear();
+    this.pipeline.credits.forgetClaims();
     organisation.discardFrom(position);
     lsq.discardFrom(position);
     oracle.invalidate();

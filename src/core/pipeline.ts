@@ -21,10 +21,13 @@ import { PathReporter } from './path-reporter.js';
 import type { MachineConfig } from './settings.js';
 import { Clock } from './state/clock.js';
 import { Counts } from './state/counts.js';
-import { RegisterFiles } from './state/registers.js';
+import { Credits } from './state/credits.js';
+import { Doubt, RegisterFiles } from './state/registers.js';
 import { Scheduler } from './state/scheduler.js';
+import { SkidBuffer } from './state/skid-buffer.js';
 import { RUN_AHEAD_SLOTS, Trace } from './state/trace.js';
-import { type Uop, Window } from './state/window.js';
+import { Unwinder } from './state/unwinder.js';
+import { Execution, type Uop, Window } from './state/window.js';
 import type { WindowOrganisation } from './window/contract.js';
 import { WINDOW_ORGANISATIONS } from './window/registry.js';
 
@@ -38,6 +41,11 @@ export class Pipeline {
   /** The core's `fcsr`, for the rounding mode, which only an instruction that runs alone can change. */
   readonly floatStatus = new Int32Array(1);
   readonly window: Window;
+  readonly unwinder: Unwinder;
+  /** They stay empty unless `hasSkidBuffers`. */
+  readonly decodeInput: SkidBuffer;
+  readonly renameInput: SkidBuffer;
+  readonly credits: Credits;
   readonly scheduler: Scheduler;
   readonly loads: LoadQueue;
   readonly stores: StoreQueue;
@@ -60,12 +68,13 @@ export class Pipeline {
   readonly fetchedCapacity: number;
   readonly decodedCapacity: number;
   readonly renamedCapacity: number;
+  readonly hasSkidBuffers: boolean;
+  readonly gatesIssue: boolean;
+  readonly holdsIssueEntries: boolean;
   readonly reissues: boolean;
   /** Whether a finished result can change. If not, no doubt is kept and nothing is reviewed. */
   readonly tracksDoubt: boolean;
   private readonly writebackToCommit: number;
-  /** While a squash unwinds, rename waits until this cycle. */
-  unwoundAt = 0;
 
   constructor(
     readonly config: MachineConfig,
@@ -75,18 +84,27 @@ export class Pipeline {
     const { core, lsu } = config;
     this.fetchDepth = core.fetchToDecode + config.l1i.latency - 1;
     this.fetchedCapacity = core.fetchQueueEntries + core.fetchWidth * (this.fetchDepth - 1);
-    this.decodedCapacity = core.decodeWidth * core.decodeToRename;
+    this.hasSkidBuffers = core.backPressure === 'skid-buffers';
+    // What a stage receives in the cycle of its stall, and in the next.
+    const skid = this.hasSkidBuffers ? 2 * core.decodeWidth : 0;
+    this.decodedCapacity = core.decodeWidth * core.decodeToRename + skid;
     this.renamedCapacity = core.renameWidth * core.renameToDispatch;
     this.writebackToCommit = core.writebackToCommit;
+    this.gatesIssue = lsu.gateAt === 'issue';
+    this.holdsIssueEntries = lsu.holdIssueEntry;
 
     this.registers = new RegisterFiles(core.intRegisters, core.floatRegisters);
     this.adoptState();
-    const inFlight = this.fetchedCapacity + this.decodedCapacity + core.robEntries;
+    const inFlight = this.fetchedCapacity + skid + this.decodedCapacity + core.robEntries;
     this.window = new Window(inFlight + RUN_AHEAD_SLOTS, emulator.code.nowhere, this.registers.zero);
     const { uops } = this.window;
+    this.unwinder = new Unwinder(this.window, core);
+    this.decodeInput = new SkidBuffer(this.window);
+    this.renameInput = new SkidBuffer(this.window);
+    this.credits = new Credits(this);
     this.scheduler = new Scheduler(this.window, core.issueQueueEntries, lsu.splitStores);
-    this.stores = new StoreQueue(core.storeQueueEntries, lsu.partialOverlap === 'merge', uops[0]);
-    this.loads = new LoadQueue(core.loadQueueEntries, uops[0], this.stores);
+    this.stores = new StoreQueue(core.storeQueueEntries, lsu, uops[0]);
+    this.loads = new LoadQueue(core.loadQueueEntries, lsu.violationCheck === 'overlap', uops[0], this.stores);
     this.organisation = build(WINDOW_ORGANISATIONS, config.window, this);
     this.lsq = build(LOAD_STORE_ORGANISATIONS, config.lsq, this);
     this.hierarchy = new Hierarchy(config);
@@ -122,6 +140,19 @@ export class Pipeline {
     uop.stageAt = cycle + this.writebackToCommit;
   }
 
+  /** A load or store that has kept its issue queue entry now has its data. It may still have to issue, or issue again. */
+  releaseHeldEntry(uop: Uop): void {
+    if (uop.execution !== Execution.Waiting && !(this.reissues && uop.operandDoubt() !== Doubt.None))
+      this.scheduler.releaseEntry(uop);
+  }
+
+  /** Whether an instruction that has issued is to keep its issue queue entry until `releaseHeldEntry`. */
+  awaitsData(uop: Uop): boolean {
+    const { kind } = uop.instruction;
+    if (kind === Kind.Load) return this.loads.of(uop).state !== LoadState.Loaded;
+    return kind === Kind.Store && !this.stores.of(uop).hasIssued;
+  }
+
   /** Lets a parked load or store look again. So it does no harm to wake a slot that has changed hands. */
   wake(slot: number): void {
     const { window } = this;
@@ -129,6 +160,8 @@ export class Pipeline {
     const { kind } = uop.instruction;
     if (kind !== Kind.Load && kind !== Kind.Store) return;
     if (!isWithin(uop.position, window.committed, window.dispatched)) return;
+    if (this.gatesIssue && uop.execution === Execution.Waiting && uop.pendingSources === 0)
+      this.scheduler.ready.add(uop);
     this.scheduler.accesses.add(uop);
     if (kind === Kind.Load && this.loads.of(uop).state === LoadState.Waiting)
       this.loads.of(uop).endHold(this.clock.now);

@@ -17,7 +17,6 @@ import { Cycle, Execution, type Uop } from './state/window.js';
  */
 export class Recovery implements Squasher {
   private readonly redirectLatency: number;
-  private readonly squashWidth: number;
   private readonly onlyIfConsumed: boolean;
   private readonly discarder: Discarder;
 
@@ -28,7 +27,6 @@ export class Recovery implements Squasher {
     const { core, speculation } = pipeline.config;
     this.discarder = new Discarder(pipeline);
     this.redirectLatency = core.redirectLatency;
-    this.squashWidth = core.squashWidth;
     this.onlyIfConsumed = speculation.onlyIfConsumed;
   }
 
@@ -71,9 +69,9 @@ export class Recovery implements Squasher {
   }
 
   squashFrom(position: number, cause: Uop): boolean {
-    const { window, organisation } = this.pipeline;
+    const { window, organisation, clock } = this.pipeline;
     const first = window.at(organisation.restartPoint(position, cause));
-    this.squash(first.position, first.instruction.pc, first.isOnPath);
+    this.squash(first.position, first.instruction.pc, first.isOnPath, clock.now);
     return first.isOnPath;
   }
 
@@ -106,10 +104,10 @@ export class Recovery implements Squasher {
     this.squashYounger(uop);
   }
 
-  /** Keeps `uop`, and fetches again from `pc`. */
-  squashAfter(uop: Uop, pc: number): void {
+  /** Keeps `uop`, and fetches again from `pc`. The need was found in cycle `foundAt`. */
+  squashAfter(uop: Uop, pc: number, foundAt: number): void {
     const isOnPath = uop.isOnPath && uop.effect.nextPc === pc;
-    this.squash((uop.position + 1) | 0, pc, isOnPath);
+    this.squash((uop.position + 1) | 0, pc, isOnPath, foundAt);
   }
 
   /** Drops any access under way, and queues the load for another at its `address`. */
@@ -135,17 +133,12 @@ export class Recovery implements Squasher {
 
   private squashYounger(uop: Uop): void {
     if (uop.isOnPath) this.pipeline.counts.squashes++;
-    this.squashAfter(uop, uop.instruction.fallThrough);
+    this.squashAfter(uop, uop.instruction.fallThrough, this.pipeline.clock.now);
   }
 
-  private readonly squash = (position: number, pc: number, isOnPath: boolean): void => {
-    const { pipeline, squashWidth } = this;
-    const fetchAt = pipeline.clock.now + this.redirectLatency;
-    if (squashWidth > 0) {
-      const renamed = (pipeline.window.renamed - position) | 0;
-      pipeline.unwoundAt =
-        Math.max(fetchAt, pipeline.unwoundAt) + (((renamed + squashWidth - 1) / squashWidth) | 0);
-    }
+  private readonly squash = (position: number, pc: number, isOnPath: boolean, foundAt: number): void => {
+    const fetchAt = foundAt + this.redirectLatency;
+    this.pipeline.unwinder.begin(position, foundAt, fetchAt);
     this.discarder.discardFrom(position);
     this.fetch.redirect(pc, isOnPath, fetchAt);
   };

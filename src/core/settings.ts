@@ -43,11 +43,37 @@ export const CORE_SETTINGS = {
       8192,
       'Instructions unwound a cycle after a squash, while rename waits; 0 for all at once',
     ),
+    squashDelay: count(
+      0,
+      0,
+      100,
+      'Cycles of redirectLatency in which the wrong path still fetches and issues, after a mispredicted branch',
+    ),
+    squashStopsCommit: flag(false, 'Whether commit waits too while a squash unwinds, for at least a cycle'),
+    squashHoldsRob: flag(
+      false,
+      'Whether squashed instructions keep their reorder buffer entries until they reach its head',
+    ),
+    backPressure: choice(
+      ['instant', 'skid-buffers'],
+      'A stall holds the earlier stages in the same cycle; or goes back a stage a cycle, and ends when what came meanwhile has drained',
+    ),
+    allocateAt: choice(
+      ['dispatch', 'rename'],
+      'The stage that waits for room in the issue, load and store queues; rename hears late of entries that are freed',
+    ),
     fetchToDecode: depth(3, 'Cycles from fetch to decode, with a 1-cycle L1I'),
     decodeToRename: depth(3, 'Cycles from decode to rename'),
     renameToDispatch: depth(3, 'Cycles from rename to dispatch; issue can follow a cycle later'),
     writebackToCommit: count(1, 0, 100, 'Cycles from write-back to commit'),
     redirectLatency: count(2, 0, 100, 'Cycles from the discovery of a squash to the first fetch after it'),
+    decodeRedirectLatency: depth(1, 'Cycles from the decode of a jump that missed the BTB to the next fetch'),
+    refillLatency: count(
+      0,
+      0,
+      100,
+      'Cycles that a redirect adds if the fetch buffer holds another block than its target',
+    ),
     robEntries: capacity(320, 1, 8192, 'Reorder buffer: instructions between rename and commit'),
     issueQueueEntries: capacity(128, 1, 8192, 'Instructions that wait to issue, or may have to issue again'),
     loadQueueEntries: capacity(128, 1, 8192, 'Loads between dispatch and commit'),
@@ -59,6 +85,7 @@ export const CORE_SETTINGS = {
       16384,
       'Physical floating-point registers; 32 hold the architectural state',
     ),
+    countSystemCalls: flag(true, "Whether an ecall is among a result's instructions"),
     deadlockCycles: count(
       10_000_000,
       1000,
@@ -69,7 +96,10 @@ export const CORE_SETTINGS = {
   units: {
     alu: unit(6, 1, true, 'integer arithmetic, logic and branches'),
     multiply: unit(2, 3, true, 'multiplies'),
-    divide: unit(1, 12, false, 'divides and remainders'),
+    divide: {
+      ...unit(1, 12, false, 'divides and remainders'),
+      usesMultipliers: flag(false, 'Whether they run on the multiply units, in place of their own'),
+    },
     address: unit(4, 1, true, 'the addresses of loads and stores'),
     floatAdd: unit(3, 2, true, 'floating-point additions, comparisons, conversions and moves'),
     floatMultiply: {
@@ -79,6 +109,7 @@ export const CORE_SETTINGS = {
     floatDivide: {
       ...unit(1, 12, false, 'floating-point divides and square roots'),
       rootLatency: count(16, 1, 1000, 'The latency of a square root'),
+      usesMultipliers: flag(false, 'Whether they run on the floatMultiply units, in place of their own'),
     },
   },
   lsu: {
@@ -90,8 +121,8 @@ export const CORE_SETTINGS = {
       'Cycles that loads and stores spend in the address scheduler, which splitStores stands for',
     ),
     violationCheck: choice(
-      ['address', 'value'],
-      'A load that read before an overlapping store is violated always, or only if it has written back another value',
+      ['address', 'value', 'overlap'],
+      'A load that read before an overlapping store is violated unless a younger store gave it those bytes; only if it has written back another value; or always',
     ),
     forwardLatency: count(
       3,
@@ -103,6 +134,22 @@ export const CORE_SETTINGS = {
       ['merge', 'wait'],
       'A load that no single store covers either merges bytes, or waits until those stores have reached the cache',
     ),
+    forwardUntil: choice(
+      ['written', 'sent'],
+      'Loads find a committed store in the queue until the L1D has taken it, or only until it is sent there',
+    ),
+    gateAt: choice(
+      ['access', 'issue'],
+      'A load or store that must wait for a named store does so with its address made, or in the issue queue',
+    ),
+    holdIssueEntry: flag(false, 'Whether a load or store keeps its issue queue entry until it has its data'),
+    replayLatency: count(
+      0,
+      0,
+      100,
+      'Cycles that a load loses in trying again, after the L1D has refused it or a store has covered it in part',
+    ),
+    drainLatency: count(0, 0, 100, 'Cycles from the commit of a store until it may be sent to the L1D'),
     drainWidth: width(2, 'Committed stores sent to the L1D a cycle'),
   },
   speculation: {
@@ -134,7 +181,6 @@ export const CORE_SETTINGS = {
 };
 
 type Sections = typeof CORE_SETTINGS;
-export type UnitConfig = ValuesOf<Sections['units']['alu']>;
 
 /** A whole machine, with every setting resolved. */
 export type MachineConfig = {

@@ -7,6 +7,7 @@ import type { ArbCounts, DependenceCounts, LoadWaits, MessageCounts } from './st
 /** Counts alone, so that an interval's are the difference of two snapshots. */
 export interface Statistics extends HierarchyCounts, GuessStatistics {
   instructions: number;
+  uncountedCalls: number;
   cycles: number;
   loads: number;
   stores: number;
@@ -23,9 +24,12 @@ export interface Statistics extends HierarchyCounts, GuessStatistics {
 }
 
 /** Everything counted so far, over `cycles` cycles. */
-export function snapshot({ counts, hierarchy, dependence, guessers }: Pipeline, cycles: number): Statistics {
+export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
+  const { config, counts, hierarchy, dependence, guessers } = pipeline;
+  const uncountedCalls = config.core.countSystemCalls ? 0 : counts.systemCalls;
   return {
-    instructions: counts.instructions,
+    instructions: counts.instructions - uncountedCalls,
+    uncountedCalls,
     cycles,
     loads: counts.loads,
     stores: counts.stores,

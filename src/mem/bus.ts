@@ -1,4 +1,5 @@
 import { cycleArray } from '../base/cycles.js';
+import type { BusConfig } from './settings.js';
 
 export const enum Request {
   Read,
@@ -27,31 +28,18 @@ export class MainMemory implements Level {
 const SPELLS = 256;
 
 /**
- * The way to a lower level, which carries one line at a time. A miss that first waits for a TLB or
+ * Wires that carry one message at a time. A miss that first waits for a TLB or
  * an MSHR books its turn in advance, so each transfer takes the first gap that it fits.
  */
-export class Bus {
+class Channel {
   /** A ring of busy spells, in order of time, that ends at `newest`. */
   private readonly starts = cycleArray(SPELLS);
   private readonly ends = cycleArray(SPELLS);
   private newest = 0;
 
-  constructor(
-    private readonly level: Level,
-    private readonly bytesPerCycle: number,
-  ) {}
-
-  fetch(address: number, bytes: number, now: number, request: Request): number {
-    return this.level.access(address, this.reserve(bytes, now), request);
-  }
-
-  writeBack(address: number, bytes: number, now: number): void {
-    this.level.acceptWriteBack(address, this.reserve(bytes, now));
-  }
-
-  private reserve(bytes: number, now: number): number {
+  /** Returns the cycle in which the transfer starts. */
+  reserve(duration: number, now: number): number {
     const { starts, ends } = this;
-    const duration = ((bytes + this.bytesPerCycle - 1) / this.bytesPerCycle) | 0;
     // How many of the newest spells come after the transfer.
     let later = 0;
     while (later < SPELLS - 2 && ends[this.back(later)] > now) later++;
@@ -73,5 +61,38 @@ export class Bus {
 
   private back(age: number): number {
     return (this.newest - age) & (SPELLS - 1);
+  }
+}
+
+/** The way to a lower level. Unless it is duplex, a fill takes its turn as it is asked for. */
+export class Bus {
+  private readonly down = new Channel();
+  private readonly up: Channel | undefined;
+  private readonly bytesPerCycle: number;
+  private readonly headerCycles: number;
+
+  constructor(
+    private readonly level: Level,
+    { bytesPerCycle, headerCycles, duplex }: BusConfig,
+  ) {
+    this.up = duplex ? new Channel() : undefined;
+    this.bytesPerCycle = bytesPerCycle;
+    this.headerCycles = headerCycles;
+  }
+
+  fetch(address: number, bytes: number, now: number, request: Request): number {
+    const { level, down, up, headerCycles } = this;
+    const duration = this.durationOf(bytes);
+    if (up === undefined) return level.access(address, down.reserve(headerCycles + duration, now), request);
+    const askedAt = headerCycles === 0 ? now : down.reserve(headerCycles, now);
+    return up.reserve(duration, level.access(address, askedAt, request));
+  }
+
+  writeBack(address: number, bytes: number, now: number): void {
+    this.level.acceptWriteBack(address, this.down.reserve(this.durationOf(bytes), now));
+  }
+
+  private durationOf(bytes: number): number {
+    return this.headerCycles + (((bytes + this.bytesPerCycle - 1) / this.bytesPerCycle) | 0);
   }
 }

@@ -22,22 +22,24 @@ export class CacheCounts {
 export class Cache implements Level {
   readonly counts = new CacheCounts();
   readonly latency: number;
+  readonly fillLatency: number;
   readonly lineBits: number;
   readonly lines: number;
   /** Told of each line that changes hands. */
   onReplace: ((entry: number) => void) | undefined = undefined;
-  private readonly table: LruTable;
+  protected readonly table: LruTable;
   /** When each entry's fill arrives. */
-  private readonly filledAt: number[];
-  private readonly isDirty: Uint8Array;
-  private readonly mshrFreeAt: number[];
-  private readonly mshrLine: Int32Array;
+  protected readonly filledAt: number[];
+  protected readonly isDirty: Uint8Array;
+  protected readonly mshrFreeAt: number[];
+  protected readonly mshrLine: Int32Array;
 
   constructor(
-    { size, ways, lineBytes, latency, mshrs }: CacheConfig,
+    { size, ways, lineBytes, latency, fillLatency, mshrs }: CacheConfig,
     private readonly below: Bus,
   ) {
     this.latency = latency;
+    this.fillLatency = fillLatency;
     this.lineBits = log2(lineBytes);
     this.table = new LruTable((size / (ways * lineBytes)) | 0, ways);
     this.lines = this.table.entries;
@@ -101,8 +103,8 @@ export class Cache implements Level {
   }
 
   private holds(address: number, now: number): boolean {
-    const entry = this.lineOf(address);
-    return entry !== Lookup.Miss && this.filledAt[entry] <= now + this.latency;
+    const hitAt = now + this.latency;
+    return (this.filledAtOf(address) ?? hitAt + 1) <= hitAt;
   }
 
   private fill(line: number, now: number, request: Request): number {
@@ -110,25 +112,31 @@ export class Cache implements Level {
     let mshr = this.mshrOf(line, now);
     let start = now;
     if (mshr === Lookup.Miss) {
-      const isDemand = request !== Request.Prefetch;
-      if (isDemand) this.counts.misses++;
-      else this.counts.prefetches++;
       mshr = earliest(this.mshrFreeAt);
-      start = Math.max(now, this.mshrFreeAt[mshr]);
-      this.mshrLine[mshr] = line;
-      this.mshrFreeAt[mshr] = this.below.fetch(
-        line << this.lineBits,
-        1 << this.lineBits,
-        start + this.latency,
-        isDemand ? Request.Read : request,
-      );
+      start = this.startFill(mshr, line, now, request);
     }
     const entry = this.replace(line, start + this.latency);
-    this.filledAt[entry] = this.mshrFreeAt[mshr];
+    this.filledAt[entry] = this.mshrFreeAt[mshr] + this.fillLatency;
     return entry;
   }
 
-  private replace(line: number, now: number): number {
+  /** Asks for a line as soon as the MSHR is free, and returns when that is. */
+  protected startFill(mshr: number, line: number, now: number, request: Request): number {
+    const isDemand = request !== Request.Prefetch;
+    if (isDemand) this.counts.misses++;
+    else this.counts.prefetches++;
+    const start = Math.max(now, this.mshrFreeAt[mshr]);
+    this.mshrLine[mshr] = line;
+    this.mshrFreeAt[mshr] = this.below.fetch(
+      line << this.lineBits,
+      1 << this.lineBits,
+      start + this.latency,
+      isDemand ? Request.Read : request,
+    );
+    return start;
+  }
+
+  protected replace(line: number, now: number): number {
     const entry = this.table.claim(line);
     this.onReplace?.(entry);
     if (this.isDirty[entry] === 1) {
@@ -139,7 +147,7 @@ export class Cache implements Level {
     return entry;
   }
 
-  private mshrOf(line: number, now: number): number {
+  protected mshrOf(line: number, now: number): number {
     for (let mshr = 0; mshr < this.mshrLine.length; mshr++) {
       if (this.mshrLine[mshr] === line && this.mshrFreeAt[mshr] > now) return mshr;
     }

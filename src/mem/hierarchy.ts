@@ -5,6 +5,7 @@ import { Page } from './flat-space.js';
 import type { Prefetcher } from './prefetchers/contract.js';
 import { PREFETCHERS } from './prefetchers/registry.js';
 import { WatchedCache } from './prefetchers/watched-cache.js';
+import { needsQueueing, QueueingCache } from './queueing-cache.js';
 import type { MemoryConfig, TlbConfig } from './settings.js';
 import { Tlb, TlbCounts } from './tlb.js';
 
@@ -27,13 +28,13 @@ export class Hierarchy {
   private readonly l1dPrefetcher: Prefetcher | undefined;
 
   constructor(config: MemoryConfig & { prefetch: Selection }) {
-    const toMemory = new Bus(new MainMemory(config.memory.latency), config.memory.bytesPerCycle);
+    const toMemory = new Bus(new MainMemory(config.memory.latency), config.memory);
     this.l3 = config.l3.size > 0 ? new Cache(config.l3, toMemory) : undefined;
-    this.l2 = new Cache(config.l2, this.l3 ? new Bus(this.l3, config.l3.bytesPerCycle) : toMemory);
+    this.l2 = new Cache(config.l2, this.l3 ? new Bus(this.l3, config.l3) : toMemory);
     const watchedL2 = new WatchedCache(this.l2);
-    const toL2 = new Bus(watchedL2, config.l2.bytesPerCycle);
+    const toL2 = new Bus(watchedL2, config.l2);
     this.l1i = new Cache(config.l1i, toL2);
-    this.l1d = new Cache(config.l1d, toL2);
+    this.l1d = new (needsQueueing(config.l1d) ? QueueingCache : Cache)(config.l1d, toL2);
     this.dataCaches = [this.l1d, this.l2, this.l3].filter((cache) => cache !== undefined);
     this.memoryLatency = config.memory.latency;
     const prefetchers = build(PREFETCHERS, config.prefetch, { l1d: this.l1d, l2: this.l2 });
@@ -99,6 +100,7 @@ export class Hierarchy {
       arrival += cache.latency;
       const filledAt = cache.filledAtOf(address);
       if (filledAt !== undefined) return Math.max(arrival, filledAt);
+      arrival += cache.fillLatency;
     }
     return arrival + this.memoryLatency;
   }

@@ -1,4 +1,4 @@
-import { bytes, capacity, count, powerOfTwo, type ValuesOf } from '../base/setting.js';
+import { bytes, capacity, choice, count, flag, powerOfTwo, type ValuesOf } from '../base/setting.js';
 
 const KB = 1024;
 const MB = 1024 * KB;
@@ -9,6 +9,7 @@ function cache(size: number, ways: number, latency: number, mshrs: number, optio
     ways: capacity(ways, 1, 1024, 'Associativity; replacement is LRU'),
     lineBytes: powerOfTwo(64, 8, 4096, 'Line size'),
     latency: count(latency, 1, 1000, 'Cycles that this level adds to an access, hit or miss'),
+    fillLatency: count(0, 0, 1000, 'Cycles that a miss adds after its line has arrived and freed its MSHR'),
     mshrs: capacity(mshrs, 1, 1024, 'Lines that may be missing at once'),
   };
 }
@@ -21,6 +22,8 @@ function bandwidth(bytesPerCycle: number) {
       4096,
       'Width of the bus to the level above, for fills and write-backs',
     ),
+    headerCycles: count(0, 0, 100, 'Cycles for which each message takes that bus, besides its data'),
+    duplex: flag(false, 'Whether fills come up on wires of their own, apart from requests and write-backs'),
   };
 }
 
@@ -36,6 +39,27 @@ export const MEMORY_SETTINGS = {
   l1d: {
     ...cache(64 * KB, 4, 3, 16),
     ports: count(3, 1, 64, 'Accesses a cycle; loads go before committed stores'),
+    allocateOn: choice(
+      ['miss', 'fill'],
+      'A line takes the place of another when it is asked for, or when it arrives',
+    ),
+    mshrTargets: count(0, 0, 1024, 'Accesses that may wait in one MSHR; 0 for any number'),
+    blocksWhenFull: flag(
+      false,
+      'Whether it refuses hits too while every MSHR is taken, or one has all its targets',
+    ),
+    restOfLineLatency: count(
+      0,
+      0,
+      1000,
+      'Cycles by which the rest of a line follows the address that missed',
+    ),
+    promptReplies: count(
+      0,
+      0,
+      64,
+      'Replies that are on time in one cycle, the rest being a cycle late; 0 for all',
+    ),
   },
   l2: { ...cache(1 * MB, 8, 10, 48), ...bandwidth(64) },
   l3: { ...cache(8 * MB, 16, 30, 64, true), ...bandwidth(32) },
@@ -51,6 +75,7 @@ export const MEMORY_SETTINGS = {
 
 export type MemoryConfig = { [K in keyof typeof MEMORY_SETTINGS]: ValuesOf<(typeof MEMORY_SETTINGS)[K]> };
 export type CacheConfig = MemoryConfig['l1i'];
+export type BusConfig = Omit<MemoryConfig['memory'], 'latency'>;
 export type TlbConfig = MemoryConfig['dtlb'];
 
 /** What is wrong with settings that are each in range, if anything. */

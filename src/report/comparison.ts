@@ -181,7 +181,8 @@ export function comparisonCaveats(comparison: Comparison): string[] {
     const failed = runs.find(({ exitCode }) => exitCode !== 0);
     if (failed?.fault) return `${name}: ${faultMessage(failed.fault)}`;
     if (failed) return `${name} exited with status ${failed.exitCode}; "specula exec" shows its output`;
-    if (runs.every(({ instructions }) => instructions === runs[0].instructions)) return [];
+    const lengths = runs.map((run) => run.instructions + run.uncountedCalls);
+    if (lengths.every((length) => length === lengths[0])) return [];
     return `${name} ran different instructions at different points, as a program that reads the cycle counter may`;
   });
 }

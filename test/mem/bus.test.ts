@@ -4,7 +4,7 @@ import { randomFrom } from '../support/random.js';
 
 it.each([1, 2, 3])('a transfer takes the first free cycles, whatever is booked ahead (%i)', (seed) => {
   const { between, chance, pick } = randomFrom(seed);
-  const bus = new Bus(new MainMemory(0), 16);
+  const bus = new Bus(new MainMemory(0), { bytesPerCycle: 16, headerCycles: 0, duplex: false });
   const busy = new Set();
   for (let step = 0, now = 0; step < 5000; step++, now += between(0, 4 + seed)) {
     const [asked, bytes] = [now + (chance(0.2) ? between(1, 200) : 0), pick([8, 32, 64])];

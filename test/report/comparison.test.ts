@@ -9,6 +9,7 @@ const run = (program, ipc, violations, value) => ({
   exitCode: 0,
   fault: null,
   instructions: 10_000,
+  uncountedCalls: 0,
   loads: 2000,
   dependence: { violations },
   address: NONE,
@@ -110,6 +111,8 @@ it('leaves no faulted run out of a mean, and gives no speedup over one', () => {
 
 it('warns when the points did not run the same instructions', () => {
   const uneven = comparison();
+  expect(comparisonCaveats(uneven)).toEqual([]);
+  Object.assign(uneven.runs[1], { instructions: 9998, uncountedCalls: 2 });
   expect(comparisonCaveats(uneven)).toEqual([]);
   uneven.runs[1].instructions++;
   expect(comparisonCaveats(uneven)).toEqual([expect.stringMatching(/^first ran different instructions/)]);

@@ -9,6 +9,10 @@ const CHOICES = [
     /squashWidth|redirectLatency|writebackToCommit|compareLatency|schedulerLatency|returnStackEntries/,
     [0, 1, 2, 5],
   ],
+  [
+    /squashDelay|(fill|replay|drain|restOfLine)Latency|headerCycles|mshrTargets|promptReplies/,
+    [0, 0, 1, 2, 5],
+  ],
   [/intRegisters/, [32, 33, 40, 64, 256]],
   [/floatRegisters/, [33, 34, 40, 256]],
   [/deadlockCycles/, [100_000]],
@@ -27,6 +31,8 @@ const CHOICES = [
   [/[lL]atency|To[A-Z]/, [1, 1, 2, 3, 9]],
   [/./, [1, 2, 3, 4, 8, 8]],
 ];
+
+const QUEUEING_KEYS = ['allocateOn', 'mshrTargets', 'blocksWhenFull', 'restOfLineLatency', 'promptReplies'];
 
 const numbersFor = (key) => CHOICES.find(([pattern]) => pattern.test(key))[1];
 
@@ -107,11 +113,13 @@ function randomCore({ pick, chance }, least) {
   // A machine with one tiny queue hardly speculates, so half of them keep the default sizes.
   const isRoomy = !least && chance(0.5);
   for (const [key, setting] of FIXED_SETTINGS) {
-    if (key === 'observers') continue;
+    if (key === 'observers' || key === 'core.countSystemCalls') continue;
     if (setting.choices) set[key] = pick(setting.choices);
     else if (typeof setting.default === 'boolean') set[key] = chance(key.endsWith('wrongPath') ? 0.8 : 0.5);
     else if (!(isRoomy && /^core\..*(Entries|Registers|Width)$/.test(key)))
       set[key] = least ? numbersFor(key)[0] : pick(numbersFor(key));
   }
+  // Any of these makes the L1D a cache of another class.
+  if (chance(0.5)) for (const key of QUEUEING_KEYS) delete set[`l1d.${key}`];
   return set;
 }

@@ -212,7 +212,8 @@ export class Store implements StoreInFlight, Word {
   doubt: Doubt = Doubt.None;
   /** The load queue position past the last load that it has forwarded to, or will bypass to. */
   readersEnd = 0;
-  /** After commit: when the cache has taken it, and its link in `CommittedStores`. */
+  /** After commit: when that was, when the cache has taken it, and its link in `CommittedStores`. */
+  committedAt = 0;
   writtenAt = 0;
   previousInBucket = 0;
 

@@ -1,9 +1,11 @@
 import { overlap } from '../../base/overlap.js';
 import { isBefore } from '../../base/position.js';
+import { Kind } from '../../isa/definition.js';
 import type { LoadGate } from '../../predict/contracts.js';
 import type { Pipeline } from '../pipeline.js';
-import { Cycle, Execution } from '../state/window.js';
+import { Cycle, Execution, type Uop } from '../state/window.js';
 import { type Load, LoadState, type Store } from './entries.js';
+import type { GateState } from './gate.js';
 
 const ignore = (): void => {};
 const NO_GATE: LoadGate = {
@@ -39,6 +41,23 @@ export class Gatekeeper {
     return false;
   };
 
+  /** Under `gateAt = issue`: whether a load or store that has its sources must wait for a named store. If so, it is woken. */
+  readonly holdsFromIssue = (uop: Uop, now: number): boolean => {
+    const { loads, stores } = this.pipeline;
+    const isLoad = uop.instruction.kind === Kind.Load;
+    const gate = isLoad ? loads.of(uop).gate : stores.of(uop).gate;
+    if (!gate.isShut) return false;
+    const blocker = this.namedBlocker(gate, now + 1);
+    // A load with a guessed address is at its gate already, and its wait is timed there.
+    if (isLoad && loads.of(uop).state === LoadState.Idle) {
+      const load = loads.of(uop);
+      if (blocker === undefined) load.endHold(now);
+      else if (!load.awaitsRetracted && load.heldSince === Cycle.Never) load.heldSince = now;
+    }
+    blocker?.addWaiter(uop);
+    return blocker !== undefined;
+  };
+
   /** A store that keeps a store's gate shut. Ordered stores issue at least a cycle apart, so it may have issued. */
   blockerOf(store: Store, now: number): Store | undefined {
     return this.predictedBlocker(store, now) ?? this.orderedBlocker(store);
@@ -59,16 +78,23 @@ export class Gatekeeper {
   }
 
   /** Named stores count as issued only if they did so before `cycle`. */
-  private readonly predictedBlocker = (
-    { gate, storeNumber }: Load | Store,
-    cycle: number,
-  ): Store | undefined => {
-    const { stores, organisation } = this.pipeline;
+  private readonly namedBlocker = (gate: GateState, cycle: number): Store | undefined => {
+    const { stores } = this.pipeline;
     for (let index = 0; index < gate.storeCount; index++) {
       if (isBefore(gate.stores[index], stores.committed)) continue;
       const store = stores.at(gate.stores[index]);
       if (!store.hasIssued || store.issuedAt >= cycle) return store;
     }
+    return undefined;
+  };
+
+  private readonly predictedBlocker = (
+    { gate, storeNumber }: Load | Store,
+    cycle: number,
+  ): Store | undefined => {
+    const { stores, organisation } = this.pipeline;
+    const named = this.namedBlocker(gate, cycle);
+    if (named !== undefined) return named;
     if (gate.waitsForAllStores || (gate.waitsForAllAddresses && !organisation.seesAddresses)) {
       return stores.unissuedBefore(storeNumber);
     }

@@ -19,6 +19,7 @@ export class LoadQueue {
 
   constructor(
     private readonly capacity: number,
+    private readonly ignoresSources: boolean,
     placeholder: Uop,
     stores: StoreQueue,
   ) {
@@ -54,14 +55,15 @@ export class LoadQueue {
     this.accessed.record(load.address, load.size, load.uop.queuePosition);
   }
 
-  /** The oldest load from `start` on that has read a byte of this store from an older source. */
+  /** The oldest load from `start` on that has read a byte of this store from an older source, or from any if it `ignoresSources`. */
   readonly findViolated = (store: Store, start: number): Load | undefined => {
     const end = this.accessed.narrow(store.address, store.span, start, this.tail);
     for (let position = start; position !== end; position = (position + 1) | 0) {
       const load = this.at(position);
       if (load.state < LoadState.InFlight || load.uop.faults) continue;
       const shared = overlap(load.address, load.size, store.address, store.span);
-      if (shared !== 0 && (shared & ~load.bytesSince(store.storeNumber)) !== 0) return load;
+      if (shared !== 0 && (this.ignoresSources || (shared & ~load.bytesSince(store.storeNumber)) !== 0))
+        return load;
     }
     return undefined;
   };

@@ -10,6 +10,7 @@ import { gateOf } from './gatekeeper.js';
 /** Takes a load from its address to its data: the gate, the store queue, the TLB and the cache. */
 export class LoadUnit {
   private readonly forwardLatency: number;
+  private readonly replayLatency: number;
   private readonly compareLatency: number;
 
   constructor(
@@ -17,6 +18,7 @@ export class LoadUnit {
     private readonly recovery: Recovery,
   ) {
     this.forwardLatency = pipeline.config.lsu.forwardLatency;
+    this.replayLatency = pipeline.config.lsu.replayLatency;
     this.compareLatency = pipeline.config.speculation.compareLatency;
   }
 
@@ -38,6 +40,8 @@ export class LoadUnit {
       if (this.hasComputedAddress(load)) return;
     }
     this.aimAtComputedAddress(load);
+    // A wait in the issue queue for a store was no wait for the address.
+    if (this.pipeline.gatesIssue) load.aimedAt -= load.heldCycles;
     this.recovery.restartAccess(load);
   };
 
@@ -73,7 +77,10 @@ export class LoadUnit {
     const isCovered = load.forwardedBytes === (1 << size) - 1;
     let startsAt = load.isTranslated ? now : hierarchy.translateData(address, size, now);
     load.isTranslated = true;
-    if (startsAt === now && !isCovered) startsAt = hierarchy.l1d.acceptsAt(address, now);
+    if (startsAt === now && !isCovered) {
+      startsAt = hierarchy.l1d.acceptsAt(address, now);
+      if (startsAt > now) startsAt += this.replayLatency;
+    }
     if (startsAt > now) load.waitUntil(LoadState.Delayed, startsAt, clock);
     else if (lsq.enterLoad(load, this.recovery)) this.read(load, isCovered, now);
     return Admission.Granted;

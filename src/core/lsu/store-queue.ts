@@ -1,6 +1,7 @@
 import { overlap } from '../../base/overlap.js';
 import { FIRST_POSITION, isBefore, isWithin } from '../../base/position.js';
 import { copyBytes, ringCapacity } from '../../base/word.js';
+import type { MachineConfig } from '../settings.js';
 import { Doubt } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
 import { AddressFilter } from './address-filter.js';
@@ -23,12 +24,16 @@ export class StoreQueue {
   private issued = FIRST_POSITION;
   private readonly mask: number;
   private readonly known: AddressFilter;
+  private readonly mergesBytes: boolean;
+  readonly hidesSent: boolean;
 
   constructor(
     private readonly capacity: number,
-    private readonly mergesBytes: boolean,
+    { partialOverlap, forwardUntil }: MachineConfig['lsu'],
     placeholder: Uop,
   ) {
+    this.mergesBytes = partialOverlap === 'merge';
+    this.hidesSent = forwardUntil === 'sent';
     this.slots = ringCapacity(capacity);
     // Twice as long, so that a committing load can still see each store that was in flight beside it.
     this.entries = Array.from(
@@ -88,9 +93,10 @@ export class StoreQueue {
     const { address, size } = load;
     const allBytes = (1 << size) - 1;
     load.forwardedBytes = load.sourceCount = 0;
-    let position = this.known.narrow(address, size, this.head, load.storeNumber);
-    const { head, entries, mask } = this;
-    while (position !== head) {
+    const oldest = this.hidesSent ? this.sent : this.head;
+    let position = this.known.narrow(address, size, oldest, load.storeNumber);
+    const { entries, mask } = this;
+    while (position !== oldest) {
       position = (position - 1) | 0;
       const store = entries[position & mask];
       // Most are at least 8 bytes away, which is quicker to see.

@@ -1,15 +1,19 @@
+import { overlap } from '../../base/overlap.js';
+import { Kind } from '../../isa/definition.js';
 import { Admission } from '../lsq/contract.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
-import { Execution } from '../state/window.js';
-import type { Store } from './entries.js';
+import { Cycle, Execution } from '../state/window.js';
+import { LoadState, type Store } from './entries.js';
 import { OrderCheck } from './order-check.js';
 
 /** Takes a store from its address, through its issue, to the cache after commit. */
 export class StoreUnit {
   private readonly drainWidth: number;
+  private readonly drainLatency: number;
+  private readonly replayLatency: number;
   private readonly order: OrderCheck;
-  /** When the oldest unsent store can have an MSHR. */
+  /** When the oldest unsent store may go, or can have an MSHR. */
   private retryAt = 0;
 
   constructor(
@@ -17,6 +21,8 @@ export class StoreUnit {
     private readonly recovery: Recovery,
   ) {
     this.drainWidth = pipeline.config.lsu.drainWidth;
+    this.drainLatency = pipeline.config.lsu.drainLatency;
+    this.replayLatency = pipeline.config.lsu.replayLatency;
     this.order = new OrderCheck(pipeline, recovery);
   }
 
@@ -73,6 +79,7 @@ export class StoreUnit {
     store.hi = data.hi;
     store.doubt = uop.a.doubt | data.doubt;
     data.isConsumed = true;
+    if (pipeline.holdsIssueEntries) pipeline.releaseHeldEntry(uop);
     pipeline.markDone(uop, Math.max(now, store.translatedAt));
     pipeline.organisation.storeIssued(store, now);
     pipeline.dependence.storeIssued?.(store);
@@ -84,7 +91,7 @@ export class StoreUnit {
     const { stores } = this.pipeline;
     const start = stores.head;
     while (stores.head !== stores.sent && stores.at(stores.head).writtenAt <= now) {
-      this.wakeWaiters(stores.at(stores.head));
+      this.replayWaiters(stores.at(stores.head), now);
       stores.head = (stores.head + 1) | 0;
     }
     return stores.head !== start;
@@ -97,11 +104,13 @@ export class StoreUnit {
     let count = 0;
     for (; count < room; count++) {
       const store = stores.at(stores.sent);
-      this.retryAt = hierarchy.l1d.acceptsAt(store.address, now);
+      this.retryAt = store.committedAt + this.drainLatency;
+      if (this.retryAt <= now) this.retryAt = hierarchy.l1d.acceptsAt(store.address, now);
       if (this.retryAt > now) break;
       store.writtenAt = hierarchy.store(store.address, store.size, now);
       lsq.withdrawStore(store);
       stores.sent = (stores.sent + 1) | 0;
+      if (stores.hidesSent) this.replayWaiters(store, now);
     }
     return count;
   };
@@ -111,6 +120,21 @@ export class StoreUnit {
     const { stores } = this.pipeline;
     const writtenAt = stores.head === stores.sent ? now : stores.at(stores.head).writtenAt;
     return writtenAt > now && (writtenAt < this.retryAt || this.retryAt <= now) ? writtenAt : this.retryAt;
+  }
+
+  /** The store is out of the way of the loads that it covers in part. */
+  private replayWaiters(store: Store, now: number): void {
+    const { window, loads, clock } = this.pipeline;
+    for (let index = 0; this.replayLatency > 0 && index < store.waiterCount; index++) {
+      const uop = window.uops[store.waiters[index]];
+      const load = loads.of(uop);
+      // The slot may have changed hands.
+      if (uop.instruction.kind !== Kind.Load || load.uop !== uop || load.state !== LoadState.Waiting)
+        continue;
+      if (load.heldSince === Cycle.Never && overlap(load.address, load.size, store.address, store.size) !== 0)
+        load.waitUntil(LoadState.Delayed, now + this.replayLatency, clock);
+    }
+    this.wakeWaiters(store);
   }
 
   private wakeWaiters(store: Store): void {

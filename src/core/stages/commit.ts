@@ -10,6 +10,8 @@ import { NextPc } from '../state/trace.js';
 import type { Uop } from '../state/window.js';
 import type { Verify } from './verify.js';
 
+const ECALL_WORD = 0x73;
+
 /** Retires instructions in order. Only here does anything leave the model: stores, calls, faults. */
 export class Commit {
   /** The guest has ended, or `onMark` has asked to stop. */
@@ -34,8 +36,10 @@ export class Commit {
     this.judge = new DependenceJudge(pipeline);
   }
 
-  readonly tick = (now: number): boolean =>
-    this.checksGuesses ? this.retireChecking(now) : this.retire(now, this.width);
+  readonly tick = (now: number): boolean => {
+    if (this.pipeline.unwinder.holdsCommit(now)) return false;
+    return this.checksGuesses ? this.retireChecking(now) : this.retire(now, this.width);
+  };
 
   /** Stops at each guessed value for its check, which may squash all that follows. */
   private retireChecking(now: number): boolean {
@@ -91,6 +95,7 @@ export class Commit {
     this.hasStopped = emulator.exitCode !== undefined;
     if (!isCompleted) return true;
     if (uop.instruction.kind === Kind.Store) counts.stores++;
+    if (uop.instruction.word === ECALL_WORD) counts.systemCalls++;
     counts.instructions++;
     if (emulator.marker !== Marker.None) this.onMarker(emulator.marker);
     if (counts.instructions === this.mark && this.onMark()) this.hasStopped = true;
@@ -125,6 +130,7 @@ export class Commit {
     checkAddress(this.pipeline, store.uop, store.address);
     checkStoreData(this.pipeline, store.uop, store);
     memory.write(store.address, store.size, store.lo, store.hi);
+    store.committedAt = this.pipeline.clock.now;
     this.judge.commitStore(store);
     if (guessers.areAny && guessers.watch(store.uop)) guessers.commit(store.uop, store);
     stores.committed = (stores.committed + 1) | 0;

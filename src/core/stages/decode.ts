@@ -5,6 +5,7 @@ import type { Fetch } from './fetch.js';
 export class Decode {
   private readonly width: number;
   private readonly depth: number;
+  private readonly redirectLatency: number;
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -12,13 +13,28 @@ export class Decode {
   ) {
     this.width = pipeline.config.core.decodeWidth;
     this.depth = pipeline.config.core.decodeToRename;
+    this.redirectLatency = pipeline.config.core.decodeRedirectLatency;
   }
 
-  readonly tick = (now: number): boolean => {
+  readonly tick = (now: number): boolean =>
+    this.pipeline.hasSkidBuffers ? this.decodeFromBuffer(now) : this.decode(now, this.width) > 0;
+
+  private readonly decodeFromBuffer = (now: number): boolean => {
+    const { window, decodeInput, renameInput } = this.pipeline;
+    // What arrives now left the fetch queue a cycle ago, on the signal of the cycle before that.
+    const sent = decodeInput.wasBlocking ? 0 : this.width;
+    const offered = decodeInput.receive(window.decoded, window.fetched, sent, now);
+    const isStalled = renameInput.wasBlocking;
+    const count = isStalled ? 0 : this.decode(now, Math.min(this.width, offered));
+    return decodeInput.settle(count, isStalled) || count > 0;
+  };
+
+  /** Takes up to `most` instructions, and returns how many. */
+  private readonly decode = (now: number, most: number): number => {
     const { window, decodedCapacity } = this.pipeline;
     const start = window.decoded;
     const room = Math.min(
-      this.width,
+      most,
       decodedCapacity - ((start - window.renamed) | 0),
       (window.fetched - start) | 0,
     );
@@ -28,10 +44,10 @@ export class Decode {
       uop.stageAt = now + this.depth;
       if (uop.needsDecode) {
         this.pipeline.branches.learnTarget(uop);
-        this.fetch.resume(now + 1);
+        this.fetch.followJump(now + this.redirectLatency);
       }
     }
     window.decoded = (start + count) | 0;
-    return count > 0;
+    return count;
   };
 }

@@ -24,6 +24,7 @@ export class Fetch {
   private readonly width: number;
   private readonly blocksPerCycle: number;
   private readonly followsWrongPaths: boolean;
+  private readonly refillLatency: number;
 
   constructor(private readonly pipeline: Pipeline) {
     const { core, l1i, speculation } = pipeline.config;
@@ -33,12 +34,14 @@ export class Fetch {
     this.width = core.fetchWidth;
     this.blocksPerCycle = core.fetchBlocks;
     this.followsWrongPaths = speculation.wrongPath;
+    this.refillLatency = core.refillLatency;
   }
 
   readonly tick = (now: number): boolean => {
     if (this.isStopped || now < this.resumeAt) return false;
-    const { window, fetchedCapacity } = this.pipeline;
-    let room = Math.min(this.width, fetchedCapacity - ((window.fetched - window.decoded) | 0));
+    const { window, fetchedCapacity, decodeInput } = this.pipeline;
+    const queued = ((window.fetched - window.decoded) | 0) - decodeInput.held;
+    let room = Math.min(this.width, fetchedCapacity - queued);
     if (room === 0) return false;
     for (let blocks = this.blocksPerCycle; blocks > 0 && room > 0 && !this.isStopped; blocks--) {
       if (!this.fillBuffer(now)) break;
@@ -53,14 +56,21 @@ export class Fetch {
   }
 
   redirect(pc: number, isOnPath: boolean, cycle: number): void {
+    // The buffer has been given the block that fetch would have taken next.
+    const refill = (pc ^ this.pc) >>> this.blockBits === 0 ? 0 : this.refillLatency;
     this.pc = pc;
     this.heldBytes = 0;
     this.previous = this.pipeline.emulator.code.nowhere;
     this.isOnPath = isOnPath;
-    this.resume(cycle);
+    this.resume(cycle + refill);
   }
 
-  resume(cycle: number): void {
+  /** Decode has the target of the jump that fetch stopped at. */
+  followJump(cycle: number): void {
+    this.resume(this.pc >>> this.blockBits === this.block ? cycle : cycle + this.refillLatency);
+  }
+
+  private resume(cycle: number): void {
     this.isStopped = !this.isOnPath && !this.followsWrongPaths;
     this.resumeAt = cycle;
   }

@@ -3,7 +3,6 @@ import { Kind, Unit } from '../../isa/definition.js';
 import { Operands } from '../../isa/operands.js';
 import { Register } from '../../isa/registers.js';
 import type { Pipeline } from '../pipeline.js';
-import type { UnitConfig } from '../settings.js';
 import { Event } from '../state/clock.js';
 import { Doubt } from '../state/registers.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
@@ -17,14 +16,14 @@ class UnitPool {
   /** If not: when each is free. A squashed operation keeps its unit to the end. */
   private readonly freeAt: number[] | undefined;
 
-  constructor({ count, pipelined }: UnitConfig) {
+  constructor(count: number, isPipelined: boolean) {
     this.count = count;
-
-    this.freeAt = pipelined ? undefined : cycleArray(count);
+    this.freeAt = isPipelined ? undefined : cycleArray(count);
   }
 
-  claim(now: number, latency: number): boolean {
-    if (this.freeAt !== undefined) return this.claimWhole(this.freeAt, now, latency);
+  /** Takes a unit for so many cycles, if one is free. */
+  claim(now: number, cycles: number): boolean {
+    if (this.freeAt !== undefined) return this.claimWhole(this.freeAt, now, cycles);
     if (this.claimedAt !== now) {
       this.claimedAt = now;
       this.claimed = 0;
@@ -32,10 +31,10 @@ class UnitPool {
     return ++this.claimed <= this.count;
   }
 
-  private claimWhole(freeAt: number[], now: number, latency: number): boolean {
+  private claimWhole(freeAt: number[], now: number, cycles: number): boolean {
     const unit = earliest(freeAt);
     if (freeAt[unit] > now) return false;
-    freeAt[unit] = now + latency;
+    freeAt[unit] = now + cycles;
     return true;
   }
 }
@@ -49,6 +48,8 @@ export class Issue {
   /** By `Unit`. */
   private readonly pools: UnitPool[];
   private readonly latencies: number[];
+  /** The cycles for which an operation has its unit to itself. */
+  private readonly occupancies: number[];
   private readonly operands: Operands;
   private readonly width: number;
   private readonly defersGuesses: boolean;
@@ -67,12 +68,22 @@ export class Issue {
       floatMultiply,
       floatDivide,
     ];
-    this.pools = configs.map((unit) => new UnitPool(unit));
+    this.pools = configs.map(({ count, pipelined }) => new UnitPool(count, pipelined));
+    if (units.divide.usesMultipliers)
+      this.pools[Unit.Multiply] = this.pools[Unit.Divide] = new UnitPool(units.multiply.count, false);
+    if (floatDivide.usesMultipliers)
+      this.pools[Unit.FloatMultiply] = this.pools[Unit.FloatDivide] = new UnitPool(
+        floatMultiply.count,
+        false,
+      );
     this.latencies = configs.map(({ latency }) => latency);
     this.latencies[Unit.Address] += lsu.schedulerLatency;
     // These two share the units of their kin.
     this.pools.push(this.pools[Unit.FloatMultiply], this.pools[Unit.FloatDivide]);
     this.latencies.push(floatMultiply.fusedLatency, floatDivide.rootLatency);
+    this.occupancies = [...configs, floatMultiply, floatDivide].map(({ pipelined }, unit) =>
+      pipelined ? 1 : this.latencies[unit],
+    );
     this.operands = new Operands(pipeline.floatStatus);
     this.width = core.issueWidth;
     const { value, renaming, watchResults } = pipeline.guessers;
@@ -90,7 +101,7 @@ export class Issue {
 
   /** Issues up to `room` instructions, and returns how many. */
   private readonly select = (now: number, room: number, skipsGuesses: boolean): number => {
-    const { organisation, guessers } = this.pipeline;
+    const { organisation, guessers, gatesIssue, gates } = this.pipeline;
     const { ready } = this.pipeline.scheduler;
     let candidates = ready.size;
     if (candidates === 0 || room === 0) return 0;
@@ -99,7 +110,8 @@ export class Issue {
       const { unit } = uop.instruction;
       const latency = this.latencies[unit];
       const isEligible = !(skipsGuesses && uop.readsGuess()) && organisation.mayIssue(uop, now);
-      if (isEligible && this.pools[unit].claim(now, latency)) {
+      if (gatesIssue && unit === Unit.Address && gates.holdsFromIssue(uop, now)) ready.remove(uop);
+      else if (isEligible && this.pools[unit].claim(now, this.occupancies[unit])) {
         organisation.issued(uop, now);
         ready.remove(uop);
         if (guessers.areAny && guessers.watch(uop)) guessers.recordOf(uop).issuedAt = now;
@@ -134,6 +146,6 @@ export class Issue {
       // An instruction that may have to issue again keeps its entry.
       if (pipeline.reissues && uop.operandDoubt() !== Doubt.None) return;
     }
-    pipeline.scheduler.releaseEntry(uop);
+    if (!(pipeline.holdsIssueEntries && pipeline.awaitsData(uop))) pipeline.scheduler.releaseEntry(uop);
   };
 }

@@ -6,24 +6,44 @@ export class Rename {
   private readonly width: number;
   private readonly depth: number;
   private readonly robEntries: number;
+  private readonly usesCredits: boolean;
 
   constructor(private readonly pipeline: Pipeline) {
     const { core } = pipeline.config;
     this.width = core.renameWidth;
     this.depth = core.renameToDispatch;
     this.robEntries = core.robEntries;
+    this.usesCredits = core.allocateAt === 'rename';
   }
 
   readonly tick = (now: number): boolean => {
-    const { window, registers, renamedCapacity, unwoundAt } = this.pipeline;
-    if (now < unwoundAt) return false;
+    const { window, unwinder, credits, renameInput, hasSkidBuffers, decodedCapacity } = this.pipeline;
+    const isUnwinding = now < unwinder.renameAt;
+    const isFull = this.usesCredits && credits.areSpent();
+    let most = isUnwinding || isFull ? 0 : this.width;
+    if (this.usesCredits) most = Math.min(most, credits.reorderBuffer, credits.issueQueue);
+    if (hasSkidBuffers)
+      most = Math.min(most, renameInput.receive(window.renamed, window.decoded, decodedCapacity, now));
+    if (unwinder.heldEntries > 0) unwinder.release();
+
+    const count = most > 0 ? this.rename(now, most) : 0;
+    let isBusy = count > 0;
+    if (hasSkidBuffers && renameInput.settle(count, now > unwinder.fetchAt && (isUnwinding || isFull)))
+      isBusy = true;
+    if (this.usesCredits && credits.refresh(count)) isBusy = true;
+    return isBusy;
+  };
+
+  /** Takes up to `most` instructions, and returns how many. */
+  private readonly rename = (now: number, most: number): number => {
+    const { window, registers, renamedCapacity, unwinder, credits } = this.pipeline;
     const { map } = registers;
     const start = window.renamed;
     const room = Math.min(
-      this.width,
+      most,
       (window.decoded - start) | 0,
       renamedCapacity - ((start - window.dispatched) | 0),
-      this.robEntries - ((start - window.committed) | 0),
+      this.robEntries - unwinder.heldEntries - ((start - window.committed) | 0),
     );
     let count = 0;
     for (let uop = window.at(start); count < room; uop = uop.next, count++) {
@@ -31,6 +51,7 @@ export class Rename {
       const { rd } = instruction;
       const free = registers.freeListOf(rd);
       if (uop.stageAt > now || (rd !== Register.Zero && free.freeCount === 0)) break;
+      if (this.usesCredits && !credits.claim(instruction.kind)) break;
       uop.stageAt = now + this.depth;
       uop.a = map[instruction.sourceA];
       uop.b = map[instruction.sourceB];
@@ -40,6 +61,6 @@ export class Rename {
       map[rd] = uop.destination = free.allocate();
     }
     window.renamed = (start + count) | 0;
-    return count > 0;
+    return count;
   };
 }

@@ -60,7 +60,8 @@ export class Verify {
     if (kind === Kind.Store && uop.feedsBypass) this.bypasser.feed(stores.of(uop));
     if (uop.execution === Execution.Waiting) return;
     const doubt = uop.operandDoubt();
-    if (doubt === Doubt.None) scheduler.releaseEntry(uop);
+    if (doubt === Doubt.None && !(this.pipeline.holdsIssueEntries && this.pipeline.awaitsData(uop)))
+      scheduler.releaseEntry(uop);
     if (uop.execution !== Execution.Finished) return;
 
     if (kind === Kind.Load) this.reviewLoad(loads.of(uop));

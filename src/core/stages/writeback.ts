@@ -45,6 +45,10 @@ export class Writeback {
   private readonly onExecuted = (uop: Uop, now: number): void => {
     const { pipeline } = this;
     const { kind, rd } = uop.instruction;
+    if (kind >= Kind.Branch && uop.execution === Execution.Finished) {
+      this.resolver.redirect(uop);
+      return;
+    }
     const writesRegister = rd !== Register.Zero && kind !== Kind.Load;
     if (writesRegister && --this.freePorts < 0) {
       uop.finishesAt = now + 1;
@@ -93,6 +97,7 @@ export class Writeback {
     }
     load.state = LoadState.Loaded;
     load.arrivedAt = now;
+    if (pipeline.holdsIssueEntries) pipeline.releaseHeldEntry(uop);
     if (pipeline.tracksDoubt) {
       this.verify.onLoaded(load);
       return;

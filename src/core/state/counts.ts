@@ -35,6 +35,7 @@ export class MessageCounts {
 /** What the core has counted since it started. docs/results.md defines each. */
 export class Counts {
   instructions = 0;
+  systemCalls = 0;
   loads = 0;
   stores = 0;
   forwardedLoads = 0;

@@ -2,6 +2,7 @@ import type { Instruction } from '../../isa/decoder.js';
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import type { BranchContext, BranchOp, BranchPredictor, DirectionPredictor } from './contracts.js';
+import { PathTargets } from './path-targets.js';
 import { ReturnStack, Target, TargetBuffer } from './targets.js';
 
 // The instruction set's hints for a return stack.
@@ -12,6 +13,8 @@ const isReturn = ({ sourceA, rd }: Instruction): boolean => isLink(sourceA) && s
 export class BranchUnit implements BranchPredictor {
   private readonly btb: TargetBuffer;
   private readonly indirect: TargetBuffer | undefined;
+  private readonly recentTargets: PathTargets | undefined;
+  private readonly fallsThrough: boolean;
   private readonly returns: ReturnStack | undefined;
   private readonly pathMask: number;
   private path = 0;
@@ -20,11 +23,16 @@ export class BranchUnit implements BranchPredictor {
 
   constructor(
     private readonly direction: DirectionPredictor,
-    { targets, slots }: BranchContext,
+    context: BranchContext,
   ) {
+    const { targets, slots } = context;
     const { indirectEntries, returnStackEntries } = targets;
     this.btb = new TargetBuffer(targets.btbEntries, targets.btbWays);
-    this.indirect = indirectEntries > 0 ? new TargetBuffer(indirectEntries, targets.indirectWays) : undefined;
+    const scheme = indirectEntries > 0 ? targets.indirectScheme : undefined;
+    this.indirect =
+      scheme === 'target-cache' ? new TargetBuffer(indirectEntries, targets.indirectWays) : undefined;
+    this.recentTargets = scheme === 'recent-targets' ? new PathTargets(context) : undefined;
+    this.fallsThrough = targets.btbMiss === 'fall-through';
     this.returns = returnStackEntries > 0 ? new ReturnStack(returnStackEntries, slots) : undefined;
     this.pathMask = (1 << targets.indirectHistoryBits) - 1;
     this.pathBefore = new Int32Array(slots);
@@ -44,10 +52,12 @@ export class BranchUnit implements BranchPredictor {
       branch.nextPc = target === Target.Unknown ? fallThrough : target;
       branch.needsDecode = false;
     } else {
-      const isTaken = kind === Kind.Jump || this.direction.predict(slot, pc);
+      let isTaken = kind === Kind.Jump || this.direction.predict(slot, pc);
+      const lacksTarget = isTaken && this.btb.find(pc, 0) === Target.Unknown;
+      if (lacksTarget && this.fallsThrough && kind === Kind.Branch) isTaken = false;
       branch.isTaken = isTaken;
       branch.nextPc = isTaken ? instruction.target : fallThrough;
-      branch.needsDecode = isTaken && this.btb.find(pc, 0) === Target.Unknown;
+      branch.needsDecode = isTaken && lacksTarget;
     }
     this.pathBefore[slot] = this.path;
     this.extendHistories(branch);
@@ -59,7 +69,11 @@ export class BranchUnit implements BranchPredictor {
 
   /** The return stack stays as it is: a call or return is one wherever it goes. */
   correct(branch: BranchOp): void {
+    const { instruction } = branch;
     this.rewindHistories(branch);
+    if (this.isIndirect(instruction)) this.recentTargets?.learn(instruction.pc, branch.nextPc);
+    else if (this.fallsThrough && instruction.kind === Kind.Branch && branch.isTaken)
+      this.learnTarget(branch);
     this.extendHistories(branch);
   }
 
@@ -71,7 +85,8 @@ export class BranchUnit implements BranchPredictor {
   readonly commit = (branch: BranchOp): void => {
     const { slot, instruction } = branch;
     if (instruction.kind === Kind.Branch) this.direction.train(slot, branch.isTaken);
-    else if (instruction.kind === Kind.JumpRegister && !this.usesReturnStack(instruction)) {
+    else this.direction.trainJump?.(slot);
+    if (this.isIndirect(instruction) && this.recentTargets === undefined) {
       this.learnTarget(branch);
       this.indirect?.learn(instruction.pc, this.pathBefore[slot], branch.nextPc);
     }
@@ -81,12 +96,19 @@ export class BranchUnit implements BranchPredictor {
     return this.returns !== undefined && isReturn(instruction);
   }
 
+  private isIndirect(instruction: Instruction): boolean {
+    return instruction.kind === Kind.JumpRegister && !this.usesReturnStack(instruction);
+  }
+
   private indirectTarget(pc: number): number {
+    if (this.recentTargets !== undefined) return this.recentTargets.find(pc);
     const target = this.indirect?.find(pc, this.path) ?? Target.Unknown;
     return target === Target.Unknown ? this.btb.find(pc, 0) : target;
   }
 
   private extendHistories({ slot, instruction, isTaken, nextPc }: BranchOp): void {
+    this.recentTargets?.extend(slot, isTaken, this.isIndirect(instruction) ? nextPc : Target.Unknown);
+    if (instruction.kind !== Kind.Branch) this.direction.speculateJump?.(slot);
     if (instruction.kind === Kind.Branch) {
       this.direction.speculate(slot, isTaken);
       this.path = ((this.path << 1) | (isTaken ? 1 : 0)) & this.pathMask;
@@ -98,5 +120,7 @@ export class BranchUnit implements BranchPredictor {
   private rewindHistories({ slot, instruction }: BranchOp): void {
     this.path = this.pathBefore[slot];
     if (instruction.kind === Kind.Branch) this.direction.undo(slot);
+    else this.direction.undoJump?.(slot);
+    this.recentTargets?.rewind(slot);
   }
 }

@@ -34,6 +34,10 @@ export interface DirectionPredictor {
   /** Undoes the youngest `speculate`. */
   undo(slot: number): void;
   train(slot: number, isTaken: boolean): void;
+  /** The same three for a jump, if jumps count as taken branches. */
+  speculateJump?(slot: number): void;
+  undoJump?(slot: number): void;
+  trainJump?(slot: number): void;
 }
 
 export interface BranchContext {

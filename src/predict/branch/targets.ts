@@ -1,11 +1,15 @@
 /** Where taken branches go: the branch target buffer, the return stack and indirect targets. */
 import { pcKey } from '../../base/pc-index.js';
-import { capacity, count, powerOfTwo } from '../../base/setting.js';
+import { capacity, choice, count, powerOfTwo } from '../../base/setting.js';
 import { Lookup, LruTable } from '../../mem/lru-table.js';
 
 export const TARGET_SETTINGS = {
   btbEntries: powerOfTwo(8192, 1, 1 << 20, 'Branch target buffer; after a miss, fetch waits for decode'),
   btbWays: powerOfTwo(4, 1, 64, 'Its associativity'),
+  btbMiss: choice(
+    ['wait', 'fall-through'],
+    'A conditional branch that misses the BTB waits for decode as a jump does, or is predicted not taken',
+  ),
   returnStackEntries: capacity(32, 0, 4096, 'Return addresses; with 0, returns count as indirect jumps'),
   indirectEntries: powerOfTwo(
     4096,
@@ -15,6 +19,11 @@ export const TARGET_SETTINGS = {
   ),
   indirectWays: powerOfTwo(4, 1, 64, 'Their associativity'),
   indirectHistoryBits: count(16, 0, 30, 'Path history: a bit for each branch, three for each indirect jump'),
+  indirectScheme: choice(
+    ['target-cache', 'recent-targets'],
+    "Entries tagged by PC and path that learn at commit, with the BTB behind them; or gem5's, tagged by PC, indexed by a bit for each branch or jump and by recent targets, that learn at a misprediction",
+  ),
+  indirectPathLength: count(3, 1, 16, 'The targets in the index of recent-targets'),
 };
 
 export const enum Target {

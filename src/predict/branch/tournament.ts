@@ -4,7 +4,7 @@
  * Unlike the 21264, the local counters have 2 bits and local histories move speculatively.
  */
 import { pcIndex } from '../../base/pc-index.js';
-import { mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
+import { count, flag, mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { TwoBitCounters } from '../parts/counters.js';
 import { BranchUnit } from './branch-unit.js';
 import type { BranchContext, DirectionPredictor } from './contracts.js';
@@ -14,6 +14,11 @@ const PARAMETERS = {
   localEntries: powerOfTwo(2048, 1, 1 << 24, 'Counters indexed by a local history'),
   globalEntries: powerOfTwo(8192, 1, 1 << 24, 'Counters indexed by the global history'),
   choiceEntries: powerOfTwo(8192, 1, 1 << 24, 'Counters that choose, indexed by the global history'),
+  initialCounter: count(1, 0, 3, 'What every counter starts at; 2 and 3 mean taken, or global'),
+  historyHasJumps: flag(
+    false,
+    'Whether a jump counts as a taken branch in the global history and its counters',
+  ),
 };
 
 /** What a branch in flight remembers of its prediction. */
@@ -30,14 +35,16 @@ class Tournament implements DirectionPredictor {
   private readonly local: TwoBitCounters;
   private readonly global: TwoBitCounters;
   private readonly prefersGlobal: TwoBitCounters;
+  private readonly seesJumps: boolean;
   private globalHistory = 0;
   private readonly notes: Note[];
 
   constructor(parameters: ValuesOf<typeof PARAMETERS>, slots: number) {
     this.localHistories = new Int32Array(parameters.localHistories);
-    this.local = new TwoBitCounters(parameters.localEntries);
-    this.global = new TwoBitCounters(parameters.globalEntries);
-    this.prefersGlobal = new TwoBitCounters(parameters.choiceEntries);
+    this.local = new TwoBitCounters(parameters.localEntries, parameters.initialCounter);
+    this.global = new TwoBitCounters(parameters.globalEntries, parameters.initialCounter);
+    this.prefersGlobal = new TwoBitCounters(parameters.choiceEntries, parameters.initialCounter);
+    this.seesJumps = parameters.historyHasJumps;
     this.notes = Array.from({ length: slots }, () => new Note());
   }
 
@@ -76,6 +83,20 @@ class Tournament implements DirectionPredictor {
     this.local.move(localHistory, isTaken);
     global.move(globalHistory & (global.entries - 1), isTaken);
   };
+
+  speculateJump(slot: number): void {
+    if (!this.seesJumps) return;
+    this.notes[slot].globalHistory = this.globalHistory;
+    this.globalHistory = (this.globalHistory << 1) | 1;
+  }
+
+  undoJump(slot: number): void {
+    if (this.seesJumps) this.globalHistory = this.notes[slot].globalHistory;
+  }
+
+  trainJump(slot: number): void {
+    if (this.seesJumps) this.global.move(this.notes[slot].globalHistory & (this.global.entries - 1), true);
+  }
 }
 
 export const tournament = mechanism({

@@ -4,7 +4,7 @@
  * Chrysos and Emer, "Memory Dependence Prediction using Store Sets", ISCA 1998, with the sizes of
  * Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section 4.1.3.
  * Built from that survey and from third-party slides on the original. They leave two points open:
- * here the smaller id wins a merge, and a squash restores the table of last stores exactly. A store
+ * here the smaller id wins a merge, and by default a squash restores the last stores exactly. A store
  * is not erased from that table when it issues, since a wait for it is then over at once.
  *
  * The counters and the unbounded sets are known only from the slides. Here a violation saturates
@@ -27,8 +27,12 @@ const PARAMETERS = {
   sets: powerOfTwo(256, 1, 1 << 20, 'Last fetched store table (LFST), an entry for each set'),
   clearInterval: count(1_000_000, 0, 1e9, 'Time between clearings of both tables; 0 for never'),
   clearUnit: choice(
-    ['cycles', 'accesses'],
-    'What clearInterval counts: cycles, or dispatched loads and stores',
+    ['cycles', 'accesses', 'stores'],
+    'What clearInterval counts: cycles, dispatched loads and stores, or those stores alone',
+  ),
+  onSquash: choice(
+    ['restore', 'clear'],
+    "A squashed store's LFST entry goes back to the store before it, or is left empty",
   ),
   invalidation: choice(
     ['periodic', 'counters'],
@@ -54,10 +58,12 @@ class StoreSets implements DependencePredictor {
   private readonly previousStore: Int32Array;
   private readonly period: Period;
   private readonly countsAccesses: boolean;
+  private readonly countsLoads: boolean;
+  private readonly restores: boolean;
   private accesses = 0;
 
   constructor(
-    { entries, sets, clearInterval, clearUnit, invalidation }: Parameters,
+    { entries, sets, clearInterval, clearUnit, onSquash, invalidation }: Parameters,
     protected readonly context: PredictorContext,
   ) {
     const isPeriodic = invalidation === 'periodic';
@@ -69,14 +75,18 @@ class StoreSets implements DependencePredictor {
     this.hadLastStore = new Uint8Array(context.storeSlots);
     this.previousStore = new Int32Array(context.storeSlots);
     this.period = new Period(isPeriodic ? clearInterval : 0);
-    this.countsAccesses = clearUnit === 'accesses';
+    this.countsAccesses = clearUnit !== 'cycles';
+    this.countsLoads = clearUnit === 'accesses';
+    this.restores = onSquash === 'restore';
   }
 
   predictLoad(load: MemoryOp, gate: Gate): void {
+    if (this.countsLoads) this.accesses++;
     this.follow(load, gate);
   }
 
   predictStore(store: MemoryOp, gate: Gate): void {
+    this.accesses++;
     const set = this.follow(store, gate);
     this.joinedSet[store.slot] = set;
     if (set === NO_SET) return;
@@ -91,7 +101,7 @@ class StoreSets implements DependencePredictor {
     const set = this.joinedSet[store.slot];
     // In a split window, an older store may have been fetched later, and a younger one earlier.
     if (set === NO_SET || this.lastStore[set] !== store.storeNumber) return;
-    this.hasLastStore[set] = this.hadLastStore[store.slot];
+    this.hasLastStore[set] = this.restores ? this.hadLastStore[store.slot] : 0;
     this.lastStore[set] = this.previousStore[store.slot];
     this.traffic.writes++;
     if (this.hasLastStore[set] === 1 && !isBefore(this.lastStore[set], store.storeNumber)) {
@@ -116,7 +126,6 @@ class StoreSets implements DependencePredictor {
 
   /** Makes an operation wait for its set's last store, and returns the set. */
   protected follow(op: MemoryOp, gate: Gate): number {
-    this.accesses++;
     this.clearIfDue();
     const set = this.setOfPc[pcIndex(op.pc, this.setOfPc.length)];
     this.traffic.reads += set === NO_SET ? 1 : 2;
@@ -213,7 +222,7 @@ function conflict(parameters: Parameters): string | undefined {
   const { membership, invalidation, clearInterval } = parameters;
   if (membership === 'merged' && invalidation === 'periodic') return undefined;
   const ignored: (keyof Parameters)[] = clearInterval === 0 ? ['clearUnit'] : ['clearInterval', 'clearUnit'];
-  if (membership !== 'merged') ignored.push('entries', 'sets', 'invalidation');
+  if (membership !== 'merged') ignored.push('entries', 'sets', 'onSquash', 'invalidation');
   const name = ignored.find((each) => parameters[each] !== PARAMETERS[each].default);
   if (name === undefined) return undefined;
   const variant = membership === 'merged' ? `invalidation is ${invalidation}` : `membership is ${membership}`;

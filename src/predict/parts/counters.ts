@@ -1,9 +1,12 @@
-/** A table of 2-bit saturating counters. Each starts just below the taken side. */
+/** A table of 2-bit saturating counters. By default each starts just below the taken side. */
 export class TwoBitCounters {
   private readonly counters: Uint8Array;
 
-  constructor(readonly entries: number) {
-    this.counters = new Uint8Array(entries).fill(1);
+  constructor(
+    readonly entries: number,
+    initial = 1,
+  ) {
+    this.counters = new Uint8Array(entries).fill(initial);
   }
 
   isHigh(index: number): boolean {
