@@ -3,7 +3,14 @@ export { SpeculaError } from './base/errors.js';
 export type { MachineConfig } from './core/settings.js';
 export { type Catalog, list } from './study/catalog.js';
 export { type CheckpointOptions, type CheckpointResult, checkpoint } from './study/checkpoint/checkpoint.js';
-export { type CompareOptions, type Comparison, compare } from './study/compare.js';
+export {
+  type CompareOptions,
+  type Comparison,
+  compare,
+  type SampledCompareOptions,
+} from './study/compare.js';
 export { type MachineOptions, resolveConfig } from './study/options.js';
 export type { ExecutionResult, Result } from './study/result.js';
-export { execute, type RunOptions, simulate } from './study/simulate.js';
+export type { SampledResult } from './study/sample/result.js';
+export type { SampleOptions } from './study/sample/settings.js';
+export { execute, type RunOptions, type SampledRunOptions, simulate } from './study/simulate.js';

@@ -7,7 +7,7 @@ export function scramble(value: number): number {
 
 /** Numbers that look random, and are the same on every run: a counter through the hash. */
 export class SeededRandom {
-  counter = 0;
+  constructor(public counter = 0) {}
 
   nextWord(): number {
     this.counter = (this.counter + 0x9e37_79b9) | 0;

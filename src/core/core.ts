@@ -22,6 +22,7 @@ import { Rename } from './stages/rename.js';
 import { Verify } from './stages/verify.js';
 import { Writeback } from './stages/writeback.js';
 import { type Statistics, snapshot } from './statistics.js';
+import { Warmer, type Warming } from './warming.js';
 
 /** Simulated cycles, idle ones aside, between two reports of progress. */
 const CYCLES_PER_SLICE = 20_000;
@@ -54,8 +55,14 @@ export class Core {
   private readonly verify: Verify;
   private readonly commit: Commit;
 
-  constructor(config: MachineConfig, emulator: Emulator, createPredictors: PredictorFactory) {
+  constructor(
+    config: MachineConfig,
+    emulator: Emulator,
+    createPredictors: PredictorFactory,
+    warming?: Warming,
+  ) {
     const pipeline = new Pipeline(config, emulator, createPredictors);
+    if (warming) new Warmer(pipeline).run(warming);
     this.pipeline = pipeline;
     this.fetch = new Fetch(pipeline);
     const recovery = new Recovery(pipeline, this.fetch);
@@ -99,7 +106,7 @@ export class Core {
       startAfresh();
     };
     commit.mark = warmup;
-    if (warmup === 0) begin(snapshot(pipeline, 0));
+    if (warmup === 0) begin(snapshot(pipeline, pipeline.clock.now));
     commit.onMark = () => {
       if (measurement.hasBegun) return true;
       begin(sofar());

@@ -22,6 +22,11 @@ export class Measurement<Counts extends object> {
     return this.start !== undefined;
   }
 
+  /** The result is a region that a dump has ended, whatever has run since. */
+  get isClosed(): boolean {
+    return this.closed !== undefined;
+  }
+
   /** The warm-up is over. */
   begin(now: Counts): void {
     this.start = now;

@@ -21,7 +21,7 @@ export class Serializer {
   ) {
     this.discarder = new Discarder(pipeline);
     this.redirectLatency = pipeline.config.core.redirectLatency;
-    this.cyclesBefore = pipeline.emulator.instructions;
+    this.cyclesBefore = pipeline.emulator.instructions - pipeline.clock.now;
   }
 
   /** Empties the window, and starts fetch again. Returns whether the instruction completed. */

@@ -25,6 +25,13 @@ export class Effect {
   isTaken = false;
   /** Where the next instruction's effect goes. */
   next: Effect = this;
+
+  /** The first of so many, each of which leads to the next. */
+  static chain(length: number): Effect {
+    const effects = Array.from({ length }, () => new Effect());
+    for (let index = 1; index < length; index++) effects[index - 1].next = effects[index];
+    return effects[0];
+  }
 }
 
 /** The functional model: one hart's architectural state, and an interpreter over it. */

@@ -92,6 +92,17 @@ export class Cache implements Level {
     return true;
   }
 
+  /** For warming, before any access: the line is here at once, and nothing is counted or written back. */
+  preload(address: number, isWritten: boolean): void {
+    const line = address >>> this.lineBits;
+    let entry = this.table.find(line);
+    if (entry === Lookup.Miss) {
+      entry = this.table.claim(line);
+      this.isDirty[entry] = 0;
+    }
+    if (isWritten) this.isDirty[entry] = 1;
+  }
+
   acceptWriteBack(address: number, now: number): void {
     const line = address >>> this.lineBits;
     let entry = this.table.find(line);

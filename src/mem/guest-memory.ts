@@ -160,6 +160,14 @@ export class GuestMemory {
     return this.committed;
   }
 
+  /** Runs the emulator with no core behind it. The core must have caught up, and have copied no page. */
+  withoutCore(body: () => void): void {
+    const { committed } = this;
+    this.committed = undefined;
+    body();
+    this.committed = committed;
+  }
+
   private grant(start: number, length: number, kept: Access, added: Access): void {
     const { permissions, marks } = this;
     const [first, end] = [firstPage(start), endPage(start, length)];

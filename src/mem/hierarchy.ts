@@ -6,6 +6,7 @@ import type { Prefetcher } from './prefetchers/contract.js';
 import { PREFETCHERS } from './prefetchers/registry.js';
 import { WatchedCache } from './prefetchers/watched-cache.js';
 import { needsQueueing, QueueingCache } from './queueing-cache.js';
+import { preloadCache, preloadTlb } from './recent-lines.js';
 import type { MemoryConfig, TlbConfig } from './settings.js';
 import { Tlb, TlbCounts } from './tlb.js';
 
@@ -103,6 +104,12 @@ export class Hierarchy {
       arrival += cache.fillLatency;
     }
     return arrival + this.memoryLatency;
+  }
+
+  /** Before any access: fills the data side with what was touched last, as `RecentLines` lists it. */
+  preload(events: Int32Array): void {
+    for (const cache of this.dataCaches) preloadCache(cache, events);
+    for (const tlb of [this.dtlb, this.l2tlb]) if (tlb) preloadTlb(tlb, events);
   }
 
   /** A copy of the counts so far. */

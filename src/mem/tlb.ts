@@ -30,6 +30,11 @@ export class Tlb {
     return entry !== Lookup.Miss && this.filledAt[entry] <= now;
   }
 
+  /** For warming, before any access. */
+  preload(address: number): void {
+    this.pages.findOrClaim(address >>> Page.Bits);
+  }
+
   /** Returns the cycle in which the translation is there. */
   translate(address: number, now: number): number {
     const page = address >>> Page.Bits;

@@ -10,6 +10,8 @@ export const enum Workspace {
   Reservation = 0x208,
   /** Where translated code leaves what it has counted. */
   Counts = 0x240,
+  /** Up to the next, for whatever watches the translator. */
+  Probe = 0x1000,
 
   /**
    * For each page, the address up to which a read or a write that starts in it is allowed, looking

@@ -2,14 +2,16 @@
 import { printable } from '../base/printable.js';
 import type { GuessKind } from '../predict/guess/contract.js';
 import { type Comparison, pointLabel } from '../study/compare.js';
-import { faultMessage, type Result } from '../study/result.js';
+import { faultMessage } from '../study/result.js';
+import { sampleOf, type TimedResult } from '../study/sample/result.js';
 import { columns, kilobytes, NO_FIGURE, percent, perThousand } from './format.js';
 import { observerTable } from './guesses.js';
+import { isEstimate, marginText } from './sample.js';
 
 /** One point's results on one or more programs, with the baseline's on the same ones. */
 interface Cell {
-  readonly runs: readonly Result[];
-  readonly baselines: readonly Result[];
+  readonly runs: readonly TimedResult[];
+  readonly baselines: readonly TimedResult[];
 }
 
 interface Column {
@@ -17,17 +19,31 @@ interface Column {
   figure(cell: Cell): string;
 }
 
-const total = ({ runs }: Cell, count: (run: Result) => number): number =>
+const total = ({ runs }: Cell, count: (run: TimedResult) => number): number =>
   runs.reduce((sum, run) => sum + count(run), 0);
 
 /** A run that faulted did not do the program's work, so it spoils every figure that it enters. */
-const ipcOf = ({ fault, ipc }: Result): number => (fault ? NaN : ipc);
+const ipcOf = ({ fault, ipc }: TimedResult): number => (fault ? NaN : ipc);
 
-function geometricMean({ runs, baselines }: Cell, ratio: (run: Result, baseline: Result) => number): string {
+function geometricMean(
+  { runs, baselines }: Cell,
+  ratio: (run: TimedResult, baseline: TimedResult) => number,
+): string {
   const logs = runs.map((run, index) => Math.log(ratio(run, baselines[index])));
   const mean = Math.exp(logs.reduce((sum, log) => sum + log) / logs.length);
   return Number.isFinite(mean) ? mean.toFixed(3) : NO_FIGURE;
 }
+
+/** Programs are sampled apart, so their relative margins add in squares. One that ran whole has none. */
+function speedupMargin({ runs }: Cell): string {
+  const speedups = runs.flatMap((run) => (run.fault ? [] : (sampleOf(run)?.speedup ?? [])));
+  if (speedups.length < runs.length) return NO_FIGURE;
+  const mean = Math.exp(speedups.reduce((sum, { value }) => sum + Math.log(value), 0) / runs.length);
+  const squares = speedups.reduce((sum, { value, margin }) => sum + ((margin ?? 0) / value) ** 2, 0);
+  return marginText((mean * Math.sqrt(squares)) / runs.length);
+}
+
+const isEstimated = (run: TimedResult): boolean => 'sample' in run && isEstimate(run);
 
 function guessColumns(kind: GuessKind, label: string): Column[] {
   const share = (cell: Cell, part: 'predicted' | 'correct', whole: 'eligible' | 'predicted'): string =>
@@ -64,6 +80,7 @@ const GUESS_LABELS: Record<GuessKind, string> = { address: 'addr', value: 'value
 
 const NOTES: Record<string, string> = {
   speedup: 'IPC over the first row',
+  '±': 'the margin of the speedup, with 95% confidence',
   cov: 'coverage, the loads predicted',
   acc: 'accuracy, the predictions that were right',
   viol: 'violations of memory order per 1000 loads',
@@ -71,19 +88,21 @@ const NOTES: Record<string, string> = {
   KB: 'the storage of the predictor that varies',
 };
 
-function figureColumns({ points, runs }: Comparison): Column[] {
+function figureColumns({ points, runs }: Comparison<TimedResult>): Column[] {
   const isUsed = (kind: GuessKind): boolean => runs.some(({ config }) => config[kind].name !== 'none');
   const varies = (kind: string): boolean => Object.keys(points[0]).some((key) => key.split('.')[0] === kind);
   const used = (Object.keys(GUESS_LABELS) as GuessKind[]).filter(isUsed);
   const isOfDependence = varies('dependence') && used.length === 0;
   // With more than one kind of guess, the table has no room for it.
   const isOfOneGuess = used.length === 1 && varies(used[0]) && !varies('dependence');
+  const hasMargins = runs.some((run) => typeof sampleOf(run)?.speedup?.margin === 'number');
   return [
     { heading: ['', 'IPC'], figure: (cell) => geometricMean(cell, ipcOf) },
     {
       heading: ['', 'speedup'],
       figure: (cell) => geometricMean(cell, (run, baseline) => ipcOf(run) / ipcOf(baseline)),
     },
+    ...(hasMargins ? [{ heading: ['', '±'] as const, figure: speedupMargin }] : []),
     ...used.flatMap((kind) => guessColumns(kind, GUESS_LABELS[kind])),
     perThousandLoads('viol', 'violations'),
     ...(isOfDependence ? [perThousandLoads('false', 'falseDependences'), storageColumn('dependence')] : []),
@@ -91,30 +110,35 @@ function figureColumns({ points, runs }: Comparison): Column[] {
   ];
 }
 
-function runsByProgram({ points, runs }: Comparison): Result[][] {
+function runsByProgram({ points, runs }: Comparison<TimedResult>): TimedResult[][] {
   return Array.from({ length: runs.length / points.length }, (_, index) =>
     runs.slice(index * points.length, (index + 1) * points.length),
   );
 }
 
 /** A program that failed may not have done its work, and a table is often copied without its warnings. */
-const statusOf = (runs: readonly Result[]): number =>
+const statusOf = (runs: readonly TimedResult[]): number =>
   runs.find(({ exitCode }) => exitCode !== 0)?.exitCode ?? 0;
 
 /** `labels` has the heading, and then the words for each point. */
-function layOut(comparison: Comparison, [labelHeadings, ...labels]: string[][]): string[] {
+function layOut(comparison: Comparison<TimedResult>, [labelHeadings, ...labels]: string[][]): string[] {
   const programs = runsByProgram(comparison);
   const blocks = programs.map((runs) => {
     const status = statusOf(runs);
+    const sample = isEstimated(runs[0]) && sampleOf(runs[0]);
     return {
-      title: printable(runs[0].program) + (status ? ` (exit status ${status})` : ''),
+      title:
+        printable(runs[0].program) +
+        (status ? ` (exit status ${status})` : '') +
+        (sample ? `, estimated from ${sample.intervals.length} ${sample.method} intervals` : ''),
       programs: [runs],
     };
   });
   const failures = programs.filter(statusOf).length;
   const caution = failures > 0 ? `, ${failures} with an exit status other than 0` : '';
+  const estimated = comparison.runs.some(isEstimated) ? ', estimated' : '';
   if (programs.length > 1)
-    blocks.push({ title: `geometric mean of ${programs.length} programs${caution}`, programs });
+    blocks.push({ title: `geometric mean of ${programs.length} programs${estimated}${caution}`, programs });
 
   const figures = figureColumns(comparison);
   const rows = blocks.flatMap((block) =>
@@ -141,14 +165,14 @@ function layOut(comparison: Comparison, [labelHeadings, ...labels]: string[][]):
   });
 }
 
-const hasWiderScope = ({ address, value }: Result['config']): boolean =>
+const hasWiderScope = ({ address, value }: TimedResult['config']): boolean =>
   [address.scope, value.scope].some((scope) => scope !== undefined && scope !== 'loads');
 
 function wrap(text: string, width: number): string[] {
   return columns([[text]], { colWidths: [width], wordWrap: true });
 }
 
-export function comparisonTable(comparison: Comparison, width: number): string {
+export function comparisonTable(comparison: Comparison<TimedResult>, width: number): string {
   const { points } = comparison;
   let lines = layOut(comparison, [
     Object.keys(points[0]),
@@ -175,7 +199,7 @@ export function comparisonTable(comparison: Comparison, width: number): string {
 }
 
 /** What a reader must know before trusting the table. */
-export function comparisonCaveats(comparison: Comparison): string[] {
+export function comparisonCaveats(comparison: Comparison<TimedResult>): string[] {
   return runsByProgram(comparison).flatMap((runs) => {
     const name = printable(runs[0].program);
     const failed = runs.find(({ exitCode }) => exitCode !== 0);

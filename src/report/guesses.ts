@@ -1,16 +1,16 @@
 /** How the address, value and renaming predictors did, active and observing. */
 import { printable } from '../base/printable.js';
 import { type Comparison, pointLabel } from '../study/compare.js';
-import type { Result } from '../study/result.js';
+import type { TimedResult } from '../study/sample/result.js';
 import { columns, kilobytes, percent } from './format.js';
 
-type Score = Result['value'];
+type Score = TimedResult['value'];
 
 const describe = ({ eligible, predicted, correct, storageBits }: Score): string =>
   `coverage ${percent(predicted, eligible)}, accuracy ${percent(correct, predicted)}, ${kilobytes(storageBits)} KB`;
 
 /** Of the committed loads: those that any observer got right, and those that each got right alone. */
-function rightLoads(runs: readonly Result[]): { any: number; alone: number[] } {
+function rightLoads(runs: readonly TimedResult[]): { any: number; alone: number[] } {
   const alone = runs[0].observers.map(() => 0);
   let any = 0;
   for (const [pattern, count] of runs.flatMap(({ overlap }) => Object.entries(overlap))) {
@@ -22,7 +22,7 @@ function rightLoads(runs: readonly Result[]): { any: number; alone: number[] } {
 }
 
 /** For the summary of a run. */
-export function guessRows(result: Result): string[][] {
+export function guessRows(result: TimedResult): string[][] {
   const { config, observers, loads } = result;
   const rows = (['address', 'value', 'renaming'] as const)
     .filter((kind) => config[kind].name !== 'none')
@@ -41,10 +41,10 @@ export function guessRows(result: Result): string[][] {
 }
 
 /** For a comparison: each point's observers, with counts pooled over the programs. */
-export function observerTable({ points, runs }: Comparison): string[] {
+export function observerTable({ points, runs }: Comparison<TimedResult>): string[] {
   return points.flatMap((point, index) => {
     const ofPoint = runs.filter((_, at) => at % points.length === index);
-    const total = (count: (run: Result) => number): number =>
+    const total = (count: (run: TimedResult) => number): number =>
       ofPoint.reduce((sum, run) => sum + count(run), 0);
     const { alone } = rightLoads(ofPoint);
     const rows = ofPoint[0].observers.map(({ name, storageBits }, at) => {

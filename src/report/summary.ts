@@ -1,14 +1,18 @@
 /** The summary of a run that did not fault. */
 import { printable } from '../base/printable.js';
-import type { ExecutionResult, Result } from '../study/result.js';
+import type { ExecutionResult } from '../study/result.js';
+import type { TimedResult } from '../study/sample/result.js';
 import { columns, grouped, percent, perThousand, ratio } from './format.js';
 import { guessRows } from './guesses.js';
+import { intervalTable, isEstimate, sampleRows } from './sample.js';
 
-function hostRow({ host }: ExecutionResult): string[] {
+type AnyResult = Omit<ExecutionResult, 'dumps'>;
+
+function hostRow({ host }: AnyResult): string[] {
   return ['host', `${host.seconds.toFixed(2)} s, ${host.mips.toFixed(1)} million instructions a second`];
 }
 
-function render(result: ExecutionResult, rows: string[][]): string {
+function render(result: AnyResult, rows: string[][], caution = '', table: string[] = []): string {
   const { program, instructions, loads, stores, limit, exitCode } = result;
   const ending =
     instructions === limit && exitCode === 0 ? 'reached the limit' : `exited with status ${exitCode}`;
@@ -18,7 +22,9 @@ function render(result: ExecutionResult, rows: string[][]): string {
     ...rows,
     hostRow(result),
   ]);
-  return `${printable(program)} ${ending}\n${lines.map((line) => `  ${line}\n`).join('')}`;
+  const indented = (block: string[]): string => block.map((line) => `  ${line}\n`).join('');
+  const appendix = table.length > 0 ? `\n${indented(table)}` : '';
+  return `${printable(program)} ${ending}${caution}\n${indented(lines)}${appendix}`;
 }
 
 export function executionSummary(result: ExecutionResult): string {
@@ -26,7 +32,7 @@ export function executionSummary(result: ExecutionResult): string {
 }
 
 /** What the organisation cost, where it is not the usual one. */
-function organisationRows({ config, arb, messages, dependence, loads }: Result): string[][] {
+function organisationRows({ config, arb, messages, dependence, loads }: TimedResult): string[][] {
   const rows = [];
   if (dependence.bypasses > 0) {
     rows.push([
@@ -50,13 +56,13 @@ function organisationRows({ config, arb, messages, dependence, loads }: Result):
   return rows;
 }
 
-export function timingSummary(result: Result): string {
+export function timingSummary(result: TimedResult): string {
   const { config, branches, wrongPath, dependence, recovery, caches, instructions, loads, loadWaits } =
     result;
   const misses = Object.entries(caches)
     .filter(([level]) => level !== 'l3' || config.l3.size > 0)
     .map(([level, counts]) => `${level.toUpperCase()} ${perThousand(counts.misses, instructions)}`);
-  return render(result, [
+  const rows = [
     ['cycles', grouped(result.cycles)],
     ['IPC', result.ipc.toFixed(3)],
 
@@ -85,5 +91,8 @@ export function timingSummary(result: Result): string {
       `${ratio(loadWaits.address, loads)} cycles for the address, ${ratio(loadWaits.disambiguation, loads)} for stores, ${ratio(loadWaits.memory, loads)} for memory`,
     ],
     ['misses', `${misses.join(', ')} per 1000 instructions`],
-  ]);
+  ];
+  if (!('sample' in result) || !isEstimate(result)) return render(result, rows);
+  const caution = '. Every figure but its instructions is an ESTIMATE';
+  return render(result, [...sampleRows(result), ...rows], caution, intervalTable(result.sample));
 }

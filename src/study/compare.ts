@@ -4,21 +4,29 @@ import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
+import type { MachineConfig } from '../core/settings.js';
 import { type Layer, layerOf } from './config/machine-file.js';
 import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
 import { MECHANISM_KINDS } from './config/schema.js';
 import { inputOf } from './host-console.js';
-
 import {
   checkOptions,
   GUEST_OPTIONS,
   type GuestOptions,
+  JOBS,
   layersOf,
   type OptionTypes,
   warnerOf,
 } from './options.js';
-import { type PoolProgress, runInParallel } from './pool.js';
+import { type Client, FRESH_THREAD_INSTRUCTIONS, Pool, type PoolProgress } from './pool.js';
 import { RESULT_FORMAT, type Result } from './result.js';
+import type { Job } from './run.js';
+import { withSpeedup } from './sample/estimate.js';
+import { sampleJobsOf } from './sample/plan.js';
+import type { SampledResult, TimedResult } from './sample/result.js';
+import { sampleInWorker } from './sample/schedule.js';
+import { SAMPLE, type SampleMethod, type SampleOptions, sampleSettingsOf } from './sample/settings.js';
+import { SharedInput } from './shared-input.js';
 import { type Workload, WorkloadLoader } from './workload.js';
 
 export interface CompareOptions extends GuestOptions {
@@ -31,20 +39,25 @@ export interface CompareOptions extends GuestOptions {
   onProgress?: (progress: PoolProgress) => void;
 }
 
+export interface SampledCompareOptions extends CompareOptions {
+  sample: SampleMethod | SampleOptions;
+}
+
 export type Point = Record<string, SettingValue>;
 
-export interface Comparison {
+export interface Comparison<Run = Result> {
   format: number;
   points: Point[];
   /** For each program in turn, a result for each point. */
-  runs: Result[];
+  runs: Run[];
 }
 
 const COMPARE_OPTIONS: OptionTypes = {
   programs: [z.array(z.string()), 'an array of names or paths'],
   vary: [z.record(z.string(), z.array(z.unknown()).min(1)), 'an object with a list of values for each key'],
   ...GUEST_OPTIONS,
-  jobs: [z.int().min(1), 'a whole number from 1 up'],
+  jobs: JOBS,
+  sample: SAMPLE,
 };
 const MAX_RUNS = 100_000;
 
@@ -90,9 +103,23 @@ export function pointLabel(point: Point): string {
     .join(' ');
 }
 
+/** A thread is replaced after a long run, since the next is likely to be long too. */
+function runWhole(pool: Pool, job: Job, config: MachineConfig, client: Client): Promise<Result> {
+  return pool.inTurn(async (lane) => {
+    const result = await pool.ask(lane, 'run', { job, config }, client);
+    if (result.warmup + result.instructions > FRESH_THREAD_INSTRUCTIONS) await lane.stop();
+    return result;
+  });
+}
+
 /** Checks every program and point before any of them runs. The guests' output is dropped. */
-export async function compare(options: CompareOptions): Promise<Comparison> {
+export function compare(options: SampledCompareOptions): Promise<Comparison<SampledResult>>;
+export function compare(options: CompareOptions): Promise<Comparison>;
+export async function compare(
+  options: CompareOptions & Partial<SampledCompareOptions>,
+): Promise<Comparison<TimedResult>> {
   checkOptions(options, COMPARE_OPTIONS);
+  const sampling = options.sample === undefined ? undefined : sampleSettingsOf(options.sample);
   const { jobs = availableParallelism(), onProgress } = options;
 
   if (!options.programs?.length) {
@@ -109,18 +136,47 @@ export async function compare(options: CompareOptions): Promise<Comparison> {
   const workloads: Workload[] = [];
   for (const given of options.programs) workloads.push(...(await loader.load(given)));
   checkSize(points.length * workloads.length);
-  const runs = workloads.flatMap((workload) =>
-    resolutions.map(({ config }, index) => ({
-      ...workload,
+  const samples =
+    sampling &&
+    sampleJobsOf(
+      workloads.map(({ job }) => job),
+      sampling,
+    );
+  const input = new SharedInput(inputOf(options.stdin));
+  const programs = workloads.map(({ job, stdin }) => {
+    const { name } = job.program;
+    const client: Client = {
+      label: name,
+      input: input.orFile(stdin),
+      warn: (message) => warn(`${name}: ${message}`),
+    };
+    const machines = resolutions.map(({ config }, index) => ({
       config,
-      label: `${workload.job.program.name} ${pointLabel(points[index])}`.trimEnd(),
-    })),
-  );
-  const results = await runInParallel(runs, {
-    jobs,
-    input: inputOf(options.stdin),
-    warn,
-    onProgress,
+      label: `${name} ${pointLabel(points[index])}`.trimEnd(),
+    }));
+    return { job, client, machines };
   });
-  return { format: RESULT_FORMAT, points, runs: results };
+
+  let finished = 0;
+  const report = (instructions: number): void =>
+    onProgress?.({ finished, runs: points.length * programs.length, instructions });
+  const runs = await Pool.serve<TimedResult[]>(jobs, report, async (pool) => {
+    if (samples) {
+      const byProgram = await pool.map([...programs.entries()], async ([index, { client, machines }]) => {
+        const results = await sampleInWorker(pool, samples[index], machines, client);
+        finished += results.length;
+        return results.map((result) => withSpeedup(result, results[0]));
+      });
+      return byProgram.flat();
+    }
+    const all = programs.flatMap(({ machines, ...program }) =>
+      machines.map((machine) => ({ ...program, ...machine })),
+    );
+    return pool.map(all, async ({ job, config, client, label }) => {
+      const result = await runWhole(pool, job, config, { ...client, label });
+      finished++;
+      return result;
+    });
+  });
+  return { format: RESULT_FORMAT, points, runs };
 }

@@ -3,6 +3,7 @@ import { SpeculaError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { Emulator } from '../isa/emulator.js';
 import { Marker, RESET_WORDS } from '../isa/m5ops.js';
+import type { Probe } from '../isa/translator/probe.js';
 import { Translator } from '../isa/translator/translator.js';
 import { Access } from '../mem/guest-memory.js';
 import type { Executable } from '../os/elf.js';
@@ -56,6 +57,11 @@ export class FastForward {
     private readonly report: ProgressHandler,
   ) {
     this.translator = new Translator(guest);
+  }
+
+  /** From now on the probe sees everything that runs. */
+  attach(probe: Probe): void {
+    this.translator.attach(probe);
   }
 
   /** Runs to what `--from` names. A fault on the way is still reported as one. */

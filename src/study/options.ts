@@ -48,8 +48,9 @@ export interface GuestOptions extends MachineOptions {
 /** What each option may be, and the same in words. */
 export type OptionTypes = Record<string, readonly [z.ZodType, string]>;
 
-const COUNT = [z.union([z.number(), z.string()]), 'a number, or text such as "100M"'] as const;
+export const COUNT = [z.union([z.number(), z.string()]), 'a number, or text such as "100M"'] as const;
 const FOLDER = [z.string(), "a folder's path"] as const;
+export const JOBS = [z.int().min(1), 'a whole number from 1 up'] as const;
 export const CALLBACK = [z.function(), 'a function'] as const;
 
 const MACHINE_OPTIONS: OptionTypes = {
@@ -110,20 +111,21 @@ export function startOf({ from, skip, restored }: Slice): { from: string | null;
   return { from: restored?.from ?? from ?? null, skip: (restored?.skip ?? 0) + skip };
 }
 
+export function readCount(flag: string, given: InstructionCount, min: number): number {
+  const count = parseCount(String(given));
+  if (count !== undefined && count >= min) return count;
+  throw new SpeculaError(
+    `--${flag} must be a whole number of instructions from ${min} up, such as 5000, 100M or 1e8, not "${given}".`,
+  );
+}
+
 export function sliceOf({ from, skip = 0, warmup = 0, limit }: GuestOptions): Slice {
   if (from?.trim() === '') throw new SpeculaError('--from is empty. Give a symbol, such as main, or m5:roi.');
-  const read = (name: string, given: InstructionCount, min: number): number => {
-    const count = parseCount(String(given));
-    if (count !== undefined && count >= min) return count;
-    throw new SpeculaError(
-      `--${name} must be a whole number of instructions from ${min} up, such as 5000, 100M or 1e8, not "${given}".`,
-    );
-  };
   return {
     from,
-    skip: read('skip', skip, 0),
-    warmup: read('warmup', warmup, 0),
-    limit: limit === undefined ? undefined : read('limit', limit, 1),
+    skip: readCount('skip', skip, 0),
+    warmup: readCount('warmup', warmup, 0),
+    limit: limit === undefined ? undefined : readCount('limit', limit, 1),
   };
 }
 

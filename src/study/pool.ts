@@ -2,12 +2,9 @@
 import { pathToFileURL } from 'node:url';
 import type { Piscina } from 'piscina';
 import { SpeculaError } from '../base/errors.js';
-import { readToEnd } from '../os/console.js';
-import type { Input } from './host-console.js';
 import { packagePath } from './package-files.js';
-import type { Result } from './result.js';
-import { sharedCopy } from './shared-bytes.js';
-import type { Outcome, Task } from './worker.js';
+import type { SharedInput } from './shared-input.js';
+import type { Answer, Outcome, Question, Task, TaskName } from './worker.js';
 
 export interface PoolProgress {
   finished: number;
@@ -16,17 +13,12 @@ export interface PoolProgress {
   instructions: number;
 }
 
-interface Run extends Pick<Task, 'job' | 'config' | 'stdin'> {
-  /** Names it in messages. */
+/** On whose behalf a task runs. */
+export interface Client {
+  /** Starts a refusal's message, unless it is empty. */
   readonly label: string;
-}
-
-interface PoolOptions {
-  readonly jobs: number;
-  /** The input of the runs that have none of their own. */
-  readonly input: Input;
+  readonly input: SharedInput;
   readonly warn: (message: string) => void;
-  readonly onProgress: ((progress: PoolProgress) => void) | undefined;
 }
 
 const PROGRESS_MILLISECONDS = 100;
@@ -34,25 +26,23 @@ const PROGRESS_MILLISECONDS = 100;
  * A thread's first simulation gets code specialised to it, and later ones get slower, general code.
  * From about this many instructions, that outweighs starting a thread and compiling again.
  */
-const FRESH_THREAD_INSTRUCTIONS = 8e6;
+export const FRESH_THREAD_INSTRUCTIONS = 8e6;
 
-/** One thread at a time, replaced after each long run, since the next is likely to be long too. */
-class Lane {
+/** One thread at a time, which starts when it is first needed. */
+export class Lane {
   private thread: Piscina<Task, Outcome> | undefined = undefined;
 
-  constructor(private readonly Pool: typeof Piscina) {}
+  constructor(private readonly Threads: typeof Piscina) {}
 
-  async run(task: Task): Promise<Outcome> {
-    this.thread ??= new this.Pool({
+  run(task: Task): Promise<Outcome> {
+    this.thread ??= new this.Threads({
       filename: pathToFileURL(packagePath('dist/study/worker.js')).href,
       minThreads: 1,
       maxThreads: 1,
       // Options of the parent, such as --input-type, can stop a worker from starting.
       execArgv: [],
     });
-    const outcome = await this.thread.run(task);
-    if (task.progress[0] - task.job.slice.skip > FRESH_THREAD_INSTRUCTIONS) await this.stop();
-    return outcome;
+    return this.thread.run(task);
   }
 
   async stop(): Promise<void> {
@@ -62,56 +52,104 @@ class Lane {
   }
 }
 
-/** Returns the results in the order of the runs. The first refusal stops them all. */
-export async function runInParallel(runs: readonly Run[], options: PoolOptions): Promise<Result[]> {
-  const { Piscina: Pool } = await import('piscina');
-  const lanes = Array.from({ length: Math.min(runs.length, options.jobs) }, () => new Lane(Pool));
-  const results: Result[] = [];
-  const completed = new Float64Array(new SharedArrayBuffer(8 * runs.length));
-  let started = 0;
-  let finished = 0;
-  // Input is read only if a guest asks for it, since an inherited pipe may never be closed.
-  let commonInput: Uint8Array | undefined;
+export class Pool {
+  private readonly lanes: Lane[] = [];
+  private readonly idle: Lane[] = [];
+  private readonly waiting: ((lane: Lane) => void)[] = [];
+  private busy = 0;
+  private isClosed = false;
+  private readonly running = new Set<Float64Array>();
+  private completed = 0;
 
-  const runOne = async (lane: Lane, index: number): Promise<Result> => {
-    const { job, config, label, stdin = commonInput } = runs[index];
-    const fileSize = runs[index].stdin?.length ?? options.input.fileSize;
-    const outcome = await lane.run({
-      job,
-      config,
-      stdin,
-      fileSize,
-      progress: completed.subarray(index, index + 1),
-    });
-    if ('refusal' in outcome) throw new SpeculaError(`${label}: ${outcome.refusal}`);
-    if ('needsInput' in outcome) {
-      commonInput ??= sharedCopy(readToEnd(options.input.read));
-      return runOne(lane, index);
-    }
-    for (const warning of outcome.warnings) options.warn(`${job.program.name}: ${warning}`);
-    finished++;
-    return outcome.result;
-  };
-  const work = async (lane: Lane): Promise<void> => {
-    while (started < runs.length) {
-      const index = started++;
-      results[index] = await runOne(lane, index);
-    }
-  };
+  private constructor(
+    private readonly Threads: typeof Piscina,
+    readonly jobs: number,
+  ) {}
 
-  const timer = setInterval(() => {
-    options.onProgress?.({
-      finished,
-      runs: runs.length,
-      instructions: completed.reduce((sum, count) => sum + count),
-    });
-  }, PROGRESS_MILLISECONDS);
-  try {
-    await Promise.all(lanes.map(work));
+  /** The threads end with `body`, so its first refusal stops them all. */
+  static async serve<T>(
+    jobs: number,
+    onProgress: (instructions: number) => void,
+    body: (pool: Pool) => Promise<T>,
+  ): Promise<T> {
+    const pool = new Pool((await import('piscina')).Piscina, jobs);
+    const timer = setInterval(() => onProgress(pool.instructions), PROGRESS_MILLISECONDS);
+    try {
+      return await body(pool);
+    } finally {
+      pool.isClosed = true;
+      clearInterval(timer);
+      await Promise.all(pool.lanes.map((lane) => lane.stop()));
+    }
+  }
+
+  /** Completed by all tasks together. */
+  get instructions(): number {
+    return [...this.running].reduce((sum, [count]) => sum + count, this.completed);
+  }
+
+  /** One beside those that take turns, for a thread that keeps something between tasks. */
+  newLane(): Lane {
+    this.lanes.push(new Lane(this.Threads));
+    return this.lanes[this.lanes.length - 1];
+  }
+
+  /** Waits until fewer than `jobs` are at work. Turns come in the order in which they were asked for. */
+  async inTurn<T>(body: (lane: Lane) => T | Promise<T>): Promise<T> {
+    const lane =
+      this.busy++ < this.jobs
+        ? (this.idle.pop() ?? this.newLane())
+        : await new Promise<Lane>((resolve) => this.waiting.push(resolve));
+    try {
+      return await body(lane);
+    } finally {
+      this.busy--;
+      const next = this.waiting.shift();
+      if (next) next(lane);
+      else this.idle.push(lane);
+    }
+  }
+
+  /** Returns the results in the order of the items, of which no more than `jobs` are in hand at once. */
+  async map<Item, T>(items: readonly Item[], body: (item: Item) => Promise<T>): Promise<T[]> {
+    const results: T[] = [];
+    let started = 0;
+    const work = async (): Promise<void> => {
+      while (started < items.length) {
+        const index = started++;
+        results[index] = await body(items[index]);
+      }
+    };
+    await Promise.all(Array.from({ length: Math.min(items.length, this.jobs) }, work));
     return results;
-  } finally {
-    started = runs.length;
-    clearInterval(timer);
-    await Promise.all(lanes.map((lane) => lane.stop()));
+  }
+
+  async ask<Name extends TaskName>(
+    lane: Lane,
+    name: Name,
+    question: Question<Name>,
+    client: Client,
+  ): Promise<Answer<Name>> {
+    if (this.isClosed) throw new Error('the pool has closed');
+    const { label, input, warn } = client;
+    const progress = new Float64Array(new SharedArrayBuffer(8));
+    this.running.add(progress);
+    const outcome = await lane.run({
+      name,
+      question,
+      stdin: input.bytes,
+      fileSize: input.fileSize,
+      progress,
+    });
+    this.running.delete(progress);
+    this.completed += progress[0];
+    if ('refusal' in outcome)
+      throw new SpeculaError(label ? `${label}: ${outcome.refusal}` : outcome.refusal);
+    if ('needsInput' in outcome) {
+      input.load();
+      return this.ask(lane, name, question, client);
+    }
+    for (const warning of outcome.warnings) warn(warning);
+    return outcome.answer as Answer<Name>;
   }
 }

@@ -10,6 +10,7 @@ import { Register } from '../isa/registers.js';
 import { WORKSPACE_BYTES } from '../mem/workspace.js';
 import { libraryFunctionAt } from '../os/process.js';
 import { functionAt } from '../os/symbols.js';
+import { observerLabels } from '../predict/observers.js';
 import { type Slice, startOf } from './options.js';
 import type { Program } from './program.js';
 
@@ -90,12 +91,14 @@ async function describeFault(emulator: Emulator, { file }: Program): Promise<Gue
 }
 
 /** The fields that say what was run and how it ended. */
+export type RunDescription = Omit<ExecutionResult, keyof FunctionalCounts | 'marked' | 'dumps' | 'host'>;
+
 export async function describeRun(
   emulator: Emulator,
   program: Program,
   args: readonly string[],
   slice: Slice,
-): Promise<Omit<ExecutionResult, keyof FunctionalCounts | 'marked' | 'dumps' | 'host'>> {
+): Promise<RunDescription> {
   return {
     format: RESULT_FORMAT,
     program: program.name,
@@ -105,6 +108,50 @@ export async function describeRun(
     limit: slice.limit ?? null,
     exitCode: emulator.exitCode ?? 0,
     fault: await describeFault(emulator, program),
+  };
+}
+
+/** The bits of each predictor. */
+export interface Storage extends Record<'dependence' | 'address' | 'value' | 'renaming', number> {
+  observers: number[];
+}
+
+/** The fields that the core has counted. */
+export function describeTiming(
+  statistics: Statistics,
+  storage: Storage,
+  config: MachineConfig,
+): Pick<Result, keyof Statistics | 'ipc'> {
+  const {
+    instructions,
+    cycles,
+    dependence,
+    address,
+    value,
+    renaming,
+    observers,
+    recovery,
+    caches,
+    tlbs,
+    ...rest
+  } = statistics;
+  return {
+    instructions,
+    cycles,
+    ipc: cycles === 0 ? 0 : instructions / cycles,
+    ...rest,
+    dependence: { ...dependence, storageBits: storage.dependence },
+    address: { ...address, storageBits: storage.address },
+    value: { ...value, storageBits: storage.value },
+    renaming: { ...renaming, storageBits: storage.renaming },
+    observers: observerLabels(config.observers).map((name, index) => ({
+      name,
+      ...observers[index],
+      storageBits: storage.observers[index],
+    })),
+    recovery,
+    caches,
+    tlbs,
   };
 }
 

@@ -13,13 +13,19 @@ import type { GuestFileOptions } from '../os/files/options.js';
 import { type Process, startProcess } from '../os/process.js';
 import { restoreProcess, type Snapshot } from '../os/snapshot.js';
 import { TOO_SHALLOW } from '../predict/guess/contract.js';
-import { observerLabels } from '../predict/observers.js';
 import { createLoadPredictors } from '../predict/registry.js';
 import { FastForward, hasResetMarker, type ProgressHandler } from './fast-forward.js';
 import type { HostConsole } from './host-console.js';
 import type { Slice } from './options.js';
 import type { Program } from './program.js';
-import { describeRun, type ExecutionResult, type FunctionalCounts, type Result } from './result.js';
+import {
+  describeRun,
+  describeTiming,
+  type ExecutionResult,
+  type FunctionalCounts,
+  type Result,
+  type Storage,
+} from './result.js';
 
 export interface Job {
   readonly program: Program;
@@ -31,7 +37,7 @@ export interface Job {
 }
 
 /** An empty measurement would pass for a result. A fault is still reported as one. */
-function checkReached(emulator: Emulator, { program }: Job, start: number): void {
+export function checkReached(emulator: Emulator, { program }: Job, start: number): void {
   if (emulator.exitCode === undefined || emulator.fault || emulator.instructions > start) return;
   throw new SpeculaError(
     `${program.name} ended, with status ${emulator.exitCode}, after ${emulator.instructions} instructions, so nothing is ` +
@@ -40,11 +46,12 @@ function checkReached(emulator: Emulator, { program }: Job, start: number): void
 }
 
 /** The fields that say what the guest's markers did, with a warning if the result may surprise. */
-function describeMarkers<Counts extends object>(
+export function describeMarkers<Counts extends object>(
   { dumps, isMarked, hasMissedRegion, hasDroppedRegion, hasSeenReset }: Measurement<Counts>,
   guest: Emulator,
   { program }: Job,
   console: HostConsole,
+  remedy = '--json has every dump',
 ): { marked: boolean; dumps: Counts[] } {
   if (guest.exitCode === undefined && !hasSeenReset && hasResetMarker(program.executable)) {
     console.warn(
@@ -55,13 +62,13 @@ function describeMarkers<Counts extends object>(
       "the guest's region of interest ended before the measurement began. Lower --skip or --warmup",
     );
   } else if (hasDroppedRegion) {
-    console.warn('the result covers only the last region that the guest marked; --json has every dump');
+    console.warn(`the result covers only the last region that the guest marked; ${remedy}`);
   }
   return { marked: isMarked, dumps };
 }
 
 /** A restored guest may have passed markers already. */
-function measurementOf<Counts extends object>(guest: Emulator): Measurement<Counts> {
+export function measurementOf<Counts extends object>(guest: Emulator): Measurement<Counts> {
   const measurement = new Measurement<Counts>();
   for (const marker of guest.pastMarkers) measurement.mark(marker);
   return measurement;
@@ -136,7 +143,7 @@ export async function runFunctional(
   return { ...(await describeRun(emulator, job.program, job.args, job.slice)), ...measured };
 }
 
-function storageOf({ dependence, guessers }: Pipeline) {
+export function storageOf({ dependence, guessers }: Pipeline): Storage {
   const bitsOf = (seat: Seat | undefined): number => seat?.predictor.storageBits ?? 0;
   return {
     dependence: dependence.storageBits,
@@ -147,7 +154,7 @@ function storageOf({ dependence, guessers }: Pipeline) {
   };
 }
 
-function warnOfShallowFrontEnd({ address, value, observers }: Statistics, console: HostConsole): void {
+export function warnOfShallowFrontEnd({ address, value, observers }: Statistics, console: HostConsole): void {
   if (![address, value, ...observers].some(({ events }) => events[TOO_SHALLOW] > 0)) return;
   console.warn(
     "this front end is too shallow for a predictor's look-ups or probes, so their answers come too late. " +
@@ -193,37 +200,9 @@ export async function runTimed(
     },
   );
 
-  const {
-    instructions,
-    cycles,
-    dependence,
-    address,
-    value,
-    renaming,
-    observers,
-    recovery,
-    caches,
-    tlbs,
-    ...rest
-  } = statistics;
   return {
     ...(await describeRun(emulator, job.program, job.args, slice)),
-    instructions,
-    cycles,
-    ipc: cycles === 0 ? 0 : instructions / cycles,
-    ...rest,
-    dependence: { ...dependence, storageBits: storage.dependence },
-    address: { ...address, storageBits: storage.address },
-    value: { ...value, storageBits: storage.value },
-    renaming: { ...renaming, storageBits: storage.renaming },
-    observers: observerLabels(config.observers).map((name, index) => ({
-      name,
-      ...observers[index],
-      storageBits: storage.observers[index],
-    })),
-    recovery,
-    caches,
-    tlbs,
+    ...describeTiming(statistics, storage, config),
     ...markers,
     config,
     host,

@@ -1,10 +1,28 @@
 /** The jobs behind `specula run` and `specula exec`. */
+
+import { availableParallelism } from 'node:os';
 import { z } from 'zod';
+import { SpeculaError } from '../base/errors.js';
 import { readerOf } from '../os/console.js';
 import { HostConsole, inputOf, type OutputHandler, passThrough } from './host-console.js';
-import { CALLBACK, checkOptions, GUEST_OPTIONS, type GuestOptions, machineOf, warnerOf } from './options.js';
+import {
+  CALLBACK,
+  checkOptions,
+  GUEST_OPTIONS,
+  type GuestOptions,
+  JOBS,
+  machineOf,
+  type OptionTypes,
+  warnerOf,
+} from './options.js';
+import { Pool } from './pool.js';
 import type { ExecutionResult, Result } from './result.js';
 import { runFunctional, runTimed } from './run.js';
+import { sampleJobsOf } from './sample/plan.js';
+import type { SampledResult, TimedResult } from './sample/result.js';
+import { sampleHere } from './sample/schedule.js';
+import { SAMPLE, type SampleMethod, type SampleOptions, sampleSettingsOf } from './sample/settings.js';
+import { SharedInput } from './shared-input.js';
 import { WorkloadLoader } from './workload.js';
 
 export interface RunOptions extends GuestOptions {
@@ -16,31 +34,74 @@ export interface RunOptions extends GuestOptions {
   onProgress?: (progress: { instructions: number }) => void;
 }
 
+export interface SampledRunOptions extends RunOptions {
+  sample: SampleMethod | SampleOptions;
+  /** Intervals at a time, in worker threads. The default is one for each core. */
+  jobs?: number;
+}
+
+const RUN_OPTIONS: OptionTypes = {
+  program: [z.string(), 'a name or a path'],
+  ...GUEST_OPTIONS,
+  onOutput: CALLBACK,
+};
+
 /** Checks everything, the cheap things first, before any guest runs. */
 async function prepare(command: 'run' | 'exec', options: RunOptions) {
-  checkOptions(options, { program: [z.string(), 'a name or a path'], ...GUEST_OPTIONS, onOutput: CALLBACK });
   const warn = warnerOf(options);
   const loader = new WorkloadLoader(command, options, warn);
   const config = machineOf(options);
   const [{ job, stdin }] = await loader.load(options.program);
-  const input = stdin ? { read: readerOf(stdin), fileSize: stdin.length } : inputOf(options.stdin);
-  const console = new HostConsole(input, options.onOutput ?? passThrough, warn);
   return {
     job,
     config,
-    console,
+    warn,
+    stdin,
+    onOutput: options.onOutput ?? passThrough,
     onProgress: (instructions: number) => options.onProgress?.({ instructions }),
   };
 }
 
-/** Runs a program on the out-of-order core, in this thread. A guest's fault is a result, not an error. */
-export async function simulate(options: RunOptions): Promise<Result> {
-  const { job, config, console, onProgress } = await prepare('run', options);
-  return runTimed(job, config, console, onProgress);
+function consoleOf(
+  { stdin, onOutput, warn }: Awaited<ReturnType<typeof prepare>>,
+  options: RunOptions,
+): HostConsole {
+  const input = stdin ? { read: readerOf(stdin), fileSize: stdin.length } : inputOf(options.stdin);
+  return new HostConsole(input, onOutput, warn);
+}
+
+async function simulateSampled(options: SampledRunOptions): Promise<SampledResult> {
+  const settings = sampleSettingsOf(options.sample);
+  const { job, config, warn, stdin, onOutput, onProgress } = await prepare('run', options);
+  const [sample] = sampleJobsOf([job], settings);
+  const client = { label: '', input: new SharedInput(inputOf(options.stdin)).orFile(stdin), warn };
+  let here = 0;
+  return Pool.serve(
+    options.jobs ?? availableParallelism(),
+    (instructions) => onProgress(here + instructions),
+    (pool) =>
+      sampleHere(pool, sample, config, client, onOutput, (instructions) => {
+        here = instructions;
+        onProgress(here + pool.instructions);
+      }),
+  );
+}
+
+/** Runs a program on the out-of-order core, in this thread unless it is sampled. A guest's fault is a result, not an error. */
+export function simulate(options: SampledRunOptions): Promise<SampledResult>;
+export function simulate(options: RunOptions): Promise<Result>;
+export async function simulate(options: RunOptions & Partial<SampledRunOptions>): Promise<TimedResult> {
+  checkOptions(options, { ...RUN_OPTIONS, sample: SAMPLE, jobs: JOBS });
+  if (options.sample !== undefined) return simulateSampled({ ...options, sample: options.sample });
+  if (options.jobs !== undefined)
+    throw new SpeculaError('a run has one thread unless it is sampled. Drop --jobs, or add --sample.');
+  const run = await prepare('run', options);
+  return runTimed(run.job, run.config, consoleOf(run, options), run.onProgress);
 }
 
 /** Runs a program on the emulator alone, with no timing. */
 export async function execute(options: RunOptions): Promise<ExecutionResult> {
-  const { job, console, onProgress } = await prepare('exec', options);
-  return runFunctional(job, console, onProgress);
+  checkOptions(options, RUN_OPTIONS);
+  const run = await prepare('exec', options);
+  return runFunctional(run.job, consoleOf(run, options), run.onProgress);
 }

@@ -1,14 +1,50 @@
-/** One run of a comparison, in a worker thread. */
+/** What a worker thread can be asked to do. */
 import { SpeculaError } from '../base/errors.js';
+import type { Core } from '../core/core.js';
 import type { MachineConfig } from '../core/settings.js';
 import { readerOf } from '../os/console.js';
+import type { ProgressHandler } from './fast-forward.js';
 import { HostConsole } from './host-console.js';
-import type { Result } from './result.js';
 import { type Job, runTimed } from './run.js';
+import { type IntervalJob, runInterval } from './sample/interval.js';
+import { planSample, type SampleJob } from './sample/plan.js';
+import { Scout } from './sample/scout.js';
+
+interface Host {
+  /** Each starts at the beginning of the input, and drops the output. */
+  newConsole(): HostConsole;
+  readonly report: ProgressHandler;
+}
+
+/** If no core were alive between two runs, V8 would drop its classes and all their compiled code. */
+const kept = new Array<unknown>(1);
+const keep = (core: Core): unknown => kept.fill(core);
+/** A thread that has planned a sample stays with that program. */
+let scout: Scout | undefined;
+
+const TASKS = {
+  run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report }: Host) =>
+    runTimed(job, config, newConsole(), report, keep),
+  async plan(sample: SampleJob, { newConsole, report }: Host) {
+    const plan = await planSample(sample, newConsole(), report);
+    scout = new Scout(sample.job, plan, newConsole());
+    return plan;
+  },
+  nextStart(_: undefined, { report }: Host) {
+    if (!scout) throw new Error('no sample has been planned in this thread');
+    return scout.next(report);
+  },
+  interval: (interval: IntervalJob, { newConsole, report }: Host) =>
+    runInterval(interval, newConsole(), report, keep),
+};
+
+export type TaskName = keyof typeof TASKS;
+export type Question<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
+export type Answer<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
 
 export interface Task {
-  readonly job: Job;
-  readonly config: MachineConfig;
+  readonly name: TaskName;
+  readonly question: unknown;
   /** Undefined until some guest has asked for input. */
   readonly stdin: Uint8Array | undefined;
   /** Defined if the input is a regular file. */
@@ -18,10 +54,7 @@ export interface Task {
 }
 
 /** An error's class does not survive the trip between threads, so refusals travel as data. */
-export type Outcome = { result: Result; warnings: string[] } | { refusal: string } | { needsInput: true };
-
-/** If no core were alive between two runs, V8 would drop its classes and all their compiled code. */
-const kept = new Array<unknown>(1);
+export type Outcome = { answer: unknown; warnings: string[] } | { refusal: string } | { needsInput: true };
 
 class NeedsInput extends Error {}
 
@@ -29,22 +62,19 @@ function refuseToRead(): never {
   throw new NeedsInput();
 }
 
-export default async function runTask({ job, config, stdin, fileSize, progress }: Task): Promise<Outcome> {
+export default async function runTask({ name, question, stdin, fileSize, progress }: Task): Promise<Outcome> {
   const warnings = new Set<string>();
-  const console = new HostConsole(
-    { read: stdin ? readerOf(stdin) : refuseToRead, fileSize },
-    () => {},
-    (message) => warnings.add(message),
-  );
+  const host: Host = {
+    newConsole: () =>
+      new HostConsole(
+        { read: stdin ? readerOf(stdin) : refuseToRead, fileSize },
+        () => {},
+        (message) => warnings.add(message),
+      ),
+    report: (instructions) => progress.fill(instructions),
+  };
   try {
-    const result = await runTimed(
-      job,
-      config,
-      console,
-      (instructions) => progress.fill(instructions),
-      (core) => kept.fill(core),
-    );
-    return { result, warnings: [...warnings] };
+    return { answer: await TASKS[name](question as never, host), warnings: [...warnings] };
   } catch (error) {
     if (error instanceof NeedsInput) return { needsInput: true };
     if (error instanceof SpeculaError) return { refusal: error.message };

@@ -16,6 +16,8 @@ export interface Workload {
 }
 
 type Command = 'run' | 'exec' | 'compare' | 'checkpoint';
+/** A sampled guest runs many times, so its files are private, and it is not held to a suite's slice. */
+type LoaderOptions = GuestOptions & { readonly sample?: unknown };
 
 function readInput(path: string): Uint8Array {
   try {
@@ -33,7 +35,7 @@ export class WorkloadLoader {
   /** The options are checked here, so that a suite is never blamed for them. */
   constructor(
     private readonly command: Command,
-    private readonly options: GuestOptions,
+    private readonly options: LoaderOptions,
     private readonly warn: (message: string) => void,
   ) {
     sliceOf(options);
@@ -94,7 +96,7 @@ export class WorkloadLoader {
   /** The caller's options win over the member's, one by one. */
   private async loadMember(member: Member): Promise<Workload> {
     const { options } = this;
-    const slice: Partial<Member> = this.command === 'exec' ? {} : member;
+    const slice: Partial<Member> = this.command === 'exec' || options.sample ? {} : member;
     const start = options.restore === undefined ? slice : {};
     const job = await this.jobOf(member.program, {
       args: options.args?.length ? options.args : member.args,
@@ -114,7 +116,8 @@ export class WorkloadLoader {
   }
 
   private async jobOf(given: string, options: GuestOptions): Promise<Job> {
-    const files = guestFilesOf(options, ['compare', 'checkpoint'].includes(this.command));
+    const isPrivate = ['compare', 'checkpoint'].includes(this.command) || this.options.sample !== undefined;
+    const files = guestFilesOf(options, isPrivate);
     const program = await loadProgram(given, this.warn);
     // An unknown symbol must not wait for the runs before it.
     startingPc(program, options.from);

@@ -113,7 +113,8 @@ it('counts stay exact when the cycle count passes 2^32', async () => {
       },
     );
   const [early, late] = [await run(0), await run(2 ** 32 - 50_000)];
-  expect({ ...late, cycles: late.cycles - (2 ** 32 - 50_000) }).toEqual({ ...early });
+  expect(late.cycles).toBeGreaterThan(100_000);
+  expect(late).toEqual(early);
 });
 
 it('compare gives what separate runs give, in table order, on any number of threads', async () => {

@@ -1,18 +1,19 @@
 import { SpeculaError } from '../../base/errors.js';
 import { comparisonCaveats, comparisonTable } from '../../report/comparison.js';
-import { compare } from '../../study/compare.js';
+import { type CompareOptions, type Comparison, compare } from '../../study/compare.js';
+import type { TimedResult } from '../../study/sample/result.js';
 import {
   type Command,
   every,
   type Flags,
   guestOptions,
   jsonOutput,
-  latest,
   millions,
   RUN_FLAGS,
   splitAssignment,
   text,
 } from '../options.js';
+import { numberOf, SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
 
 function varied(flags: Flags): Record<string, string[]> {
   const vary = new Map<string, string[]>();
@@ -38,24 +39,28 @@ export const compareCommand: Command = {
     ),
     jobs: text('Runs at a time; the default is one for each core', 'Comparison:'),
     ...RUN_FLAGS,
+    ...SAMPLE_FLAGS,
   },
   example: 'specula compare lzw lisp --vary value=none,stride,hybrid --vary recovery=squash,reissue',
   async run(flags, channels) {
     const { terminal, log } = channels;
     const programs = every(flags, 'programs');
 
-    const jobs = latest(flags, 'jobs');
+    const sample = sampleOptions(flags);
     const vary = varied(flags);
     const output = jsonOutput(flags, programs, vary.machine);
     log.write('info', `comparing on ${programs.join(', ')}`, { programs, vary });
-    const comparison = await compare({
+    const options: CompareOptions = {
       ...guestOptions(flags, channels),
       programs,
       vary,
-      jobs: jobs === undefined ? undefined : Number(jobs),
+      jobs: numberOf(flags, 'jobs'),
       onProgress: ({ finished, runs, instructions }) =>
         terminal.progress(() => `${finished} of ${runs} runs done, ${millions(instructions)}`),
-    });
+    };
+    const comparison: Comparison<TimedResult> = await (sample
+      ? compare({ ...options, sample })
+      : compare(options));
 
     terminal.clearProgress();
     // The file goes first, so that a reader who closes the pipe early does not cost the results.

@@ -1,10 +1,12 @@
 import { executionSummary, timingSummary } from '../../report/summary.js';
 import { type ExecutionResult, faultMessage } from '../../study/result.js';
+import type { TimedResult } from '../../study/sample/result.js';
 import { execute, type RunOptions, simulate } from '../../study/simulate.js';
-import { type Command, guestOptions, jsonOutput, millions, RUN_FLAGS } from '../options.js';
+import { type Command, type Flags, guestOptions, jsonOutput, millions, RUN_FLAGS, text } from '../options.js';
+import { numberOf, SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
 
-function runner<R extends ExecutionResult>(
-  job: (options: RunOptions) => Promise<R>,
+function runner<R extends Omit<ExecutionResult, 'dumps'>>(
+  job: (options: RunOptions, flags: Flags) => Promise<R>,
   summarize: (result: R) => string,
 ): Command['run'] {
   return async (flags, channels) => {
@@ -13,19 +15,28 @@ function runner<R extends ExecutionResult>(
     const output = jsonOutput(flags, [program]);
     const options = guestOptions(flags, channels);
     log.write('info', `running ${program}`, { program, machine: options.machine, set: options.set });
-    const result = await job({
-      ...options,
-      program,
-      // JSON on stdout must stand alone there.
-      onOutput: (stream, data) => terminal.guestOutput(output?.isStdout ? 'stderr' : stream, data),
-      onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
-    });
+    const result = await job(
+      {
+        ...options,
+        program,
+        // JSON on stdout must stand alone there.
+        onOutput: (stream, data) => terminal.guestOutput(output?.isStdout ? 'stderr' : stream, data),
+        onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
+      },
+      flags,
+    );
     log.write('info', `${program} has finished`, { instructions: result.instructions, ...result.host });
     if (result.fault) log.write('error', faultMessage(result.fault), { fault: result.fault });
     else terminal.say(summarize(result));
     output?.writeJson(result);
     return result.exitCode;
   };
+}
+
+function simulateAsFlagged(options: RunOptions, flags: Flags): Promise<TimedResult> {
+  const sample = sampleOptions(flags);
+  const threaded = { ...options, jobs: numberOf(flags, 'jobs') };
+  return sample ? simulate({ ...threaded, sample }) : simulate(threaded);
 }
 
 const positional = [
@@ -37,9 +48,13 @@ export const runCommand: Command = {
   usage: 'run <program>',
   description: 'Simulate a program on the out-of-order core',
   positional,
-  flags: RUN_FLAGS,
+  flags: {
+    ...RUN_FLAGS,
+    ...SAMPLE_FLAGS,
+    jobs: text('Intervals at a time; the default is one for each core', 'Sampling:'),
+  },
   example: 'specula run lisp --value hybrid --recovery reissue -- 20',
-  run: runner(simulate, timingSummary),
+  run: runner(simulateAsFlagged, timingSummary),
 };
 
 export const execCommand: Command = {

@@ -33,6 +33,7 @@ export class Commit {
   ) {
     this.checksGuesses = pipeline.config.speculation.verify === 'commit';
     this.width = pipeline.config.core.commitWidth;
+    this.lastCommitAt = pipeline.clock.now;
     this.judge = new DependenceJudge(pipeline);
   }
 

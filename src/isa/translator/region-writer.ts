@@ -12,6 +12,7 @@ import { Assembler, functionBody } from './assembler.js';
 import { InstructionWriter } from './instruction-writer.js';
 import { Locals, type RegisterSet } from './locals.js';
 import { Op, Type } from './opcodes.js';
+import type { Probe } from './probe.js';
 import { type Block, isFlagAccess, type Region } from './region.js';
 import { tallyOf } from './tally.js';
 
@@ -19,7 +20,7 @@ import { tallyOf } from './tally.js';
  * Notes a place where translated code gives up, before an instruction that may fault, with a tally
  * that it has not added yet. Returns an odd number, which stands for the place as no PC can.
  */
-export type NoteExit = (pc: number, tally: number) => number;
+export type NoteExit = (pc: number, tally: number, block: Block) => number;
 
 /** What a branch to an open construct reaches: the head of a loop, or the block that follows. */
 type Label = { readonly block: Block; readonly isLoop: boolean } | undefined;
@@ -33,12 +34,16 @@ export class RegionWriter {
   /** The open constructs, outermost first, within the one that all exits leave. */
   private readonly labels: Label[] = [];
   private readonly cachedAtJoin = new Map<Block, RegisterSet>();
+  /** The block whose instructions are being written. */
+  private block: Block;
 
   constructor(
     private readonly region: Region,
     private readonly workspace: number,
     private readonly noteExit: NoteExit,
+    private readonly probe?: Probe,
   ) {
+    this.block = region.entry;
     this.locals = new Locals(code, workspace);
     this.instructions = new InstructionWriter(code, this.locals, workspace);
     this.counter = this.locals.named('counter', Type.I64);
@@ -90,6 +95,8 @@ export class RegionWriter {
     const { locals, instructions } = this;
     const groups = groupAccesses(block.instructions);
     let tally = tallyBefore;
+    this.block = block;
+    this.probe?.writeBlock(code, block);
     for (const [index, instruction] of block.instructions.entries()) {
       const { kind, rd } = instruction;
       const group = groups[index];
@@ -114,6 +121,7 @@ export class RegionWriter {
     const { kind, sourceA, rd, immediateB } = instruction;
     const start = this.locals.named(sourceA, Type.I32);
     if (instruction === group.first) this.checkAccesses(group, start, tally);
+    this.probe?.writeAccess?.(code, instruction, start, immediateB - group.start);
     code.indexed(Op.LocalGet, start);
     this.instructions.write(instruction, immediateB - group.start);
     if (kind === Kind.Load) this.locals.pop(rd);
@@ -149,7 +157,7 @@ export class RegionWriter {
     const address = locals.named('address', Type.I64);
     locals.fetch(sourceA);
     locals.save();
-    code.i32(this.noteExit(pc, tally));
+    code.i32(this.noteExit(pc, tally, this.block));
     locals.push(sourceA);
     if (offset !== 0) code.i64(offset).op(Op.I64Add);
     code.indexed(Op.LocalTee, address);

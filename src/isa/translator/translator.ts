@@ -5,8 +5,9 @@ import { Effect, type Emulator } from '../emulator.js';
 import { Marker } from '../m5ops.js';
 import { Register } from '../registers.js';
 import { Dispatcher } from './dispatcher.js';
+import type { Probe } from './probe.js';
 import { isTranslatable, REGION_LIMIT, Region } from './region.js';
-import { RegionWriter } from './region-writer.js';
+import { type NoteExit, RegionWriter } from './region-writer.js';
 import { addTally, MOST_COUNTED, TallyCell } from './tally.js';
 
 /** When code is worth translating. */
@@ -28,6 +29,9 @@ const NOWHERE = 1;
 const TRANSLATED = 1 << 30;
 const LONGEST_BLOCK = 64;
 
+const from = (block: Instruction[], first: number): Instruction[] =>
+  block.slice(block.findIndex(({ pc }) => pc === first));
+
 /**
  * Runs a hart fast: it interprets a block at a time, and turns what is hot into WebAssembly. That code
  * leaves every fault, system instruction and exact stop to the interpreter.
@@ -37,9 +41,13 @@ export class Translator {
   translatedInstructions = 0;
   private dispatcher: Dispatcher | undefined = undefined;
   private readonly tally: TallyCell;
-  private readonly discarded = new Effect();
+  private probe: Probe | undefined = undefined;
+  /** Without a probe, each effect goes over the last. */
+  private effects = new Effect();
   private readonly exitPcs: number[] = [];
   private readonly exitTallies: number[] = [];
+  /** For a probe: the instructions of the block that each exit is in. */
+  private readonly exitBlocks: Instruction[][] = [];
   private readonly starts: Instruction[] = [];
   private waiting: Instruction[] = [];
   private interpreted = 0;
@@ -52,6 +60,13 @@ export class Translator {
   ) {
     this.tally = new TallyCell(hart.memory.cells(Workspace.Counts, 2));
     this.generation = hart.code.generation;
+  }
+
+  /** From now on the probe sees everything that runs. What has been translated is dropped. */
+  attach(probe: Probe): void {
+    this.probe = probe;
+    this.effects = Effect.chain(LONGEST_BLOCK);
+    this.hart.code.flush();
   }
 
   /**
@@ -73,7 +88,8 @@ export class Translator {
       hasJustLeft = first.heat === TRANSLATED && budget > 0 && !hasJustLeft;
       if (hasJustLeft) this.enter(budget);
       else if (!this.interpret(first, left)) {
-        hart.stepAlone(hart.instructions);
+        const alone = this.probe && hart.code.at(hart.pc);
+        if (hart.stepAlone(hart.instructions) && alone) this.probe?.onInterpreted(alone, 1);
         if (hart.marker !== Marker.None) return hart.marker;
       }
     }
@@ -89,6 +105,7 @@ export class Translator {
     if (stop & 1) addTally(hart, this.exitTallies[stop >> 1]);
     hart.pc = stop & 1 ? this.exitPcs[stop >> 1] : stop;
     this.translatedInstructions += hart.instructions - before;
+    if (stop & 1) this.probe?.onAbandoned?.(from(this.exitBlocks[stop >> 1], hart.pc));
   }
 
   /** Runs a block, or part of one. Returns false if it has come to an instruction that must run alone. */
@@ -104,7 +121,9 @@ export class Translator {
     const mayHoldStop = (this.stopAt - first.pc) >>> 0 < 4 * first.blockLength;
     const length = mayHoldStop ? 1 : Math.min(first.blockLength, left);
     this.interpreted += length;
-    return hart.runPlain(this.discarded, length) === length;
+    const done = hart.runPlain(this.effects, length);
+    this.probe?.onInterpreted(first, done, this.effects);
+    return done === length;
   }
 
   private measure(first: Instruction): number {
@@ -115,7 +134,7 @@ export class Translator {
   }
 
   private translate(): void {
-    const { hart, waiting, stopAt, policy } = this;
+    const { hart, waiting, stopAt, policy, probe } = this;
     this.dispatcher ??= new Dispatcher(hart.memory, (pc) => this.callOut(pc));
     if (!this.dispatcher.hasRoomFor(waiting.length)) {
       hart.code.flush();
@@ -125,7 +144,8 @@ export class Translator {
       stopAt,
       admits: ({ heat, copies }: Instruction) => heat >= policy.warm && copies < policy.copies,
     };
-    const noteExit = (pc: number, tally: number): number => {
+    const noteExit: NoteExit = (pc, tally, block) => {
+      if (probe) this.exitBlocks.push(block.instructions);
       this.exitTallies.push(tally);
       return 2 * this.exitPcs.push(pc) - 1;
     };
@@ -138,7 +158,7 @@ export class Translator {
         continue;
       }
       const region = new Region(hart.code, first.pc, rules);
-      bodies.set(first.pc, new RegionWriter(region, hart.memory.workspace, noteExit).write());
+      bodies.set(first.pc, new RegionWriter(region, hart.memory.workspace, noteExit, probe).write());
       for (const { instructions } of region.blocks.values()) {
         covered.add(instructions[0]);
         instructions[0].copies++;
@@ -164,6 +184,7 @@ export class Translator {
   private forget(): void {
     for (const first of [...this.starts, ...this.waiting]) first.heat = 0;
     this.starts.length = this.waiting.length = this.exitPcs.length = this.exitTallies.length = 0;
+    this.exitBlocks.length = 0;
     this.dispatcher?.clear();
     this.generation = this.hart.code.generation;
   }

@@ -1,0 +1,69 @@
+/** One interval on one machine. */
+import { SpeculaError } from '../../base/errors.js';
+import { Core } from '../../core/core.js';
+import { Measurement } from '../../core/measurement.js';
+import type { MachineConfig } from '../../core/settings.js';
+import { difference, type Statistics, snapshot } from '../../core/statistics.js';
+import { createLoadPredictors } from '../../predict/registry.js';
+import type { ProgressHandler } from '../fast-forward.js';
+import type { HostConsole } from '../host-console.js';
+import type { Storage } from '../result.js';
+import { type Job, storageOf, warnOfShallowFrontEnd, withGuest } from '../run.js';
+import type { PlannedInterval } from './plan.js';
+import type { Start } from './scout.js';
+
+export interface IntervalJob {
+  readonly job: Job;
+  readonly config: MachineConfig;
+  readonly start: Start;
+  readonly planned: PlannedInterval;
+  readonly length: number;
+}
+
+export interface IntervalResult {
+  readonly statistics: Statistics;
+  readonly storage: Storage;
+  readonly seconds: number;
+}
+
+/** A guest that prints its cycles may take a few instructions fewer to print others. */
+const LEAST_COMPLETED = 0.99;
+
+/** The plan has taken account of the guest's markers. */
+class UnmarkedMeasurement extends Measurement<Statistics> {
+  override mark(): boolean {
+    return false;
+  }
+}
+
+export function runInterval(
+  { job, config, start, planned, length }: IntervalJob,
+  console: HostConsole,
+  onProgress: ProgressHandler,
+  onStart: (core: Core) => void,
+): IntervalResult {
+  const startedAt = performance.now();
+  const [, measured] = withGuest(
+    { ...job, snapshot: start.snapshot },
+    console,
+    onProgress,
+    (guest, report) => {
+      const warming = { recentLines: start.recentLines, instructions: planned.functionalWarmup };
+      const core = new Core(config, guest, (context) => createLoadPredictors(config, context), warming);
+      onStart(core);
+      const atStart = snapshot(core.pipeline, 0);
+      const statistics =
+        length === 0
+          ? difference(atStart, atStart)
+          : core.run({ warmup: planned.warmup, limit: length }, report, new UnmarkedMeasurement());
+      if (!statistics || statistics.instructions < LEAST_COMPLETED * length) {
+        throw new SpeculaError(
+          `${job.program.name} ended sooner on the core than on the emulator, as a program that reads the cycle counter may. Run it without --sample.`,
+        );
+      }
+      warnOfShallowFrontEnd(statistics, console);
+      return { statistics, storage: storageOf(core.pipeline) };
+    },
+  );
+  return { ...measured, seconds: (performance.now() - startedAt) / 1000 };
+}

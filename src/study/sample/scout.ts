@@ -1,0 +1,87 @@
+/** The second pass: runs the guest again, and stops where each interval's warm-up begins. */
+import { SpeculaError } from '../../base/errors.js';
+import { LineRecorder } from '../../isa/translator/line-recorder.js';
+import { RecentLines } from '../../mem/recent-lines.js';
+import type { Process } from '../../os/process.js';
+import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
+import { FastForward, type ProgressHandler } from '../fast-forward.js';
+import type { HostConsole } from '../host-console.js';
+import { type Job, startGuest } from '../run.js';
+import type { Plan } from './plan.js';
+
+/** What an interval starts from, on any machine. */
+export interface Start {
+  readonly snapshot: Snapshot;
+  readonly recentLines: Int32Array;
+  readonly seconds: number;
+}
+
+/** Lines that are drained together have no order, so drains come closer as a stop does. */
+const DRAINS_PER_DISTANCE = 4;
+const SHORTEST_DRAIN = 1e6;
+const LONGEST_DRAIN = 100e6;
+
+export class Scout {
+  private readonly guest: Process;
+  private readonly forward: FastForward;
+  private readonly lines = new RecentLines();
+  private recorder: LineRecorder | undefined = undefined;
+  private latest: Snapshot | undefined = undefined;
+  private stops = 0;
+  private isClosed = false;
+  private report: ProgressHandler = () => {};
+
+  constructor(
+    private readonly job: Job,
+    private readonly plan: Plan,
+    console: HostConsole,
+  ) {
+    this.guest = startGuest(job, console);
+    this.forward = new FastForward(
+      this.guest,
+      () => {},
+      (instructions) => this.report(instructions),
+    );
+  }
+
+  /** For each of the plan's intervals in turn. `report` gets the instructions since the last. */
+  next(report: ProgressHandler): Start {
+    const startedAt = performance.now();
+    const { guest, plan } = this;
+    const { start, warmup, functionalWarmup } = plan.intervals[this.stops++];
+    const before = guest.instructions;
+    this.report = (instructions) => report(instructions - before);
+    this.runTo(start - warmup - functionalWarmup);
+    const snapshot = takeSnapshot(guest, this.latest);
+    this.latest = snapshot;
+    if (this.stops === plan.intervals.length) this.close();
+    return { snapshot, recentLines: this.lines.list(), seconds: (performance.now() - startedAt) / 1000 };
+  }
+
+  close(): void {
+    if (!this.isClosed) this.guest.close();
+    this.isClosed = true;
+  }
+
+  private runTo(stop: number): void {
+    const { guest, forward } = this;
+    if (!this.recorder) {
+      forward.until(() => this.plan.span.coldAt);
+      this.recorder = new LineRecorder(guest);
+      forward.attach(this.recorder);
+    }
+    while (guest.instructions < stop && guest.exitCode === undefined) {
+      const step = Math.ceil((stop - guest.instructions) / DRAINS_PER_DISTANCE);
+      const end = Math.min(
+        stop,
+        guest.instructions + Math.min(Math.max(step, SHORTEST_DRAIN), LONGEST_DRAIN),
+      );
+      forward.until(() => end);
+      this.recorder.drainInto(this.lines);
+    }
+    if (guest.exitCode === undefined) return;
+    throw new SpeculaError(
+      `${this.job.program.name} ended after ${guest.instructions} instructions, sooner than when it was first run. See that nothing changes its files while it is sampled.`,
+    );
+  }
+}

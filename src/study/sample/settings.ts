@@ -1,0 +1,94 @@
+/** The library's `sample` option, and its checks. */
+import { z } from 'zod';
+import { SpeculaError } from '../../base/errors.js';
+import { didYouMean, unknownName } from '../../base/suggest.js';
+import { COUNT, type InstructionCount, type OptionTypes, readCount } from '../options.js';
+import { LONGEST_INTERVAL } from './defaults.js';
+
+const METHODS = ['simpoint', 'periodic'] as const;
+export type SampleMethod = (typeof METHODS)[number];
+
+/** Whatever is left out is chosen to suit the program's length. */
+export interface SampleOptions {
+  method: SampleMethod;
+  /** The instructions in each interval. */
+  interval?: InstructionCount;
+  /** The intervals to simulate: for `simpoint`, at most. */
+  count?: number;
+  /** Before each interval: instructions on the core, and before those, instructions of functional warming. */
+  warmup?: InstructionCount;
+  functionalWarmup?: InstructionCount;
+  seed?: number;
+  /** `simpoint`: a prefix for the `.bb`, `.simpoints` and `.weights` files, or a folder for each program's. */
+  save?: string;
+  /** `simpoint`: the same, to read in place of profiling; or a `.bb` file to cluster. */
+  load?: string;
+}
+
+export interface SampleSettings extends SampleOptions {
+  readonly interval?: number;
+  readonly warmup?: number;
+  readonly functionalWarmup?: number;
+  readonly seed: number;
+}
+
+export const SAMPLE = [
+  z.union([z.string(), z.looseObject({})]),
+  '"simpoint", "periodic" or an object such as { method: "simpoint", interval: "10M" }',
+] as const;
+
+const MOST_SAMPLED = 100_000;
+const PATH = [z.string().min(1), 'a path'] as const;
+const FIELDS: OptionTypes = {
+  method: [z.string(), METHODS.join(' or ')],
+  interval: COUNT,
+  count: [z.int().min(1).max(MOST_SAMPLED), `a whole number from 1 to ${MOST_SAMPLED}`],
+  warmup: COUNT,
+  functionalWarmup: COUNT,
+  seed: [
+    z
+      .int()
+      .min(0)
+      .max(2 ** 31 - 1),
+    `a whole number from 0 to ${2 ** 31 - 1}`,
+  ],
+  save: PATH,
+  load: PATH,
+};
+
+const flagOf = (field: string): string =>
+  `sample-${field.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+
+function checkFields(options: SampleOptions): void {
+  const names = Object.keys(FIELDS);
+  for (const [name, value] of Object.entries(options)) {
+    if (!names.includes(name)) {
+      throw new SpeculaError(
+        `"sample" has no option "${name}".${didYouMean(name, names)} Its options are: ${names.join(', ')}.`,
+      );
+    }
+    const [schema, description] = FIELDS[name];
+    if (!schema.optional().safeParse(value).success)
+      throw new SpeculaError(`--${flagOf(name)} must be ${description}.`);
+  }
+}
+
+export function sampleSettingsOf(given: SampleMethod | SampleOptions): SampleSettings {
+  const options = typeof given === 'string' ? { method: given } : given;
+  checkFields(options);
+  const { method, count, seed = 0, save, load } = options;
+  if (!METHODS.includes(method)) throw new SpeculaError(unknownName('way to sample', method ?? '', METHODS));
+  const read = (field: 'interval' | 'warmup' | 'functionalWarmup', min: number): number | undefined =>
+    options[field] === undefined ? undefined : readCount(flagOf(field), options[field], min);
+  const interval = read('interval', 1);
+  if (interval !== undefined && interval > LONGEST_INTERVAL)
+    throw new SpeculaError(`--sample-interval may be at most ${LONGEST_INTERVAL / 1e6}M. Lower it.`);
+  if (method === 'periodic' && (save ?? load) !== undefined)
+    throw new SpeculaError(
+      "--sample-save and --sample-load are for SimPoint's files. Use --sample simpoint.",
+    );
+  if (method === 'periodic' && count === 1)
+    throw new SpeculaError('one interval gives no confidence interval. Raise --sample-count to 2 or more.');
+  const [warmup, functionalWarmup] = [read('warmup', 0), read('functionalWarmup', 0)];
+  return { method, interval, count, warmup, functionalWarmup, seed, save, load };
+}
