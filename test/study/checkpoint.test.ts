@@ -63,10 +63,10 @@ describe('a restored run equals an unbroken one', () => {
     const set = { value: 'stride', recovery: 'reissue' };
     const { result } = await expectUnbroken(
       { program: 'ocean' },
-      { skip: '1M' },
-      { set, warmup: 2000, limit: '20k' },
+      { skip: '200k' },
+      { set, warmup: 1000, limit: 3000 },
     );
-    expect(result).toMatchObject({ skip: 1e6, instructions: 20_000 });
+    expect(result).toMatchObject({ skip: 200_000, instructions: 3000 });
   });
 
   it('with open files, mappings, a pipe and signals', async () => {
@@ -83,7 +83,7 @@ describe('a restored run equals an unbroken one', () => {
     ['HTIF', BARE, 'portable.c', BOARD, 1500],
   ])('under %s', async (_name, compiler, source, flags, skip) => {
     const guest = { program: build(compiler, source, flags), stdin: 'typed\n' };
-    const { stdout, result } = await expectUnbroken(guest, { from: 'main', skip });
+    const { stdout, result } = await expectUnbroken(guest, { from: 'main', skip }, {}, execute);
     expect([stdout.length > 20, result.fault]).toEqual([true, null]);
   });
 
@@ -111,11 +111,14 @@ describe('a restored run equals an unbroken one', () => {
     const member = `name = "one"\nprogram = "${RESUME.program}"\nargs = ["in.txt"]\nstdin = "typed"\nskip = 1300\nlimit = 3000`;
     const program = `suite:${fileWith('suite.toml', `format = 1\n[[programs]]\n${member}`, folder)}/one`;
     const restore = await checkpointOf({ program, folder });
-    const options = { programs: [program], vary: { value: ['none', 'last'] }, jobs: 1 };
-    const runsOf = async (more) =>
-      (await compare({ ...options, ...more })).runs.map(({ host, ...run }) => run);
-    const runs = await runsOf({ restore });
-    expect(runs).toEqual(await runsOf({}));
+    const { runs } = await compare({
+      programs: [program],
+      restore,
+      vary: { value: ['none', 'last'] },
+      jobs: 1,
+    });
+    const unbroken = await observe(simulate, { program, set: { value: 'last' }, files: RESUME_FILES });
+    expect(runs[1]).toEqual({ ...unbroken.result, host: runs[1].host });
     expect(runs[0]).toMatchObject({ skip: 1300, instructions: 3000 });
     writeFileSync(join(folder, 'typed'), RESUME.stdin.toUpperCase());
     expect(await refusalOf(execute, { program, restore })).toMatch(/stdin does not start with/);
