@@ -15,6 +15,7 @@ test: tools $(INSTALLED)
 
 build: $(INSTALLED)
 	node_modules/.bin/tsc
+	node scripts/describe-functions.js
 	node scripts/bundle-command.js
 
 lint: $(INSTALLED)
@@ -22,7 +23,7 @@ lint: $(INSTALLED)
 	node_modules/.bin/tsc --noEmit
 
 # PARTS may be any of: core predictors guesses exec start.
-bench: tools build $(if $(filter exec,$(or $(PARTS),exec)),suite)
+bench: tools build $(if $(filter core exec,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
 
 # Simulates every predictor on every program, and rewrites the manual's tables. PAGES may be any of: dependence prediction.

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { BUNDLE, BYTECODE } from '../bin/bundle.js';
+import { HAS_ROLLDOWN } from './has-rolldown.js';
 
 /** The bundle holds copies of libraries, so their licences go with it. */
 function licencesOf(modules) {
@@ -49,6 +50,5 @@ async function bundle() {
   rmSync('dist/cli/unbundled.js', { force: true });
 }
 
-const [major, minor] = process.versions.node.split('.').map(Number);
-if (major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19)) await bundle();
+if (HAS_ROLLDOWN) await bundle();
 else console.warn('Bundling needs Node.js 20.19, 22.12 or later. Without it, specula takes longer to start.');

@@ -17,5 +17,7 @@ for (const program of ['lisp', 'ocean']) {
     if ((await main(args)) !== 0) process.exit(1);
   }
 }
+process.env.SPECULA_ENGINE = 'webassembly';
+if ((await main(['run', 'programs/elf/lisp.elf', '--limit', '5k'])) !== 0) process.exit(1);
 setFlagsFromString('--flush-bytecode');
 writeFileAtomic.sync(BYTECODE, script.createCachedData());

@@ -3,7 +3,7 @@ import { dirname, join, sep } from 'node:path';
 import { expect, it } from 'vitest';
 import { ROOT } from './support/tools.js';
 
-const ROWS = ['index.ts', 'cli', 'report', 'study', 'core', 'predict', 'os', 'isa', 'mem', 'base'];
+const ROWS = ['index.ts', 'cli', 'report', 'study', 'core', 'compile', 'predict', 'os', 'isa', 'mem', 'base'];
 
 it('imports go only down the rows of docs/architecture.md', () => {
   const rowOf = (path) => ROWS.indexOf(path.split(sep)[0]);

@@ -10,6 +10,7 @@ declare namespace WebAssembly {
     grow(count: number): number;
     set(index: number, value: unknown): void;
   }
+  class RuntimeError extends Error {}
   class Module {
     constructor(bytes: Uint8Array);
   }

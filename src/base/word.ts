@@ -95,3 +95,6 @@ export function ringCapacity(count: number): number {
 export function log2(powerOfTwo: number): number {
   return 31 - Math.clz32(powerOfTwo);
 }
+
+/** The place of the lowest bit that is set, or 32 if none is. */
+export const lowestBit = (word: number): number => 32 - Math.clz32(~word & (word - 1));

@@ -1,6 +1,9 @@
+import { onHost } from '../base/compilable.js';
 import type { Emulator } from '../isa/emulator.js';
+import type { Marker } from '../isa/m5ops.js';
 import { BranchResolver } from './branch-resolver.js';
 import { deadlockError } from './deadlock.js';
+import { Engine } from './engine.js';
 import { GuessChecker } from './guess/checker.js';
 import { GuessGiver } from './guess/giver.js';
 import { Bypasser } from './lsu/bypass.js';
@@ -25,7 +28,7 @@ import { type Statistics, snapshot } from './statistics.js';
 import { Warmer, type Warming } from './warming.js';
 
 /** Simulated cycles, idle ones aside, between two reports of progress. */
-const CYCLES_PER_SLICE = 20_000;
+const CYCLES_PER_SLICE = 5000;
 
 export interface Interval {
   /** Committed instructions that are not counted. */
@@ -34,14 +37,10 @@ export interface Interval {
   readonly limit: number | undefined;
 }
 
-/**
- * The out-of-order core. It takes over from the emulator's present state, and runs once.
- *
- * Hot methods of the parts that a simulation has only one of are arrow functions. V8 then compiles
- * `this`, and every readonly field that it leads to, as a constant, which saves a fifth of the time.
- */
+/** The out-of-order core. It takes over from the emulator's present state, and runs once. */
 export class Core {
   readonly pipeline: Pipeline;
+  readonly engine: Engine;
   private readonly fetch: Fetch;
   private readonly decode: Decode;
   private readonly rename: Rename;
@@ -86,6 +85,7 @@ export class Core {
     );
     this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, this.storeUnit, this.verify);
     this.commit = new Commit(pipeline, new Serializer(pipeline, this.fetch), this.verify);
+    this.engine = new Engine(this.runSlice, pipeline);
   }
 
   /** Returns the interval's statistics, or undefined if the guest ended within the warm-up. */
@@ -107,16 +107,18 @@ export class Core {
     };
     commit.mark = warmup;
     if (warmup === 0) begin(snapshot(pipeline, pipeline.clock.now));
-    commit.onMark = () => {
+    const terms = { readsAll: true, shares: () => [commit] };
+    const onMark = (): boolean => {
       if (measurement.hasBegun) return true;
       begin(sofar());
       return false;
     };
-    commit.onMarker = (marker) => {
+    commit.onMark = onHost(onMark, { ...terms, returns: () => [true] });
+    commit.onMarker = onHost((marker: Marker) => {
       if (measurement.mark(marker, sofar())) startAfresh();
-    };
+    }, terms);
 
-    while (this.runSlice()) onProgress(pipeline.counts.instructions);
+    this.engine.run(limit === undefined ? undefined : warmup + limit, onProgress);
     const measured = measurement.result(sofar());
     // A few instructions can all commit in the cycle in which the warm-up ends.
     return measured && { ...measured, cycles: Math.max(1, measured.cycles) };

@@ -11,11 +11,12 @@ import { WrongPathShadow } from './wrong-path-shadow.js';
 
 /** Reads the emulator's future for the oracle predictors and for statistics. */
 export class TraceOracle implements GuessOracle {
-  /** Made when it is first needed, which for most predictors is never. */
-  private shadow: WrongPathShadow | undefined = undefined;
+  private readonly shadow: WrongPathShadow;
   private readonly linked: Word = { lo: 0, hi: 0 };
 
-  constructor(private readonly pipeline: Pipeline) {}
+  constructor(private readonly pipeline: Pipeline) {
+    this.shadow = new WrongPathShadow(pipeline);
+  }
 
   address(op: GuessOp, out: Word): boolean {
     const uop = this.pipeline.window.uops[op.slot];
@@ -56,16 +57,18 @@ export class TraceOracle implements GuessOracle {
   producers(load: MemoryOp, gate: Pick<Gate, 'waitForStore'>): void {
     const { loads, stores } = this.pipeline;
     const { uop } = loads.entries[load.slot];
-    const shadow = this.knows(uop) ? undefined : this.shadowThrough(uop);
-    const { address } = shadow?.of(uop) ?? uop.effect;
-    let unwritten = (1 << (shadow?.of(uop) ?? load).size) - 1;
+    const { shadow } = this;
+    const isKnown = this.knows(uop);
+    if (!isKnown) shadow.reach(uop);
+    const address = isKnown ? uop.effect.address : shadow.of(uop).address;
+    let unwritten = (1 << (isKnown ? load.size : shadow.of(uop).size)) - 1;
     for (let number = load.storeNumber; number !== stores.committed && unwritten !== 0; ) {
       number = (number - 1) | 0;
       const store = stores.at(number);
-      const written = shadow?.of(store.uop);
-      const bytes =
-        overlap(address, load.size, (written ?? store.uop.effect).address, (written ?? store).size) &
-        unwritten;
+      const written = isKnown
+        ? overlap(address, load.size, store.uop.effect.address, store.size)
+        : overlap(address, load.size, shadow.of(store.uop).address, shadow.of(store.uop).size);
+      const bytes = written & unwritten;
       if (bytes !== 0) gate.waitForStore(number);
       unwritten &= ~bytes;
     }
@@ -73,7 +76,7 @@ export class TraceOracle implements GuessOracle {
 
   /** Something has been squashed. */
   invalidate(): void {
-    this.shadow?.invalidate();
+    this.shadow.invalidate();
   }
 
   foresee(branch: BranchOp): boolean {
@@ -87,12 +90,6 @@ export class TraceOracle implements GuessOracle {
 
   isTrueAddress(uop: Uop, address: number): boolean {
     return this.knows(uop) && uop.effect.address === address;
-  }
-
-  private shadowThrough(uop: Uop): WrongPathShadow {
-    this.shadow ??= new WrongPathShadow(this.pipeline);
-    this.shadow.reach(uop);
-    return this.shadow;
   }
 
   private knows(uop: Uop): boolean {

@@ -1,3 +1,4 @@
+import { bound } from '../base/compilable.js';
 import { isWithin } from '../base/position.js';
 import { build } from '../base/setting.js';
 import { Kind } from '../isa/definition.js';
@@ -125,7 +126,7 @@ export class Pipeline {
     this.guessers = new Guessers(this, predictors);
     this.dependence = dependence;
     this.path = new PathReporter(dependence);
-    this.hierarchy.l1i.onReplace = dependence.replaceCodeLine?.bind(dependence);
+    this.hierarchy.l1i.onReplace = bound(dependence.replaceCodeLine, dependence);
     this.tracksDoubt = this.reissues || this.guessers.areAny || dependence.bypasses === true;
   }
 

@@ -1,3 +1,4 @@
+import { onHost } from '../base/compilable.js';
 import { Kind } from '../isa/definition.js';
 import { checkStop } from './commit-check.js';
 import { Discarder } from './discarder.js';
@@ -10,6 +11,8 @@ import type { Uop } from './state/window.js';
  * to a device, or one that faults or is interrupted. It is the oldest, and the store queue has drained.
  */
 export class Serializer {
+  /** The last instruction to run alone has ended the guest. */
+  hasEnded = false;
   private readonly discarder: Discarder;
   private readonly redirectLatency: number;
   /** The guest's cycle counter gave each skipped instruction one cycle. */
@@ -32,7 +35,7 @@ export class Serializer {
     const address = uop.a.lo;
     this.discarder.discardFrom(uop.position);
     checkStop(pipeline, uop);
-    const isCompleted = emulator.stepAlone(this.cyclesBefore + now);
+    const isCompleted = this.stepAlone(this.cyclesBefore + now);
     pipeline.adoptState();
     window.restartAt((uop.position + 1) | 0);
     const isAtomic = isCompleted && kind === Kind.System && size > 0;
@@ -40,6 +43,22 @@ export class Serializer {
     this.fetch.redirect(emulator.pc, true, Math.max(doneAt, now + this.redirectLatency));
     return isCompleted;
   }
+
+  private readonly stepAlone = onHost(
+    (cycles: number): boolean => {
+      const { emulator } = this.pipeline;
+      const isCompleted = emulator.stepAlone(cycles);
+      this.hasEnded = emulator.exitCode !== undefined;
+      return isCompleted;
+    },
+    {
+      returns: () => [true],
+      shares: (): object[] => {
+        const { emulator, memory } = this.pipeline;
+        return [this, emulator, emulator.memory, emulator.code, memory];
+      },
+    },
+  );
 
   /** An atomic takes its line as a store does. Returns when the cache has finished with it. */
   private accessAtomically(address: number, size: number, now: number): number {

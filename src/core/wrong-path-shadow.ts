@@ -96,7 +96,12 @@ export class WrongPathShadow {
 
   /** A register that nothing in flight has written holds its final value. */
   private read(name: number, physical: PhysicalRegister): Word {
-    return this.isWritten[name] === 1 ? this.registers[name] : physical;
+    const register = this.registers[name];
+    if (this.isWritten[name] === 0) {
+      register.lo = physical.lo;
+      register.hi = physical.hi;
+    }
+    return register;
   }
 
   private load(uop: Uop, shadow: Shadow): void {

@@ -1,16 +1,14 @@
+import { onHost, rarely } from '../base/compilable.js';
 import type { Word } from '../base/word.js';
 import { Page } from '../mem/flat-space.js';
 import { Access, type GuestMemory } from '../mem/guest-memory.js';
-import { decode, type Instruction, instructionLength, invalidAt } from './decoder.js';
-import { INVALID } from './definition.js';
+import { decode, exampleInstructions, type Instruction, instructionLength, invalidAt } from './decoder.js';
+import { Kind } from './definition.js';
+import { RecentCode } from './recent-code.js';
 
 const enum Chunk {
   Bits = 8,
   Bytes = 1 << Bits,
-}
-
-const enum Recent {
-  Count = 2048,
 }
 
 const slotOf = (pc: number): number => (pc & (Chunk.Bytes - 1)) >> 1;
@@ -23,8 +21,7 @@ export class CodeCache {
   generation = 0;
   /** By address over `Chunk.Bytes`. Neighbours in the guest stay neighbours in the host's caches. */
   private readonly chunks = new Map<number, Instruction[]>();
-  /** Direct mapped, in front of `chunks`: every return and every redirect looks an address up. */
-  private readonly recent = Array.from({ length: Recent.Count }, () => this.nowhere);
+  private readonly recent = new RecentCode(this.nowhere);
   private readonly pages = new Set<number>();
   private readonly bits: Word = { lo: 0, hi: 0 };
   private hasDynamicRounding = true;
@@ -38,12 +35,11 @@ export class CodeCache {
   }
 
   at(pc: number): Instruction {
-    const index = (pc >>> 1) & (Recent.Count - 1);
-    if (this.recent[index].pc === pc) return this.recent[index];
-    const known = this.chunks.get(pc >>> Chunk.Bits)?.[slotOf(pc)];
-    if (known === undefined || known === this.nowhere) return this.read(pc);
-    this.recent[index] = known;
-    return known;
+    const recent = this.recent.candidate(pc, this.generation);
+    if (recent.pc === pc) return recent;
+    const instruction = this.find(pc);
+    if (instruction.kind !== Kind.Invalid) this.recent.add(instruction);
+    return instruction;
   }
 
   /** Sees the code that the guest has written, as `fence.i` does. */
@@ -90,24 +86,32 @@ export class CodeCache {
 
   flush(): void {
     this.chunks.clear();
-    this.recent.fill(this.nowhere);
     this.pages.clear();
     this.generation++;
   }
 
   private link(previous: Instruction, pc: number): Instruction {
+    rarely();
     const instruction = this.at(pc);
-    if (previous === this.nowhere || instruction.definition === INVALID) return instruction;
+    if (previous === this.nowhere || instruction.kind === Kind.Invalid) return instruction;
     if (pc === previous.fallThrough) previous.following = instruction;
     else previous.jumpedTo = instruction;
     return instruction;
   }
 
+  private readonly find = onHost(
+    (pc: number): Instruction => {
+      const known = this.chunks.get(pc >>> Chunk.Bits)?.[slotOf(pc)];
+      return known === undefined || known === this.nowhere ? this.read(pc) : known;
+    },
+    { returns: exampleInstructions },
+  );
+
   /** Invalid instructions are not kept: wrong paths stray anywhere, and memory must stay flat. */
   private read(pc: number): Instruction {
     if (!this.canFetch(pc)) return invalidAt(pc, 0);
     const instruction = decode(pc, this.bits.lo, this.hasDynamicRounding);
-    if (instruction.definition === INVALID) return instruction;
+    if (instruction.kind === Kind.Invalid) return instruction;
     let chunk = this.chunks.get(pc >>> Chunk.Bits);
     if (chunk === undefined) {
       chunk = new Array<Instruction>(Chunk.Bytes / 2).fill(this.nowhere);

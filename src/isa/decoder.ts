@@ -79,6 +79,10 @@ export function definitionOf(word: number): Definition | undefined {
 export const invalidAt = (pc: number, word: number): Instruction =>
   new Instruction(INVALID, pc, word, noFields());
 
+/** One of each row. */
+export const exampleInstructions = (): Instruction[] =>
+  [INVALID, ...INSTRUCTIONS].map((definition) => new Instruction(definition, 0, 0, noFields()));
+
 function expand(pc: number, word: number): Instruction {
   const row = COMPRESSED.find(({ mask, match }) => (word & mask) === match);
   const fields = row?.read(word);

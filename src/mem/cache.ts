@@ -71,10 +71,10 @@ export class Cache implements Level {
     return this.table.peek(address >>> this.lineBits);
   }
 
-  /** When an address's line arrives, or undefined if it is absent. It is no access. */
-  filledAtOf(address: number): number | undefined {
+  /** When an address's line arrives, or -1 if it is absent. It is no access. */
+  filledAtOf(address: number): number {
     const entry = this.lineOf(address);
-    return entry === Lookup.Miss ? undefined : this.filledAt[entry];
+    return entry === Lookup.Miss ? entry : this.filledAt[entry];
   }
 
   /** Whether an access would take no longer than a hit. It is no access. */

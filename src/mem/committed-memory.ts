@@ -1,3 +1,4 @@
+import { onHost, rarely } from '../base/compilable.js';
 import type { Word } from '../base/word.js';
 import { FlatSpace, Page } from './flat-space.js';
 
@@ -63,19 +64,23 @@ export class CommittedMemory {
     this.pending[this.frameOfPage[page]]++;
   }
 
-  private copy(page: number): void {
-    const { frameOfPage, pageOfFrame, pending } = this;
-    let frame = this.lastClaimed;
-    do frame = (frame + 1) % pending.length;
-    while (frame === SHARED || pending[frame] > 0);
-    this.lastClaimed = frame;
-    if (frameOfPage[pageOfFrame[frame]] === frame) frameOfPage[pageOfFrame[frame]] = SHARED;
-    frameOfPage[page] = frame;
-    pageOfFrame[frame] = page;
-    this.frames.bytes(frame << Page.Bits, Page.Size).set(this.shared.bytes(page << Page.Bits, Page.Size));
-  }
+  private readonly copy = onHost(
+    (page: number): void => {
+      const { frameOfPage, pageOfFrame, pending } = this;
+      let frame = this.lastClaimed;
+      do frame = (frame + 1) % pending.length;
+      while (frame === SHARED || pending[frame] > 0);
+      this.lastClaimed = frame;
+      if (frameOfPage[pageOfFrame[frame]] === frame) frameOfPage[pageOfFrame[frame]] = SHARED;
+      frameOfPage[page] = frame;
+      pageOfFrame[frame] = page;
+      this.frames.bytes(frame << Page.Bits, Page.Size).set(this.shared.bytes(page << Page.Bits, Page.Size));
+    },
+    { shares: (): object[] => [this, this.frames] },
+  );
 
   private readAcrossPages(address: number, size: number, out: Word): void {
+    rarely();
     for (let byte = 0; byte < size; byte++) {
       this.read((address + byte) | 0, 1, out);
       this.frames.write(byte, 1, out.lo, 0);
@@ -84,6 +89,7 @@ export class CommittedMemory {
   }
 
   private writeAcrossPages(address: number, size: number, lo: number, hi: number): void {
+    rarely();
     this.pending[this.frameOfPage[(address >>> Page.Bits) + 1]]--;
     for (let byte = 0; byte < size; byte++) {
       const at = (address + byte) | 0;

@@ -50,6 +50,6 @@ export class FlatSpace {
 
   /** A live view of a range. */
   bytes(address: number, length: number): Uint8Array {
-    return new Uint8Array(this.view.buffer, address >>> 0, length);
+    return new Uint8Array(this.view.buffer, this.view.byteOffset + (address >>> 0), length);
   }
 }

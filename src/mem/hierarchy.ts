@@ -86,7 +86,8 @@ export class Hierarchy {
 
   /** Whether a byte can be read from the L1D, through the DTLB, without a wait. It changes nothing. */
   hasData(address: number, now: number): boolean {
-    return (this.l1d.filledAtOf(address) ?? now + 1) <= now && (this.dtlb?.holds(address, now) ?? true);
+    const filledAt = this.l1d.filledAtOf(address);
+    return filledAt >= 0 && filledAt <= now && (this.dtlb?.holds(address, now) ?? true);
   }
 
   /** A predictor's own load of a byte. It waits as any load would, and counts as a prefetch. */
@@ -100,7 +101,7 @@ export class Hierarchy {
     for (const cache of this.dataCaches) {
       arrival += cache.latency;
       const filledAt = cache.filledAtOf(address);
-      if (filledAt !== undefined) return Math.max(arrival, filledAt);
+      if (filledAt >= 0) return Math.max(arrival, filledAt);
       arrival += cache.fillLatency;
     }
     return arrival + this.memoryLatency;

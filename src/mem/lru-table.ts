@@ -60,6 +60,11 @@ export class LruTable {
     return entry === Lookup.Miss ? this.claim(key) : entry;
   }
 
+  clear(): void {
+    this.keys.fill(EMPTY);
+    this.lastUse.fill(0);
+  }
+
   private setOf(key: number): number {
     const { sets } = this;
     return (sets & (sets - 1)) === 0 ? key & (sets - 1) : key % sets;

@@ -76,19 +76,19 @@ export class QueueingCache extends Cache {
     return Math.max(now, this.mshrFreeAt[earliest(this.mshrFreeAt)]);
   }
 
-  override filledAtOf(address: number): number | undefined {
+  override filledAtOf(address: number): number {
     const entry = this.lineOf(address);
     if (entry !== Lookup.Miss) return this.filledAt[entry];
     for (let mshr = 0; mshr < this.mshrLine.length; mshr++) {
       if (this.isUnplaced[mshr] === 1 && this.mshrLine[mshr] === address >>> this.lineBits)
         return this.wholeLineAt(mshr);
     }
-    return undefined;
+    return -1;
   }
 
   override prefetch(address: number, now: number): boolean {
     this.placeArrivals(now);
-    if (this.filledAtOf(address) !== undefined) return true;
+    if (this.filledAtOf(address) >= 0) return true;
     if (this.mshrFreeAt[earliest(this.mshrFreeAt)] > now) return false;
     this.miss(address, now, Request.Prefetch);
     return true;

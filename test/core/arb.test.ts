@@ -30,7 +30,9 @@ it("passes its paper's worked example, Table 1 and Figure 4", async () => {
     const mark = lsq.rows.mark.bind(lsq.rows);
     vi.spyOn(lsq.rows, 'mark').mockImplementation((...args) => {
       mark(...args);
-      const rows = lsq.rows.banks[0]
+      const bank = [];
+      for (let row = lsq.rows.banks[0]; row; row = row.next) bank.push(row);
+      const rows = bank
         .filter(({ oldest }) => oldest)
         .map(({ word, oldest }) => {
           const marks = [];

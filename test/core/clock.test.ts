@@ -11,13 +11,14 @@ it('each event arrives once, in its cycle, in the order in which it was schedule
   const scheduleOne = () => {
     const cycle = clock.now + random.between(1, random.chance(0.9) ? 4 : 1023);
     clock.schedule({ slot }, 0, cycle);
-    expected.set(cycle, [...(expected.get(cycle) ?? []), 2 * slot++]);
+    expected.set(cycle, [...(expected.get(cycle) ?? []), slot++]);
   };
   for (; clock.now < 12_000; clock.skipToward(clock.now + 20)) {
-    const bucket = clock.hasEvents() ? clock.take() : undefined;
+    const first = clock.hasEvents() ? clock.take() : undefined;
     // Write-back schedules while it still reads the cycle's events.
     while (clock.now < 10_000 && random.chance(0.6)) scheduleOne();
-    if (bucket) arrived.set(clock.now, bucket.events.slice(0, bucket.count));
+    for (let notice = first; notice; notice = clock.isLastTaken(notice) ? undefined : notice.next)
+      arrived.set(clock.now, [...(arrived.get(clock.now) ?? []), notice.slot]);
   }
   expect(slot).toBeGreaterThan(1000);
   expect(arrived).toEqual(expected);

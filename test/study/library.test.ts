@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as library from '../../dist/index.js';
 import { runOnCore } from '../support/machine.js';
 import { assemble, ROOT } from '../support/tools.js';
@@ -99,23 +99,33 @@ it('the warm-up and the rest add up to the whole, in every counter', async () =>
   expect(first.map((count, index) => count + rest[index])).toEqual(whole);
 });
 
-it('counts stay exact when the cycle count passes 2^32', async () => {
-  const elf = join(ROOT, 'programs/elf/compiler.elf');
-  const run = (start) =>
-    runOnCore(
-      elf,
-      { ...STACKED, 'address.clearInterval': 0, 'value.clearInterval': 0, 'dependence.clearInterval': 0 },
-      {
-        args: ['1'],
-        beforeRun(core) {
-          core.pipeline.clock.now = core.commit.lastCommitAt = start;
+it.each(['javascript', 'webassembly'])(
+  'cycles and counts stay exact past 2^32, run as %s',
+  async (engine) => {
+    vi.stubEnv('SPECULA_ENGINE', engine);
+    onTestFinished(() => vi.unstubAllEnvs());
+    const elf = join(ROOT, 'programs/elf/compiler.elf');
+    const run = (start) =>
+      runOnCore(
+        elf,
+        { ...STACKED, 'address.clearInterval': 0, 'value.clearInterval': 0, 'dependence.clearInterval': 0 },
+        {
+          args: ['1'],
+          beforeRun({ pipeline: { clock, counts, emulator }, commit }) {
+            clock.now = commit.lastCommitAt = emulator.instructions = start;
+            for (const group of [counts, counts.loadWaits, counts.dependence])
+              for (const [key, value] of Object.entries(group)) if (value === 0) group[key] = start;
+          },
         },
-      },
-    );
-  const [early, late] = [await run(0), await run(2 ** 32 - 50_000)];
-  expect(late.cycles).toBeGreaterThan(100_000);
-  expect(late).toEqual(early);
-});
+      );
+    const start = 2 ** 32 - 5000;
+    const [early, late] = [await run(0), await run(start)];
+    expect(late.cycles).toBeGreaterThan(100_000);
+    expect(late).toEqual(early);
+    expect(late.pipeline.counts.instructions).toBe(start + early.instructions);
+    expect(late.emulator.instructions).toBe(start + early.instructions);
+  },
+);
 
 it('compare gives what separate runs give, in table order, on any number of threads', async () => {
   const common = { limit: '30k', skip: 1000, args: ['2'] };

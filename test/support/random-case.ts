@@ -23,7 +23,7 @@ export async function newCase(seed, programOf = randomProgram) {
       expect.fail(`${error.stack}\n${context}`),
     );
     expect(run.output.equals(output), context).toBe(true);
-    expect(run.instructions, context).toBe(emulator.instructions);
+    expect(run.instructions + run.uncountedCalls, context).toBe(emulator.instructions);
     const { registers, scheduler, loads, config } = run.pipeline;
     // Everything that was taken has been given back.
     expect(

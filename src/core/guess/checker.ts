@@ -89,7 +89,8 @@ export class GuessChecker {
       record.isAddressTold = true;
       guessers.addressKnown(uop);
       // Otherwise only a load that has passed it wrongly is recovered, as from any violation.
-      if (this.squashesAfterStores && record.addressGuess?.is(uop.lo, uop.hi) === false)
+      const guess = record.addressGuess;
+      if (this.squashesAfterStores && guess !== undefined && !guess.is(uop.lo, uop.hi))
         this.recovery.fromWrongStoreAddress(uop);
     }
     if (record.isValueTold || !store.hasIssued || (store.doubt & Doubt.Guess) !== 0) return;

@@ -1,4 +1,5 @@
 /** What is counted of guesses. docs/results.md defines each. */
+import { onHost } from '../../base/compilable.js';
 
 export const enum Verdict {
   Right,
@@ -26,19 +27,33 @@ export class GuessCounts {
   withheldCorrect = 0;
 }
 
+const newTree = onHost(() => new VerdictTree(), { returns: () => [new VerdictTree()] });
+
 /** Counts sequences of verdicts. It is a tree, so that they may be of any length. */
 export class VerdictTree {
   count = 0;
-  private readonly children: (VerdictTree | undefined)[] = [undefined, undefined, undefined];
+  private right: VerdictTree | undefined = undefined;
+  private wrong: VerdictTree | undefined = undefined;
+  private none: VerdictTree | undefined = undefined;
 
   after(verdict: Verdict): VerdictTree {
-    this.children[verdict] ??= new VerdictTree();
-    return this.children[verdict];
+    if (verdict === Verdict.Right) {
+      this.right ??= newTree();
+      return this.right;
+    }
+    if (verdict === Verdict.Wrong) {
+      this.wrong ??= newTree();
+      return this.wrong;
+    }
+    this.none ??= newTree();
+    return this.none;
   }
 
   /** Each sequence that has been counted, as a letter for each verdict. */
   entries(prefix = ''): [string, number][] {
-    const longer = this.children.flatMap((child, verdict) => child?.entries(prefix + 'rwn'[verdict]) ?? []);
+    const longer = [this.right, this.wrong, this.none].flatMap(
+      (child, verdict) => child?.entries(prefix + 'rwn'[verdict]) ?? [],
+    );
     return this.count > 0 ? [[prefix, this.count], ...longer] : longer;
   }
 }

@@ -9,12 +9,13 @@ const WORD_BYTES = 8;
 
 type Deliver = (address: number, lo: number, hi: number) => void;
 
+const ignore: Deliver = () => {};
+
 class WordRequest {
   address = 0;
   /** Never, until it has had a port. */
   arrivesAt: number = Cycle.Never;
-
-  constructor(public deliver: Deliver) {}
+  deliver = ignore;
 }
 
 /** An observer's is a phantom: it leaves the caches, the ports and the load queue as they were. */
@@ -24,7 +25,7 @@ export class EarlyPort implements EarlyCache {
   /** The next cycle in which a request arrives, or a past one. */
   nextArrival: number = Cycle.Never;
   /** The first `requestCount` are under way, oldest first, and the last `unsent` of those wait for a port. */
-  private readonly requests: WordRequest[] = [];
+  private readonly requests: WordRequest[];
   private requestCount = 0;
   private unsent = 0;
   private readonly word: Word = { lo: 0, hi: 0 };
@@ -34,6 +35,7 @@ export class EarlyPort implements EarlyCache {
     private readonly isPhantom: boolean,
   ) {
     this.ways = pipeline.config.l1d.ways;
+    this.requests = Array.from({ length: pipeline.config.core.loadQueueEntries }, () => new WordRequest());
   }
 
   probe(address: number, size: number, out: Word): number {
@@ -59,11 +61,10 @@ export class EarlyPort implements EarlyCache {
   }
 
   request(address: number, deliver: Deliver): boolean {
-    const { loads, config } = this.pipeline;
+    const { loads } = this.pipeline;
     const aligned = address & -WORD_BYTES;
-    const isFull = loads.isFull() || this.requestCount === config.core.loadQueueEntries;
+    const isFull = loads.isFull() || this.requestCount === this.requests.length;
     if (isFull || !this.canRead(aligned, WORD_BYTES)) return false;
-    if (this.requestCount === this.requests.length) this.requests.push(new WordRequest(deliver));
     const request = this.requests[this.requestCount++];
     request.address = aligned;
     request.arrivesAt = Cycle.Never;

@@ -125,9 +125,9 @@ export class Scoreboard {
     const { linked } = this;
     const load = this.pipeline.loads.of(record.uop);
     const wasGiven = guess === record.valueGuess && load.bypass === Bypass.Given;
-    const data = wasGiven ? load.bypassed : this.pipeline.stores.at(guess.storeNumber);
-    linked.lo = data.lo;
-    linked.hi = data.hi;
+    const store = this.pipeline.stores.at(guess.storeNumber);
+    linked.lo = wasGiven ? load.bypassed.lo : store.lo;
+    linked.hi = wasGiven ? load.bypassed.hi : store.hi;
     record.extend(linked);
     return linked.lo === lo && linked.hi === hi;
   }

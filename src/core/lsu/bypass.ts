@@ -1,3 +1,4 @@
+import { IntList } from '../../base/int-list.js';
 import { isBefore } from '../../base/position.js';
 import { extend } from '../../base/word.js';
 import type { Pipeline } from '../pipeline.js';
@@ -10,9 +11,8 @@ import { Bypass, type Load, type Store } from './entries.js';
  * like any other, which the load's own access verifies.
  */
 export class Bypasser {
-  /** The array only ever grows. */
-  private readonly moves: Load[] = [];
-  private moveCount = 0;
+  /** Load slots. */
+  private readonly moves = new IntList();
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -44,18 +44,18 @@ export class Bypasser {
       const load = loads.at(at);
       if (load.bypass !== Bypass.Awaited || load.bypassStore !== store.storeNumber) continue;
       this.take(load, store);
-      if (load.hasValueGuess) this.moves[this.moveCount++] = load;
+      if (load.hasValueGuess) this.moves.push(load.slot);
       else this.give(load);
     }
   }
 
   /** First in each cycle. */
   finishMoves(): void {
-    for (let at = 0; at < this.moveCount; at++) {
-      const load = this.moves[at];
+    for (let at = 0; at < this.moves.count; at++) {
+      const load = this.pipeline.loads.entries[this.moves.at(at)];
       if (load.bypass === Bypass.Moving) this.give(load);
     }
-    this.moveCount = 0;
+    this.moves.clear();
   }
 
   private take(load: Load, store: Store): void {

@@ -1,4 +1,5 @@
 /** The entries of the load and store queues. Predictors see them through narrower interfaces. */
+import { IntList } from '../../base/int-list.js';
 import { isBefore } from '../../base/position.js';
 import type { Word } from '../../base/word.js';
 import type { MemoryAccess, StoreInFlight } from '../../predict/contracts.js';
@@ -217,9 +218,8 @@ export class Store implements StoreInFlight, Word {
   writtenAt = 0;
   previousInBucket = 0;
 
-  /** Window slots to be woken at its next step. Some may be stale; the array only ever grows. */
-  readonly waiters: number[] = [];
-  waiterCount = 0;
+  /** Window slots to be woken at its next step. Some may be stale. */
+  readonly waiters = new IntList();
 
   /** `uop` is another instruction's once the store has committed. */
   constructor(
@@ -244,7 +244,8 @@ export class Store implements StoreInFlight, Word {
       this.hasGuess =
       uop.feedsBypass =
         false;
-    this.span = this.waiterCount = 0;
+    this.span = 0;
+    this.waiters.clear();
   }
 
   guessAddress({ lo, hi }: Word): void {
@@ -259,6 +260,6 @@ export class Store implements StoreInFlight, Word {
   }
 
   addWaiter(uop: Uop): void {
-    this.waiters[this.waiterCount++] = uop.slot;
+    this.waiters.push(uop.slot);
   }
 }

@@ -1,3 +1,4 @@
+import { IntList } from '../../base/int-list.js';
 import { isBefore, isWithin } from '../../base/position.js';
 import type { LoadGate } from '../../predict/contracts.js';
 
@@ -9,9 +10,8 @@ export class GateState implements LoadGate {
   isPredicted = false;
   waitsForAllAddresses = false;
   waitsForAllStores = false;
-  /** Store numbers; the array only ever grows. */
-  readonly stores: number[] = [];
-  storeCount = 0;
+  /** Store numbers. */
+  readonly stores = new IntList();
   /** Every store before this one must issue. */
   issuedEnd = 0;
   /** The machine itself, whatever the predictor says, lets it pass no unknown address from this store on. */
@@ -63,7 +63,7 @@ export class GateState implements LoadGate {
   /** A wait for a store that is no prediction. */
   addStore(storeNumber: number): void {
     this.shut();
-    this.stores[this.storeCount++] = storeNumber | 0;
+    this.stores.push(storeNumber);
   }
 
   /** Likewise for every older store's address. */
@@ -83,7 +83,7 @@ export class GateState implements LoadGate {
     if (this.isShut) return;
     this.isShut = true;
     this.waitsForAllAddresses = this.waitsForAllStores = this.hasBypass = false;
-    this.storeCount = 0;
+    this.stores.clear();
     this.issuedEnd = this.queue.committed;
     this.orderedStart = this.end;
   }

@@ -8,16 +8,14 @@ import { type Load, LoadState, type Store } from './entries.js';
 import type { GateState } from './gate.js';
 
 const ignore = (): void => {};
-const NO_GATE: LoadGate = {
+/** For a load that ignores its gate: the dependence predictor predicts and learns even if its answer is set aside. */
+export const NO_GATE: LoadGate = {
   waitForStore: ignore,
   waitForStoresThrough: ignore,
   waitForAllAddresses: ignore,
   waitForAllStores: ignore,
   bypass: ignore,
 };
-
-/** What the dependence predictor is handed. It predicts and learns even if its answer is set aside. */
-export const gateOf = (load: Load): LoadGate => (load.ignoresGate ? NO_GATE : load.gate);
 
 /** Holds loads and stores back for as long as their gates say. */
 export class Gatekeeper {
@@ -80,9 +78,9 @@ export class Gatekeeper {
   /** Named stores count as issued only if they did so before `cycle`. */
   private readonly namedBlocker = (gate: GateState, cycle: number): Store | undefined => {
     const { stores } = this.pipeline;
-    for (let index = 0; index < gate.storeCount; index++) {
-      if (isBefore(gate.stores[index], stores.committed)) continue;
-      const store = stores.at(gate.stores[index]);
+    for (let index = 0; index < gate.stores.count; index++) {
+      if (isBefore(gate.stores.at(index), stores.committed)) continue;
+      const store = stores.at(gate.stores.at(index));
       if (!store.hasIssued || store.issuedAt >= cycle) return store;
     }
     return undefined;

@@ -5,7 +5,7 @@ import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery.js';
 import { Cycle } from '../state/window.js';
 import { Bypass, type Load, LoadState } from './entries.js';
-import { gateOf } from './gatekeeper.js';
+import { NO_GATE } from './gatekeeper.js';
 
 /** Takes a load from its address to its data: the gate, the store queue, the TLB and the cache. */
 export class LoadUnit {
@@ -67,7 +67,8 @@ export class LoadUnit {
     }
     if (load.isAddressNews) {
       load.isAddressNews = false;
-      dependence.loadReady?.(load, gateOf(load));
+      if (load.ignoresGate) dependence.loadReady?.(load, NO_GATE);
+      else dependence.loadReady?.(load, load.gate);
     }
     const admission = this.disambiguate(load, now);
     if (admission === Admission.Parked) load.clearedAt = Cycle.Never;

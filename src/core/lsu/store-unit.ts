@@ -55,7 +55,7 @@ export class StoreUnit {
     if (!store.hasAddress) this.post(store);
     if (mayIssue) this.issue(store, now);
     if (this.order.comparesValues && !uop.faults) this.order.check(store);
-    if (store.waiterCount > 0) this.wakeWaiters(store);
+    if (store.waiters.count > 0) this.wakeWaiters(store);
     return !mustRetry;
   };
 
@@ -125,8 +125,8 @@ export class StoreUnit {
   /** The store is out of the way of the loads that it covers in part. */
   private replayWaiters(store: Store, now: number): void {
     const { window, loads, clock } = this.pipeline;
-    for (let index = 0; this.replayLatency > 0 && index < store.waiterCount; index++) {
-      const uop = window.uops[store.waiters[index]];
+    for (let index = 0; this.replayLatency > 0 && index < store.waiters.count; index++) {
+      const uop = window.uops[store.waiters.at(index)];
       const load = loads.of(uop);
       // The slot may have changed hands.
       if (uop.instruction.kind !== Kind.Load || load.uop !== uop || load.state !== LoadState.Waiting)
@@ -137,8 +137,8 @@ export class StoreUnit {
     this.wakeWaiters(store);
   }
 
-  private wakeWaiters(store: Store): void {
-    for (let index = 0; index < store.waiterCount; index++) this.pipeline.wake(store.waiters[index]);
-    store.waiterCount = 0;
+  private wakeWaiters({ waiters }: Store): void {
+    for (let index = 0; index < waiters.count; index++) this.pipeline.wake(waiters.at(index));
+    waiters.clear();
   }
 }

@@ -1,3 +1,4 @@
+import { rarely } from '../../base/compilable.js';
 import { Kind } from '../../isa/definition.js';
 import { Marker } from '../../isa/m5ops.js';
 import { Register } from '../../isa/registers.js';
@@ -88,12 +89,13 @@ export class Commit {
 
   /** Returns false if the instruction must wait. */
   private retireAlone(uop: Uop, now: number): boolean {
+    rarely();
     const { emulator, counts, stores } = this.pipeline;
     // A call may write memory, and no store in the queue may outlive that.
     if (stores.head !== stores.committed) return false;
     const isCompleted = this.serializer.run(uop, now);
     this.lastCommitAt = now;
-    this.hasStopped = emulator.exitCode !== undefined;
+    this.hasStopped = this.serializer.hasEnded;
     if (!isCompleted) return true;
     if (uop.instruction.kind === Kind.Store) counts.stores++;
     if (uop.instruction.word === ECALL_WORD) counts.systemCalls++;

@@ -2,7 +2,7 @@ import { Kind } from '../../isa/definition.js';
 import type { GuessGiver } from '../guess/giver.js';
 import type { Bypasser } from '../lsu/bypass.js';
 import type { Load, Store } from '../lsu/entries.js';
-import { gateOf } from '../lsu/gatekeeper.js';
+import { NO_GATE } from '../lsu/gatekeeper.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
 
@@ -95,7 +95,8 @@ export class Dispatch {
     const { dependence } = this.pipeline;
     const { gate } = load;
     load.isFetched = true;
-    dependence.predictLoad?.(load, gateOf(load));
+    if (load.ignoresGate) dependence.predictLoad?.(load, NO_GATE);
+    else dependence.predictLoad?.(load, gate);
     // A guessed value goes before a bypass.
     if (dependence.bypasses === true && gate.isShut && gate.hasBypass && !load.hasValueGuess)
       this.bypasser.link(load, gate.bypassStore, gate.bypassOffset);

@@ -30,16 +30,14 @@ export class Writeback {
   readonly tick = (now: number): boolean => {
     const { clock, window } = this.pipeline;
     if (!clock.hasEvents()) return false;
-    const { events, count } = clock.take();
     this.freePorts = this.width;
-    for (let index = 0; index < count; index++) {
-      const event = events[index];
-      const uop = window.uops[event >> 1];
-      if ((event & 1) === Event.Memory) this.onMemoryEvent(uop, now);
+    for (let notice = clock.take(); ; notice = notice.next) {
+      const uop = window.uops[notice.slot];
+      if (notice.event === Event.Memory) this.onMemoryEvent(uop, now);
       else if (uop.finishesAt === now) this.onExecuted(uop, now);
       else clock.keepIfEarly(uop, Event.Executed, uop.finishesAt);
+      if (clock.isLastTaken(notice)) return true;
     }
-    return true;
   };
 
   private readonly onExecuted = (uop: Uop, now: number): void => {

@@ -1,4 +1,5 @@
 import { isBefore } from '../../base/position.js';
+import { lowestBit } from '../../base/word.js';
 import type { Uop, Window } from './window.js';
 
 /** A set of instructions in flight, as a bitmap over the window, which gives them oldest first. */
@@ -50,6 +51,6 @@ export class AgeSet {
       slot = ((slot | 31) + 1) & mask;
       word = bits[slot >> 5];
     }
-    return this.uops[slot + 31 - Math.clz32(word & (~word + 1))];
+    return this.uops[(slot + lowestBit(word)) & mask];
   }
 }

@@ -1,3 +1,4 @@
+import { onHost } from '../../base/compilable.js';
 import { pcIndex } from '../../base/pc-index.js';
 
 /** By the set of match counts that a static load has had, a bit for each of none, one and many. */
@@ -49,13 +50,16 @@ export class AliasProfile {
     };
   }
 
-  private classify(pc: number, matches: number, at: number): void {
-    const before = this.seen.get(pc) ?? 0;
-    const after = before | (1 << matches);
-    if (before !== 0) this.classes[before - 1]--;
-    this.classes[after - 1]++;
-    this.seen.set(pc, after);
-    this.recent[at] = pc;
-    this.recent[at + 1] = after;
-  }
+  private readonly classify = onHost(
+    (pc: number, matches: number, at: number): void => {
+      const before = this.seen.get(pc) ?? 0;
+      const after = before | (1 << matches);
+      if (before !== 0) this.classes[before - 1]--;
+      this.classes[after - 1]++;
+      this.seen.set(pc, after);
+      this.recent[at] = pc;
+      this.recent[at + 1] = after;
+    },
+    { shares: () => [this] },
+  );
 }

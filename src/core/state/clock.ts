@@ -1,3 +1,4 @@
+import { onHost } from '../../base/compilable.js';
 import type { Uop } from './window.js';
 
 export const enum Event {
@@ -12,12 +13,20 @@ const enum Wheel {
   Mask = Cycles - 1,
 }
 
-/** One cycle's events, each `slot * 2 + event`. The array only ever grows. */
-export class Bucket {
-  readonly events: number[] = [];
-  count = 0;
-  nextFree: Bucket | undefined = undefined;
+/** An event that is due, in a list of those of its cycle or of spare ones. */
+export class Notice {
+  slot = 0;
+  event: Event = Event.Executed;
+  next: Notice = this;
 }
+
+/** One cycle's events, in the order in which they were scheduled: from after `head` as far as `last`. */
+class Bucket {
+  readonly head = new Notice();
+  last = this.head;
+}
+
+const newNotice = onHost(() => new Notice(), { returns: () => [new Notice()] });
 
 /**
  * The cycle count and a timing wheel. Events are never taken back: whoever receives one checks
@@ -25,29 +34,45 @@ export class Bucket {
  */
 export class Clock {
   now = 0;
-  /** Cycles without events share this. The others reuse a few buckets, which stay in the host's cache. */
-  private readonly empty = new Bucket();
-  private readonly wheel = Array.from({ length: Wheel.Cycles }, () => this.empty);
-  private taken = new Bucket();
-  private firstFree: Bucket | undefined = undefined;
+  private readonly wheel = Array.from({ length: Wheel.Cycles }, () => new Bucket());
+  /** Stands after the last spare notice. */
+  private readonly end = new Notice();
+  private firstSpare = this.end;
+  /** The ends of the list that was last taken. */
+  private firstTaken = this.end;
+  private lastTaken = this.end;
 
   schedule(uop: Uop, event: Event, cycle: number): void {
-    let bucket = this.wheel[cycle & Wheel.Mask];
-    if (bucket === this.empty) bucket = this.open(cycle);
-    bucket.events[bucket.count++] = (uop.slot << 1) | event;
+    let notice = this.firstSpare;
+    if (notice === this.end) notice = newNotice();
+    else this.firstSpare = notice.next;
+    notice.slot = uop.slot;
+    notice.event = event;
+    const bucket = this.wheel[cycle & Wheel.Mask];
+    bucket.last.next = notice;
+    bucket.last = notice;
   }
 
-  hasEvents(): boolean {
-    return this.wheel[this.now & Wheel.Mask] !== this.empty;
+  hasEvents(cycle = this.now): boolean {
+    const bucket = this.wheel[cycle & Wheel.Mask];
+    return bucket.last !== bucket.head;
   }
 
-  /** This cycle's events, of which there must be some. They are valid until the next call. */
-  take(): Bucket {
-    this.taken.nextFree = this.firstFree;
-    this.firstFree = this.taken;
-    this.taken = this.wheel[this.now & Wheel.Mask];
-    this.wheel[this.now & Wheel.Mask] = this.empty;
-    return this.taken;
+  /** The first of this cycle's events, of which there must be some. They are valid until the next call. */
+  take(): Notice {
+    const bucket = this.wheel[this.now & Wheel.Mask];
+    if (this.lastTaken !== this.end) {
+      this.lastTaken.next = this.firstSpare;
+      this.firstSpare = this.firstTaken;
+    }
+    this.firstTaken = bucket.head.next;
+    this.lastTaken = bucket.last;
+    bucket.last = bucket.head;
+    return this.firstTaken;
+  }
+
+  isLastTaken(notice: Notice): boolean {
+    return notice === this.lastTaken;
   }
 
   /** Puts back an event that was taken whole turns of the wheel before it is due. */
@@ -59,15 +84,7 @@ export class Clock {
   skipToward(limit: number): void {
     let cycle = this.now + 1;
     const end = Math.min(limit, this.now + Wheel.Cycles);
-    while (cycle < end && this.wheel[cycle & Wheel.Mask] === this.empty) cycle++;
+    while (cycle < end && !this.hasEvents(cycle)) cycle++;
     this.now = cycle;
-  }
-
-  private open(cycle: number): Bucket {
-    const bucket = this.firstFree ?? new Bucket();
-    this.firstFree = bucket.nextFree;
-    bucket.count = 0;
-    this.wheel[cycle & Wheel.Mask] = bucket;
-    return bucket;
   }
 }

@@ -1,3 +1,4 @@
+import { rarely } from '../../base/compilable.js';
 import { FIRST_POSITION } from '../../base/position.js';
 import type { Emulator } from '../../isa/emulator.js';
 import type { Window } from './window.js';
@@ -30,6 +31,7 @@ export class Trace {
 
   /** No path leads on from a stop, so this is not called again until that instruction commits. */
   private runAhead(): void {
+    rarely();
     const { window, emulator } = this;
     const room = Math.min(LONGEST_BATCH, (window.committed + window.uops.length - this.end) | 0);
     const count = emulator.runPlain(window.at(this.end).effect, room);

@@ -1,10 +1,18 @@
 /**
  * The operations that round. Away from the ends of the range, the host's result is right or next to
- * right, and its error is recovered exactly to say which. Anything else goes through `exact.ts`.
+ * right, and its error is recovered exactly to say which. Anything else goes through `slow-paths.ts`.
  */
 import type { Operands } from '../operands.js';
-import { type Exact, exact, exactProduct, exactQuotient, exactRoot, exactSum, round } from './exact.js';
 import { Flag, type Format, lowBitsOf, Rounding } from './format.js';
+import {
+  writeFused,
+  writeNumber,
+  writeProduct,
+  writeQuotient,
+  writeRoot,
+  writeSum,
+  writeWholeSum,
+} from './slow-paths.js';
 
 /** Veltkamp's constant, which splits a double into two halves whose products are exact. */
 export const SPLITTER = 2 ** 27 + 1;
@@ -58,10 +66,6 @@ function writeSpecial(x: Operands, format: Format, result: number, hadNaN: boole
   format.write(x, result);
 }
 
-function writeRounded(x: Operands, format: Format, value: Exact): void {
-  format.write(x, round(x, format, value));
-}
-
 /** The sign of an exact zero: terms that cancel give -0 only when rounding down. */
 function zeroSum(x: Operands, a: number, b: number): number {
   return x.roundingMode() === Rounding.Down ? -(-a - b) : a + b;
@@ -74,7 +78,7 @@ export function add(x: Operands, format: Format, sign: number): void {
   const sum = a + b;
   if (accept(x, format, sum, sumError(a, b, sum))) return;
   if (sum === 0) format.write(x, zeroSum(x, a, b));
-  else if (Number.isFinite(a) && Number.isFinite(b)) writeRounded(x, format, exactSum(exact(a), exact(b)));
+  else if (Number.isFinite(a) && Number.isFinite(b)) writeSum(x, format, a, b);
   else writeSpecial(x, format, sum, Number.isNaN(a) || Number.isNaN(b));
 }
 
@@ -86,7 +90,7 @@ export function multiply(x: Operands, format: Format): void {
   const product = a * b;
   if (Math.abs(product) > LEAST_SAFE_PRODUCT && accept(x, format, product, productError(a, b, product)))
     return;
-  if (isOrdinary(a) && isOrdinary(b)) writeRounded(x, format, exactProduct(exact(a), exact(b)));
+  if (isOrdinary(a) && isOrdinary(b)) writeProduct(x, format, a, b);
   else writeSpecial(x, format, product, Number.isNaN(a) || Number.isNaN(b));
 }
 
@@ -100,7 +104,7 @@ export function divide(x: Operands, format: Format): void {
   const b = format.read(x.bLo, x.bHi);
   if (accept(x, format, a / b, Math.sign(b) * shortfall(a / b, b, a))) return;
   if (isOrdinary(a) && b === 0) x.accrue(Flag.DivideByZero);
-  if (isOrdinary(a) && isOrdinary(b)) writeRounded(x, format, exactQuotient(exact(a), exact(b)));
+  if (isOrdinary(a) && isOrdinary(b)) writeQuotient(x, format, a, b);
   else writeSpecial(x, format, a / b, Number.isNaN(a) || Number.isNaN(b));
 }
 
@@ -108,7 +112,7 @@ export function squareRoot(x: Operands, format: Format): void {
   const a = format.read(x.aLo, x.aHi);
   const root = Math.sqrt(a);
   if (accept(x, format, root, shortfall(root, root, a))) return;
-  if (isOrdinary(root)) writeRounded(x, format, exactRoot(exact(a)));
+  if (isOrdinary(root)) writeRoot(x, format, a);
   else writeSpecial(x, format, root, Number.isNaN(a));
 }
 
@@ -138,9 +142,7 @@ export function fusedMultiplyAdd(x: Operands, format: Format, productSign: numbe
   const c = addendSign * format.read(x.cLo, x.cHi);
   if (acceptFused(x, format, a, b, c)) return;
   if (isOrdinary(a) && isOrdinary(b) && Number.isFinite(c)) {
-    const total = exactSum(exactProduct(exact(a), exact(b)), exact(c));
-    if (total.significand === 0n) format.write(x, zeroSum(x, 1, -1));
-    else writeRounded(x, format, total);
+    writeFused(x, format, a, b, c);
     return;
   }
   // An ordinary product may overflow on the host, and must not cancel an infinite addend.
@@ -157,7 +159,8 @@ export function convertFormat(x: Operands, from: Format, to: Format): void {
   const value = from.read(x.aLo, x.aHi);
   if (accept(x, to, value, 0)) return;
   if (from.isSignalling(x.aLo, x.aHi)) x.accrue(Flag.Invalid);
-  to.write(x, isOrdinary(value) ? round(x, to, exact(value)) : value);
+  if (isOrdinary(value)) writeNumber(x, to, value);
+  else to.write(x, value);
 }
 
 /** From the integer `high * 2 ** 32 + low`. */
@@ -168,5 +171,5 @@ export function convertInteger(x: Operands, format: Format, high: number, low: n
   if (value === 0) format.write(x, 0);
   // Through a double, a single would be rounded twice.
   else if ((error !== 0 && !format.isDouble) || !accept(x, format, value, error))
-    writeRounded(x, format, { significand: BigInt(upper) + BigInt(low), exponent: 0 });
+    writeWholeSum(x, format, upper, low);
 }

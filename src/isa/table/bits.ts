@@ -1,10 +1,8 @@
 /** Zba, Zbb, Zbs and Zicond. */
-import { add } from '../../base/word.js';
+import { add, lowestBit } from '../../base/word.js';
 import { type Definition, type Meaning, op } from '../definition.js';
 import type { Operands } from '../operands.js';
 import { isBelow, isLess, shiftLeft } from './integer.js';
-
-const trailingZeros = (word: number): number => 32 - Math.clz32(~word & (word - 1));
 
 function ones(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
@@ -75,10 +73,10 @@ export const BITS: readonly Definition[] = [
   op('orn', '0100000 rs2 rs1 110 rd 0110011', [(x) => x.set(x.aLo | ~x.bLo, x.aHi | ~x.bHi), 'a b -1 xor or']),
   op('xnor', '0100000 rs2 rs1 100 rd 0110011', [(x) => x.set(x.aLo ^ ~x.bLo, x.aHi ^ ~x.bHi), 'a b -1 xor xor']),
   op('clz', '0110000 00000 rs1 001 rd 0010011', [(x) => x.set(x.aHi ? Math.clz32(x.aHi) : 32 + Math.clz32(x.aLo), 0), 'a clz']),
-  op('ctz', '0110000 00001 rs1 001 rd 0010011', [(x) => x.set(x.aLo ? trailingZeros(x.aLo) : 32 + trailingZeros(x.aHi), 0), 'a ctz']),
+  op('ctz', '0110000 00001 rs1 001 rd 0010011', [(x) => x.set(x.aLo ? lowestBit(x.aLo) : 32 + lowestBit(x.aHi), 0), 'a ctz']),
   op('cpop', '0110000 00010 rs1 001 rd 0010011', [(x) => x.set(ones(x.aLo) + ones(x.aHi), 0), 'a popcnt']),
   op('clzw', '0110000 00000 rs1 001 rd 0011011', [(x) => x.set(Math.clz32(x.aLo), 0), 'a low i32.clz zext']),
-  op('ctzw', '0110000 00001 rs1 001 rd 0011011', [(x) => x.set(trailingZeros(x.aLo), 0), 'a low i32.ctz zext']),
+  op('ctzw', '0110000 00001 rs1 001 rd 0011011', [(x) => x.set(lowestBit(x.aLo), 0), 'a low i32.ctz zext']),
   op('cpopw', '0110000 00010 rs1 001 rd 0011011', [(x) => x.set(ones(x.aLo), 0), 'a low i32.popcnt zext']),
   op('min', '0000101 rs2 rs1 100 rd 0110011', min),
   op('minu', '0000101 rs2 rs1 101 rd 0110011', minu),

@@ -9,6 +9,10 @@ export class Assembler {
   private buffer = new Uint8Array(256);
   private length = 0;
 
+  get size(): number {
+    return this.length;
+  }
+
   /** The bytes so far, valid until the next change. */
   view(): Uint8Array {
     return this.buffer.subarray(0, this.length);

@@ -58,12 +58,12 @@ class AddressMdpt extends PairSynchroniser {
   }
 
   override commitLoad(load: MemoryAccess, outcome: LoadOutcome): void {
-    const { count, storePcs, isSignalled } = this.loads[load.slot];
+    const { storePcs, signals } = this.loads[load.slot];
     const violatorPc = this.violatorPc[load.slot];
     if (outcome.wasViolated) this.train(load.pc, violatorPc, true);
-    for (let at = 0; at < count; at++) {
-      if (!outcome.wasViolated || storePcs[at] !== violatorPc)
-        this.train(load.pc, storePcs[at], isSignalled[at]);
+    for (let at = 0; at < storePcs.count; at++) {
+      if (!outcome.wasViolated || storePcs.at(at) !== violatorPc)
+        this.train(load.pc, storePcs.at(at), signals.at(at) === 1);
     }
     super.commitLoad(load, outcome);
   }

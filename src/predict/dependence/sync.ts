@@ -31,8 +31,8 @@ class Sync implements DependencePredictor {
   readonly storageBits: number;
   readonly traffic = new TableTraffic();
   private readonly sets: number;
-  /** Absent while it is empty. */
-  private table: LruTable | undefined = undefined;
+  private readonly table: LruTable;
+  private isEmpty = true;
   private readonly synonymOfEntry: Int32Array;
   /** The slots of the stores in flight, by synonym and store number. */
   private readonly producers: OrderedLists;
@@ -46,6 +46,7 @@ class Sync implements DependencePredictor {
     const { entries, ways, synonyms, clearInterval } = parameters;
     this.sets = entries / ways;
     this.storageBits = entries * (1 + PC_BITS - log2(this.sets) + log2(synonyms));
+    this.table = new LruTable(this.sets, ways);
     this.synonymOfEntry = new Int32Array(entries);
     this.producers = new OrderedLists(synonyms, context.storeSlots);
     this.period = new Period(clearInterval);
@@ -91,15 +92,20 @@ class Sync implements DependencePredictor {
 
   private synonymOf(op: MemoryOp): number {
     this.traffic.reads++;
-    if (this.period.hasEnded(this.context.clock.now)) this.table = undefined;
-    if (this.table === undefined) return NO_SYNONYM;
+    if (this.period.hasEnded(this.context.clock.now)) this.clear();
+    if (this.isEmpty) return NO_SYNONYM;
     const entry = this.table.find(pcKey(op.pc, this.sets));
     return entry === Lookup.Miss ? NO_SYNONYM : this.synonymOfEntry[entry];
   }
 
+  private clear(): void {
+    if (!this.isEmpty) this.table.clear();
+    this.isEmpty = true;
+  }
+
   private assign(op: MemoryOp, synonym: number): void {
     this.traffic.writes++;
-    this.table ??= new LruTable(this.sets, this.parameters.ways);
+    this.isEmpty = false;
     this.synonymOfEntry[this.table.findOrClaim(pcKey(op.pc, this.sets))] = synonym;
   }
 }

@@ -13,6 +13,7 @@
  *   nothing of the distance.
  * - The paper has it that a right address gives a right value. It does not if an older store is in flight.
  */
+import { IntList } from '../../base/int-list.js';
 import { pcIndex } from '../../base/pc-index.js';
 import { choice, count, flag, onlyIf, powerOfTwo, unless, type ValuesOf } from '../../base/setting.js';
 import type { Confidence } from '../confidence/contract.js';
@@ -103,7 +104,7 @@ class Avpp implements GuessPredictor {
   private readonly values: ValueTable;
   private readonly distances: PrefetchDistances;
   /** The aligned addresses of the prefetches in the load queue. */
-  private readonly awaited: number[] = [];
+  private readonly awaited = new IntList();
   /** By slot. */
   private readonly instances: Instance[];
   private readonly address = new Guess();
@@ -187,7 +188,7 @@ class Avpp implements GuessPredictor {
       return;
     }
     const entry = pcIndex(op.pc, this.entries);
-    if (!isHit) this.distances.adapt(entry, this.awaited.includes(address & -8));
+    if (!isHit) this.distances.adapt(entry, this.awaited.indexOf(address & -8) >= 0);
     const ahead = (address + Math.imul(stride, this.distances.of(entry))) & -8;
     if (this.cache.request(ahead, this.deliver)) {
       this.awaited.push(ahead);
@@ -196,9 +197,7 @@ class Avpp implements GuessPredictor {
   }
 
   private readonly deliver = (address: number, lo: number, hi: number): void => {
-    const { awaited } = this;
-    awaited[awaited.indexOf(address)] = awaited[awaited.length - 1];
-    awaited.pop();
+    this.awaited.removeAt(this.awaited.indexOf(address));
     this.fill(address, 8, lo, hi);
   };
 

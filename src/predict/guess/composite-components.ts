@@ -5,12 +5,12 @@ import { log2 } from '../../base/word.js';
 import type { Confidence } from '../confidence/contract.js';
 import { type ConfidenceParameters, createConfidence } from '../confidence/schemes.js';
 import type { PathStep } from '../contracts.js';
-import type { AddressGuess } from '../parts/fetch-addresses.js';
+import { AddressGuess } from '../parts/fetch-addresses.js';
 import { InstancesInFlight } from '../parts/instances-in-flight.js';
 import { LoadPath } from '../parts/load-path.js';
 import { PathHistory } from '../parts/path-history.js';
 import { RepeatTable } from '../parts/repeat-table.js';
-import { Guess, type GuessContext, type GuessEvents, type GuessOp, type Tally } from './contract.js';
+import type { Guess, GuessContext, GuessEvents, GuessOp, Tally } from './contract.js';
 import { type PapParameters, PathAddressTable, SIZE_BITS } from './pap.js';
 
 export interface Component extends Pick<GuessEvents, 'followBranch' | 'commit' | 'squashFetched'> {
@@ -64,7 +64,7 @@ export class ContextValues implements Component {
   /** By slot, then by table: the hash of PC and path. */
   private readonly keys: Int32Array;
   /** Takes the answers of tables that are read alongside a longer one that is confident. */
-  private readonly unused = new Guess();
+  private readonly unused = new AddressGuess();
 
   constructor(
     private readonly sizes: readonly number[],

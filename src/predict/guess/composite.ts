@@ -11,6 +11,7 @@
  * has one probe, which a silenced component may use if no other answers, so that its monitor sees it recover;
  * the queue and value table are `dlvp`'s. Table fusion is left out, since the notes do not say when a table is lent.
  */
+import { bound } from '../../base/compilable.js';
 import { itemsOf, numberList, powerOfTwoList, risingList } from '../../base/list-setting.js';
 import { flag, onlyIf, powerOfTwo, type Setting, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict } from '../confidence/schemes.js';
@@ -240,7 +241,7 @@ export const composite = guessPredictor({
     const predictor = {
       ...relay([whole, ...components]),
       storageBits: components.reduce((bits, part) => bits + part.storageBits, whole.monitor.storageBits),
-      predict: whole.predict.bind(whole),
+      predict: bound(whole.predict, whole),
     };
     return behindPredictedValues(predictor, parameters, context);
   },

@@ -2,6 +2,7 @@
  * Turns a predictor's definition into a mechanism of one kind. What any predictor may be put behind,
  * such as an oracle's sieve or a narrower scope, is added here, with its parameters.
  */
+import { bound } from '../../base/compilable.js';
 import {
   choice,
   type Mechanism,
@@ -110,7 +111,7 @@ export function guessMechanism(
       const predictor = create(values, context, kind);
       return {
         ...relay([predictor]),
-        predict: predictor.predict.bind(predictor),
+        predict: bound(predictor.predict, predictor),
         storageBits: predictor.storageBits,
         scope: SCOPES[String(values.scope ?? 'loads')],
         tally: context.tally,

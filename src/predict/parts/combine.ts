@@ -1,3 +1,4 @@
+import { bound } from '../../base/compilable.js';
 import { Guess, type GuessContext, type GuessOp, type GuessPredictor } from '../guess/contract.js';
 import { relay } from './relay.js';
 import type { Selector } from './selectors.js';
@@ -81,6 +82,6 @@ export function combine(
   return {
     ...relay([ballot, ...components]),
     storageBits: components.reduce((bits, { storageBits }) => bits + storageBits, selector.storageBits),
-    predict: ballot.predict.bind(ballot),
+    predict: bound(ballot.predict, ballot),
   };
 }

@@ -1,3 +1,4 @@
+import { IntList } from '../../base/int-list.js';
 import type {
   DependencePredictor,
   Gate,
@@ -13,27 +14,33 @@ import { Edge, SynchronisationTable } from './synchronisation-table.js';
 
 export const ADDRESS_BITS = 64;
 
-/** The pairs that a load in flight has been predicted with. The arrays only ever grow. */
+/** The pairs that a load in flight has been predicted with. */
 export class LoadNotes {
   hasLookedUp = false;
   address = 0;
   storeNumber = 0;
   instructionNumber = 0;
-  count = 0;
-  readonly storePcs: number[] = [];
-  readonly isSignalled: boolean[] = [];
+  readonly storePcs = new IntList();
+  /** Beside each, 1 if it has signalled and 0 if not. */
+  readonly signals = new IntList();
 
   note(storePc: number, isSignalled: boolean): void {
-    let at = 0;
-    while (at < this.count && this.storePcs[at] !== storePc) at++;
-    if (at === this.count) this.count++;
-    this.storePcs[at] = storePc;
-    this.isSignalled[at] = isSignalled;
+    const at = this.storePcs.indexOf(storePc);
+    if (at >= 0) this.signals.set(at, Number(isSignalled));
+    else {
+      this.storePcs.push(storePc);
+      this.signals.push(Number(isSignalled));
+    }
   }
 
   lacksSignal(): boolean {
-    for (let at = 0; at < this.count; at++) if (!this.isSignalled[at]) return true;
-    return false;
+    return this.signals.indexOf(0) >= 0;
+  }
+
+  clear(): void {
+    this.hasLookedUp = false;
+    this.storePcs.clear();
+    this.signals.clear();
   }
 }
 
@@ -172,10 +179,10 @@ export class PairSynchroniser implements DependencePredictor {
   private synchronise(pair: number, load: MemoryAccess, gate: Gate): void {
     const { conditions } = this;
     const edge = this.aim(this.edge, pair, this.loadTag(pair, load));
-    const signaller = conditions.consume(edge);
-    if (signaller !== undefined) gate.waitForStore(signaller);
+    const isSignalled = conditions.consume(edge);
+    if (isSignalled) gate.waitForStore(conditions.signaller);
     else if (this.block(load.slot) && !conditions.wait(edge, load.slot, load.instructionNumber)) return;
-    this.loads[load.slot].note(edge.storePc, signaller !== undefined);
+    this.loads[load.slot].note(edge.storePc, isSignalled);
   }
 
   private signal(store: MemoryAccess): void {
@@ -233,9 +240,7 @@ export class PairSynchroniser implements DependencePredictor {
   }
 
   private forget(loadSlot: number): void {
-    const notes = this.loads[loadSlot];
-    notes.hasLookedUp = false;
-    notes.count = 0;
+    this.loads[loadSlot].clear();
     this.endWait(loadSlot);
   }
 

@@ -1,9 +1,21 @@
+import { onHost } from '../../base/compilable.js';
+import { IntList } from '../../base/int-list.js';
 import { PC_BITS } from '../../base/pc-index.js';
+import { PcMap } from '../../base/pc-map.js';
 import type { DependencePredictor, Gate, MemoryOp, PredictorContext } from '../contracts.js';
 import { TableTraffic } from '../contracts.js';
 import { InstancesInFlight } from './instances-in-flight.js';
 
 export type PrivateMembership = 'unbounded' | 'unmerged' | 'single-store';
+
+/** An instruction's set of store PCs: a load's own, or the one that a store joined last. */
+class Membership {
+  stores: IntList | undefined = undefined;
+
+  constructor(readonly pc: number) {}
+}
+
+const newSet = onHost(() => new IntList(), { returns: () => [new IntList()] });
 
 /**
  * Store sets without the tables: each load has a set of store PCs of its own, and waits for every
@@ -11,9 +23,8 @@ export type PrivateMembership = 'unbounded' | 'unmerged' | 'single-store';
  */
 export class PrivateStoreSets implements DependencePredictor {
   readonly traffic = new TableTraffic();
-  private readonly setOfLoad = new Map<number, number[]>();
-  /** The set that each store joined last. */
-  private readonly setOfStore = new Map<number, number[]>();
+  private readonly ofLoad = new PcMap((pc) => new Membership(pc));
+  private readonly ofStore = new PcMap((pc) => new Membership(pc));
   private readonly stores: InstancesInFlight;
   private readonly storeNumbers: Int32Array;
   private readonly found: Int32Array;
@@ -30,16 +41,16 @@ export class PrivateStoreSets implements DependencePredictor {
   /** There is no bound, so this is what it holds now: a PC for each set that has members, and for each of them. */
   get storageBits(): number {
     let pcs = 0;
-    for (const set of this.setOfLoad.values()) if (set.length > 0) pcs += 1 + set.length;
+    for (const { stores } of this.ofLoad.values()) if (stores?.count) pcs += 1 + stores.count;
     return pcs * PC_BITS;
   }
 
   predictLoad(load: MemoryOp, gate: Gate): void {
     this.traffic.reads++;
-    const set = this.setOfLoad.get(load.pc);
+    const set = this.ofLoad.at(load.pc).stores;
     if (set === undefined) return;
-    for (let member = 0; member < set.length; member++) {
-      const count = this.stores.olderThan(load, set[member], this.found);
+    for (let member = 0; member < set.count; member++) {
+      const count = this.stores.olderThan(load, set.at(member), this.found);
       for (let at = count - 1; at >= 0; at--) gate.waitForStore(this.storeNumbers[this.found[at]]);
     }
   }
@@ -59,20 +70,22 @@ export class PrivateStoreSets implements DependencePredictor {
 
   violation(load: MemoryOp, store: MemoryOp): void {
     this.traffic.reads++;
-    const set = this.setOfLoad.get(load.pc) ?? [];
-    if (set.includes(store.pc)) return;
-    if (this.membership === 'single-store') set.pop();
+    const ofLoad = this.ofLoad.at(load.pc);
+    ofLoad.stores ??= newSet();
+    const set = ofLoad.stores;
+    if (set.indexOf(store.pc) >= 0) return;
+    if (this.membership === 'single-store') set.clear();
     else if (this.membership === 'unmerged') this.leaveFor(set, store.pc);
     set.push(store.pc);
-    this.setOfLoad.set(load.pc, set);
     this.traffic.writes++;
   }
 
-  private leaveFor(set: number[], storePc: number): void {
-    const former = this.setOfStore.get(storePc);
-    this.setOfStore.set(storePc, set);
+  private leaveFor(set: IntList, storePc: number): void {
+    const ofStore = this.ofStore.at(storePc);
+    const former = ofStore.stores;
+    ofStore.stores = set;
     if (former === undefined) return;
-    former.splice(former.indexOf(storePc), 1);
+    former.removeAt(former.indexOf(storePc));
     this.traffic.writes++;
   }
 }

@@ -1,3 +1,4 @@
+import { bound } from '../../base/compilable.js';
 import type { GuessEvents } from '../guess/contract.js';
 
 type Handler = (subject: unknown, lo: number, hi: number) => boolean | undefined;
@@ -36,7 +37,7 @@ function toAll(handlers: readonly Handler[]): Handler | undefined {
 export function relay(parts: readonly GuessEvents[]): GuessEvents {
   const relayed = (Object.keys(EVENTS) as (keyof GuessEvents)[]).map((event) => [
     event,
-    toAll(parts.flatMap((part) => (part[event] as Handler | undefined)?.bind(part) ?? [])),
+    toAll(parts.flatMap((part) => bound(part[event] as Handler | undefined, part) ?? [])),
   ]);
   return Object.fromEntries(relayed);
 }

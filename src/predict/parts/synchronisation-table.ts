@@ -24,6 +24,8 @@ const BUCKETS = 1024;
  * waits for a load.
  */
 export class SynchronisationTable {
+  /** The number of the store that filled the entry last consumed. */
+  signaller = 0;
   private readonly loadPc: Int32Array;
   private readonly storePc: Int32Array;
   private readonly tag: Int32Array;
@@ -57,13 +59,14 @@ export class SynchronisationTable {
     return this.entries * (2 + 2 * PC_BITS + log2(loadSlots) + log2(storeSlots) + tagBits);
   }
 
-  /** Frees the edge's full entry, and returns the number of the store that filled it. */
-  consume(edge: Edge): number | undefined {
+  /** Frees the edge's full entry, if it has one, and sets `signaller`. */
+  consume(edge: Edge): boolean {
     this.traffic.reads++;
     const entry = this.find(edge, true);
-    if (entry === Member.None) return undefined;
+    if (entry === Member.None) return false;
     this.free(entry);
-    return this.owner[entry];
+    this.signaller = this.owner[entry];
+    return true;
   }
 
   /** Leaves an empty entry. Returns false if there is no room. */

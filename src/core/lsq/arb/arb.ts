@@ -7,6 +7,7 @@
  * for both its local row and its global stage. That differs only where a local ARB would overflow,
  * and the paper's cannot.
  */
+import { IntList } from '../../../base/int-list.js';
 import { overlap } from '../../../base/overlap.js';
 import { isBefore } from '../../../base/position.js';
 import {
@@ -69,9 +70,8 @@ class Arb implements LoadStoreOrganisation {
   private readonly loads: Reference[];
   private readonly stores: Reference[];
   private readonly wordRule: WordRule | undefined;
-  /** Window slots that wait for a row; the array only ever grows. */
-  private readonly stalled: number[] = [];
-  private stalledCount = 0;
+  /** Window slots that wait for a row. */
+  private readonly stalled = new IntList();
 
   constructor(
     { banks, rows, stages, levels, localStages, localBanks, preEnter, wordBytes, subWord }: Parameters,
@@ -219,7 +219,7 @@ class Arb implements LoadStoreOrganisation {
       if (holder === undefined || !isBefore(reference.group, holder.group)) {
         if (!reference.hasStalled) counts.overflowStalls++;
         reference.hasStalled = true;
-        this.stalled[this.stalledCount++] = op.uop.slot;
+        this.stalled.push(op.uop.slot);
         return false;
       }
       counts.overflowSquashes++;
@@ -232,7 +232,7 @@ class Arb implements LoadStoreOrganisation {
   private withdraw(reference: Reference): void {
     if (reference.markCount === 0) return;
     this.rows.unmark(reference);
-    while (this.stalledCount > 0) this.pipeline.wake(this.stalled[--this.stalledCount]);
+    while (this.stalled.count > 0) this.pipeline.wake(this.stalled.pop());
   }
 
   /** The nearest younger load that a store's mark reaches, with no other store in between. */

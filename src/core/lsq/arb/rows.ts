@@ -1,3 +1,4 @@
+import { onHost } from '../../../base/compilable.js';
 import { overlap } from '../../../base/overlap.js';
 import { isBefore } from '../../../base/position.js';
 import { log2 } from '../../../base/word.js';
@@ -46,11 +47,16 @@ export class Row {
   word = 0;
   oldest: Mark | undefined = undefined;
   youngest: Mark | undefined = undefined;
+  /** In its bank. */
+  next: Row | undefined = undefined;
 }
+
+const newRow = onHost(() => new Row(), { returns: () => [new Row()] });
 
 /** The ARB's banks of fully associative rows, interleaved by word. A row is in use while it has a mark. */
 export class Rows {
-  readonly banks: Row[][];
+  /** The first row of each. */
+  readonly banks: Row[];
   readonly wordBits: number;
 
   constructor(
@@ -58,7 +64,7 @@ export class Rows {
     private readonly rowsInBank: number,
     readonly wordBytes: number,
   ) {
-    this.banks = Array.from({ length: banks }, () => []);
+    this.banks = Array.from({ length: banks }, () => new Row());
     this.wordBits = log2(wordBytes);
   }
 
@@ -76,7 +82,8 @@ export class Rows {
   }
 
   find(word: number): Row | undefined {
-    for (const row of this.bankOf(word)) if (row.word === word && row.oldest !== undefined) return row;
+    for (let row: Row | undefined = this.bankOf(word); row !== undefined; row = row.next)
+      if (row.word === word && row.oldest !== undefined) return row;
     return undefined;
   }
 
@@ -88,7 +95,8 @@ export class Rows {
       const bank = this.bankOf(word);
       let needed = 0;
       for (let other = first; other <= last; other++) if (this.bankOf(other) === bank) needed++;
-      for (const row of bank) if (row.oldest !== undefined && (row.word < first || row.word > last)) needed++;
+      for (let row: Row | undefined = bank; row !== undefined; row = row.next)
+        if (row.oldest !== undefined && (row.word < first || row.word > last)) needed++;
       if (needed > this.rowsInBank) return word;
     }
     return -1;
@@ -97,7 +105,8 @@ export class Rows {
   /** Of the rows in a word's bank that this access does not use, the one whose first mark is youngest: that mark's reference. */
   youngestHolder(word: number, op: Load | Store): Reference | undefined {
     let youngest: Reference | undefined;
-    for (const { word: held, oldest } of this.bankOf(word)) {
+    for (let row: Row | undefined = this.bankOf(word); row !== undefined; row = row.next) {
+      const { word: held, oldest } = row;
       if (oldest === undefined || (held >= this.firstWord(op) && held <= this.lastWord(op))) continue;
       if (youngest === undefined || isBefore(youngest.position, oldest.reference.position))
         youngest = oldest.reference;
@@ -126,18 +135,19 @@ export class Rows {
     }
   }
 
-  private bankOf(word: number): Row[] {
+  private bankOf(word: number): Row {
     return this.banks[word & (this.banks.length - 1)];
   }
 
   /** Rows are made as they are first needed, so that large banks cost nothing to search. */
   private claim(word: number): Row {
-    const bank = this.bankOf(word);
-    let at = 0;
-    while (at < bank.length && bank[at].oldest !== undefined) at++;
-    if (at === bank.length) bank.push(new Row());
-    bank[at].word = word;
-    return bank[at];
+    let row = this.bankOf(word);
+    while (row.oldest !== undefined) {
+      row.next ??= newRow();
+      row = row.next;
+    }
+    row.word = word;
+    return row;
   }
 }
 

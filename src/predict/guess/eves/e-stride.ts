@@ -2,6 +2,7 @@
  * E-Stride: the last committed value, plus a stride for this instance and for each one in flight.
  * It is small, since it leaves constants to E-VTAGE.
  */
+import { PcMap } from '../../../base/pc-map.js';
 import { scramble } from '../../../base/scramble.js';
 import { add, multiply, subtract, type Word } from '../../../base/word.js';
 import type { Confidence } from '../../confidence/contract.js';
@@ -35,6 +36,12 @@ class Entry {
   constructor(readonly index: number) {}
 }
 
+class Instances {
+  count = 0;
+
+  constructor(readonly pc: number) {}
+}
+
 const tagOf = (hash: number): number => hash >>> (32 - TAG_BITS);
 
 export class EStride implements Component {
@@ -42,14 +49,14 @@ export class EStride implements Component {
   readonly scheme: Confidence | undefined;
   private readonly entries = Array.from({ length: WAYS << ROW_BITS }, (_, index) => new Entry(index));
   /** By PC, with or without an entry. Hardware would count them by searching the window. */
-  private readonly inFlight = new Map<number, { count: number }>();
+  private readonly inFlight = new PcMap((pc) => new Instances(pc));
   /** By slot: the count that it is in. */
-  private readonly countOf: { count: number }[];
+  private readonly countOf: Instances[];
   private readonly delta: Word = { lo: 0, hi: 0 };
 
   constructor(private readonly context: ComponentContext) {
     this.scheme = context.createScheme(this.entries.length);
-    this.countOf = Array.from({ length: context.instructionSlots }, () => ({ count: 0 }));
+    this.countOf = Array.from({ length: context.instructionSlots }, () => new Instances(0));
     this.storageBits = this.entries.length * ENTRY_BITS + (this.scheme?.storageBits ?? 0);
   }
 
@@ -80,11 +87,7 @@ export class EStride implements Component {
 
   /** Returns the instances in flight, this one included. */
   private join({ pc, slot }: GuessOp): number {
-    let instances = this.inFlight.get(pc);
-    if (instances === undefined) {
-      instances = { count: 0 };
-      this.inFlight.set(pc, instances);
-    }
+    const instances = this.inFlight.at(pc);
     this.countOf[slot] = instances;
     return ++instances.count;
   }

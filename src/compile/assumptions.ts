@@ -1,0 +1,85 @@
+import { type Field, read, type Shape, VARIED } from './shapes.js';
+
+const isScalar = (value: unknown): boolean => typeof value === 'number' || typeof value === 'boolean';
+
+/**
+ * What one routine has taken to be fixed, because nothing had been seen that changes it. If code that is met
+ * later does, the routine is written again.
+ */
+export class Assumptions {
+  /** What every instance holds. */
+  readonly common = new Map<Field, unknown>();
+  readonly held: (readonly [object: object, key: string | number, value: unknown])[] = [];
+  private readonly checks: (() => boolean)[] = [];
+
+  /** A first round has seen few writes, and taking every count for 0 would hide most of the code from it. */
+  constructor(private readonly trustsScalars: boolean) {}
+
+  /** What one object's field will always hold, or `VARIED`. */
+  valueIn(object: object, field: Field): unknown {
+    const value = read(object, field.key);
+    if (field.isReadonly) return value;
+    if (!field.keeps(value)) return VARIED;
+    const isTrusted = this.trusts(field, value);
+    this.require(() => field.keeps(value) === isTrusted);
+    if (!isTrusted) return VARIED;
+    this.held.push([object, field.key, value]);
+    return value;
+  }
+
+  /** The same for every instance. */
+  commonValue(field: Field): unknown {
+    const value = field.commonValue();
+    if (value === VARIED) return VARIED;
+    const assumed = this.trusts(field, value) ? value : VARIED;
+    this.require(() => Object.is(field.commonValue(), assumed));
+    if (assumed !== VARIED) this.common.set(field, value);
+    return assumed;
+  }
+
+  /** The same for an element. Numbers are not worth it. */
+  elementIn(array: readonly unknown[], shape: Shape, index: number): unknown {
+    const value = array[index];
+    if (shape.hasElementWrites || isScalar(value)) return VARIED;
+    this.require(() => !shape.hasElementWrites);
+    this.held.push([array, index, value]);
+    return value;
+  }
+
+  lengthOf(array: ArrayLike<unknown>): number {
+    this.held.push([array, 'length', array.length]);
+    return array.length;
+  }
+
+  require(check: () => boolean): void {
+    this.checks.push(check);
+  }
+
+  stillHold(): boolean {
+    return this.checks.every((check) => check());
+  }
+
+  private trusts(field: Field, value: unknown): boolean {
+    return this.trustsScalars || field.isReadonly || field.shape.isPlain || !isScalar(value);
+  }
+}
+
+/** What the finished code takes to be fixed. If the host changes any of it, the run is stopped. */
+export class Constants {
+  readonly common = new Map<Field, unknown>();
+  private readonly held = new Map<object, Map<string | number, unknown>>();
+
+  include({ common, held }: Assumptions): void {
+    for (const [field, value] of common) this.common.set(field, value);
+    for (const [object, key, value] of held)
+      this.held.set(object, (this.held.get(object) ?? new Map()).set(key, value));
+  }
+
+  /** A key whose value the host has changed, if there is one. */
+  changedKey(objects: Iterable<object> = this.held.keys()): string | number | undefined {
+    for (const object of objects)
+      for (const [key, value] of this.held.get(object) ?? [])
+        if (!Object.is(read(object, key), value)) return key;
+    return undefined;
+  }
+}

@@ -1,0 +1,49 @@
+/** Compiles a live function, with the objects that it works on, to WebAssembly. docs/compiler.md says how. */
+import { CallGraph } from './call-graph.js';
+import { Heap } from './heap.js';
+import { HostCalls, type Import } from './host-calls.js';
+import { Linker } from './linker.js';
+import { solveRanges } from './range-solver.js';
+import type { Value } from './residual.js';
+import { specialise } from './specialiser.js';
+
+/** The heap frees nothing, so it is made afresh once it has this many more objects than twice its first. */
+const SPARE_OBJECTS = 200_000;
+
+/** While there is one of these, its objects live in its own memory, and those in JavaScript are out of date. */
+export class Compiled {
+  private readonly heap: Heap;
+  private readonly entry: Import;
+  private readonly result: Value;
+  private readonly mostObjects: number;
+
+  /** A DataView of the `foreign` memory is used in place. It throws a `Refusal` if the code cannot be compiled. */
+  constructor(fn: () => boolean, foreign: WebAssembly.Memory) {
+    const { entry, survey, constants } = specialise(fn);
+    const graph = new CallGraph(entry);
+    solveRanges(survey, graph.routines);
+    this.heap = new Heap(survey, constants, foreign);
+    this.entry = new Linker(graph, survey, this.heap).link(new HostCalls(this.heap, survey, constants));
+    this.result = entry.result;
+    this.mostObjects = 2 * this.heap.population + SPARE_OBJECTS;
+  }
+
+  get isCrowded(): boolean {
+    return this.heap.population > this.mostObjects;
+  }
+
+  run(): boolean {
+    const word = this.entry();
+    return this.result.op === 'known' ? this.result.value === true : word !== 0;
+  }
+
+  /** Brings the fields of one object up to date. */
+  refresh(object: object): void {
+    this.heap.pull(object);
+  }
+
+  /** Brings everything up to date, so that JavaScript can go on. */
+  finish(): void {
+    this.heap.pullAll();
+  }
+}

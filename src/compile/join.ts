@@ -1,0 +1,84 @@
+import type { Code } from './code.js';
+import { select } from './operators.js';
+import {
+  forEachPart,
+  type Label,
+  local,
+  type Statement,
+  UNDEFINED,
+  type Value,
+  Variable,
+} from './residual.js';
+
+const MOST_PARTS_TO_SELECT = 6;
+
+/** Whether it is better computed than jumped over. It must not be able to trap. */
+function isCheap(value: Value): boolean {
+  let cost = 0;
+  forEachPart(value, ({ op, operands }) => {
+    const mayTrap = op === 'field' ? operands[0].op !== 'known' : /^(element|length|[%/*])$/.test(op);
+    cost += mayTrap ? Infinity : 1;
+  });
+  return cost <= MOST_PARTS_TO_SELECT;
+}
+
+/** Where several paths meet, each with a value: the end of a function or of a conditional expression. */
+export class Join {
+  private readonly label: Label;
+  private readonly variable: Variable;
+  private readonly arrivals: Statement[] = [];
+
+  constructor(
+    private readonly code: Code,
+    name: string,
+  ) {
+    this.label = code.open();
+    this.variable = new Variable(name, true);
+  }
+
+  arrive(value: Value): void {
+    if (!this.code.isReachable) return;
+    const arrival: Statement = { op: 'set', target: this.variable, operands: [value] };
+    this.arrivals.push(arrival);
+    this.code.emit(arrival);
+    this.code.jump(this.label);
+  }
+
+  finish(): Value {
+    const { code, arrivals, label } = this;
+    const { statements } = code;
+    const values = arrivals.map(({ operands }) => operands[0]);
+    const [first = UNDEFINED] = values;
+    const isConstant =
+      first.op === 'known' &&
+      values.every((value) => value.op === 'known' && Object.is(value.value, first.value));
+    if (
+      isConstant ||
+      (arrivals.length === 1 && statements.at(-2) === arrivals[0] && statements.at(-1)?.op === 'jump')
+    ) {
+      for (const arrival of arrivals) statements.splice(statements.lastIndexOf(arrival), 1);
+      code.close(label);
+      return first;
+    }
+    for (const value of values) code.fit(this.variable, value);
+    const test = this.soleTest();
+    if (test !== undefined && values.every(isCheap)) {
+      statements.length = label.start;
+      code.isReachable = true;
+      return select(this.variable.type, test, values[1], values[0]);
+    }
+    code.close(label);
+    return local(this.variable);
+  }
+
+  /** If the paths are two values and nothing else, what leads to the second. */
+  private soleTest(): Value | undefined {
+    const { statements } = this.code;
+    if (statements.length - this.label.start !== 7) return undefined;
+    const [, jump, first, , close, second] = statements.slice(this.label.start);
+    const isChoice = jump.op === 'jump' && close.op === 'close' && close.label === jump.label;
+    return isChoice && first === this.arrivals[0] && second === this.arrivals[1]
+      ? jump.operands[0]
+      : undefined;
+  }
+}

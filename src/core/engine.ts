@@ -1,0 +1,88 @@
+import { SpeculaError } from '../base/errors.js';
+import { Compiled } from '../compile/compile.js';
+import { Refusal } from '../compile/refusal.js';
+import type { Pipeline } from './pipeline.js';
+
+/** A shorter run is over before compiling would have paid. */
+const INSTRUCTIONS_WORTH_COMPILING = 100_000;
+const CHOICES = ['auto', 'javascript', 'webassembly'];
+
+let hasRunBefore = false;
+
+function chosenEngine(): string {
+  const choice = process.env.SPECULA_ENGINE || 'auto';
+  if (CHOICES.includes(choice)) return choice;
+  throw new SpeculaError(`SPECULA_ENGINE is "${choice}". Unset it, or use one of ${CHOICES.join(', ')}.`);
+}
+
+/** Compiled code stops where it cannot do as JavaScript would, and a cycle cannot be taken up halfway. */
+function runSlice(compiled: Compiled): boolean {
+  try {
+    return compiled.run();
+  } catch (error) {
+    if (!(error instanceof Refusal || error instanceof WebAssembly.RuntimeError)) throw error;
+    const place = /^\s+at (.+) \(wasm/m.exec(error.stack ?? '')?.[1] ?? 'its entry';
+    throw new SpeculaError(
+      `the compiled core stopped in ${place}: ${error.message}. This is a fault in Specula, so there is no result. ` +
+        'Please report it with the program and the command. Until then, set SPECULA_ENGINE=javascript.',
+    );
+  }
+}
+
+/** Runs the core's slices as JavaScript, or compiled to WebAssembly. Both give the same results to the cycle. */
+export class Engine {
+  /** Whether any slice has run compiled. */
+  hasCompiled = false;
+  private readonly choice = chosenEngine();
+
+  /** `slice` returns false once the run is over. */
+  constructor(
+    private readonly slice: () => boolean,
+    private readonly pipeline: Pipeline,
+  ) {}
+
+  /** `most` is a bound on the instructions that will commit, if one is known. */
+  run(most: number | undefined, onProgress: (committed: number) => void): void {
+    const { counts } = this.pipeline;
+    let compileAt = this.startOfCompiled(most);
+    hasRunBefore = true;
+    for (;;) {
+      if (counts.instructions >= compileAt) {
+        const compiled = this.compile();
+        if (compiled === undefined) compileAt = Infinity;
+        else if (!this.runCompiled(compiled, onProgress)) return;
+      } else if (this.slice()) onProgress(counts.instructions);
+      else return;
+    }
+  }
+
+  private startOfCompiled(most: number | undefined): number {
+    if (this.choice !== 'auto') return this.choice === 'webassembly' ? 0 : Infinity;
+    if (most !== undefined) return most < INSTRUCTIONS_WORTH_COMPILING ? Infinity : 0;
+    // Finding out that a run is long costs as much as compiling, until V8 has warmed to the JavaScript.
+    return hasRunBefore ? INSTRUCTIONS_WORTH_COMPILING : 0;
+  }
+
+  /** Returns true if the run must go on in a fresh heap. */
+  private runCompiled(compiled: Compiled, onProgress: (committed: number) => void): boolean {
+    const { counts } = this.pipeline;
+    this.hasCompiled = true;
+    let goesOn = runSlice(compiled);
+    for (; goesOn && !compiled.isCrowded; goesOn = runSlice(compiled)) {
+      compiled.refresh(counts);
+      onProgress(counts.instructions);
+    }
+    compiled.finish();
+    return goesOn;
+  }
+
+  private compile(): Compiled | undefined {
+    try {
+      return new Compiled(this.slice, this.pipeline.emulator.memory.backing);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (this.choice === 'auto') return undefined;
+      throw new SpeculaError(`this machine cannot be compiled: ${error.message}. Unset SPECULA_ENGINE.`);
+    }
+  }
+}
