@@ -59,6 +59,7 @@ export class BranchResolver {
     const { pipeline } = this;
     const foundAt = pipeline.clock.now - this.squashDelay;
     if (uop.isOnPath && uop.nextPc !== uop.effect.nextPc && !uop.faults) pipeline.counts.falseRedirects++;
+    pipeline.counts.anyPath.redirects++;
     uop.finishesAt = Cycle.Never;
     uop.followedPc = uop.nextPc;
     this.recovery.squashAfter(uop, uop.nextPc, foundAt);

@@ -32,3 +32,14 @@ export function coreConflict({ window, lsq, lsu, recovery, speculation }: Machin
   }
   return undefined;
 }
+
+/** The settings that others leave without effect on this machine, each with the one that does so. */
+export function idleCoreSettings({ units, targets, lsu, lsq }: MachineConfig): Map<string, string> {
+  const idle = new Map<string, string>();
+  for (const unit of ['divide', 'floatDivide'] as const)
+    if (units[unit].usesMultipliers) idle.set(`units.${unit}.count`, `units.${unit}.usesMultipliers = true`);
+  if (targets.indirectScheme === 'target-cache')
+    idle.set('targets.indirectPathLength', 'targets.indirectScheme = target-cache');
+  if (lsq.name === 'arb' && lsu.violationCheck === 'overlap') idle.set('lsu.violationCheck', 'lsq = arb');
+  return idle;
+}

@@ -47,7 +47,7 @@ export const CORE_SETTINGS = {
       0,
       0,
       100,
-      'Cycles of redirectLatency in which the wrong path still fetches and issues, after a mispredicted branch',
+      'Cycles of redirectLatency, at most all, in which the wrong path still fetches and issues after a mispredicted branch',
     ),
     squashStopsCommit: flag(false, 'Whether commit waits too while a squash unwinds, for at least a cycle'),
     squashHoldsRob: flag(

@@ -2,7 +2,7 @@ import type { HierarchyCounts } from '../mem/hierarchy.js';
 import type { GuessStatistics } from './guess/scoreboard.js';
 import type { Pipeline } from './pipeline.js';
 import type { AliasCounts } from './state/alias-profile.js';
-import type { ArbCounts, DependenceCounts, LoadWaits, MessageCounts } from './state/counts.js';
+import type { AnyPathCounts, ArbCounts, DependenceCounts, LoadWaits, MessageCounts } from './state/counts.js';
 
 /** Counts alone, so that an interval's are the difference of two snapshots. */
 export interface Statistics extends HierarchyCounts, GuessStatistics {
@@ -15,6 +15,7 @@ export interface Statistics extends HierarchyCounts, GuessStatistics {
   issued: number;
   branches: { committed: number; mispredicted: number; falseRedirects: number };
   wrongPath: { fetched: number; executed: number; loads: number };
+  anyPath: AnyPathCounts;
   dependence: DependenceCounts & { predictedIndependent: number; tableReads: number; tableWrites: number };
   aliasing: AliasCounts;
   arb: ArbCounts;
@@ -45,6 +46,7 @@ export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
       executed: counts.wrongPathExecuted,
       loads: counts.wrongPathLoads,
     },
+    anyPath: { ...counts.anyPath },
     dependence: {
       ...counts.dependence,
       predictedIndependent: counts.loads - counts.dependence.predictedDependent,
@@ -65,6 +67,10 @@ export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
     ...hierarchy.counts(),
   };
 }
+
+/** The instructions as the emulator counts them, which is how `limit` and intervals do. */
+export const lengthOf = (counts: Pick<Statistics, 'instructions' | 'uncountedCalls'>): number =>
+  counts.instructions + counts.uncountedCalls;
 
 /** A count that `start` lacks was 0 then. */
 export function difference<T extends object>(end: T, start: T): T {

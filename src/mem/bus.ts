@@ -12,6 +12,8 @@ export interface Level {
   /** Returns the cycle in which the data is there. */
   access(address: number, now: number, request: Request): number;
   acceptWriteBack(address: number, now: number): void;
+  /** If these bytes are a whole dirty line here, makes it clean and returns true: the level above must write it back. */
+  handOverDirty(address: number, bytes: number): boolean;
 }
 
 export class MainMemory implements Level {
@@ -22,6 +24,10 @@ export class MainMemory implements Level {
   }
 
   acceptWriteBack(): void {}
+
+  handOverDirty(): boolean {
+    return false;
+  }
 }
 
 /** Busy spells that are remembered. Older ones are long past. */
@@ -90,6 +96,10 @@ export class Bus {
 
   writeBack(address: number, bytes: number, now: number): void {
     this.level.acceptWriteBack(address, this.down.reserve(this.durationOf(bytes), now));
+  }
+
+  takeDirty(address: number, bytes: number): boolean {
+    return this.level.handOverDirty(address, bytes);
   }
 
   private durationOf(bytes: number): number {

@@ -36,7 +36,7 @@ export class Cache implements Level {
 
   constructor(
     { size, ways, lineBytes, latency, fillLatency, mshrs }: CacheConfig,
-    private readonly below: Bus,
+    protected readonly below: Bus,
   ) {
     this.latency = latency;
     this.fillLatency = fillLatency;
@@ -111,6 +111,13 @@ export class Cache implements Level {
       this.filledAt[entry] = now;
     }
     this.isDirty[entry] = 1;
+  }
+
+  handOverDirty(address: number, bytes: number): boolean {
+    const entry = this.lineOf(address);
+    if (entry === Lookup.Miss || this.isDirty[entry] === 0 || bytes !== 1 << this.lineBits) return false;
+    this.isDirty[entry] = 0;
+    return true;
   }
 
   private holds(address: number, now: number): boolean {

@@ -13,13 +13,20 @@ const enum Replies {
 
 /** Whether an L1D has any of the limits that a plain `Cache` leaves out. */
 export function needsQueueing(config: Config): boolean {
-  const { allocateOn, mshrTargets, blocksWhenFull, restOfLineLatency, promptReplies } = config;
-  return allocateOn === 'fill' || blocksWhenFull || mshrTargets + restOfLineLatency + promptReplies > 0;
+  const { allocateOn, takesDirtyLines, mshrTargets, blocksWhenFull, restOfLineLatency, promptReplies } =
+    config;
+  return (
+    allocateOn === 'fill' ||
+    takesDirtyLines ||
+    blocksWhenFull ||
+    mshrTargets + restOfLineLatency + promptReplies > 0
+  );
 }
 
 /** An L1D in which it matters what waits in each MSHR, and how many replies fall in one cycle. */
 export class QueueingCache extends Cache {
   private readonly allocatesOnFill: boolean;
+  private readonly takesDirtyLines: boolean;
   private readonly mostTargets: number;
   private readonly blocksWhenFull: boolean;
   private readonly restOfLineLatency: number;
@@ -29,7 +36,7 @@ export class QueueingCache extends Cache {
   /** By MSHR: the accesses that wait in it, and the address of the first. */
   private readonly targets: Int32Array;
   private readonly firstAddress: Int32Array;
-  /** By MSHR: its line has no place in the cache yet, and has been written. */
+  /** By MSHR: its line has no place in the cache yet, and is to be dirty. */
   private readonly isUnplaced: Uint8Array;
   private readonly isWritten: Uint8Array;
   /** Of those, the one whose line comes first. */
@@ -42,6 +49,7 @@ export class QueueingCache extends Cache {
   constructor(config: Config, below: Bus) {
     super(config, below);
     this.allocatesOnFill = config.allocateOn === 'fill';
+    this.takesDirtyLines = config.takesDirtyLines;
     this.mostTargets = config.mshrTargets;
     this.blocksWhenFull = config.blocksWhenFull;
     this.restOfLineLatency = config.restOfLineLatency;
@@ -54,9 +62,10 @@ export class QueueingCache extends Cache {
 
   override access(address: number, now: number, request: Request): number {
     this.placeArrivals(now);
-    const entry = this.table.find(address >>> this.lineBits);
+    const line = address >>> this.lineBits;
+    const entry = this.table.find(line);
     let ready = entry === Lookup.Miss ? now : this.filledAt[entry];
-    if (entry === Lookup.Miss || ready > now + this.fillLatency + this.restOfLineLatency)
+    if (entry === Lookup.Miss || (ready > now && this.mshrOf(line, now) !== Lookup.Miss))
       ready = this.miss(address, now, request);
     else if (request === Request.Write) this.isDirty[entry] = 1;
     ready = Math.max(ready, now + this.latency);
@@ -103,7 +112,9 @@ export class QueueingCache extends Cache {
       // A miss that queues for the MSHR takes it over before its line has come.
       if (this.isUnplaced[mshr] === 1) this.place(mshr, this.mshrFreeAt[mshr]);
       this.startFill(mshr, line, now, request);
-      this.targets[mshr] = this.isWritten[mshr] = 0;
+      this.targets[mshr] = 0;
+      this.isWritten[mshr] =
+        this.takesDirtyLines && this.below.takeDirty(address, 1 << this.lineBits) ? 1 : 0;
       this.firstAddress[mshr] = address;
       if (this.blocksWhenFull) this.block(this.mshrFreeAt[earliest(this.mshrFreeAt)]);
     }

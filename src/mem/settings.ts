@@ -43,6 +43,10 @@ export const MEMORY_SETTINGS = {
       ['miss', 'fill'],
       'A line takes the place of another when it is asked for, or when it arrives',
     ),
+    takesDirtyLines: flag(
+      false,
+      'Whether a line that is dirty in the L2 comes up dirty and leaves a clean copy, if their lines are of one size',
+    ),
     mshrTargets: count(0, 0, 1024, 'Accesses that may wait in one MSHR; 0 for any number'),
     blocksWhenFull: flag(
       false,

@@ -1,5 +1,7 @@
 /** A comparison as a table for a terminal: a block for each program, and one for them all. */
+
 import { printable } from '../base/printable.js';
+import { lengthOf } from '../core/statistics.js';
 import type { GuessKind } from '../predict/guess/contract.js';
 import { type Comparison, pointLabel } from '../study/compare.js';
 import { faultMessage } from '../study/result.js';
@@ -205,7 +207,7 @@ export function comparisonCaveats(comparison: Comparison<TimedResult>): string[]
     const failed = runs.find(({ exitCode }) => exitCode !== 0);
     if (failed?.fault) return `${name}: ${faultMessage(failed.fault)}`;
     if (failed) return `${name} exited with status ${failed.exitCode}; "specula exec" shows its output`;
-    const lengths = runs.map((run) => run.instructions + run.uncountedCalls);
+    const lengths = runs.map(lengthOf);
     if (lengths.every((length) => length === lengths[0])) return [];
     return `${name} ran different instructions at different points, as a program that reads the cycle counter may`;
   });

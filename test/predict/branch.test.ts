@@ -89,31 +89,98 @@ it('indirect targets follow the path, where the BTB alone gives the last one', (
   expect(missesOnceWarm({ 'targets.indirectEntries': 0 }, dispatch)).toBe(4 * 100);
 });
 
-it.each(REAL)('%s predicts the same whether or not wrong paths were fetched and squashed', (branch) => {
-  const verdicts = (hasWrongPaths) => {
-    const [path, stray] = [randomFrom(1), randomFrom(2)];
-    const { predictor, fetch, run } = bench({ branch, 'targets.returnStackEntries': 4 });
-    const wander = () => {
-      const length = hasWrongPaths ? stray.between(0, 30) : 0;
-      const words = [BRANCH, BRANCH, CALL, RETURN, INDIRECT];
-      const fetched = Array.from({ length }, (_, index) =>
-        fetch(0x1000 + 4 * stray.between(0, 9), stray.pick(words), 1 + index),
-      );
-      for (const each of fetched.reverse()) predictor.squash(each);
-    };
-    return Array.from({ length: 1500 }, (_, round) => {
-      const coin = path.chance(0.5);
-      return [
-        run(0x1000, BRANCH, coin ? 0x1010 : 0x1004, wander),
-        run(0x1004, CALL, 0x1014, wander),
-        run(0x1008, BRANCH, coin || round % 3 === 0 ? 0x1018 : 0x100c, wander),
-        run(0x100c, INDIRECT, coin ? 0x3010 : 0x3020, wander),
-        run(0x1010, RETURN, 0x1008, wander),
-      ];
-    });
-  };
-  expect(verdicts(true)).toEqual(verdicts(false));
+describe('recent-targets', () => {
+  const targets = (others) => ({ targets: { indirectScheme: 'recent-targets', ...others } });
+  // A is followed by B and C in turn, so one target tells neither.
+  const dispatch = ({ run }) =>
+    [0x2010, 0x2020, 0x2010, 0x2044].map((target) => run(0x1000, INDIRECT, target));
+
+  it.each([
+    [1, 2 * 100],
+    [2, 0],
+  ])('with a path of %i targets has %i misses', (indirectPathLength, misses) => {
+    expect(
+      missesOnceWarm(targets({ indirectPathLength, indirectEntries: 64, indirectWays: 1 }), dispatch),
+    ).toBe(misses);
+  });
+
+  it('gives all the paths that meet in a set one entry, however many ways it has', () => {
+    expect(missesOnceWarm(targets({ indirectEntries: 4, indirectWays: 4 }), dispatch)).toBe(4 * 100);
+  });
+
+  it('learns from a jump that is then squashed', () => {
+    const { predictor, fetch } = bench(targets({}));
+    const jump = Object.assign(fetch(0x1000, INDIRECT, 0), { nextPc: 0x2010 });
+    predictor.correct(jump);
+    predictor.squash(jump);
+    expect(fetch(0x1000, INDIRECT, 0).nextPc).toBe(0x2010);
+  });
 });
+
+it('under btbMiss = fall-through, two taken branches that share an entry are always missed', () => {
+  const both = ({ conditional }) => [conditional(0x1000, true), conditional(0x1004, true)];
+  const misses = (btbMiss, btbEntries) =>
+    missesOnceWarm({ branch: 'bimodal', targets: { btbMiss, btbEntries, btbWays: 1 } }, both);
+  expect([misses('wait', 1), misses('fall-through', 1), misses('fall-through', 2)]).toEqual([0, 2 * 100, 0]);
+});
+
+it.each([
+  [0, 2],
+  [1, 1],
+  [2, 0],
+])('a tournament whose counters start at %i misses a taken branch %i times', (initialCounter, misses) => {
+  const branch = { name: 'tournament', localEntries: 1, globalEntries: 1, choiceEntries: 1, initialCounter };
+  const { conditional } = bench({ branch });
+  expect([1, 2, 3, 4].filter(() => !conditional(0x1000, true)).length).toBe(misses);
+});
+
+it.each([
+  [false, 0],
+  [true, 100],
+])(
+  'with historyHasJumps = %s, 13 calls in a loop of 4 trips cost %i of its exits',
+  (historyHasJumps, misses) => {
+    const round = ({ run, conditional }) =>
+      [true, true, true, false].map((isTaken) => {
+        for (let call = 0; call < 13; call++) run(0x2000, CALL, 0x2010);
+        return conditional(0x1000, isTaken);
+      });
+    expect(missesOnceWarm({ branch: { name: 'tournament', localEntries: 1, historyHasJumps } }, round)).toBe(
+      misses,
+    );
+  },
+);
+
+const WITH_JUMPS = { 'branch.historyHasJumps': true, 'targets.indirectScheme': 'recent-targets' };
+
+it.each([...REAL.map((name) => [name, {}]), ['tournament', WITH_JUMPS]])(
+  '%s %j predicts the same whether or not wrong paths were fetched and squashed',
+  (branch, set) => {
+    const verdicts = (hasWrongPaths) => {
+      const [path, stray] = [randomFrom(1), randomFrom(2)];
+      const { predictor, fetch, run } = bench({ branch, 'targets.returnStackEntries': 4, ...set });
+      const wander = () => {
+        const length = hasWrongPaths ? stray.between(0, 30) : 0;
+        const words = [BRANCH, BRANCH, CALL, RETURN, INDIRECT];
+        const fetched = Array.from({ length }, (_, index) =>
+          fetch(0x1000 + 4 * stray.between(0, 9), stray.pick(words), 1 + index),
+        );
+        for (const each of fetched.reverse()) predictor.squash(each);
+      };
+      return Array.from({ length: 1500 }, (_, round) => {
+        const coin = path.chance(0.5);
+        return [
+          run(0x1000, BRANCH, coin ? 0x1010 : 0x1004, wander),
+          run(0x1004, CALL, 0x1014, wander),
+          run(0x1008, BRANCH, coin || round % 3 === 0 ? 0x1018 : 0x100c, wander),
+          run(0x100c, INDIRECT, coin ? 0x3010 : 0x3020, wander),
+          run(0x1010, RETURN, 0x1008, wander),
+        ];
+      });
+    };
+    expect(verdicts(true)).toEqual(verdicts(false));
+  },
+);
 
 it.each([
   ['bimodal', 900, 1100],

@@ -96,6 +96,30 @@ it.each([
   expect(warnings).toEqual(warning ? [warning] : []);
 });
 
+it.each([
+  ['gem5-o3', {}, undefined],
+  ['default', { 'units.divide.count': 1 }, undefined],
+  [
+    'gem5-o3',
+    { 'units.divide.count': 1 },
+    'units.divide.count has no effect with units.divide.usesMultipliers = true',
+  ],
+  [
+    'gem5-o3',
+    { lsq: 'arb', 'lsu.partialOverlap': 'merge' },
+    'lsu.violationCheck has no effect with lsq = arb',
+  ],
+  [
+    'default',
+    { 'targets.indirectPathLength': 2 },
+    'targets.indirectPathLength has no effect with targets.indirectScheme = target-cache',
+  ],
+])('and so is a setting that another makes idle: %s, %j', (machine, set, warning) => {
+  const warnings = [];
+  resolveConfig({ machine, set, onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual(warning ? [warning] : []);
+});
+
 it('observers are checked with the machine', () => {
   const withObservers = (observers) => () => resolveConfig({ set: { observers } });
   expect(withObservers('value=last address=stride,entries=64')().observers).toBe(

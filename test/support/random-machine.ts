@@ -32,7 +32,14 @@ const CHOICES = [
   [/./, [1, 2, 3, 4, 8, 8]],
 ];
 
-const QUEUEING_KEYS = ['allocateOn', 'mshrTargets', 'blocksWhenFull', 'restOfLineLatency', 'promptReplies'];
+const QUEUEING_KEYS = [
+  'allocateOn',
+  'takesDirtyLines',
+  'mshrTargets',
+  'blocksWhenFull',
+  'restOfLineLatency',
+  'promptReplies',
+];
 
 const numbersFor = (key) => CHOICES.find(([pattern]) => pattern.test(key))[1];
 

@@ -106,6 +106,7 @@ export class LoadUnit {
       pipeline.memory.read(address, size, load);
     }
     if (load.forwardedBytes !== 0) {
+      pipeline.counts.anyPath.forwardedLoads++;
       pipeline.stores.forward(load);
       if (pipeline.tracksDoubt) pipeline.stores.recordReader(load);
     }

@@ -34,8 +34,9 @@ export class OrderCheck {
 
   /** Returns whether the load was squashed. */
   private violate(load: Load, store: Store): boolean {
-    const { dependence, oracle, clock } = this.pipeline;
+    const { dependence, oracle, clock, counts } = this.pipeline;
     const { uop } = load;
+    counts.anyPath.violations++;
     // A reissued store's first address was wrong, which no dependence predictor could know.
     if (!store.isReissued) {
       dependence.violation?.(load, store);

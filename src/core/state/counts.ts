@@ -32,6 +32,12 @@ export class MessageCounts {
   wakeUp = 0;
 }
 
+export class AnyPathCounts {
+  redirects = 0;
+  violations = 0;
+  forwardedLoads = 0;
+}
+
 /** What the core has counted since it started. docs/results.md defines each. */
 export class Counts {
   instructions = 0;
@@ -50,6 +56,7 @@ export class Counts {
   reissued = 0;
   issuedAgain = 0;
   wrongGuesses = 0;
+  readonly anyPath = new AnyPathCounts();
   readonly dependence = new DependenceCounts();
   readonly aliasing = new AliasProfile();
   readonly arb = new ArbCounts();

@@ -21,4 +21,8 @@ export class WatchedCache implements Level {
   acceptWriteBack(address: number, now: number): void {
     this.cache.acceptWriteBack(address, now);
   }
+
+  handOverDirty(address: number, bytes: number): boolean {
+    return this.cache.handOverDirty(address, bytes);
+  }
 }

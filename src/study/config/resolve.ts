@@ -2,7 +2,7 @@
 import { SpeculaError } from '../../base/errors.js';
 import type { Selection, Setting, SettingValue } from '../../base/setting.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
-import { coreConflict } from '../../core/conflicts.js';
+import { coreConflict, idleCoreSettings } from '../../core/conflicts.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { memoryConflict } from '../../mem/settings.js';
 import { predictorConflict } from '../../predict/registry.js';
@@ -151,6 +151,12 @@ export function resolveLayers(layers: readonly Layer[]): Resolution {
   const config = tree as MachineConfig;
   const conflict = predictorConflict(config, reissues) ?? memoryConflict(config) ?? coreConflict(config);
   if (conflict) throw new SpeculaError(`${conflict}.`);
+  const idleSettings = idleCoreSettings(config);
+  for (const { key, value, layer } of assignments) {
+    // A file from `specula config` has every setting.
+    if (idleSettings.has(key) && (layer.file === undefined || value !== FIXED_SETTINGS.get(key)?.default))
+      idleKeys.push([key, ` with ${idleSettings.get(key)}`]);
+  }
   return { config, idleKeys: new Map(idleKeys) };
 }
 

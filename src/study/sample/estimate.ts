@@ -1,5 +1,6 @@
 /** Puts the intervals' counts together into an estimate for the whole run. */
 import type { MachineConfig } from '../../core/settings.js';
+import { lengthOf } from '../../core/statistics.js';
 import { describeTiming, type Storage } from '../result.js';
 import { marginOfMean, marginOfRatio } from './confidence.js';
 import type { IntervalResult } from './interval.js';
@@ -55,7 +56,7 @@ export function estimate(
   const { marked, ...description } = plan.description;
   const counted = parts.map(({ statistics }) => statistics);
   const scales = plan.intervals.map(
-    ({ weight }, at) => (weight * span.instructions) / Math.max(1, counted[at].instructions),
+    ({ weight }, at) => (weight * span.instructions) / Math.max(1, lengthOf(counted[at])),
   );
   const statistics = combine(counted, (counts) =>
     Math.round(sumOf(counts.map((count, at) => count * scales[at]))),
@@ -65,7 +66,7 @@ export function estimate(
   const intervals = plan.intervals.map(({ index, start, weight }, at) => ({
     index,
     start,
-    instructions: counted[at].instructions,
+    instructions: lengthOf(counted[at]),
     cycles: counted[at].cycles,
     weight,
     cycleShare: allCycles === 0 ? weight : cycles[at] / allCycles,
@@ -83,7 +84,7 @@ export function estimate(
       warmup,
       functionalWarmup,
       population,
-      simulated: sumOf(plan.intervals.map((each, at) => each.warmup + counted[at].instructions)),
+      simulated: sumOf(plan.intervals.map((each, at) => each.warmup + lengthOf(counted[at]))),
       cpi: {
         value: statistics.cycles / Math.max(1, span.instructions),
         margin: hasMargin({ method, intervals }) ? marginOfMean(intervals.map(cpiOf), population) : null,

@@ -3,7 +3,7 @@ import { SpeculaError } from '../../base/errors.js';
 import { Core } from '../../core/core.js';
 import { Measurement } from '../../core/measurement.js';
 import type { MachineConfig } from '../../core/settings.js';
-import { difference, type Statistics, snapshot } from '../../core/statistics.js';
+import { difference, lengthOf, type Statistics, snapshot } from '../../core/statistics.js';
 import { createLoadPredictors } from '../../predict/registry.js';
 import type { ProgressHandler } from '../fast-forward.js';
 import type { HostConsole } from '../host-console.js';
@@ -56,7 +56,7 @@ export function runInterval(
         length === 0
           ? difference(atStart, atStart)
           : core.run({ warmup: planned.warmup, limit: length }, report, new UnmarkedMeasurement());
-      if (!statistics || statistics.instructions < LEAST_COMPLETED * length) {
+      if (!statistics || lengthOf(statistics) < LEAST_COMPLETED * length) {
         throw new SpeculaError(
           `${job.program.name} ended sooner on the core than on the emulator, as a program that reads the cycle counter may. Run it without --sample.`,
         );

@@ -68,6 +68,28 @@ describe('store sets', () => {
     expect(load(0x100)).toEqual([]);
   });
 
+  it('can forget the surviving store after a squash', () => {
+    const { violate, load, store, squashStore } = storeSets({ onSquash: 'clear' });
+    violate(0x100, 0x40);
+    store(0x40);
+    store(0x40);
+    squashStore();
+    expect([load(0x100), store(0x40), load(0x100)]).toEqual([[], [], [1]]);
+  });
+
+  it('can be cleared by the count of stores', () => {
+    const { violate, load, store } = storeSets({ clearUnit: 'stores', clearInterval: 3 });
+    violate(0x100, 0x40);
+    store(0x40);
+    expect([load(0x100), load(0x100), load(0x100), store(0x40), store(0x40)]).toEqual([
+      [0],
+      [0],
+      [0],
+      [0],
+      [],
+    ]);
+  });
+
   it('can be cleared by the count of accesses', () => {
     const { violate, load, store } = storeSets({ clearUnit: 'accesses', clearInterval: 4 });
     violate(0x100, 0x40);

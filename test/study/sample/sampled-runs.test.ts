@@ -44,6 +44,15 @@ describe('simpoint', () => {
     expect(withoutHost(await simulate({ ...options, jobs: 3 }))).toEqual(withoutHost(result));
   });
 
+  it('scales by the whole length of an interval, where the machine leaves system calls uncounted', async () => {
+    // Of 20,005 instructions, one in each round of four is getpid.
+    const program = assemble(rounds(5000, 'li a7, 172\necall'));
+    const sample = { method: 'simpoint', ...SMALL };
+    const run = (counts) => simulate({ ...QUIET, program, sample, set: { 'core.countSystemCalls': counts } });
+    const [counted, uncounted] = [await run(true), await run(false)];
+    expect(uncounted).toMatchObject({ instructions: 15_004, uncountedCalls: 5001, cycles: counted.cycles });
+  });
+
   it('writes the standard files, and gives the same from them', async () => {
     const save = join(newFolder(), 'phases');
     const run = (sample, rest) =>
