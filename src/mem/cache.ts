@@ -121,8 +121,8 @@ export class Cache implements Level {
   }
 
   private holds(address: number, now: number): boolean {
-    const hitAt = now + this.latency;
-    return (this.filledAtOf(address) ?? hitAt + 1) <= hitAt;
+    const filledAt = this.filledAtOf(address);
+    return filledAt >= 0 && filledAt <= now + this.latency;
   }
 
   private fill(line: number, now: number, request: Request): number {

@@ -67,6 +67,17 @@ it('an instruction miss that waits for a page walk does not hold up a data miss'
   expect(caches.load(0x100, 0, 8, 2 * LATER) - 2 * LATER).toBe(3 + 10);
 });
 
+it.each(['miss', 'fill'])(
+  'with allocateOn = %s, a line is held once a load of it would be no slower than a hit',
+  (allocateOn) => {
+    const caches = new Hierarchy(resolveConfig({ set: { 'l3.size': 0, l1d: { allocateOn } } }));
+    const holds = (address, now) => caches.l1d.holdsAll(address, 8, now);
+    expect(holds(0, 0)).toBe(false);
+    expect(caches.load(0x100, 0, 8, 0)).toBe(213);
+    expect([holds(0, 209), holds(0, 210), holds(LINE - 4, 210)]).toEqual([false, true, false]);
+  },
+);
+
 it('addresses at the top of the guest space are lines like any other', () => {
   const { load } = hierarchy({});
   expect([load(-8), load(-16), load(0x7ffffff8)]).toEqual([213, 3, 213]);
