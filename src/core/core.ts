@@ -35,6 +35,8 @@ export interface Interval {
   readonly warmup: number;
   /** Committed instructions that are, or undefined to run until the guest ends. */
   readonly limit: number | undefined;
+  /** The fewest instructions that repay compiling the core, if not the usual. */
+  readonly worthCompiling?: number;
 }
 
 /** The out-of-order core. It takes over from the emulator's present state, and runs once. */
@@ -90,7 +92,7 @@ export class Core {
 
   /** Returns the interval's statistics, or undefined if the guest ended within the warm-up. */
   run(
-    { warmup, limit }: Interval,
+    { warmup, limit, worthCompiling }: Interval,
     onProgress: (committed: number) => void,
     measurement = new Measurement<Statistics>(),
   ): Statistics | undefined {
@@ -118,7 +120,7 @@ export class Core {
       if (measurement.mark(marker, sofar())) startAfresh();
     }, terms);
 
-    this.engine.run(limit === undefined ? undefined : warmup + limit, onProgress);
+    this.engine.run(limit === undefined ? undefined : warmup + limit, onProgress, worthCompiling);
     const measured = measurement.result(sofar());
     // A few instructions can all commit in the cycle in which the warm-up ends.
     return measured && { ...measured, cycles: Math.max(1, measured.cycles) };

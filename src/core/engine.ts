@@ -42,9 +42,13 @@ export class Engine {
   ) {}
 
   /** `most` is a bound on the instructions that will commit, if one is known. */
-  run(most: number | undefined, onProgress: (committed: number) => void): void {
+  run(
+    most: number | undefined,
+    onProgress: (committed: number) => void,
+    worthCompiling = INSTRUCTIONS_WORTH_COMPILING,
+  ): void {
     const { counts } = this.pipeline;
-    let compileAt = this.startOfCompiled(most);
+    let compileAt = this.startOfCompiled(most, worthCompiling);
     hasRunBefore = true;
     for (;;) {
       if (counts.instructions >= compileAt) {
@@ -56,9 +60,9 @@ export class Engine {
     }
   }
 
-  private startOfCompiled(most: number | undefined): number {
+  private startOfCompiled(most: number | undefined, worthCompiling: number): number {
     if (this.choice !== 'auto') return this.choice === 'webassembly' ? 0 : Infinity;
-    if (most !== undefined) return most < INSTRUCTIONS_WORTH_COMPILING ? Infinity : 0;
+    if (most !== undefined) return most < worthCompiling ? Infinity : 0;
     // Finding out that a run is long costs as much as compiling, until V8 has warmed to the JavaScript.
     return hasRunBefore ? INSTRUCTIONS_WORTH_COMPILING : 0;
   }

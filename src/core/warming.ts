@@ -3,15 +3,17 @@
  * and the caches, TLBs, prefetchers and branch predictor see each instruction, with no pipeline.
  * There are no wrong paths, and each access ends before the next starts.
  */
-import type { Instruction } from '../isa/decoder.js';
 import { Kind } from '../isa/definition.js';
 import { Effect } from '../isa/emulator.js';
+import type { Path } from '../isa/translator/path-recorder.js';
+import { BranchTrainer } from './branch-trainer.js';
 import type { Pipeline } from './pipeline.js';
-import { Uop } from './state/window.js';
 
 export interface Warming {
   /** What was touched before the emulator's present state, as `RecentLines` lists it. */
   readonly recentLines: Int32Array;
+  /** What led to that state. */
+  readonly path: Path;
   readonly instructions: number;
 }
 
@@ -22,16 +24,17 @@ export class Warmer {
   private now = 0;
   private fetchedLine = -1;
   private readonly effects = Effect.chain(BATCH);
-  private readonly branch: Uop;
+  private readonly trainer: BranchTrainer;
 
   constructor(private readonly pipeline: Pipeline) {
-    this.branch = new Uop(0, pipeline.emulator.code.nowhere, pipeline.registers.zero);
+    this.trainer = new BranchTrainer(pipeline);
   }
 
-  run({ recentLines, instructions }: Warming): void {
+  run({ recentLines, path, instructions }: Warming): void {
     const { pipeline } = this;
     const { emulator } = pipeline;
     pipeline.hierarchy.preload(recentLines);
+    this.trainer.replay(path);
     const end = emulator.instructions + instructions;
     emulator.memory.withoutCore(() => {
       while (emulator.instructions < end && emulator.exitCode === undefined) {
@@ -60,7 +63,7 @@ export class Warmer {
         now = hierarchy.fetch(pc, now);
       }
       if (kind === Kind.Compute) continue;
-      if (kind >= Kind.Branch) this.train(instruction, effect);
+      if (kind >= Kind.Branch) this.trainer.train(instruction, effect.nextPc);
       else {
         now = hierarchy.translateData(address, size, now);
         now =
@@ -69,20 +72,5 @@ export class Warmer {
     }
     this.now = now;
     this.fetchedLine = fetchedLine;
-  }
-
-  /** Takes a branch through what fetch, decode, execution and commit would do with it. */
-  private train(instruction: Instruction, { nextPc, isTaken }: Effect): void {
-    const { branch } = this;
-    const { branches } = this.pipeline;
-    branch.instruction = instruction;
-    branches.predict(branch);
-    if (branch.needsDecode) branches.learnTarget(branch);
-    if (instruction.kind === Kind.Branch) branch.isTaken = isTaken;
-    if (branch.nextPc !== nextPc) {
-      branch.nextPc = nextPc;
-      branches.correct(branch);
-    }
-    branches.commit(branch);
   }
 }

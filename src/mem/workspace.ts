@@ -10,8 +10,10 @@ export const enum Workspace {
   Reservation = 0x208,
   /** Where translated code leaves what it has counted. */
   Counts = 0x240,
-  /** Up to the next, for whatever watches the translator. */
+  /** For what watches the translator: the path's cursor, any one table, and the path's steps. */
+  PathCursor = 0x800,
   Probe = 0x1000,
+  PathRing = 3 << 20,
 
   /**
    * For each page, the address up to which a read or a write that starts in it is allowed, looking

@@ -16,13 +16,16 @@ const withMargin = ({ value, margin }: Estimate): string =>
 export const marginText = (margin: number): string => (margin > 0 ? Math.max(margin, 0.001) : 0).toFixed(3);
 
 export function sampleRows({ sample, instructions }: SampledResult): string[][] {
-  const { method, intervals, population, interval, cpi, simulated, warmup, functionalWarmup } = sample;
+  const { method, intervals, population, interval, cpi, simulated } = sample;
+  const [branches, functional, core] = [sample.branchWarmup, sample.functionalWarmup, sample.warmup].map(
+    grouped,
+  );
   return [
     [
       'estimated by',
       `${method}, ${grouped(intervals.length)} of ${grouped(population)} intervals of ${grouped(interval)} instructions`,
     ],
-    ['warm-up', `${grouped(functionalWarmup)} functional and ${grouped(warmup)} on the core, before each`],
+    ['warm-up', `${branches} for branches, ${functional} functional, ${core} on the core`],
     ['on the core', `${grouped(simulated)} instructions, ${percent(simulated, instructions)} of the run`],
     ['CPI', `${withMargin(cpi)}${cpi.margin === null ? '' : ', with 95% confidence'}`],
   ];

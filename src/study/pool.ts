@@ -4,7 +4,7 @@ import type { Piscina } from 'piscina';
 import { SpeculaError } from '../base/errors.js';
 import { packagePath } from './package-files.js';
 import type { SharedInput } from './shared-input.js';
-import type { Answer, Outcome, Question, Task, TaskName } from './worker.js';
+import { type Answer, type Outcome, type Question, type Task, type TaskName, TaskRunner } from './worker.js';
 
 export interface PoolProgress {
   finished: number;
@@ -28,8 +28,14 @@ const PROGRESS_MILLISECONDS = 100;
  */
 export const FRESH_THREAD_INSTRUCTIONS = 8e6;
 
-/** One thread at a time, which starts when it is first needed. */
-export class Lane {
+/** Where one task at a time runs. */
+export interface Lane {
+  run(task: Task): Promise<Outcome>;
+  stop(): Promise<void>;
+}
+
+/** Its thread starts when it is needed. */
+class ThreadLane implements Lane {
   private thread: Piscina<Task, Outcome> | undefined = undefined;
 
   constructor(private readonly Threads: typeof Piscina) {}
@@ -62,7 +68,7 @@ export class Pool {
   private completed = 0;
 
   private constructor(
-    private readonly Threads: typeof Piscina,
+    private readonly makeLane: () => Lane,
     readonly jobs: number,
   ) {}
 
@@ -72,7 +78,8 @@ export class Pool {
     onProgress: (instructions: number) => void,
     body: (pool: Pool) => Promise<T>,
   ): Promise<T> {
-    const pool = new Pool((await import('piscina')).Piscina, jobs);
+    const { Piscina: Threads } = await import('piscina');
+    const pool = new Pool(() => new ThreadLane(Threads), jobs);
     const timer = setInterval(() => onProgress(pool.instructions), PROGRESS_MILLISECONDS);
     try {
       return await body(pool);
@@ -83,6 +90,16 @@ export class Pool {
     }
   }
 
+  /** The same for one job at a time, in the calling thread, which is kept busy. */
+  static serveHere<T>(
+    onProgress: (instructions: number) => void,
+    body: (pool: Pool) => Promise<T>,
+  ): Promise<T> {
+    const { run } = new TaskRunner(() => onProgress(pool.instructions));
+    const pool: Pool = new Pool(() => ({ run, stop: async () => {} }), 1);
+    return body(pool);
+  }
+
   /** Completed by all tasks together. */
   get instructions(): number {
     return [...this.running].reduce((sum, [count]) => sum + count, this.completed);
@@ -90,7 +107,7 @@ export class Pool {
 
   /** One beside those that take turns, for a thread that keeps something between tasks. */
   newLane(): Lane {
-    this.lanes.push(new Lane(this.Threads));
+    this.lanes.push(this.makeLane());
     return this.lanes[this.lanes.length - 1];
   }
 

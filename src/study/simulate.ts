@@ -76,15 +76,14 @@ async function simulateSampled(options: SampledRunOptions): Promise<SampledResul
   const [sample] = sampleJobsOf([job], settings);
   const client = { label: '', input: new SharedInput(inputOf(options.stdin)).orFile(stdin), warn };
   let here = 0;
-  return Pool.serve(
-    options.jobs ?? availableParallelism(),
-    (instructions) => onProgress(here + instructions),
-    (pool) =>
-      sampleHere(pool, sample, config, client, onOutput, (instructions) => {
-        here = instructions;
-        onProgress(here + pool.instructions);
-      }),
-  );
+  const report = (instructions: number): void => onProgress(here + instructions);
+  const body = (pool: Pool): Promise<SampledResult> =>
+    sampleHere(pool, sample, config, client, onOutput, (instructions) => {
+      here = instructions;
+      report(pool.instructions);
+    });
+  const { jobs = availableParallelism() } = options;
+  return jobs === 1 ? Pool.serveHere(report, body) : Pool.serve(jobs, report, body);
 }
 
 /** Runs a program on the out-of-order core, in this thread unless it is sampled. A guest's fault is a result, not an error. */

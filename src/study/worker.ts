@@ -14,16 +14,14 @@ interface Host {
   /** Each starts at the beginning of the input, and drops the output. */
   newConsole(): HostConsole;
   readonly report: ProgressHandler;
+  keep(core: Core): void;
 }
 
-/** If no core were alive between two runs, V8 would drop its classes and all their compiled code. */
-const kept = new Array<unknown>(1);
-const keep = (core: Core): unknown => kept.fill(core);
 /** A thread that has planned a sample stays with that program. */
 let scout: Scout | undefined;
 
 const TASKS = {
-  run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report }: Host) =>
+  run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report, keep }: Host) =>
     runTimed(job, config, newConsole(), report, keep),
   async plan(sample: SampleJob, { newConsole, report }: Host) {
     const plan = await planSample(sample, newConsole(), report);
@@ -34,7 +32,7 @@ const TASKS = {
     if (!scout) throw new Error('no sample has been planned in this thread');
     return scout.next(report);
   },
-  interval: (interval: IntervalJob, { newConsole, report }: Host) =>
+  interval: (interval: IntervalJob, { newConsole, report, keep }: Host) =>
     runInterval(interval, newConsole(), report, keep),
 };
 
@@ -62,22 +60,38 @@ function refuseToRead(): never {
   throw new NeedsInput();
 }
 
-export default async function runTask({ name, question, stdin, fileSize, progress }: Task): Promise<Outcome> {
-  const warnings = new Set<string>();
-  const host: Host = {
-    newConsole: () =>
-      new HostConsole(
-        { read: stdin ? readerOf(stdin) : refuseToRead, fileSize },
-        () => {},
-        (message) => warnings.add(message),
-      ),
-    report: (instructions) => progress.fill(instructions),
+/** Runs tasks one after another, in the thread that it is in. */
+export class TaskRunner {
+  /** If no core were alive between two runs, V8 would drop its classes and all their compiled code. */
+  latestCore: Core | undefined = undefined;
+
+  constructor(private readonly onProgress?: () => void) {}
+
+  readonly run = async ({ name, question, stdin, fileSize, progress }: Task): Promise<Outcome> => {
+    const warnings = new Set<string>();
+    const host: Host = {
+      newConsole: () =>
+        new HostConsole(
+          { read: stdin ? readerOf(stdin) : refuseToRead, fileSize },
+          () => {},
+          (message) => warnings.add(message),
+        ),
+      report: (instructions) => {
+        progress.fill(instructions);
+        this.onProgress?.();
+      },
+      keep: (core) => {
+        this.latestCore = core;
+      },
+    };
+    try {
+      return { answer: await TASKS[name](question as never, host), warnings: [...warnings] };
+    } catch (error) {
+      if (error instanceof NeedsInput) return { needsInput: true };
+      if (error instanceof SpeculaError) return { refusal: error.message };
+      throw error;
+    }
   };
-  try {
-    return { answer: await TASKS[name](question as never, host), warnings: [...warnings] };
-  } catch (error) {
-    if (error instanceof NeedsInput) return { needsInput: true };
-    if (error instanceof SpeculaError) return { refusal: error.message };
-    throw error;
-  }
 }
+
+export default new TaskRunner().run;

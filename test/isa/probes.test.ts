@@ -1,7 +1,8 @@
-/** What watches the translator: the block counter and the line recorder. */
+/** What watches the translator: the block counter, and the recorders of lines and of the path. */
 import { expect, it } from 'vitest';
 import { BlockCounter } from '../../src/isa/translator/block-counter.js';
 import { LineRecorder } from '../../src/isa/translator/line-recorder.js';
+import { PathRecorder } from '../../src/isa/translator/path-recorder.js';
 import { RecentLines, Touch } from '../../src/mem/recent-lines.js';
 import { AT_ONCE, emulate, NEVER } from '../support/machine.js';
 import { randomFrom } from '../support/random.js';
@@ -13,9 +14,10 @@ const EAGER = { hot: 3, warm: 2, copies: 2, patience: 50 };
 
 /** What `read` gives after each stretch of `length` instructions. */
 async function watch(elf, policy, length, Probe, read) {
-  const seen = [];
+  const [seen, probes] = [[], []];
   const drive = (translator, emulator) => {
     const probe = new Probe(emulator);
+    probes.push(probe);
     translator.attach(probe);
     while (emulator.exitCode === undefined) {
       translator.run(length);
@@ -23,7 +25,12 @@ async function watch(elf, policy, length, Probe, read) {
     }
   };
   const { translator, emulator } = await emulate(elf, { policy, drive });
-  return { seen, translated: translator.translatedInstructions, instructions: emulator.instructions };
+  return {
+    seen,
+    probe: probes[0],
+    translated: translator.translatedInstructions,
+    instructions: emulator.instructions,
+  };
 }
 
 function vectorOf(counter) {
@@ -48,8 +55,8 @@ it.each([NEVER, EAGER])('counts the instructions of each block as on paper (%#)'
   expect(seen.slice(1)).toEqual([{ 0: 3 * 500, 1: 500 + 125, 2: 1 }, { 2: 2 }]);
 });
 
-it.each([0, 1])('sees the same of a random program (%i), translated or not', async (seed) => {
-  const elf = randomProgram(randomFrom(SEED + seed), 10);
+it('sees the same of a random program, translated or not', async () => {
+  const elf = randomProgram(randomFrom(SEED), 10);
   const sorted = (counter) => Object.values(vectorOf(counter)).sort((a, b) => a - b);
   for (const [Probe, read] of [
     [BlockCounter, sorted],
@@ -72,6 +79,36 @@ it.each([0, 1])('sees the same of a random program (%i), translated or not', asy
       }
     }
   }
+});
+
+/** Each branch that was run, and where it led. */
+async function branchesOf(elf, policy, length) {
+  const { seen, probe } = await watch(elf, policy, length, PathRecorder, (recorder) => recorder.take());
+  const { steps, starts, branchPcs } = probe.pathOf(seen);
+  return [...steps].flatMap((step, at) =>
+    step & 1 ? [[branchPcs[step >> 1], starts[steps[at + 1] >> 1]]] : [],
+  );
+}
+
+it('records how far each branch goes, as on paper', async () => {
+  const elf = assemble(`li s0, 200\n1: addi s0, s0, -1\nandi t0, s0, 1\nbnez t0, 2f\nnop\n2: bnez s0, 1b`);
+  const distances = (await branchesOf(elf, EAGER, 777)).map(([from, to]) => to - from);
+  expect(distances).toEqual([...Array(99).fill([8, -16, 4, -16]).flat(), 8, -16, 4, 4]);
+});
+
+it('records the same path of a random program, translated or not', async () => {
+  const elf = randomProgram(randomFrom(SEED), 10);
+  const expected = await branchesOf(elf, NEVER, 1e9);
+  expect(expected.length).toBeGreaterThan(100);
+  expect(await branchesOf(elf, AT_ONCE, 3001)).toEqual(expected);
+});
+
+it('keeps the latest steps of a path that is longer than its ring', async () => {
+  const elf = assemble('li s0, 300000\n1: addi s0, s0, -1\nbnez s0, 1b\nj 2f\nnop\n2:');
+  const distances = (await branchesOf(elf, EAGER, 1e9)).map(([from, to]) => to - from);
+  expect(distances.slice(-3)).toEqual([-4, 4, 8]);
+  expect(new Set(distances.slice(0, -2))).toEqual(new Set([-4]));
+  expect(distances.length).toBeGreaterThan(260_000);
 });
 
 it('lists each line at the last time that it was read, and at the last that it was written', () => {

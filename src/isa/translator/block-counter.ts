@@ -8,7 +8,7 @@ import { Op } from './opcodes.js';
 import type { Probe } from './probe.js';
 import type { Block } from './region.js';
 
-const MOST_BLOCKS = (Workspace.ReadLimits - Workspace.Probe) / 4;
+const MOST_BLOCKS = (Workspace.PathRing - Workspace.Probe) / 4;
 /** Counts are of 32 bits, so they must be taken at least this often. */
 export const MOST_BETWEEN_TAKES = 2 ** 32 - 1;
 

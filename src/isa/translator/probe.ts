@@ -14,3 +14,24 @@ export interface Probe {
   /** The interpreter has run `count` instructions of one block. One that ran alone has no effect. */
   onInterpreted(first: Instruction, count: number, effect?: Effect): void;
 }
+
+export function bothProbes(one: Probe, other: Probe): Probe {
+  return {
+    writeBlock(code, block) {
+      one.writeBlock(code, block);
+      other.writeBlock(code, block);
+    },
+    writeAccess(code, instruction, start, offset) {
+      one.writeAccess?.(code, instruction, start, offset);
+      other.writeAccess?.(code, instruction, start, offset);
+    },
+    onAbandoned(instructions) {
+      one.onAbandoned?.(instructions);
+      other.onAbandoned?.(instructions);
+    },
+    onInterpreted(first, count, effect) {
+      one.onInterpreted(first, count, effect);
+      other.onInterpreted(first, count, effect);
+    },
+  };
+}

@@ -2,11 +2,12 @@
 
 /** Sampling fewer than this saves little or no time, so they are all simulated. */
 export const FEWEST_SAMPLED = 50e6;
-export const MOST_CLUSTERS = 30;
 
 const SHORTEST_INTERVAL = 250e3;
 /** A block's count must fit in 32 bits. */
 export const LONGEST_INTERVAL = 4.096e9;
+/** A path takes about a byte of memory for each instruction. */
+export const LONGEST_BRANCH_WARMUP = 500e6;
 /** It is even, so that they can be joined in pairs. */
 const MOST_INTERVALS = 2000;
 
@@ -20,6 +21,13 @@ export function intervalFor(instructions: number): number {
   return interval;
 }
 
+/**
+ * An interval with its warm-up costs as much as four or five million instructions of a full run, and the two passes
+ * a thirtieth of that run. So this keeps a sample of a billion or more to about a tenth. SimPoint's own default is 30.
+ */
+export const mostClustersFor = (instructions: number): number =>
+  clamp(Math.floor(instructions / 75e6), 10, 30);
+
 /** Intervals differ mostly by phase, so many short ones say more than a few long ones. */
 export const periodicIntervalFor = (instructions: number): number =>
   Math.min(intervalFor(instructions) / 4, 1e6);
@@ -32,4 +40,8 @@ export const warmupFor = (instructions: number, count: number): number =>
   roughly(clamp((0.01 * instructions) / count, 250e3, 10e6));
 
 export const functionalWarmupFor = (instructions: number, count: number): number =>
-  roughly(clamp((0.05 * instructions) / count, 1e6, 50e6));
+  roughly(clamp((0.005 * instructions) / count, 250e3, 5e6));
+
+/** A branch predictor learns for far longer than anything else that a snapshot lacks, and is the cheapest to warm. */
+export const branchWarmupFor = (instructions: number, count: number): number =>
+  roughly(clamp((0.3 * instructions) / count, 10e6, 50e6));

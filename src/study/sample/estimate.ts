@@ -52,7 +52,7 @@ export function estimate(
   seconds: number,
   warn: (message: string) => void,
 ): SampledResult {
-  const { span, interval, warmup, functionalWarmup } = plan;
+  const { span, interval, warmup, functionalWarmup, branchWarmup } = plan;
   const { marked, ...description } = plan.description;
   const counted = parts.map(({ statistics }) => statistics);
   const scales = plan.intervals.map(
@@ -83,6 +83,7 @@ export function estimate(
       interval,
       warmup,
       functionalWarmup,
+      branchWarmup,
       population,
       simulated: sumOf(plan.intervals.map((each, at) => each.warmup + lengthOf(counted[at]))),
       cpi: {

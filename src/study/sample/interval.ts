@@ -26,6 +26,8 @@ export interface IntervalResult {
   readonly seconds: number;
 }
 
+/** A thread simulates many intervals, so V8 optimises the JavaScript once, while each core is compiled anew. */
+const WORTH_COMPILING = 1.5e6;
 /** A guest that prints its cycles may take a few instructions fewer to print others. */
 const LEAST_COMPLETED = 0.99;
 
@@ -48,14 +50,18 @@ export function runInterval(
     console,
     onProgress,
     (guest, report) => {
-      const warming = { recentLines: start.recentLines, instructions: planned.functionalWarmup };
+      const warming = { ...start, instructions: planned.functionalWarmup };
       const core = new Core(config, guest, (context) => createLoadPredictors(config, context), warming);
       onStart(core);
       const atStart = snapshot(core.pipeline, 0);
       const statistics =
         length === 0
           ? difference(atStart, atStart)
-          : core.run({ warmup: planned.warmup, limit: length }, report, new UnmarkedMeasurement());
+          : core.run(
+              { warmup: planned.warmup, limit: length, worthCompiling: WORTH_COMPILING },
+              report,
+              new UnmarkedMeasurement(),
+            );
       if (!statistics || lengthOf(statistics) < LEAST_COMPLETED * length) {
         throw new SpeculaError(
           `${job.program.name} ended sooner on the core than on the emulator, as a program that reads the cycle counter may. Run it without --sample.`,

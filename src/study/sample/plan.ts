@@ -5,9 +5,10 @@ import type { ProgressHandler } from '../fast-forward.js';
 import type { HostConsole } from '../host-console.js';
 import type { Job } from '../run.js';
 import {
+  branchWarmupFor,
   FEWEST_SAMPLED,
   functionalWarmupFor,
-  MOST_CLUSTERS,
+  mostClustersFor,
   periodicCountFor,
   periodicIntervalFor,
   warmupFor,
@@ -34,6 +35,7 @@ export interface Plan extends Omit<Survey, 'profile'> {
   readonly interval: number;
   readonly warmup: number;
   readonly functionalWarmup: number;
+  readonly branchWarmup: number;
   /** In the order in which they run. */
   readonly intervals: readonly PlannedInterval[];
   readonly seconds: number;
@@ -108,7 +110,7 @@ function select(
     return { interval, choices: pickPeriodically(population, count ?? periodicCountFor(instructions), seed) };
 
   const projected = (loaded ?? profile)?.projected?.slice(0, population) ?? [];
-  const choices = loaded?.choices ?? pickSimpoints(projected, count ?? MOST_CLUSTERS, seed);
+  const choices = loaded?.choices ?? pickSimpoints(projected, count ?? mostClustersFor(instructions), seed);
   if (save !== undefined) new SavedFiles(save).write(profile?.vectors ?? [], choices);
   return { interval, choices };
 }
@@ -161,6 +163,7 @@ export async function planSample(
     interval,
     warmup,
     functionalWarmup,
+    branchWarmup: settings.branchWarmup ?? branchWarmupFor(instructions, choices.length),
     intervals: choices.map((choice) => place(choice, interval, span, warmup, functionalWarmup)),
     seconds: (performance.now() - startedAt) / 1000,
   };

@@ -23,6 +23,7 @@ export interface Sample {
   interval: number;
   warmup: number;
   functionalWarmup: number;
+  branchWarmup: number;
   /** The whole intervals that there are. */
   population: number;
   /** Instructions that ran on the core, warm-up included. */

@@ -1,6 +1,8 @@
 /** The second pass: runs the guest again, and stops where each interval's warm-up begins. */
 import { SpeculaError } from '../../base/errors.js';
 import { LineRecorder } from '../../isa/translator/line-recorder.js';
+import { INSTRUCTIONS_BETWEEN_TAKES, type Path, PathRecorder } from '../../isa/translator/path-recorder.js';
+import { bothProbes } from '../../isa/translator/probe.js';
 import { RecentLines } from '../../mem/recent-lines.js';
 import type { Process } from '../../os/process.js';
 import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
@@ -13,6 +15,7 @@ import type { Plan } from './plan.js';
 export interface Start {
   readonly snapshot: Snapshot;
   readonly recentLines: Int32Array;
+  readonly path: Path;
   readonly seconds: number;
 }
 
@@ -25,7 +28,10 @@ export class Scout {
   private readonly guest: Process;
   private readonly forward: FastForward;
   private readonly lines = new RecentLines();
-  private recorder: LineRecorder | undefined = undefined;
+  private readonly lineRecorder: LineRecorder;
+  private readonly pathRecorder: PathRecorder;
+  /** The path lately taken, in pieces, each with the instruction count at its end. */
+  private takes: { end: number; steps: Int32Array }[] = [];
   private latest: Snapshot | undefined = undefined;
   private stops = 0;
   private isClosed = false;
@@ -37,6 +43,8 @@ export class Scout {
     console: HostConsole,
   ) {
     this.guest = startGuest(job, console);
+    this.lineRecorder = new LineRecorder(this.guest);
+    this.pathRecorder = new PathRecorder(this.guest);
     this.forward = new FastForward(
       this.guest,
       () => {},
@@ -51,11 +59,21 @@ export class Scout {
     const { start, warmup, functionalWarmup } = plan.intervals[this.stops++];
     const before = guest.instructions;
     this.report = (instructions) => report(instructions - before);
+    if (this.stops === 1) {
+      this.forward.until(() => plan.span.coldAt);
+      this.forward.attach(bothProbes(this.lineRecorder, this.pathRecorder));
+    }
     this.runTo(start - warmup - functionalWarmup);
+    const path = this.pathRecorder.pathOf(this.takes.map(({ steps }) => steps));
     const snapshot = takeSnapshot(guest, this.latest);
     this.latest = snapshot;
     if (this.stops === plan.intervals.length) this.close();
-    return { snapshot, recentLines: this.lines.list(), seconds: (performance.now() - startedAt) / 1000 };
+    return {
+      snapshot,
+      recentLines: this.lines.list(),
+      path,
+      seconds: (performance.now() - startedAt) / 1000,
+    };
   }
 
   close(): void {
@@ -64,24 +82,33 @@ export class Scout {
   }
 
   private runTo(stop: number): void {
-    const { guest, forward } = this;
-    if (!this.recorder) {
-      forward.until(() => this.plan.span.coldAt);
-      this.recorder = new LineRecorder(guest);
-      forward.attach(this.recorder);
-    }
+    const { guest } = this;
+    const pathFrom = stop - this.plan.branchWarmup;
+    this.takes = this.takes.filter(({ end }) => end > pathFrom);
     while (guest.instructions < stop && guest.exitCode === undefined) {
       const step = Math.ceil((stop - guest.instructions) / DRAINS_PER_DISTANCE);
       const end = Math.min(
         stop,
         guest.instructions + Math.min(Math.max(step, SHORTEST_DRAIN), LONGEST_DRAIN),
       );
-      forward.until(() => end);
-      this.recorder.drainInto(this.lines);
+      this.followPath(pathFrom, end);
+      this.lineRecorder.drainInto(this.lines);
     }
     if (guest.exitCode === undefined) return;
     throw new SpeculaError(
       `${this.job.program.name} ended after ${guest.instructions} instructions, sooner than when it was first run. See that nothing changes its files while it is sampled.`,
     );
+  }
+
+  /** Runs to `end`, and keeps the path from `from` on. */
+  private followPath(from: number, end: number): void {
+    const { guest, forward, pathRecorder } = this;
+    forward.until(() => Math.min(from, end));
+    pathRecorder.discard();
+    while (guest.instructions < end && guest.exitCode === undefined) {
+      const next = Math.min(end, guest.instructions + INSTRUCTIONS_BETWEEN_TAKES);
+      forward.until(() => next);
+      this.takes.push({ end: next, steps: pathRecorder.take() });
+    }
   }
 }

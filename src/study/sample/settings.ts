@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
 import { COUNT, type InstructionCount, type OptionTypes, readCount } from '../options.js';
-import { LONGEST_INTERVAL } from './defaults.js';
+import { LONGEST_BRANCH_WARMUP, LONGEST_INTERVAL } from './defaults.js';
 
 const METHODS = ['simpoint', 'periodic'] as const;
 export type SampleMethod = (typeof METHODS)[number];
@@ -15,9 +15,10 @@ export interface SampleOptions {
   interval?: InstructionCount;
   /** The intervals to simulate: for `simpoint`, at most. */
   count?: number;
-  /** Before each interval: instructions on the core, and before those, instructions of functional warming. */
+  /** Before each interval, latest first: instructions on the core, of functional warming, and of branches alone. */
   warmup?: InstructionCount;
   functionalWarmup?: InstructionCount;
+  branchWarmup?: InstructionCount;
   seed?: number;
   /** `simpoint`: a prefix for the `.bb`, `.simpoints` and `.weights` files, or a folder for each program's. */
   save?: string;
@@ -29,6 +30,7 @@ export interface SampleSettings extends SampleOptions {
   readonly interval?: number;
   readonly warmup?: number;
   readonly functionalWarmup?: number;
+  readonly branchWarmup?: number;
   readonly seed: number;
 }
 
@@ -45,6 +47,7 @@ const FIELDS: OptionTypes = {
   count: [z.int().min(1).max(MOST_SAMPLED), `a whole number from 1 to ${MOST_SAMPLED}`],
   warmup: COUNT,
   functionalWarmup: COUNT,
+  branchWarmup: COUNT,
   seed: [
     z
       .int()
@@ -78,7 +81,10 @@ export function sampleSettingsOf(given: SampleMethod | SampleOptions): SampleSet
   checkFields(options);
   const { method, count, seed = 0, save, load } = options;
   if (!METHODS.includes(method)) throw new SpeculaError(unknownName('way to sample', method ?? '', METHODS));
-  const read = (field: 'interval' | 'warmup' | 'functionalWarmup', min: number): number | undefined =>
+  const read = (
+    field: 'interval' | 'warmup' | 'functionalWarmup' | 'branchWarmup',
+    min: number,
+  ): number | undefined =>
     options[field] === undefined ? undefined : readCount(flagOf(field), options[field], min);
   const interval = read('interval', 1);
   if (interval !== undefined && interval > LONGEST_INTERVAL)
@@ -90,5 +96,10 @@ export function sampleSettingsOf(given: SampleMethod | SampleOptions): SampleSet
   if (method === 'periodic' && count === 1)
     throw new SpeculaError('one interval gives no confidence interval. Raise --sample-count to 2 or more.');
   const [warmup, functionalWarmup] = [read('warmup', 0), read('functionalWarmup', 0)];
-  return { method, interval, count, warmup, functionalWarmup, seed, save, load };
+  const branchWarmup = read('branchWarmup', 0);
+  if (branchWarmup !== undefined && branchWarmup > LONGEST_BRANCH_WARMUP)
+    throw new SpeculaError(
+      `--sample-branch-warmup may be at most ${LONGEST_BRANCH_WARMUP / 1e6}M. Lower it.`,
+    );
+  return { method, interval, count, warmup, functionalWarmup, branchWarmup, seed, save, load };
 }

@@ -1,7 +1,7 @@
 /** Sampled runs, against full runs and counts worked out on paper. */
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { checkpoint, compare, execute, simulate } from '../../../dist/index.js';
 import { comparisonTable } from '../../../src/report/comparison.js';
 import { assemble, fileWith, newFolder, print, specula } from '../../support/tools.js';
@@ -86,7 +86,7 @@ describe('simpoint', () => {
   it('joins intervals as a long program outgrows them', async () => {
     const save = join(newFolder(), 'long');
     const program = assemble(`${fast(100e6)}\n${rounds(26e6, 'nop\nnop')}`);
-    const sample = { method: 'simpoint', count: 1, warmup: 0, functionalWarmup: 0, save };
+    const sample = { method: 'simpoint', count: 1, warmup: 0, functionalWarmup: 0, branchWarmup: 0, save };
     const result = await simulate({ ...QUIET, program, sample });
     expect(result.sample).toMatchObject({ interval: 500_000, population: 1008 });
     expect(readFileSync(`${save}.bb`, 'utf8')).toBe(
@@ -155,13 +155,24 @@ describe('warming', () => {
     const program = assemble(rounds(20_000, 'ld t1, 0(sp)\nandi t0, s0, 7\nbnez t0, 2f\nnop\n2:'));
     const run = (lengths) =>
       simulate({ ...QUIET, program, set: { value: 'last' }, sample: { ...one(400, 200), ...lengths } });
-    const cold = await run({ functionalWarmup: 0 });
-    const functional = await run({ functionalWarmup: 20_000 });
-    const both = await run({ functionalWarmup: 20_000, warmup: 2000 });
+    const cold = await run({ functionalWarmup: 0, branchWarmup: 0 });
+    const functional = await run({ functionalWarmup: 20_000, branchWarmup: 0 });
+    const replayed = await run({ functionalWarmup: 0, branchWarmup: 20_000 });
+    expect(replayed.branches.mispredicted).toBe(0);
     expect(cold.branches.mispredicted).toBeGreaterThan(1000);
     expect(functional.branches.mispredicted).toBe(0);
     expect(functional.value.predicted).toBeLessThan(functional.value.eligible);
-    expect(both.value.predicted).toBe(both.value.eligible);
+    const { value } = await run({ functionalWarmup: 0, warmup: 2000 });
+    expect(value.predicted).toBe(value.eligible);
+  });
+
+  it('gives the same from a long replay of branches, compiled or not', async () => {
+    const sample = { ...one(1500, 2000), functionalWarmup: 0 };
+    const run = async (engine) => {
+      vi.stubEnv('SPECULA_ENGINE', engine);
+      return withoutHost(await simulate({ ...QUIET, program: 'lisp', sample }).finally(vi.unstubAllEnvs));
+    };
+    expect(await run('auto')).toEqual(await run('javascript'));
   });
 });
 
@@ -258,6 +269,7 @@ it.each([
   [{ sample: { method: 'simpoint', intervals: 3 } }, /no option "intervals". Did you mean "interval"/],
   [{ sample: { method: 'simpoint', interval: 0 } }, /--sample-interval must be a whole number/],
   [{ sample: { method: 'simpoint', interval: '5G' } }, /at most 4096M/],
+  [{ sample: { method: 'simpoint', branchWarmup: '1G' } }, /at most 500M/],
   [{ sample: { method: 'simpoint', seed: 0.5 } }, /--sample-seed must be a whole number/],
   [{ sample: { method: 'periodic', count: 1 } }, /one interval gives no confidence interval/],
   [{ sample: { method: 'periodic', save: 'x' } }, /Use --sample simpoint/],
