@@ -1,6 +1,6 @@
 /**
  * What the compiler of `src/compile` must be told about live functions and classes. The build adds the
- * calls of the three `describe` functions to `dist`; the source uses only `bound`, `onHost` and `rarely`.
+ * calls of the three `describe` functions to `dist`; the source uses only the others.
  */
 
 export type Callable = (...args: never[]) => unknown;
@@ -27,6 +27,7 @@ export const DESCRIPTIONS = new WeakMap<Callable, Description>();
 export const READONLY_FIELDS = new WeakMap<object, string>();
 export const BINDINGS = new WeakMap<Callable, { readonly method: Callable; readonly receiver: object }>();
 export const HOST_TERMS = new WeakMap<Callable, HostTerms>();
+export const KEPT_APART = new WeakSet<object>();
 
 export function describeFunction<F extends Callable>(fn: F, id: number, captures: () => unknown[]): F {
   DESCRIPTIONS.set(fn, { id, captures });
@@ -61,6 +62,15 @@ export function bound<F extends Callable | undefined>(method: F, receiver: objec
   const fn = method.bind(receiver);
   BINDINGS.set(fn, { method, receiver });
   return fn as F;
+}
+
+/**
+ * Compiled code gets a copy of this object, or of each with this prototype, but changes go neither way after that.
+ * It suits a cache that is right whatever it has missed.
+ */
+export function keepApart<T extends object>(object: T): T {
+  KEPT_APART.add(object);
+  return object;
 }
 
 /** Says that this path is seldom taken. It changes only how compiled code is laid out. */

@@ -49,6 +49,12 @@ export class Arena {
     }
   }
 
+  /** Copies one element over those that follow it, to make `count` in all. */
+  repeat(address: number, size: number, count: number): void {
+    const element = this.bytes.slice(address, address + size);
+    Buffer.from(this.buffer, address, size * count).fill(element);
+  }
+
   readLong(address: number): number {
     const lo = this.words[address >> 2];
     const hi = this.words[(address >> 2) + 1];

@@ -7,15 +7,12 @@ import { solveRanges } from './range-solver.js';
 import type { Value } from './residual.js';
 import { specialise } from './specialiser.js';
 
-/** The heap frees nothing, so it is made afresh once it has this many more objects than twice its first. */
-const SPARE_OBJECTS = 200_000;
-
 /** While there is one of these, its objects live in its own memory, and those in JavaScript are out of date. */
 export class Compiled {
   private readonly heap: Heap;
   private readonly entry: Import;
   private readonly result: Value;
-  private readonly mostObjects: number;
+  private readonly firstObjects: number;
 
   /** A DataView of the `foreign` memory is used in place. It throws a `Refusal` if the code cannot be compiled. */
   constructor(fn: () => boolean, foreign: WebAssembly.Memory) {
@@ -25,11 +22,12 @@ export class Compiled {
     this.heap = new Heap(survey, constants, foreign);
     this.entry = new Linker(graph, survey, this.heap).link(new HostCalls(this.heap, survey, constants));
     this.result = entry.result;
-    this.mostObjects = 2 * this.heap.population + SPARE_OBJECTS;
+    this.firstObjects = this.heap.population;
   }
 
-  get isCrowded(): boolean {
-    return this.heap.population > this.mostObjects;
+  /** The objects that it has been given since it was made. It frees none. */
+  get growth(): number {
+    return this.heap.population - this.firstObjects;
   }
 
   run(): boolean {

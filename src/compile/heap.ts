@@ -1,3 +1,4 @@
+import { KEPT_APART } from '../base/compilable.js';
 import { Arena } from './arena.js';
 import type { Constants } from './assumptions.js';
 import { Buffers } from './buffers.js';
@@ -5,6 +6,7 @@ import { formatOf, Header, NOWHERE } from './formats.js';
 import { distanceOf, mayBeEmbedded, mayBeStrided, strideOf } from './placement.js';
 import { Width, widthOf } from './range.js';
 import { Refusal } from './refusal.js';
+import { forEachRun } from './runs.js';
 import { type Cell, type Field, read, Shape, type Type } from './shapes.js';
 import type { Survey } from './survey.js';
 
@@ -37,7 +39,9 @@ export class Heap {
   readonly strides = new Map<object, number | undefined>();
   private readonly layouts = new Map<Shape, Layout>();
   private readonly residents = new Map<object, Resident>();
-  private readonly atAddress = new Map<number, object>();
+  /** All of them in the order of their addresses, and those that are not kept apart. */
+  private readonly ordered: Resident[] = [];
+  private readonly synchronised: Resident[] = [];
   private readonly unwritten: Resident[] = [];
 
   constructor(
@@ -67,7 +71,7 @@ export class Heap {
   decode(type: Type, word: number): unknown {
     if (!(type instanceof Shape))
       return type === 'number' ? word : type === 'boolean' ? word !== 0 : undefined;
-    return type.form === 'function' ? type.instances[word] : this.atAddress.get(word);
+    return type.form === 'function' ? type.instances[word] : this.objectAt(word);
   }
 
   /** The address of an array's first element. */
@@ -101,7 +105,7 @@ export class Heap {
   }
 
   pullAll(): void {
-    for (const object of this.residents.keys()) this.pull(object);
+    for (const { object } of this.synchronised) this.pull(object);
     for (const mirror of this.buffers.mirrors.values()) mirror.pull();
   }
 
@@ -109,7 +113,7 @@ export class Heap {
     const key = this.constants.changedKey();
     if (key !== undefined) misfit(String(key));
     for (const mirror of this.buffers.mirrors.values()) mirror.push();
-    for (const object of [...this.residents.keys()]) this.push(object);
+    for (const { object } of [...this.synchronised]) this.push(object);
     this.settle();
   }
 
@@ -130,6 +134,17 @@ export class Heap {
 
   private readonly addressOf = (object: unknown): number | undefined =>
     this.residents.get(object as object)?.address;
+
+  private objectAt(address: number): object | undefined {
+    const { ordered } = this;
+    let low = 0;
+    for (let high = ordered.length; high - low > 1; ) {
+      const middle = (low + high) >> 1;
+      if (ordered[middle].address <= address) low = middle;
+      else high = middle;
+    }
+    return ordered[low]?.address === address ? ordered[low].object : undefined;
+  }
 
   private layOut(shape: Shape): Layout {
     const fields = shape.storedFields().sort((a, b) => formatOf(b).bytes - formatOf(a).bytes);
@@ -161,7 +176,8 @@ export class Heap {
     }
     const resident = { object, shape, address };
     this.residents.set(object, resident);
-    this.atAddress.set(address, object);
+    this.ordered.push(resident);
+    if (!KEPT_APART.has(shape.prototype) && !KEPT_APART.has(object)) this.synchronised.push(resident);
     this.unwritten.push(resident);
     for (const field of this.layoutOf(shape).parts) {
       const distance = this.wordOf(field.type as Shape, read(object, field.key)) - address;
@@ -182,8 +198,10 @@ export class Heap {
       misfit(`the order of a ${shape.name}`);
     const data = this.dataOf(shape, object);
     const { bytes } = formatOf(shape.element);
-    for (let index = 0; index < object.length; index++)
-      this.store(shape.element, data + index * bytes, object[index]);
+    forEachRun(object, (element, start, end) => {
+      this.store(shape.element, data + start * bytes, element);
+      if (end > start + 1) this.arena.repeat(data + start * bytes, bytes, end - start);
+    });
   }
 
   private load({ type, range }: Cell, address: number): unknown {

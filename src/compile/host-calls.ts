@@ -28,12 +28,13 @@ export class HostCalls {
         Object.keys(object).filter((key) => shape.field(key).isReadonly),
       );
     }
+    const passesObjects = args.some((arg) => (arg.op === 'known' ? arg.value : arg.type) instanceof Object);
     return (...words) => {
       let next = 0;
       const values = args.map((arg) =>
         arg.op === 'known' ? arg.value : heap.decode(arg.type, words[next++]),
       );
-      const shared = [...listed, ...values.filter((value) => value instanceof Object)];
+      const shared = passesObjects ? [...listed, ...values.filter((value) => value instanceof Object)] : listed;
       if (terms.readsAll) heap.pullAll();
       else for (const object of shared) this.pull(object);
       const result = Reflect.apply(fn, undefined, values);

@@ -1,4 +1,5 @@
 import type { HostTerms } from '../base/compilable.js';
+import { forEachRun } from './runs.js';
 import { Cell, type Field, type Form, nameOfType, read, Shape, type Type } from './shapes.js';
 
 /** Finds the live objects that compiled code can come by, following only the fields that it uses. */
@@ -86,7 +87,7 @@ export class Survey {
       const shape = this.shapeOf(object);
       for (const field of shape.fields.values())
         if (field.isStored) this.enter(field, read(object, field.key));
-      if (Array.isArray(object)) for (const element of object) this.enter(shape.element, element);
+      if (Array.isArray(object)) forEachRun(object, (element) => this.enter(shape.element, element));
     }
   }
 

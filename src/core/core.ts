@@ -64,6 +64,8 @@ export class Core {
   ) {
     const pipeline = new Pipeline(config, emulator, createPredictors);
     if (warming) new Warmer(pipeline).run(warming);
+    // All that is decoded would be copied for compiled code, and most of it will not run again.
+    emulator.code.flush();
     this.pipeline = pipeline;
     this.fetch = new Fetch(pipeline);
     const recovery = new Recovery(pipeline, this.fetch);

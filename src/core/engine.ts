@@ -5,6 +5,8 @@ import type { Pipeline } from './pipeline.js';
 
 /** A shorter run is over before compiling would have paid. */
 const INSTRUCTIONS_WORTH_COMPILING = 100_000;
+/** Compiled code frees nothing, so it starts afresh with this many more objects than there are instructions decoded. */
+const MOST_SPARE_OBJECTS = 200_000;
 const CHOICES = ['auto', 'javascript', 'webassembly'];
 
 let hasRunBefore = false;
@@ -69,10 +71,11 @@ export class Engine {
 
   /** Returns true if the run must go on in a fresh heap. */
   private runCompiled(compiled: Compiled, onProgress: (committed: number) => void): boolean {
-    const { counts } = this.pipeline;
+    const { counts, emulator } = this.pipeline;
+    const isCrowded = (): boolean => compiled.growth > emulator.code.size + MOST_SPARE_OBJECTS;
     this.hasCompiled = true;
     let goesOn = runSlice(compiled);
-    for (; goesOn && !compiled.isCrowded; goesOn = runSlice(compiled)) {
+    for (; goesOn && !isCrowded(); goesOn = runSlice(compiled)) {
       compiled.refresh(counts);
       onProgress(counts.instructions);
     }

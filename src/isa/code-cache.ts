@@ -4,7 +4,7 @@ import { Page } from '../mem/flat-space.js';
 import { Access, type GuestMemory } from '../mem/guest-memory.js';
 import { decode, exampleInstructions, type Instruction, instructionLength, invalidAt } from './decoder.js';
 import { Kind } from './definition.js';
-import { RecentCode } from './recent-code.js';
+import { CodeIndex } from './code-index.js';
 
 const enum Chunk {
   Bits = 8,
@@ -19,9 +19,11 @@ export class CodeCache {
   readonly nowhere = invalidAt(1, 0);
   /** Rises whenever everything is forgotten. Whoever holds instructions must then drop them. */
   generation = 0;
+  /** The instructions that it holds. */
+  size = 0;
   /** By address over `Chunk.Bytes`. Neighbours in the guest stay neighbours in the host's caches. */
   private readonly chunks = new Map<number, Instruction[]>();
-  private readonly recent = new RecentCode(this.nowhere);
+  private readonly index = new CodeIndex(this.nowhere);
   private readonly pages = new Set<number>();
   private readonly bits: Word = { lo: 0, hi: 0 };
   private hasDynamicRounding = true;
@@ -35,10 +37,10 @@ export class CodeCache {
   }
 
   at(pc: number): Instruction {
-    const recent = this.recent.candidate(pc, this.generation);
-    if (recent.pc === pc) return recent;
+    const indexed = this.index.find(pc, this.generation);
+    if (indexed !== this.nowhere) return indexed;
     const instruction = this.find(pc);
-    if (instruction.kind !== Kind.Invalid) this.recent.add(instruction);
+    if (instruction.kind !== Kind.Invalid) this.index.add(instruction);
     return instruction;
   }
 
@@ -87,7 +89,8 @@ export class CodeCache {
   flush(): void {
     this.chunks.clear();
     this.pages.clear();
-    this.generation++;
+    this.size = 0;
+    this.index.clear(++this.generation);
   }
 
   private link(previous: Instruction, pc: number): Instruction {
@@ -121,6 +124,7 @@ export class CodeCache {
     if ((instruction.fallThrough - 1) >>> Page.Bits !== pc >>> Page.Bits)
       this.notePage(instruction.fallThrough);
     chunk[slotOf(pc)] = instruction;
+    this.size++;
     return instruction;
   }
 

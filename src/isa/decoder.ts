@@ -1,3 +1,4 @@
+import { keepApart } from '../base/compilable.js';
 import type { Extension } from '../base/word.js';
 import { type Definition, INVALID, Kind, type Semantics, type Unit } from './definition.js';
 import { type Fields, noFields } from './encoding.js';
@@ -30,6 +31,8 @@ export class Instruction {
   /** The instruction at `fallThrough`, and the one last jumped to: caches that save most look-ups. */
   following: Instruction = this;
   jumpedTo: Instruction = this;
+  /** For `CodeIndex`. */
+  olderInBucket: Instruction = this;
   /** For the translator, of a block that starts here: its runs in the interpreter, regions and length. */
   heat = 0;
   copies = 0;
@@ -60,6 +63,8 @@ export class Instruction {
     this.target = isRelative ? (pc + immediate) | 0 : 0;
   }
 }
+
+keepApart(Instruction.prototype);
 
 /** The rows that a word may be, by these of its bits: the major opcode and funct3. */
 const KEY_MASK = 0x707f;

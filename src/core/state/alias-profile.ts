@@ -1,10 +1,9 @@
-import { onHost } from '../../base/compilable.js';
-import { pcIndex } from '../../base/pc-index.js';
+import { rarely } from '../../base/compilable.js';
+import { IntMap } from '../../base/int-map.js';
 
 /** By the set of match counts that a static load has had, a bit for each of none, one and many. */
 const STATIC_CLASSES = ['none', 'one', 'noneOrOne', 'many', 'noneOrMany', 'oneOrMany', 'any'] as const;
 const DISTANCES = ['1', '2', '3-4', '5-8', '9-16', '17-32', '33-64', '65-128', '129+'] as const;
-const RECENT_LOADS = 4096;
 
 export interface AliasCounts {
   dynamic: Record<'none' | 'one' | 'many', number>;
@@ -23,23 +22,19 @@ export class AliasProfile {
   private readonly dynamic = zeros(3);
   private readonly classes = zeros(STATIC_CLASSES.length);
   private readonly distances = zeros(DISTANCES.length);
-  private readonly seen = new Map<number, number>();
-  /** Pairs of a PC and what `seen` has for it, which save most look-ups. */
-  private readonly recent = new Int32Array(2 * RECENT_LOADS);
+  private readonly seen = new IntMap();
 
   /** `matches` is 0, 1, or 2 for any more. */
   readonly add = (pc: number, matches: number, distance: number): void => {
     this.dynamic[matches]++;
     if (matches > 0) this.distances[Math.min(32 - Math.clz32(distance - 1), DISTANCES.length - 1)]++;
-    const at = 2 * pcIndex(pc, RECENT_LOADS);
-    if (this.recent[at] !== pc || (this.recent[at + 1] & (1 << matches)) === 0)
-      this.classify(pc, matches, at);
+    const before = this.seen.get(pc);
+    if ((before & (1 << matches)) === 0) this.reclassify(pc, before, before | (1 << matches));
   };
 
   /** A measurement starts. The counts stay, so the difference from now on is of the loads seen from now on. */
   forgetLoads(): void {
     this.seen.clear();
-    this.recent.fill(0);
   }
 
   counts(): AliasCounts {
@@ -50,16 +45,10 @@ export class AliasProfile {
     };
   }
 
-  private readonly classify = onHost(
-    (pc: number, matches: number, at: number): void => {
-      const before = this.seen.get(pc) ?? 0;
-      const after = before | (1 << matches);
-      if (before !== 0) this.classes[before - 1]--;
-      this.classes[after - 1]++;
-      this.seen.set(pc, after);
-      this.recent[at] = pc;
-      this.recent[at + 1] = after;
-    },
-    { shares: () => [this] },
-  );
+  private reclassify(pc: number, before: number, after: number): void {
+    rarely();
+    if (before !== 0) this.classes[before - 1]--;
+    this.classes[after - 1]++;
+    this.seen.set(pc, after);
+  }
 }
