@@ -23,14 +23,14 @@ export function isBelowUnsigned(aLo: number, aHi: number, bLo: number, bHi: numb
 
 export function add(out: Word, aLo: number, aHi: number, bLo: number, bHi: number): void {
   const lo = (aLo + bLo) | 0;
-  const carry = ((aLo & bLo) | ((aLo | bLo) & ~lo)) >>> 31;
+  const carry = lo >>> 0 < aLo >>> 0 ? 1 : 0;
   out.lo = lo;
   out.hi = (aHi + bHi + carry) | 0;
 }
 
 export function subtract(out: Word, aLo: number, aHi: number, bLo: number, bHi: number): void {
   const lo = (aLo - bLo) | 0;
-  const borrow = ((~aLo & bLo) | (~(aLo ^ bLo) & lo)) >>> 31;
+  const borrow = aLo >>> 0 < bLo >>> 0 ? 1 : 0;
   out.lo = lo;
   out.hi = (aHi - bHi - borrow) | 0;
 }

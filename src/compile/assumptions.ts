@@ -1,7 +1,5 @@
 import { type Field, read, type Shape, VARIED } from './shapes.js';
 
-const isScalar = (value: unknown): boolean => typeof value === 'number' || typeof value === 'boolean';
-
 /**
  * What one routine has taken to be fixed, because nothing had been seen that changes it. If code that is met
  * later does, the routine is written again.
@@ -12,17 +10,12 @@ export class Assumptions {
   readonly held: (readonly [object: object, key: string | number, value: unknown])[] = [];
   private readonly checks: (() => boolean)[] = [];
 
-  /** A first round has seen few writes, and taking every count for 0 would hide most of the code from it. */
-  constructor(private readonly trustsScalars: boolean) {}
-
   /** What one object's field will always hold, or `VARIED`. */
   valueIn(object: object, field: Field): unknown {
     const value = read(object, field.key);
     if (field.isReadonly) return value;
     if (!field.keeps(value)) return VARIED;
-    const isTrusted = this.trusts(field, value);
-    this.require(() => field.keeps(value) === isTrusted);
-    if (!isTrusted) return VARIED;
+    this.require(() => field.keeps(value));
     this.held.push([object, field.key, value]);
     return value;
   }
@@ -31,16 +24,15 @@ export class Assumptions {
   commonValue(field: Field): unknown {
     const value = field.commonValue();
     if (value === VARIED) return VARIED;
-    const assumed = this.trusts(field, value) ? value : VARIED;
-    this.require(() => Object.is(field.commonValue(), assumed));
-    if (assumed !== VARIED) this.common.set(field, value);
-    return assumed;
+    this.require(() => Object.is(field.commonValue(), value));
+    this.common.set(field, value);
+    return value;
   }
 
   /** The same for an element. Numbers are not worth it. */
   elementIn(array: readonly unknown[], shape: Shape, index: number): unknown {
     const value = array[index];
-    if (shape.hasElementWrites || isScalar(value)) return VARIED;
+    if (shape.hasElementWrites || typeof value === 'number' || typeof value === 'boolean') return VARIED;
     this.require(() => !shape.hasElementWrites);
     this.held.push([array, index, value]);
     return value;
@@ -57,10 +49,6 @@ export class Assumptions {
 
   stillHold(): boolean {
     return this.checks.every((check) => check());
-  }
-
-  private trusts(field: Field, value: unknown): boolean {
-    return this.trustsScalars || field.isReadonly || field.shape.isPlain || !isScalar(value);
   }
 }
 

@@ -1,6 +1,7 @@
 /** Tidies the routines that are reached, and decides which are written in place of their calls. */
 import { isRare, markLikelyJumps } from './rarity.js';
 import { forEachPart, type Routine, type Statement, type Value, type Variable } from './residual.js';
+import { findShortcuts, type Shortcut } from './shortcuts.js';
 
 /** In operations. V8 keeps values in registers badly across a very large function. */
 const LARGEST_ALWAYS_INLINED = 100;
@@ -29,6 +30,7 @@ function dropUnusedValues(routine: Routine): void {
 export class CallGraph {
   /** Callees come before their callers. */
   readonly routines: Routine[] = [];
+  readonly shortcuts = new Map<Statement, Shortcut>();
   private readonly calls = new Map<Routine, number>();
   private readonly inlinedSizes = new Map<Routine, number>();
   /** Those that are reached without a rare routine on the way. */
@@ -43,6 +45,7 @@ export class CallGraph {
       if (routine !== entry && !routine.isRecursive && size <= this.largestInlined(routine))
         this.inlinedSizes.set(routine, size);
       markLikelyJumps(routine);
+      findShortcuts(routine, this.shortcuts);
     }
   }
 

@@ -4,7 +4,7 @@ import { Refusal } from './refusal.js';
 import { local, Routine, UNDEFINED, type Value, Variable } from './residual.js';
 import type { Survey } from './survey.js';
 
-const MOST_ROUNDS = 30;
+const MOST_ROUNDS = 100;
 const NEGATIVE_ZERO = Symbol('-0');
 
 type Writer = (frame: Frame, args: readonly Value[]) => Value;
@@ -94,7 +94,7 @@ export class Drafts {
 
   private write(draft: Draft): void {
     const { routine } = draft;
-    const frame = new Frame(routine.name, this.survey, this.caller, this.round > 0);
+    const frame = new Frame(routine.name, this.survey, this.caller);
     Object.assign(routine, { result: UNDEFINED, returns: true, isFinished: false });
     draft.frame = frame;
     draft.callees.clear();

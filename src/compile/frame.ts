@@ -9,7 +9,7 @@ export type Caller = (frame: Frame, callee: Value, args: readonly Value[]) => Va
 /** One writing of a routine. */
 export class Frame {
   readonly code: Code;
-  readonly assumptions: Assumptions;
+  readonly assumptions = new Assumptions();
   /** What could not be compiled. It counts only if the routine is still reached, as written, at the end. */
   readonly refusals: string[] = [];
 
@@ -17,10 +17,8 @@ export class Frame {
     readonly name: string,
     readonly survey: Survey,
     private readonly caller: Caller,
-    trustsScalars: boolean,
   ) {
     this.code = new Code(survey);
-    this.assumptions = new Assumptions(trustsScalars);
   }
 
   call(callee: Value, args: readonly Value[]): Value {

@@ -12,6 +12,7 @@ import {
   type Value,
   type Variable,
 } from './residual.js';
+import { returnsAtOnce, type Shortcut } from './shortcuts.js';
 import { rangeOf } from './value-range.js';
 import { ValueWriter } from './value-writer.js';
 
@@ -57,11 +58,15 @@ export class RoutineWriter {
   }
 
   /** Leaves its result on the stack, unless that is known. */
-  private writeRoutine({ parameters, body, result }: Routine, parameterLocals: readonly number[]): void {
+  private writeRoutine(routine: Routine, parameterLocals: readonly number[], shortcut?: Shortcut): void {
+    const { parameters, body, result } = routine;
     const { values } = this;
     const outer = values.locals;
     values.locals = new Map(parameters.map((parameter, at) => [parameter, parameterLocals[at]]));
-    for (const statement of body) this.writeStatement(statement);
+    body.forEach((statement, at) => {
+      this.writeStatement(statement);
+      if (shortcut && returnsAtOnce(routine, at, shortcut.when)) this.body.code.indexed(Op.Br, this.depthOf(shortcut.label));
+    });
     if (result.op !== 'known') values.write(result, widthOfValue(result));
     for (const [variable, index] of values.locals)
       if (!parameters.includes(variable)) this.body.release(index);
@@ -97,7 +102,7 @@ export class RoutineWriter {
         this.writeSwitch(operands[0], statement.labels);
         break;
       case 'call':
-        this.call(statement.routine, operands, statement.target);
+        this.call(statement);
         break;
       case 'host':
         for (const operand of operands) values.write(operand, hostWidthOf(operand));
@@ -121,10 +126,11 @@ export class RoutineWriter {
     code.unsigned(0).op(Op.End).op(Op.Unreachable);
   }
 
-  private call(routine: Routine, args: readonly Value[], target: Variable | undefined): void {
+  private call(statement: Extract<Statement, { op: 'call' }>): void {
+    const { routine, operands: args, target } = statement;
     const { body, values, linker } = this;
     const { parameters, result } = signatureOf(routine);
-    if (linker.graph.isInlined(routine)) this.inline(routine, args, parameters);
+    if (linker.graph.isInlined(routine)) this.inline(routine, args, parameters, linker.graph.shortcuts.get(statement));
     else {
       for (const [at, arg] of args.entries()) values.write(arg, parameters[at]);
       body.code.indexed(Op.Call, linker.indexOf(routine));
@@ -134,7 +140,7 @@ export class RoutineWriter {
     this.set(target);
   }
 
-  private inline(routine: Routine, args: readonly Value[], widths: readonly Width[]): void {
+  private inline(routine: Routine, args: readonly Value[], widths: readonly Width[], shortcut?: Shortcut): void {
     const { body, values } = this;
     const claimed: number[] = [];
     const locals = args.map((arg, at) => {
@@ -147,7 +153,7 @@ export class RoutineWriter {
       claimed.push(index);
       return index;
     });
-    this.writeRoutine(routine, locals);
+    this.writeRoutine(routine, locals, shortcut);
     for (const index of claimed) body.release(index);
   }
 

@@ -145,10 +145,10 @@ export class Core {
 
   /** One cycle. Later stages go first, so nothing passes two at once. Returns whether any was busy. */
   private readonly tick = (now: number): boolean => {
-    const { guessers, window } = this.pipeline;
+    const { guessers, window, tracksDoubt } = this.pipeline;
     if (guessers.areAny) this.bypasser.finishMoves();
     let isBusy = this.writeback.tick(now);
-    if (this.verify.tick()) isBusy = true;
+    if (tracksDoubt && this.verify.tick()) isBusy = true;
     if (this.commit.tick(now)) isBusy = true;
     if (this.commit.hasStopped) return true;
     if (this.memory.tick(now)) isBusy = true;

@@ -36,7 +36,7 @@ export class Recovery implements Squasher {
     register.hi = hi;
     register.doubt = doubt;
     register.writtenAt = this.pipeline.clock.now;
-    if (register.isReady) this.reissueReaders(register);
+    if (this.pipeline.tracksDoubt && register.isReady) this.reissueReaders(register);
     else {
       register.isReady = true;
       this.pipeline.scheduler.wake(register);

@@ -21,10 +21,9 @@ export class SkidBuffer {
    */
   receive(start: number, end: number, width: number, now: number): number {
     const room = Math.min(width, (end - start - this.held) | 0);
-    let count = 0;
-    for (let uop = this.window.at((start + this.held) | 0); count < room; uop = uop.next, count++) {
-      if (uop.stageAt > now) break;
-    }
+    // They are due in order, and most often all at once.
+    let count = Math.max(0, room);
+    while (count > 0 && this.window.at((start + this.held + count - 1) | 0).stageAt > now) count--;
     this.arriving = count;
     this.awaitsMore = count < room;
     return this.held > 0 ? this.held : count;
