@@ -15,6 +15,8 @@ const JAVASCRIPT_FLAGS = [
 const COMPILER_FLAGS = [
   '--interrupt-budget=2000000',
   '--no-wasm-loop-unrolling',
+  // Every loop would check, and all that Specula writes returns within milliseconds.
+  '--no-wasm-stack-checks',
   '--experimental-wasm-branch-hinting',
 ];
 

@@ -27,19 +27,21 @@ function dropUnusedValues(routine: Routine): void {
   routine.body = kept.reverse();
 }
 
+const hasLoop = ({ body }: Routine): boolean => body.some((step) => step.op === 'open' && step.label.isLoop);
+
 export class CallGraph {
   /** Callees come before their callers. */
   readonly routines: Routine[] = [];
   readonly shortcuts = new Map<Statement, Shortcut>();
   private readonly calls = new Map<Routine, number>();
   private readonly inlinedSizes = new Map<Routine, number>();
-  /** Those that are reached without a rare routine on the way. */
+  /** Those that are reached from a loop, with no rare routine on the way. */
   private readonly hot = new Set<Routine>();
   private readonly cases = new Set<Routine>();
 
   constructor(readonly entry: Routine) {
     this.visit(entry);
-    this.noteHot(entry);
+    for (const routine of this.routines) if (routine === entry || hasLoop(routine)) this.noteHot(routine);
     for (const routine of this.routines) {
       const size = this.measure(routine);
       if (routine !== entry && !routine.isRecursive && size <= this.largestInlined(routine))

@@ -1,4 +1,5 @@
-import { isStable, type Label, local, type Statement, type Value, Variable } from './residual.js';
+import { not } from './operators.js';
+import { isStable, type Known, type Label, local, type Statement, type Value, Variable } from './residual.js';
 import type { Cell } from './shapes.js';
 import type { Survey } from './survey.js';
 
@@ -24,10 +25,35 @@ export class Code {
 
   jump(label: Label, test?: Value): void {
     if (!this.isReachable || (test?.op === 'known' && !test.value)) return;
+    if (test !== undefined && this.jumpInParts(label, test)) return;
     const operands = test === undefined || test.op === 'known' ? [] : [test];
     this.emit({ op: 'jump', label, operands });
     label.uses++;
     this.isReachable = operands.length > 0;
+  }
+
+  /** V8 makes better code of two jumps than of one on a boolean that was chosen. Returns false if it is none. */
+  private jumpInParts(label: Label, test: Value): boolean {
+    const choice = test.op === 'not' ? test.operands[0] : test;
+    if (choice.op !== 'select') return false;
+    const [condition, ...arms] = choice.operands;
+    const [yes, no] = choice === test ? arms : arms.map(not);
+    const end = this.open();
+    if (yes.op === 'known' || no.op === 'known') {
+      const [isSettled, settled, other] =
+        yes.op === 'known' ? [condition, yes, no] : [not(condition), no as Known, yes];
+      this.jump(settled.value ? label : end, isSettled);
+      this.jump(label, other);
+    } else {
+      const otherwise = this.open();
+      this.jump(otherwise, not(condition));
+      this.jump(label, yes);
+      this.jump(end);
+      this.close(otherwise);
+      this.jump(label, no);
+    }
+    this.close(end);
+    return true;
   }
 
   switch(index: Value, labels: readonly Label[]): void {

@@ -34,7 +34,9 @@ export class HostCalls {
       const values = args.map((arg) =>
         arg.op === 'known' ? arg.value : heap.decode(arg.type, words[next++]),
       );
-      const shared = passesObjects ? [...listed, ...values.filter((value) => value instanceof Object)] : listed;
+      const shared = passesObjects
+        ? [...listed, ...values.filter((value) => value instanceof Object)]
+        : listed;
       if (terms.readsAll) heap.pullAll();
       else for (const object of shared) this.pull(object);
       const result = Reflect.apply(fn, undefined, values);

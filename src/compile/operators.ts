@@ -50,11 +50,12 @@ export function truthOf(value: Value): Value {
 }
 
 export function select(type: Type, test: Value, yes: Value, no: Value): Value {
-  if (type === 'boolean' && yes.op === 'known' && no.op === 'known') return yes.value ? test : not(test);
-  if (yes.op === 'known' && no.op === 'known' && yes.value === 1 && no.value === 0) return apply('count', type, test);
-  return test.op === 'not'
-    ? apply('select', type, test.operands[0], no, yes)
-    : apply('select', type, test, yes, no);
+  if (test.op === 'not') return select(type, test.operands[0], no, yes);
+  if (yes.op === 'known' && no.op === 'known') {
+    if (type === 'boolean') return yes.value ? test : not(test);
+    if (yes.value === 1 && Object.is(no.value, 0)) return apply('count', type, test);
+  }
+  return apply('select', type, test, yes, no);
 }
 
 function equality(survey: Survey, left: Dynamic, right: Value): Value {

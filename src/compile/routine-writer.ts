@@ -65,7 +65,8 @@ export class RoutineWriter {
     values.locals = new Map(parameters.map((parameter, at) => [parameter, parameterLocals[at]]));
     body.forEach((statement, at) => {
       this.writeStatement(statement);
-      if (shortcut && returnsAtOnce(routine, at, shortcut.when)) this.body.code.indexed(Op.Br, this.depthOf(shortcut.label));
+      if (shortcut && returnsAtOnce(routine, at, shortcut.when))
+        this.body.code.indexed(Op.Br, this.depthOf(shortcut.label));
     });
     if (result.op !== 'known') values.write(result, widthOfValue(result));
     for (const [variable, index] of values.locals)
@@ -130,7 +131,8 @@ export class RoutineWriter {
     const { routine, operands: args, target } = statement;
     const { body, values, linker } = this;
     const { parameters, result } = signatureOf(routine);
-    if (linker.graph.isInlined(routine)) this.inline(routine, args, parameters, linker.graph.shortcuts.get(statement));
+    if (linker.graph.isInlined(routine))
+      this.inline(routine, args, parameters, linker.graph.shortcuts.get(statement));
     else {
       for (const [at, arg] of args.entries()) values.write(arg, parameters[at]);
       body.code.indexed(Op.Call, linker.indexOf(routine));
@@ -140,7 +142,12 @@ export class RoutineWriter {
     this.set(target);
   }
 
-  private inline(routine: Routine, args: readonly Value[], widths: readonly Width[], shortcut?: Shortcut): void {
+  private inline(
+    routine: Routine,
+    args: readonly Value[],
+    widths: readonly Width[],
+    shortcut?: Shortcut,
+  ): void {
     const { body, values } = this;
     const claimed: number[] = [];
     const locals = args.map((arg, at) => {

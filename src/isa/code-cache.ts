@@ -2,9 +2,9 @@ import { onHost, rarely } from '../base/compilable.js';
 import type { Word } from '../base/word.js';
 import { Page } from '../mem/flat-space.js';
 import { Access, type GuestMemory } from '../mem/guest-memory.js';
+import { CodeIndex } from './code-index.js';
 import { decode, exampleInstructions, type Instruction, instructionLength, invalidAt } from './decoder.js';
 import { Kind } from './definition.js';
-import { CodeIndex } from './code-index.js';
 
 const enum Chunk {
   Bits = 8,

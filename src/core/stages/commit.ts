@@ -63,8 +63,7 @@ export class Commit {
     for (let uop = window.at(window.committed); count < room; uop = uop.next) {
       if (uop.isDone !== true || uop.stageAt > now) break;
       const { kind, rd } = uop.instruction;
-      const isInterrupted = uop.effect.nextPc === NextPc.Stopped && pipeline.emulator.isInterruptDue();
-      if (uop.faults || kind >= Kind.System || isInterrupted) {
+      if (uop.faults || kind >= Kind.System || this.isInterrupted(uop)) {
         window.committed = (window.committed + count) | 0;
         if (count > 0) this.lastCommitAt = now;
         return this.retireAlone(uop, now) || count > 0;
@@ -86,6 +85,10 @@ export class Commit {
     this.lastCommitAt = now;
     return true;
   };
+
+  private isInterrupted({ effect }: Uop): boolean {
+    return effect.nextPc === NextPc.Stopped && this.pipeline.emulator.isInterruptDue();
+  }
 
   /** Returns false if the instruction must wait. */
   private retireAlone(uop: Uop, now: number): boolean {

@@ -1,43 +1,11 @@
-import { cycleArray, earliest } from '../../base/cycles.js';
 import { Kind, Unit } from '../../isa/definition.js';
 import { Operands } from '../../isa/operands.js';
 import { Register } from '../../isa/registers.js';
 import type { Pipeline } from '../pipeline.js';
 import { Event } from '../state/clock.js';
 import { Doubt } from '../state/registers.js';
-import { Cycle, Execution, type Uop } from '../state/window.js';
-
-/** The functional units of one kind. */
-class UnitPool {
-  private readonly count: number;
-  /** If pipelined: how many were claimed in the last cycle that any was. */
-  private claimedAt: number = Cycle.Never;
-  private claimed = 0;
-  /** If not: when each is free. A squashed operation keeps its unit to the end. */
-  private readonly freeAt: number[] | undefined;
-
-  constructor(count: number, isPipelined: boolean) {
-    this.count = count;
-    this.freeAt = isPipelined ? undefined : cycleArray(count);
-  }
-
-  /** Takes a unit for so many cycles, if one is free. */
-  claim(now: number, cycles: number): boolean {
-    if (this.freeAt !== undefined) return this.claimWhole(this.freeAt, now, cycles);
-    if (this.claimedAt !== now) {
-      this.claimedAt = now;
-      this.claimed = 0;
-    }
-    return ++this.claimed <= this.count;
-  }
-
-  private claimWhole(freeAt: number[], now: number, cycles: number): boolean {
-    const unit = earliest(freeAt);
-    if (freeAt[unit] > now) return false;
-    freeAt[unit] = now + cycles;
-    return true;
-  }
-}
+import { functionalUnits, type UnitClass } from '../state/units.js';
+import { Execution, type Uop } from '../state/window.js';
 
 function hasGuessedResult({ instruction, destination }: Uop): boolean {
   return instruction.kind === Kind.Compute && instruction.rd !== Register.Zero && destination.isGuess;
@@ -46,10 +14,7 @@ function hasGuessedResult({ instruction, destination }: Uop): boolean {
 /** Picks the oldest ready instructions, and computes their results from physical registers. */
 export class Issue {
   /** By `Unit`. */
-  private readonly pools: UnitPool[];
-  private readonly latencies: number[];
-  /** The cycles for which an operation has its unit to itself. */
-  private readonly occupancies: number[];
+  private readonly units: UnitClass[];
   private readonly operands: Operands;
   private readonly width: number;
   private readonly defersGuesses: boolean;
@@ -57,33 +22,8 @@ export class Issue {
   private readonly compareLatency: number;
 
   constructor(private readonly pipeline: Pipeline) {
-    const { units, core, lsu, speculation } = pipeline.config;
-    const { floatMultiply, floatDivide } = units;
-    const configs = [
-      units.alu,
-      units.multiply,
-      units.divide,
-      units.address,
-      units.floatAdd,
-      floatMultiply,
-      floatDivide,
-    ];
-    this.pools = configs.map(({ count, pipelined }) => new UnitPool(count, pipelined));
-    if (units.divide.usesMultipliers)
-      this.pools[Unit.Multiply] = this.pools[Unit.Divide] = new UnitPool(units.multiply.count, false);
-    if (floatDivide.usesMultipliers)
-      this.pools[Unit.FloatMultiply] = this.pools[Unit.FloatDivide] = new UnitPool(
-        floatMultiply.count,
-        false,
-      );
-    this.latencies = configs.map(({ latency }) => latency);
-    this.latencies[Unit.Address] += lsu.schedulerLatency;
-    // These two share the units of their kin.
-    this.pools.push(this.pools[Unit.FloatMultiply], this.pools[Unit.FloatDivide]);
-    this.latencies.push(floatMultiply.fusedLatency, floatDivide.rootLatency);
-    this.occupancies = [...configs, floatMultiply, floatDivide].map(({ pipelined }, unit) =>
-      pipelined ? 1 : this.latencies[unit],
-    );
+    const { core, speculation } = pipeline.config;
+    this.units = functionalUnits(pipeline.config);
     this.operands = new Operands(pipeline.floatStatus);
     this.width = core.issueWidth;
     const { value, renaming, watchResults } = pipeline.guessers;
@@ -108,10 +48,10 @@ export class Issue {
     let issued = 0;
     for (let uop = ready.oldest(); ; uop = ready.after(uop)) {
       const { unit } = uop.instruction;
-      const latency = this.latencies[unit];
+      const { pool, latency, occupancy } = this.units[unit];
       const isEligible = !(skipsGuesses && uop.readsGuess()) && organisation.mayIssue(uop, now);
       if (gatesIssue && unit === Unit.Address && gates.holdsFromIssue(uop, now)) ready.remove(uop);
-      else if (isEligible && this.pools[unit].claim(now, this.occupancies[unit])) {
+      else if (isEligible && pool.claim(now, occupancy)) {
         organisation.issued(uop, now);
         ready.remove(uop);
         if (guessers.areAny && guessers.watch(uop)) guessers.recordOf(uop).issuedAt = now;

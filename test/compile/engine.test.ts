@@ -1,0 +1,60 @@
+import { afterEach, expect, it, vi } from 'vitest';
+import { simulate } from '../../src/index.js';
+import { guesser, runOnCore } from '../support/machine.js';
+import { assemble, print } from '../support/tools.js';
+
+afterEach(() => vi.unstubAllEnvs());
+
+async function runWith(engine, elf, set, options) {
+  vi.stubEnv('SPECULA_ENGINE', engine);
+  let core;
+  const run = await runOnCore(elf, set, { ...options, beforeRun: (made) => (core = made) });
+  return { counts: { ...run }, hasCompiled: core.engine.hasCompiled };
+}
+
+const sumTo = (count) =>
+  assemble(
+    `la s0, sum\nli s1, ${count}
+    again:\nld t0, 0(s0)\nadd t0, t0, s1\nsd t0, 0(s0)\naddi s1, s1, -1\nbnez s1, again\n${print('sum', 8)}`,
+    '.data\n.balign 8\nsum: .dword 0',
+  );
+
+it('a run that turns out long is compiled on the way, with the same counts', async () => {
+  const elf = sumTo(40_000);
+  const plain = await runWith('javascript', elf);
+  expect(plain.counts.output.readBigUInt64LE()).toBe((40_000n * 40_001n) / 2n);
+  expect(await runWith('auto', elf)).toEqual({ ...plain, hasCompiled: true });
+  expect((await runWith('auto', sumTo(10))).hasCompiled).toBe(false);
+});
+
+it('a predictor that cannot be compiled runs as JavaScript, unless that is forbidden', async () => {
+  const [elf, predictors] = [sumTo(40_000), guesser('value', 0)];
+  const { counts, hasCompiled } = await runWith('auto', elf, {}, { predictors });
+  expect([hasCompiled, counts.value.correct]).toEqual([false, 40_000]);
+  await expect(runWith('webassembly', elf, {}, { predictors })).rejects.toThrow(
+    /cannot be compiled: .* uses the function predict.*Unset SPECULA_ENGINE/,
+  );
+});
+
+it('a guest that rewrites its code without end is followed into a fresh heap', async () => {
+  // Each turn changes one immediate, so the 3000 instructions after it are decoded anew.
+  const elf = assemble(
+    `la a0, patched\nsrli a0, a0, 12\nslli a0, a0, 12\nli a1, 4096\nli a2, 7\nli a7, 226\necall
+    li s1, 80\nla s2, patched\nli s3, 0\nli s4, 1 << 20
+    again:\nlw t0, 0(s2)\nadd t0, t0, s4\nsw t0, 0(s2)\nfence.i
+    .option norvc\n.balign 4\npatched:\naddi s3, s3, 0\n.rept 3000\naddi s3, s3, 1\n.endr
+    addi s1, s1, -1\nbeqz s1, done\nj again
+    done:\nla t0, sum\nsd s3, 0(t0)\n${print('sum', 8)}`,
+    '.data\n.balign 8\nsum: .dword 0',
+  );
+  const compiled = await runWith('webassembly', elf);
+  expect(compiled.counts.output.readBigUInt64LE()).toBe(BigInt((80 * 81) / 2 + 80 * 3000));
+  expect(compiled.counts).toEqual((await runWith('javascript', elf)).counts);
+});
+
+it('an engine that does not exist is refused, with the choices', async () => {
+  vi.stubEnv('SPECULA_ENGINE', 'wasm');
+  await expect(simulate({ program: 'lisp', limit: 10 })).rejects.toThrow(
+    /one of auto, javascript, webassembly/,
+  );
+});
