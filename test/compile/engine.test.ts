@@ -7,9 +7,9 @@ afterEach(() => vi.unstubAllEnvs());
 
 async function runWith(engine, elf, set, options) {
   vi.stubEnv('SPECULA_ENGINE', engine);
-  let core;
-  const run = await runOnCore(elf, set, { ...options, beforeRun: (made) => (core = made) });
-  return { counts: { ...run }, hasCompiled: core.engine.hasCompiled };
+  const cores = [];
+  const run = await runOnCore(elf, set, { ...options, beforeRun: (core) => cores.push(core) });
+  return { counts: { ...run }, hasCompiled: cores[0].engine.hasCompiled };
 }
 
 const sumTo = (count) =>
