@@ -22,8 +22,8 @@ lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc --noEmit
 
-# PARTS may be any of: core predictors guesses exec start.
-bench: tools build $(if $(filter core exec,$(or $(PARTS),exec)),suite)
+# PARTS may be any of: core predictors guesses exec start sample. The last runs only if it is named.
+bench: tools build $(if $(filter core exec sample,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
 
 # Simulates every predictor on every program, and rewrites the manual's tables. PAGES may be any of: dependence prediction.

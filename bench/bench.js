@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { benchCore } from './core.js';
 import { benchDebian, benchKernelsFast } from './fast-forward.js';
 import { benchDependence, benchGuesses } from './predictors.js';
+import { benchSampling } from './sample.js';
 import { benchStartUp } from './start-up.js';
 
 const PARTS = {
@@ -13,8 +14,11 @@ const PARTS = {
   guesses: [benchGuesses],
   exec: [benchKernelsFast, benchDebian],
   start: [benchStartUp],
+  sample: [benchSampling],
 };
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+/** Sampling is checked against ten full runs, which take hours, so it must be asked for. */
+const USUAL = Object.keys(PARTS).filter((part) => part !== 'sample');
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : USUAL;
 if (!chosen.every((part) => part in PARTS)) {
   console.error(`The parts of the benchmark are: ${Object.keys(PARTS).join(', ')}.`);
   process.exit(1);

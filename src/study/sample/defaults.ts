@@ -9,7 +9,7 @@ export const LONGEST_INTERVAL = 4.096e9;
 /** A path takes about a byte of memory for each instruction. */
 export const LONGEST_BRANCH_WARMUP = 500e6;
 /** It is even, so that they can be joined in pairs. */
-const MOST_INTERVALS = 2000;
+const MOST_INTERVALS = 4000;
 
 const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
 const roughly = (count: number): number => Number(count.toPrecision(2));
@@ -22,11 +22,11 @@ export function intervalFor(instructions: number): number {
 }
 
 /**
- * An interval with its warm-up costs as much as four or five million instructions of a full run, and the two passes
- * a thirtieth of that run. So this keeps a sample of a billion or more to about a tenth. SimPoint's own default is 30.
+ * An interval with its warm-up costs as much as three or four million instructions of a full run, so a short run
+ * cannot afford SimPoint's own default of 30.
  */
 export const mostClustersFor = (instructions: number): number =>
-  clamp(Math.floor(instructions / 75e6), 10, 30);
+  clamp(Math.floor(instructions / 50e6), 10, 30);
 
 /** Intervals differ mostly by phase, so many short ones say more than a few long ones. */
 export const periodicIntervalFor = (instructions: number): number =>
@@ -37,7 +37,7 @@ export const periodicCountFor = (instructions: number): number =>
 
 /** The warm-ups of all `count` intervals together take a fixed part of the run, within bounds. */
 export const warmupFor = (instructions: number, count: number): number =>
-  roughly(clamp((0.01 * instructions) / count, 250e3, 10e6));
+  roughly(clamp((0.005 * instructions) / count, 250e3, 10e6));
 
 export const functionalWarmupFor = (instructions: number, count: number): number =>
   roughly(clamp((0.005 * instructions) / count, 250e3, 5e6));

@@ -27,7 +27,7 @@ export interface IntervalResult {
 }
 
 /** A thread simulates many intervals, so V8 optimises the JavaScript once, while each core is compiled anew. */
-const WORTH_COMPILING = 1.5e6;
+const WORTH_COMPILING = 500e3;
 /** A guest that prints its cycles may take a few instructions fewer to print others. */
 const LEAST_COMPLETED = 0.99;
 

@@ -47,8 +47,8 @@ describe('clustering', () => {
   });
 });
 
-it('keeps from 1000 to 2000 intervals of any long program', () => {
-  expect([1e6, 499e6, 500e6, 1.1e9, 600e9].map(intervalFor)).toEqual([250e3, 250e3, 500e3, 1e6, 512e6]);
+it('keeps from 2000 to 4000 intervals of any long program', () => {
+  expect([1e6, 999e6, 1e9, 2.2e9, 600e9].map(intervalFor)).toEqual([250e3, 250e3, 500e3, 1e6, 256e6]);
 });
 
 it('spaces periodic intervals evenly, from an offset that the seed moves', () => {

@@ -41,7 +41,7 @@ describe('simpoint', () => {
     expect(inSlowPhase('weight')).toBeCloseTo(0.25, 9);
     // Two multiplies of three cycles in each round.
     expect(inSlowPhase('cycleShare')).toBeCloseTo((6 * 12_500) / full.cycles, 1.7);
-    expect(withoutHost(await simulate({ ...options, jobs: 3 }))).toEqual(withoutHost(result));
+    expect(withoutHost(await simulate({ ...options, jobs: 2 }))).toEqual(withoutHost(result));
   });
 
   it('scales by the whole length of an interval, where the machine leaves system calls uncounted', async () => {
@@ -85,21 +85,21 @@ describe('simpoint', () => {
 
   it('joins intervals as a long program outgrows them', async () => {
     const save = join(newFolder(), 'long');
-    const program = assemble(`${fast(100e6)}\n${rounds(26e6, 'nop\nnop')}`);
+    const program = assemble(`${fast(100e6)}\n${rounds(151e6, 'nop\nnop')}`);
     const sample = { method: 'simpoint', count: 1, warmup: 0, functionalWarmup: 0, branchWarmup: 0, save };
     const result = await simulate({ ...QUIET, program, sample });
-    expect(result.sample).toMatchObject({ interval: 500_000, population: 1008 });
+    expect(result.sample).toMatchObject({ interval: 500_000, population: 2008 });
     expect(readFileSync(`${save}.bb`, 'utf8')).toBe(
-      `${'T:1:500000 \n'.repeat(800)}T:1:2 :2:499998 \n${'T:2:500000 \n'.repeat(207)}`,
+      `${'T:1:500000 \n'.repeat(800)}T:1:2 :2:499998 \n${'T:2:500000 \n'.repeat(1207)}`,
     );
   });
 });
 
 it("periodic gives intervals that hold the full runs' CPI and speedup, from one plan for every point", async () => {
-  const options = { onWarning() {}, programs: [PHASES], vary: SLOWER, jobs: 2 };
+  const options = { onWarning() {}, programs: [PHASES], vary: SLOWER, jobs: 1 };
   const comparison = await compare({ ...options, sample: { method: 'periodic', ...SMALL, count: 8 } });
   const [first, second] = comparison.runs.map(({ sample }) => sample);
-  const { runs: full } = await compare({ ...options, jobs: 1 });
+  const { runs: full } = await compare(options);
   const starts = first.intervals.map(({ start }) => start);
   expect(second.intervals.map(({ start }) => start)).toEqual(starts);
   expect(starts.filter((start) => start < 50_000)).toHaveLength(2);
