@@ -27,9 +27,6 @@ import { Writeback } from './stages/writeback.js';
 import { type Statistics, snapshot } from './statistics.js';
 import { Warmer, type Warming } from './warming.js';
 
-/** Simulated cycles, idle ones aside, between two reports of progress. */
-const CYCLES_PER_SLICE = 5000;
-
 export interface Interval {
   /** Committed instructions that are not counted. */
   readonly warmup: number;
@@ -129,11 +126,11 @@ export class Core {
   }
 
   /** Returns false once commit has stopped. */
-  private readonly runSlice = (): boolean => {
+  private readonly runSlice = (cycles: number): boolean => {
     const { pipeline, commit } = this;
     const { clock } = pipeline;
     const { deadlockCycles } = pipeline.config.core;
-    for (let cycle = 0; cycle < CYCLES_PER_SLICE; cycle++) {
+    for (let cycle = 0; cycle < cycles; cycle++) {
       const isBusy = this.tick(clock.now);
       if (commit.hasStopped) return false;
       if (clock.now - commit.lastCommitAt >= deadlockCycles) throw deadlockError(pipeline);

@@ -3,8 +3,14 @@ import { Compiled } from '../compile/compile.js';
 import { Refusal } from '../compile/refusal.js';
 import type { Pipeline } from './pipeline.js';
 
+/** Simulated cycles, idle ones aside, between two reports of progress. */
+const CYCLES_PER_SLICE = 5000;
+const CYCLES_PER_TRIAL_SLICE = 200;
 /** A shorter run is over before compiling would have paid. */
 const INSTRUCTIONS_WORTH_COMPILING = 100_000;
+/** A run of unknown length is taken to be long after this many, or once its code has run so often on average. */
+const TRIAL_INSTRUCTIONS = 300_000;
+const RUNS_OF_LOOPING_CODE = 32;
 /** Compiled code frees nothing, so it starts afresh with this many more objects than there are instructions decoded. */
 const MOST_SPARE_OBJECTS = 200_000;
 const CHOICES = ['auto', 'javascript', 'webassembly'];
@@ -39,7 +45,7 @@ export class Engine {
 
   /** `slice` returns false once the run is over. */
   constructor(
-    private readonly slice: () => boolean,
+    private readonly slice: (cycles: number) => boolean,
     private readonly pipeline: Pipeline,
   ) {}
 
@@ -49,24 +55,28 @@ export class Engine {
     onProgress: (committed: number) => void,
     worthCompiling = INSTRUCTIONS_WORTH_COMPILING,
   ): void {
-    const { counts } = this.pipeline;
-    let compileAt = this.startOfCompiled(most, worthCompiling);
+    const isFirst = !hasRunBefore;
     hasRunBefore = true;
+    let mayCompile =
+      this.choice === 'auto' ? (most ?? Infinity) >= worthCompiling : this.choice === 'webassembly';
+    let isOnTrial = this.choice === 'auto' && most === undefined;
     for (;;) {
-      if (counts.instructions >= compileAt) {
+      isOnTrial &&= !this.looksLong(isFirst);
+      if (mayCompile && !isOnTrial) {
         const compiled = this.compile();
-        if (compiled === undefined) compileAt = Infinity;
+        if (compiled === undefined) mayCompile = false;
         else if (!this.runCompiled(compiled, onProgress)) return;
-      } else if (this.slice()) onProgress(counts.instructions);
-      else return;
+      } else if (this.slice(isOnTrial ? CYCLES_PER_TRIAL_SLICE : CYCLES_PER_SLICE)) {
+        onProgress(this.pipeline.counts.instructions);
+      } else return;
     }
   }
 
-  private startOfCompiled(most: number | undefined, worthCompiling: number): number {
-    if (this.choice !== 'auto') return this.choice === 'webassembly' ? 0 : Infinity;
-    if (most !== undefined) return most < worthCompiling ? Infinity : 0;
-    // Finding out that a run is long costs as much as compiling, until V8 has warmed to the JavaScript.
-    return hasRunBefore ? INSTRUCTIONS_WORTH_COMPILING : 0;
+  /** Until V8 has warmed to the JavaScript, a whole trial costs more than compiling, so a loop is sign enough. */
+  private looksLong(isFirst: boolean): boolean {
+    const { counts, emulator } = this.pipeline;
+    if (counts.instructions >= TRIAL_INSTRUCTIONS) return true;
+    return isFirst && counts.instructions > RUNS_OF_LOOPING_CODE * emulator.code.size;
   }
 
   /** Returns true if the run must go on in a fresh heap. */
@@ -85,7 +95,7 @@ export class Engine {
 
   private compile(): Compiled | undefined {
     try {
-      return new Compiled(this.slice, this.pipeline.emulator.memory.backing);
+      return new Compiled(() => this.slice(CYCLES_PER_SLICE), this.pipeline.emulator.memory.backing);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (this.choice === 'auto') return undefined;

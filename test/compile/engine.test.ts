@@ -1,14 +1,13 @@
 import { afterEach, expect, it, vi } from 'vitest';
 import { simulate } from '../../src/index.js';
-import { guesser, runOnCore } from '../support/machine.js';
+import { guesser, runOn } from '../support/machine.js';
 import { assemble, print } from '../support/tools.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
 async function runWith(engine, elf, set, options) {
-  vi.stubEnv('SPECULA_ENGINE', engine);
   const cores = [];
-  const run = await runOnCore(elf, set, { ...options, beforeRun: (core) => cores.push(core) });
+  const run = await runOn(engine, elf, set, { ...options, beforeRun: (core) => cores.push(core) });
   return { counts: { ...run }, hasCompiled: cores[0].engine.hasCompiled };
 }
 
@@ -20,17 +19,17 @@ const sumTo = (count) =>
   );
 
 it('a run that turns out long is compiled on the way, with the same counts', async () => {
-  const elf = sumTo(40_000);
+  const elf = sumTo(70_000);
   const plain = await runWith('javascript', elf);
-  expect(plain.counts.output.readBigUInt64LE()).toBe((40_000n * 40_001n) / 2n);
+  expect(plain.counts.output.readBigUInt64LE()).toBe((70_000n * 70_001n) / 2n);
   expect(await runWith('auto', elf)).toEqual({ ...plain, hasCompiled: true });
   expect((await runWith('auto', sumTo(10))).hasCompiled).toBe(false);
 });
 
 it('a predictor that cannot be compiled runs as JavaScript, unless that is forbidden', async () => {
-  const [elf, predictors] = [sumTo(40_000), guesser('value', 0)];
+  const [elf, predictors] = [sumTo(70_000), guesser('value', 0)];
   const { counts, hasCompiled } = await runWith('auto', elf, {}, { predictors });
-  expect([hasCompiled, counts.value.correct]).toEqual([false, 40_000]);
+  expect([hasCompiled, counts.value.correct]).toEqual([false, 70_000]);
   await expect(runWith('webassembly', elf, {}, { predictors })).rejects.toThrow(
     /cannot be compiled: .* uses the function predict.*Unset SPECULA_ENGINE/,
   );

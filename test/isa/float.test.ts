@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { Kind } from '../../src/isa/definition.js';
 import { FLOAT } from '../../src/isa/table/float.js';
-import { EXECUTORS, expectUses, UNCOMPRESSED } from '../support/differential.js';
+import { COMPILED_CORE, EXECUTORS, expectUses, UNCOMPRESSED, WITHOUT_CORE } from '../support/differential.js';
 import { randomFrom } from '../support/random.js';
 import { assemble } from '../support/tools.js';
 
@@ -127,18 +127,30 @@ function usesOf({ name, encoding: { fields, match } }) {
   ];
 }
 
-it.each(FLOAT.filter(({ kind }) => kind === Kind.Compute).map((row, seed) => [row.name, row, seed]))(
+const ROWS = FLOAT.filter(({ kind }) => kind === Kind.Compute);
+const results = ['a3', 'a5'];
+
+it.each(ROWS.map((row, seed) => [row.name, row, seed]))(
   "%s gives QEMU's result and flags in every rounding mode",
   async (_name, definition, seed) => {
     const rows = operandsOf(definition, randomFrom(SEED + seed));
-    const { core, ...fast } = EXECUTORS;
-    const results = ['a3', 'a5'];
-    await expectUses(usesOf(definition), rows, { results, executors: fast });
-    await expectUses(
-      usesOf(definition),
-      rows.filter((_, index) => index % 11 === 0),
-      { results, executors: { core } },
+    await expectUses(usesOf(definition), rows, { results, executors: WITHOUT_CORE });
+  },
+);
+
+it.each([
+  ['singles', ({ name, encoding }) => !encoding.fields.includes('rs1') && !name.endsWith('.d'), 'fmadd.s'],
+  ['doubles', ({ name, encoding }) => !encoding.fields.includes('rs1') && name.endsWith('.d'), 'fmadd.d'],
+  ['integers', ({ encoding }) => encoding.fields.includes('rs1'), 'fcvt.d.l'],
+])(
+  "every operation on %s gives QEMU's result and flags in the compiled core",
+  async (_kind, takes, example) => {
+    const operands = operandsOf(
+      ROWS.find(({ name }) => name === example),
+      randomFrom(SEED),
     );
+    const rows = operands.filter((_, index) => index % 11 === 0);
+    await expectUses(ROWS.filter(takes).flatMap(usesOf), rows, { results, executors: COMPILED_CORE });
   },
 );
 

@@ -8,7 +8,7 @@ import { BITS } from '../../src/isa/table/bits.js';
 import { INTEGER } from '../../src/isa/table/integer.js';
 import { MULTIPLY } from '../../src/isa/table/multiply.js';
 import { SYSTEM } from '../../src/isa/table/system.js';
-import { EXECUTORS, expectUses, UNCOMPRESSED } from '../support/differential.js';
+import { COMPILED_CORE, EXECUTORS, expectUses, UNCOMPRESSED, WITHOUT_CORE } from '../support/differential.js';
 import { randomFrom } from '../support/random.js';
 import { assemble, print, qemu, words } from '../support/tools.js';
 
@@ -101,14 +101,22 @@ function usesOf({ name, kind, encoding }, random) {
 
 const seeded = (rows) => rows.map((row, seed) => [row.name, row, seed]);
 
-it.each(seeded([...INTEGER, ...MULTIPLY, ...BITS].filter(({ name }) => !/^czero|^ctzw/.test(name))))(
-  '%s agrees with QEMU, in the interpreter, the translator and the core',
+const KNOWN_TO_QEMU = [...INTEGER, ...MULTIPLY, ...BITS].filter(({ name }) => !/^czero|^ctzw/.test(name));
+
+it.each(seeded(KNOWN_TO_QEMU))(
+  '%s agrees with QEMU, in the interpreter and the translator',
   async (_name, definition, seed) => {
     const random = randomFrom(seed);
     const pairs = operandPairs(random);
-    await expectUses(usesOf(definition, random), pairs);
+    await expectUses(usesOf(definition, random), pairs, { executors: WITHOUT_CORE });
   },
 );
+
+it('they all agree with QEMU in the compiled core', async () => {
+  const random = randomFrom(1);
+  const uses = KNOWN_TO_QEMU.flatMap((definition) => usesOf(definition, random));
+  await expectUses(uses, operandPairs(random), { executors: COMPILED_CORE });
+});
 
 // QEMU 7.2 counts on into the upper half, so the values are the specification's.
 it('ctzw counts the trailing zeros of the low word', async () => {

@@ -1,9 +1,12 @@
 /** Compares a program's output under QEMU with its output in each of Specula's three executors. */
 import { expect } from 'vitest';
-import { interpret, runOnCore, translate } from './machine.js';
+import { interpret, runCompiled, runOnCore, translate } from './machine.js';
 import { assemble, print, qemu, words } from './tools.js';
 
 export const EXECUTORS = { interpreter: interpret, translator: translate, core: runOnCore };
+/** For what the core has no code of its own for. It must still be run once compiled, which is slow to start. */
+export const WITHOUT_CORE = { interpreter: interpret, translator: translate };
+export const COMPILED_CORE = { 'compiled core': runCompiled };
 /** Everything but the C extension, so that the assembler leaves each instruction as it is written. */
 export const UNCOMPRESSED = '-march=rv64g_zba_zbb_zbs';
 
@@ -31,7 +34,7 @@ export async function expectUses(uses, rows, { results = ['a3'], executors, expe
     `la s0, operands\nla s1, results\nla s2, scratch\nli s3, ${rows.length}
     next: ld a1, 0(s0)\nld a2, 8(s0)\nld a4, 16(s0)
     ${uses.map((use) => `${use}\n${save}`).join('\n')}
-    addi s0, s0, 24\naddi s3, s3, -1\nbnez s3, next\n${print('results', 8 * rows.length * perRow)}`,
+    addi s0, s0, 24\naddi s3, s3, -1\nbeqz s3, done\nj next\ndone:\n${print('results', 8 * rows.length * perRow)}`,
     `.data\noperands:\n${rows.map(([a, b = 0, c = 0]) => `.dword ${a}, ${b}, ${c}`).join('\n')}
     .bss\n.balign 4096\n.zero 4088\nscratch: .zero 32\nresults: .zero ${8 * rows.length * perRow}`,
     [UNCOMPRESSED],

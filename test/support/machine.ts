@@ -1,5 +1,6 @@
 /** Runs programs on the source's emulator and core, in this process. */
 import { readFileSync } from 'node:fs';
+import { vi } from 'vitest';
 import { Core } from '../../src/core/core.js';
 import { Translator } from '../../src/isa/translator/translator.js';
 import { readerOf } from '../../src/os/console.js';
@@ -53,6 +54,18 @@ export async function runOnCore(elf, set = {}, options = {}) {
   // Hidden, so that a failed expectation does not print the whole machine.
   return Object.defineProperties(run, { pipeline: { value: core.pipeline }, emulator: { value: emulator } });
 }
+
+/** `runOnCore`, under a value of SPECULA_ENGINE. */
+export async function runOn(engine, ...run) {
+  vi.stubEnv('SPECULA_ENGINE', engine);
+  try {
+    return await runOnCore(...run);
+  } finally {
+    vi.unstubAllEnvs();
+  }
+}
+
+export const runCompiled = (...run) => runOn('webassembly', ...run);
 
 /** A machine so wide that only dataflow limits it, with round latencies and nothing that hides them. */
 export const WIDE = {
