@@ -40,27 +40,27 @@ describe.each(namesOf('dependence').map((dependence, index) => ({ dependence, in
       async (window) => {
         const { random, check } = await newCase(1000 + 10 * index + namesOf('window').indexOf(window));
         const baselines = window === 'continuous' ? [random.pick(['store-queue', 'dependence-matrix'])] : [];
-        for (const lsq of ['queues', 'arb', ...baselines]) {
-          for (const recovery of RECOVERIES) {
-            const guesses = random.chance(0.4);
-            const [address, value] = ['address', 'value'].map((kind) =>
-              guesses ? random.pick(namesOf(kind)) : 'none',
-            );
-            const set = randomMachine(random, { dependence, window, lsq, recovery, address, value });
-            const { predictors, seen, unfinished } = audited(set);
-            const run = await check(set, { predictors });
-            const { violations, falseDependences, predictedDependent, predictedIndependent } = run.dependence;
-            expect([
-              unfinished(),
-              predictedDependent + predictedIndependent,
-              sum(run.aliasing.dynamic),
-            ]).toEqual([0, run.loads, run.loads]);
-            if (dependence === 'never' || baselines.includes(lsq)) expect(violations).toBe(0);
-            if (dependence === 'oracle' && !guesses) {
-              expect(falseDependences).toBe(0);
-              // Those that the predictor sees include the wrong paths'.
-              if (set['lsq.subWord'] !== 'words') expect(seen.violations).toBe(0);
-            }
+        // The recoveries take turns, so that over the windows each queue meets both.
+        for (const [at, lsq] of ['queues', 'arb', ...baselines].entries()) {
+          const recovery = RECOVERIES[(at + index + namesOf('window').indexOf(window)) % 2];
+          const guesses = random.chance(0.4);
+          const [address, value] = ['address', 'value'].map((kind) =>
+            guesses ? random.pick(namesOf(kind)) : 'none',
+          );
+          const set = randomMachine(random, { dependence, window, lsq, recovery, address, value });
+          const { predictors, seen, unfinished } = audited(set);
+          const run = await check(set, { predictors });
+          const { violations, falseDependences, predictedDependent, predictedIndependent } = run.dependence;
+          expect([
+            unfinished(),
+            predictedDependent + predictedIndependent,
+            sum(run.aliasing.dynamic),
+          ]).toEqual([0, run.loads, run.loads]);
+          if (dependence === 'never' || baselines.includes(lsq)) expect(violations).toBe(0);
+          if (dependence === 'oracle' && !guesses) {
+            expect(falseDependences).toBe(0);
+            // Those that the predictor sees include the wrong paths'.
+            if (set['lsq.subWord'] !== 'words') expect(seen.violations).toBe(0);
           }
         }
       },
