@@ -1,8 +1,9 @@
 /** The speed of timing simulation: against gem5, on real programs, and as windows and runs grow. */
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { selectMembers } from '../dist/study/suite/selection.js';
-import { buildKernels, geometricMean, root, row, timeQemu, timeSpecula } from './measure.js';
+import { buildKernels, COMMAND, geometricMean, root, row, timeQemu, timeSpecula } from './measure.js';
 
 const OUR_ROUNDS = 20;
 const QEMU_ROUNDS = 1000;
@@ -36,8 +37,7 @@ function benchKernels(folder) {
 /** The arguments that run a Debian program from a checkpoint at its slice, so that the skip is not timed. */
 function atSlice(folder, name) {
   const [program, file] = [`suite:debian/${name}`, join(folder, `${name}.ckpt`)];
-  const [{ skip }] = selectMembers(program).members;
-  timeSpecula(folder, ['checkpoint', program, '--skip', String(skip), '--output', file], 1);
+  execFileSync(process.execPath, [COMMAND, 'checkpoint', program, '--output', file], { stdio: 'ignore' });
   return ['run', program, '--restore', file, '--warmup', '0', '--limit', '20M'];
 }
 
