@@ -13,6 +13,7 @@ function program(body) {
   );
   return { elf, output: qemu(elf) };
 }
+const WAYS = RECOVERIES.flatMap((recovery) => ['queues', 'arb'].map((lsq) => ({ recovery, lsq })));
 const NEXT_TASK = 'jal 2f\n2:';
 
 const CASES = {
@@ -39,19 +40,16 @@ describe.each(Object.entries(CASES))('%s', (_name, { body, set, violations }) =>
   const built = program(body);
 
   it.each(namesOf('dependence'))('is right under %s', async (dependence) => {
-    for (const window of namesOf('window')) {
-      for (const [index, recovery] of RECOVERIES.entries()) {
-        // The long case takes one organisation for each recovery.
-        for (const lsq of violations ? ['queues', 'arb'] : [['queues', 'arb'][index]]) {
-          const machine = { ...set, dependence, window, recovery, lsq };
-          const { output, dependence: counts } = await runRounds(built.elf, machine);
-          expect(output.equals(built.output), JSON.stringify(machine)).toBe(true);
-          if (violations)
-            expect(counts.violations).toBe(
-              ['never', 'oracle'].includes(dependence) ? 0 : violations[recovery],
-            );
-          else if (dependence === 'blind') expect(counts.violations).toBeGreaterThanOrEqual(2);
-        }
+    // The long case takes one way of four for each window, in turn.
+    const first = namesOf('dependence').indexOf(dependence);
+    for (const [at, window] of namesOf('window').entries()) {
+      for (const { recovery, lsq } of violations ? WAYS : [WAYS[(first + at) % WAYS.length]]) {
+        const machine = { ...set, dependence, window, recovery, lsq };
+        const { output, dependence: counts } = await runRounds(built.elf, machine);
+        expect(output.equals(built.output), JSON.stringify(machine)).toBe(true);
+        if (violations)
+          expect(counts.violations).toBe(['never', 'oracle'].includes(dependence) ? 0 : violations[recovery]);
+        else if (dependence === 'blind') expect(counts.violations).toBeGreaterThanOrEqual(2);
       }
     }
   });
