@@ -27,13 +27,17 @@ it.each([...Array(COUNT).keys()])('predictor %i of each kind gives the same coun
   await expectSameCounts(check, randomMachine(random, { ...chosen, recovery: random.pick(RECOVERIES) }));
 });
 
-it.each(['window', 'lsq'].flatMap((kind) => namesOf(kind).map((name) => ({ kind, name }))))(
-  '$kind = $name gives the same counts compiled',
-  async ({ kind, name }) => {
-    const { random, check } = await newCase(7100 + name.length);
-    await expectSameCounts(check, randomMachine(random, { [kind]: name }));
-  },
-);
+// The first of each is the default machine's.
+it.each(
+  ['window', 'lsq'].flatMap((kind) =>
+    namesOf(kind)
+      .slice(1)
+      .map((name) => ({ kind, name })),
+  ),
+)('$kind = $name gives the same counts compiled', async ({ kind, name }) => {
+  const { random, check } = await newCase(7100 + name.length);
+  await expectSameCounts(check, randomMachine(random, { [kind]: name }));
+});
 
 it('observers give the same counts compiled', async () => {
   const { random, check } = await newCase(7200);
