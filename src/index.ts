@@ -5,10 +5,10 @@ export { type Catalog, list } from './study/catalog.js';
 export { type CheckpointOptions, type CheckpointResult, checkpoint } from './study/checkpoint/checkpoint.js';
 export {
   type CompareOptions,
-  type Comparison,
   compare,
   type SampledCompareOptions,
 } from './study/compare.js';
+export type { Comparison, FailedRun } from './study/comparison.js';
 export { type MachineOptions, resolveConfig } from './study/options.js';
 export type { ExecutionResult, Result } from './study/result.js';
 export type { SampledResult } from './study/sample/result.js';

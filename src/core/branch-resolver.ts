@@ -2,6 +2,7 @@ import { Kind } from '../isa/definition.js';
 import { Register } from '../isa/registers.js';
 import type { Pipeline } from './pipeline.js';
 import type { Recovery } from './recovery.js';
+import { Stall } from './stall-judge.js';
 import { Event } from './state/clock.js';
 import { Doubt } from './state/registers.js';
 import { Cycle, type Uop } from './state/window.js';
@@ -62,7 +63,9 @@ export class BranchResolver {
     pipeline.counts.anyPath.redirects++;
     uop.finishesAt = Cycle.Never;
     uop.followedPc = uop.nextPc;
-    this.recovery.squashAfter(uop, uop.nextPc, foundAt);
+    // A branch that fetch had right is sent astray, and back, only by a wrong value.
+    const cause = uop.nextPc === uop.predictedPc ? Stall.Misspeculation : Stall.Branch;
+    this.recovery.squashAfter(uop, uop.nextPc, foundAt, cause);
     pipeline.branches.correct(uop);
     pipeline.path.report(uop);
     if (pipeline.guessers.watchFetch) pipeline.guessers.followBranch(uop);

@@ -20,6 +20,7 @@ import { StoreQueue } from './lsu/store-queue.js';
 import { TraceOracle } from './oracle.js';
 import { PathReporter } from './path-reporter.js';
 import type { MachineConfig } from './settings.js';
+import { StallJudge } from './stall-judge.js';
 import { Clock } from './state/clock.js';
 import { Counts } from './state/counts.js';
 import { Credits } from './state/credits.js';
@@ -43,6 +44,7 @@ export class Pipeline {
   readonly floatStatus = new Int32Array(1);
   readonly window: Window;
   readonly unwinder: Unwinder;
+  readonly stalls: StallJudge;
   /** They stay empty unless `hasSkidBuffers`. */
   readonly decodeInput: SkidBuffer;
   readonly renameInput: SkidBuffer;
@@ -100,6 +102,7 @@ export class Pipeline {
     this.window = new Window(inFlight + RUN_AHEAD_SLOTS, emulator.code.nowhere, this.registers.zero);
     const { uops } = this.window;
     this.unwinder = new Unwinder(this.window, core);
+    this.stalls = new StallJudge(this);
     this.decodeInput = new SkidBuffer(this.window);
     this.renameInput = new SkidBuffer(this.window);
     this.credits = new Credits(this);

@@ -6,6 +6,7 @@ import type { Squasher } from './lsq/contract.js';
 import { type Load, LoadState, type Store } from './lsu/entries.js';
 import type { Pipeline } from './pipeline.js';
 import type { Fetch } from './stages/fetch.js';
+import { Stall } from './stall-judge.js';
 import { Doubt, Link, type PhysicalRegister } from './state/registers.js';
 import { Source } from './state/scheduler.js';
 import { Cycle, Execution, type Uop } from './state/window.js';
@@ -71,7 +72,7 @@ export class Recovery implements Squasher {
   squashFrom(position: number, cause: Uop): boolean {
     const { window, organisation, clock } = this.pipeline;
     const first = window.at(organisation.restartPoint(position, cause));
-    this.squash(first.position, first.instruction.pc, first.isOnPath, clock.now);
+    this.squash(first.position, first.instruction.pc, first.isOnPath, clock.now, Stall.Misspeculation);
     return first.isOnPath;
   }
 
@@ -105,9 +106,9 @@ export class Recovery implements Squasher {
   }
 
   /** Keeps `uop`, and fetches again from `pc`. The need was found in cycle `foundAt`. */
-  squashAfter(uop: Uop, pc: number, foundAt: number): void {
+  squashAfter(uop: Uop, pc: number, foundAt: number, cause: Stall): void {
     const isOnPath = uop.isOnPath && uop.effect.nextPc === pc;
-    this.squash((uop.position + 1) | 0, pc, isOnPath, foundAt);
+    this.squash((uop.position + 1) | 0, pc, isOnPath, foundAt, cause);
   }
 
   /** Drops any access under way, and queues the load for another at its `address`. */
@@ -133,10 +134,17 @@ export class Recovery implements Squasher {
 
   private squashYounger(uop: Uop): void {
     if (uop.isOnPath) this.pipeline.counts.squashes++;
-    this.squashAfter(uop, uop.instruction.fallThrough, this.pipeline.clock.now);
+    this.squashAfter(uop, uop.instruction.fallThrough, this.pipeline.clock.now, Stall.Misspeculation);
   }
 
-  private readonly squash = (position: number, pc: number, isOnPath: boolean, foundAt: number): void => {
+  private readonly squash = (
+    position: number,
+    pc: number,
+    isOnPath: boolean,
+    foundAt: number,
+    cause: Stall,
+  ): void => {
+    this.pipeline.stalls.noteRestart(position, isOnPath, cause);
     const fetchAt = foundAt + this.redirectLatency;
     this.pipeline.unwinder.begin(position, foundAt, fetchAt);
     this.discarder.discardFrom(position);

@@ -4,6 +4,7 @@ import { checkStop } from './commit-check.js';
 import { Discarder } from './discarder.js';
 import type { Pipeline } from './pipeline.js';
 import type { Fetch } from './stages/fetch.js';
+import { Stall } from './stall-judge.js';
 import type { Uop } from './state/window.js';
 
 /**
@@ -38,6 +39,7 @@ export class Serializer {
     const isCompleted = this.stepAlone(this.cyclesBefore + now);
     pipeline.adoptState();
     window.restartAt((uop.position + 1) | 0);
+    pipeline.stalls.noteRestart(window.fetched, true, Stall.System);
     const isAtomic = isCompleted && kind === Kind.System && size > 0;
     const doneAt = isAtomic ? this.accessAtomically(address, size, now) : now;
     this.fetch.redirect(emulator.pc, true, Math.max(doneAt, now + this.redirectLatency));

@@ -1,6 +1,7 @@
 import type { HierarchyCounts } from '../mem/hierarchy.js';
 import type { GuessStatistics } from './guess/scoreboard.js';
 import type { Pipeline } from './pipeline.js';
+import type { CommitSlots } from './stall-judge.js';
 import type { AliasCounts } from './state/alias-profile.js';
 import type { AnyPathCounts, ArbCounts, DependenceCounts, LoadWaits, MessageCounts } from './state/counts.js';
 
@@ -13,6 +14,7 @@ export interface Statistics extends HierarchyCounts, GuessStatistics {
   stores: number;
   forwardedLoads: number;
   issued: number;
+  commitSlots: CommitSlots;
   branches: { committed: number; mispredicted: number; falseRedirects: number };
   wrongPath: { fetched: number; executed: number; loads: number };
   anyPath: AnyPathCounts;
@@ -36,6 +38,7 @@ export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
     stores: counts.stores,
     forwardedLoads: counts.forwardedLoads,
     issued: counts.issued,
+    commitSlots: pipeline.stalls.slots(),
     branches: {
       committed: counts.branches,
       mispredicted: counts.mispredicted,

@@ -3,7 +3,7 @@
 import { printable } from '../base/printable.js';
 import { lengthOf } from '../core/statistics.js';
 import type { GuessKind } from '../predict/guess/contract.js';
-import { type Comparison, pointLabel } from '../study/compare.js';
+import { type Comparison, pointLabel, runsByProgram } from '../study/comparison.js';
 import { faultMessage } from '../study/result.js';
 import { sampleOf, type TimedResult } from '../study/sample/result.js';
 import { columns, kilobytes, NO_FIGURE, percent, perThousand } from './format.js';
@@ -110,12 +110,6 @@ function figureColumns({ points, runs }: Comparison<TimedResult>): Column[] {
     ...(isOfDependence ? [perThousandLoads('false', 'falseDependences'), storageColumn('dependence')] : []),
     ...(isOfOneGuess ? [storageColumn(used[0])] : []),
   ];
-}
-
-function runsByProgram({ points, runs }: Comparison<TimedResult>): TimedResult[][] {
-  return Array.from({ length: runs.length / points.length }, (_, index) =>
-    runs.slice(index * points.length, (index + 1) * points.length),
-  );
 }
 
 /** A program that failed may not have done its work, and a table is often copied without its warnings. */

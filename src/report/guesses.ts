@@ -1,6 +1,6 @@
 /** How the address, value and renaming predictors did, active and observing. */
 import { printable } from '../base/printable.js';
-import { type Comparison, pointLabel } from '../study/compare.js';
+import { type Comparison, pointLabel } from '../study/comparison.js';
 import type { TimedResult } from '../study/sample/result.js';
 import { columns, kilobytes, percent } from './format.js';
 

@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import type { SettingValue } from '../base/setting.js';
 import type { MachineConfig } from '../core/settings.js';
+import { type Comparison, type Point, pointLabel } from './comparison.js';
 import { type Layer, layerOf } from './config/machine-file.js';
 import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
 import { MECHANISM_KINDS } from './config/schema.js';
@@ -41,15 +42,6 @@ export interface CompareOptions extends GuestOptions {
 
 export interface SampledCompareOptions extends CompareOptions {
   sample: SampleMethod | SampleOptions;
-}
-
-export type Point = Record<string, SettingValue>;
-
-export interface Comparison<Run = Result> {
-  format: number;
-  points: Point[];
-  /** For each program in turn, a result for each point. */
-  runs: Run[];
 }
 
 const COMPARE_OPTIONS: OptionTypes = {
@@ -95,12 +87,6 @@ function resolvePoints(points: readonly Point[], { machine: usual, set }: Compar
     layersByMachine.set(machine, layers);
     return resolveLayers([...layers, layerOf(settings)]);
   });
-}
-
-export function pointLabel(point: Point): string {
-  return Object.entries(point)
-    .map(([key, value]) => `${key}=${value}`)
-    .join(' ');
 }
 
 /** A thread is replaced after a long run, since the next is likely to be long too. */

@@ -8,7 +8,8 @@ import { SpeculaError } from '../base/errors.js';
 import type { MachineConfig } from '../core/settings.js';
 import { profileEvent, writePatterns } from '../predict/confidence/patterns.js';
 import type { GuessKind } from '../predict/guess/contract.js';
-import { type CompareOptions, type Comparison, compare } from './compare.js';
+import { type CompareOptions, compare } from './compare.js';
+import type { Comparison } from './comparison.js';
 import { resolveLayers } from './config/resolve.js';
 import { layersOf } from './options.js';
 

@@ -1,6 +1,8 @@
 /** What a run returns and `--json` stores. docs/results.md defines each field. */
+import { apportion } from '../base/apportion.js';
 import { hex } from '../base/word.js';
 import type { MachineConfig } from '../core/settings.js';
+import type { CommitSlots } from '../core/stall-judge.js';
 import type { Statistics } from '../core/statistics.js';
 import { Kind } from '../isa/definition.js';
 import { disassemble } from '../isa/disassembler.js';
@@ -57,6 +59,8 @@ type WithStorage<Counts> = Counts & { storageBits: number };
 export interface Result extends ExecutionResult, Statistics {
   config: MachineConfig;
   ipc: number;
+  /** Whole cycles by cause. They add up to `cycles`. */
+  cpiStack: CommitSlots;
   dumps: Statistics[];
   dependence: WithStorage<Statistics['dependence']>;
   address: WithStorage<Statistics['address']>;
@@ -121,7 +125,7 @@ export function describeTiming(
   statistics: Statistics,
   storage: Storage,
   config: MachineConfig,
-): Pick<Result, keyof Statistics | 'ipc'> {
+): Pick<Result, keyof Statistics | 'ipc' | 'cpiStack'> {
   const {
     instructions,
     cycles,
@@ -139,6 +143,7 @@ export function describeTiming(
     instructions,
     cycles,
     ipc: cycles === 0 ? 0 : instructions / cycles,
+    cpiStack: apportion(cycles, statistics.commitSlots),
     ...rest,
     dependence: { ...dependence, storageBits: storage.dependence },
     address: { ...address, storageBits: storage.address },

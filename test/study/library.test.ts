@@ -112,7 +112,7 @@ it.each(['javascript', 'webassembly'])(
         {
           args: ['1'],
           beforeRun({ pipeline: { clock, counts, emulator }, commit }) {
-            clock.now = commit.lastCommitAt = emulator.instructions = start;
+            clock.now = commit.lastCommitAt = commit.committedBefore = emulator.instructions = start;
             for (const group of [counts, counts.loadWaits, counts.dependence])
               for (const [key, value] of Object.entries(group)) if (value === 0) group[key] = start;
           },

@@ -1,6 +1,7 @@
 import { SpeculaError } from '../../base/errors.js';
 import { comparisonCaveats, comparisonTable } from '../../report/comparison.js';
-import { type CompareOptions, type Comparison, compare } from '../../study/compare.js';
+import { type CompareOptions, compare } from '../../study/compare.js';
+import type { Comparison } from '../../study/comparison.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import {
   type Command,

@@ -18,6 +18,8 @@ export class Commit {
   /** The guest has ended, or `onMark` has asked to stop. */
   hasStopped = false;
   lastCommitAt = 0;
+  /** The instructions that had committed before that cycle. */
+  private committedBefore = 0;
   /** When this many instructions have committed, `onMark` is called, and returns whether to stop. */
   mark = -1;
   onMark: () => boolean = () => true;
@@ -65,9 +67,9 @@ export class Commit {
       const { kind, rd } = uop.instruction;
       if (uop.faults || kind >= Kind.System || this.isInterrupted(uop)) {
         window.committed = (window.committed + count) | 0;
-        if (count > 0) this.lastCommitAt = now;
         return this.retireAlone(uop, now) || count > 0;
       }
+      if (count === 0) this.endWait(uop, now);
       checkResult(pipeline, uop);
       if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
       else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
@@ -82,8 +84,17 @@ export class Commit {
     }
     if (count === 0) return false;
     window.committed = (window.committed + count) | 0;
-    this.lastCommitAt = now;
     return true;
+  };
+
+  /** `uop` commits in this cycle. */
+  private readonly endWait = (uop: Uop, now: number): void => {
+    const { counts, stalls } = this.pipeline;
+    if (this.lastCommitAt === now) return;
+    const firstUnused = this.lastCommitAt * this.width + counts.instructions - this.committedBefore;
+    if (firstUnused < now * this.width) stalls.chargeWaitFor(uop, firstUnused, now);
+    this.lastCommitAt = now;
+    this.committedBefore = counts.instructions;
   };
 
   private isInterrupted({ effect }: Uop): boolean {
@@ -96,8 +107,8 @@ export class Commit {
     const { emulator, counts, stores } = this.pipeline;
     // A call may write memory, and no store in the queue may outlive that.
     if (stores.head !== stores.committed) return false;
+    this.endWait(uop, now);
     const isCompleted = this.serializer.run(uop, now);
-    this.lastCommitAt = now;
     this.hasStopped = this.serializer.hasEnded;
     if (!isCompleted) return true;
     if (uop.instruction.kind === Kind.Store) counts.stores++;

@@ -52,6 +52,7 @@ export class Rename {
       const free = registers.freeListOf(rd);
       if (uop.stageAt > now || (rd !== Register.Zero && free.freeCount === 0)) break;
       if (this.usesCredits && !credits.claim(instruction.kind)) break;
+      uop.arrivesAt = Math.max(uop.stageAt, unwinder.renameAt) + this.depth;
       uop.stageAt = now + this.depth;
       uop.a = map[instruction.sourceA];
       uop.b = map[instruction.sourceB];

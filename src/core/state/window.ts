@@ -44,6 +44,8 @@ export class Uop implements BranchOp {
   c: PhysicalRegister;
   destination: PhysicalRegister;
   replaced: PhysicalRegister;
+  /** When it would be dispatched if no queue were full. */
+  arrivesAt = 0;
 
   // Set from dispatch on.
   /** Its position in the load queue or the store queue, or its number as a branch. */

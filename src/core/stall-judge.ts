@@ -1,0 +1,105 @@
+/**
+ * The counts behind the CPI stack. Each cycle has `commitWidth` slots. Those that go unused are charged to the
+ * instruction that commit was waiting for, by what that was doing meanwhile. docs/insight.md defines the causes.
+ */
+import { Kind } from '../isa/definition.js';
+import type { Load } from './lsu/entries.js';
+import type { Pipeline } from './pipeline.js';
+import type { Uop } from './state/window.js';
+
+export const enum Stall {
+  Execute,
+  Load,
+  Memory,
+  Dependence,
+  Store,
+  Branch,
+  Misspeculation,
+  FrontEnd,
+  System,
+  Count,
+}
+
+/** Commit slots: those that were used, and the rest by the cause of their loss. */
+export type CommitSlots = Record<'base' | (typeof STALL_NAMES)[number], number>;
+
+/** By `Stall`. */
+const STALL_NAMES = [
+  'execute',
+  'load',
+  'memory',
+  'dependence',
+  'store',
+  'branch',
+  'misspeculation',
+  'frontEnd',
+  'system',
+] as const;
+
+export class StallJudge {
+  /** Unused slots, by `Stall`. */
+  private readonly lost = new Float64Array(Stall.Count);
+  /** While a wait is charged: the first slot that has not been. They are numbered from the first of cycle 0. */
+  private nextSlot = 0;
+  /** Where fetch last started again on the correct path, and why, by window slot. */
+  private readonly restartPositions: Int32Array;
+  private readonly restartCauses: Uint8Array;
+  private latestSquash: Stall = Stall.Branch;
+  private readonly width: number;
+
+  constructor(private readonly pipeline: Pipeline) {
+    this.width = pipeline.config.core.commitWidth;
+    this.restartPositions = new Int32Array(pipeline.window.uops.length);
+    this.restartCauses = new Uint8Array(pipeline.window.uops.length).fill(Stall.FrontEnd);
+  }
+
+  slots(): CommitSlots {
+    const lost = STALL_NAMES.map((name, cause) => [name, this.lost[cause]]);
+    return { base: this.pipeline.counts.instructions, ...Object.fromEntries(lost) };
+  }
+
+  /** The instruction at this position is to be fetched anew. */
+  noteRestart(position: number, isOnPath: boolean, cause: Stall): void {
+    this.latestSquash = cause;
+    if (!isOnPath) return;
+    const slot = position & this.pipeline.window.mask;
+    this.restartPositions[slot] = position;
+    this.restartCauses[slot] = cause;
+  }
+
+  /** `uop` is the first to commit in this cycle, and the slots from `firstUnused` on have been lost. */
+  readonly chargeWaitFor = (uop: Uop, firstUnused: number, now: number): void => {
+    const end = now * this.width;
+    const { kind } = uop.instruction;
+    const isRestart = this.restartPositions[uop.slot] === uop.position;
+    this.nextSlot = firstUnused;
+    this.chargeUntil(uop.arrivesAt * this.width, isRestart ? this.restartCauses[uop.slot] : Stall.FrontEnd);
+
+    // An unwinding may have kept commit from an instruction that was ready.
+    const readyAt = this.pipeline.config.core.squashStopsCommit && kind < Kind.System ? uop.stageAt : now;
+    if (kind === Kind.Load) this.chargeLoad(this.pipeline.loads.of(uop), readyAt * this.width);
+    else if (kind >= Kind.System) this.chargeUntil(end, Stall.System);
+    else this.chargeUntil(readyAt * this.width, kind === Kind.Store ? Stall.Store : Stall.Execute);
+    this.chargeUntil(end, this.latestSquash);
+  };
+
+  /**
+   * A wait for stores is over before the load is the oldest, but the load is late by as much. So the last
+   * slots go to that wait, and those before them to what the access took beyond a hit.
+   */
+  private chargeLoad(load: Load, end: number): void {
+    const { l1d, speculation } = this.pipeline.config;
+    const hit = l1d.latency + (load.hasValueGuess ? speculation.compareLatency : 0);
+    const held = Math.max(0, load.clearedAt - load.aimedAt) * this.width;
+    const missed = Math.max(0, load.arrivedAt - load.clearedAt - hit) * this.width;
+    this.chargeUntil(end - held - missed, Stall.Load);
+    this.chargeUntil(end - held, Stall.Memory);
+    this.chargeUntil(end, Stall.Dependence);
+  }
+
+  private chargeUntil(slot: number, cause: Stall): void {
+    if (slot <= this.nextSlot) return;
+    this.lost[cause] += slot - this.nextSlot;
+    this.nextSlot = slot;
+  }
+}
