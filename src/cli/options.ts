@@ -109,19 +109,18 @@ export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
   };
 }
 
-export function jsonOutput(
+/** The files that a command reads, which no output may replace. */
+export function inputPaths(
   flags: Flags,
   programs: readonly string[],
   machines: readonly string[] = [],
-): OutputFile | undefined {
+): string[] {
+  return [...inputsOf(programs), ...machines, ...every(flags, 'machine'), ...every(flags, 'restore')];
+}
+
+export function jsonOutput(flags: Flags, programs: readonly string[]): OutputFile | undefined {
   const path = latest(flags, 'json');
-  if (path === undefined) return undefined;
-  return new OutputFile(path, [
-    ...inputsOf(programs),
-    ...machines,
-    ...every(flags, 'machine'),
-    ...every(flags, 'restore'),
-  ]);
+  return path === undefined ? undefined : new OutputFile(path, inputPaths(flags, programs));
 }
 
 export function millions(instructions: number): string {

@@ -1,6 +1,6 @@
 import Table from 'cli-table3';
 
-/** Stands for a ratio of nothing. */
+/** Stands for a ratio of nothing, or for a figure that needs a run that failed. */
 export const NO_FIGURE = '-';
 
 export function grouped(count: number): string {
@@ -9,14 +9,14 @@ export function grouped(count: number): string {
 
 /** Rounding never makes a share look like all or none. */
 export function percent(part: number, whole: number): string {
-  if (whole === 0) return NO_FIGURE;
+  if (!whole) return NO_FIGURE;
   if (part === whole) return '100%';
   const text = Math.min(99.9, (100 * part) / whole).toFixed(1);
   return part > 0 && text === '0.0' ? '<0.1%' : `${text}%`;
 }
 
 export function perThousand(part: number, whole: number): string {
-  if (whole === 0) return NO_FIGURE;
+  if (!whole) return NO_FIGURE;
   const text = ((1000 * part) / whole).toFixed(2);
   return part > 0 && text === '0.00' ? '<0.01' : text;
 }
@@ -26,6 +26,7 @@ export function ratio(part: number, whole: number): string {
 }
 
 export function kilobytes(bits: number): string {
+  if (Number.isNaN(bits)) return NO_FIGURE;
   const text = (bits / 8192).toFixed(1);
   return bits > 0 && text === '0.0' ? '<0.1' : text;
 }
@@ -48,4 +49,8 @@ export function columns(
     .toString()
     .split('\n')
     .map((line) => line.slice(1).trimEnd());
+}
+
+export function wrap(text: string, width: number): string[] {
+  return columns([[text]], { colWidths: [width], wordWrap: true });
 }

@@ -1,8 +1,9 @@
 /** How the address, value and renaming predictors did, active and observing. */
 import { printable } from '../base/printable.js';
-import { type Comparison, pointLabel } from '../study/comparison.js';
+import { type AnyRun, type Comparison, pointLabel } from '../study/comparison.js';
 import type { TimedResult } from '../study/sample/result.js';
 import { columns, kilobytes, percent } from './format.js';
+import { cellsByPoint, hasCounts, total } from './measures.js';
 
 type Score = TimedResult['value'];
 
@@ -40,35 +41,32 @@ export function guessRows(result: TimedResult): string[][] {
   return rows;
 }
 
-/** For a comparison: each point's observers, with counts pooled over the programs. */
-export function observerTable({ points, runs }: Comparison<TimedResult>): string[] {
-  return points.flatMap((point, index) => {
-    const ofPoint = runs.filter((_, at) => at % points.length === index);
-    const total = (count: (run: TimedResult) => number): number =>
-      ofPoint.reduce((sum, run) => sum + count(run), 0);
-    const { alone } = rightLoads(ofPoint);
-    const rows = ofPoint[0].observers.map(({ name, storageBits }, at) => {
+export const OBSERVER_HEADINGS = ['cov', 'acc', 'alone right', 'KB'];
+
+/** For each point that has observers: a row for each, with counts pooled over the programs. */
+export function observerBlocks(comparison: Comparison<AnyRun>): { label: string; rows: string[][] }[] {
+  return cellsByPoint(comparison).flatMap((cell, index) => {
+    const counted = cell.runs.filter(hasCounts);
+    if (!counted[0]?.observers.length) return [];
+    const { alone } = rightLoads(counted);
+    const loads = total(cell, (run) => run.loads);
+    const rows = counted[0].observers.map(({ name, storageBits }, at) => {
       const [eligible, predicted, correct] = (['eligible', 'predicted', 'correct'] as const).map((field) =>
-        total((run) => run.observers[at][field]),
+        total(cell, (run) => run.observers[at][field]),
       );
-      const shares = [
-        percent(predicted, eligible),
-        percent(correct, predicted),
-        percent(
-          alone[at],
-          total((run) => run.loads),
-        ),
-      ];
+      const shares = [percent(predicted, eligible), percent(correct, predicted), percent(alone[at], loads)];
       return [printable(name), ...shares, kilobytes(storageBits)];
     });
-    if (rows.length === 0) return [];
-    const label = pointLabel(point);
-    return [
-      '',
-      label === '' ? 'observers' : `observers at ${label}`,
-      ...columns([['', 'cov', 'acc', 'alone right', 'KB'], ...rows], {
-        colAligns: ['left', 'right', 'right', 'right', 'right'],
-      }),
-    ];
+    return { label: printable(pointLabel(comparison.points[index])), rows };
   });
+}
+
+export function observerTable(comparison: Comparison<AnyRun>): string[] {
+  return observerBlocks(comparison).flatMap(({ label, rows }) => [
+    '',
+    label === '' ? 'observers' : `observers at ${label}`,
+    ...columns([['', ...OBSERVER_HEADINGS], ...rows], {
+      colAligns: ['left', 'right', 'right', 'right', 'right'],
+    }),
+  ]);
 }

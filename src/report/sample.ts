@@ -1,6 +1,6 @@
 /** What a summary and a table say of a sampled result. */
 import type { Estimate, Sample, SampledResult } from '../study/sample/result.js';
-import { columns, grouped, percent } from './format.js';
+import { columns, grouped, NO_FIGURE, percent } from './format.js';
 
 /** More would scroll the summary away. The JSON has them all. */
 const MOST_LISTED = 60;
@@ -13,7 +13,9 @@ const withMargin = ({ value, margin }: Estimate): string =>
   margin === null ? value.toFixed(3) : `${value.toFixed(3)} ±${marginText(margin)}`;
 
 /** Rounding never makes a margin look like none. */
-export const marginText = (margin: number): string => (margin > 0 ? Math.max(margin, 0.001) : 0).toFixed(3);
+export function marginText(margin: number): string {
+  return Number.isNaN(margin) ? NO_FIGURE : (margin > 0 ? Math.max(margin, 0.001) : 0).toFixed(3);
+}
 
 export function sampleRows({ sample, instructions }: SampledResult): string[][] {
   const { method, intervals, population, interval, cpi, simulated } = sample;

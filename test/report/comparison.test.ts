@@ -127,3 +127,29 @@ it('never rounds a share to all or nothing', () => {
     perThousand(1, 1e6),
   ]).toEqual(['99.9%', '<0.1%', '0.0%', '-', '<0.01']);
 });
+
+it('shows a failed run with its cause, and leaves blank every mean that needs it', () => {
+  const broken = comparison();
+  const { program, config } = broken.runs[3];
+  broken.runs[3] = { program, config, exitCode: 125, error: 'out of\nmemory\x1b[2J' };
+  const table = comparisonTable(broken, 80);
+  expect(table.split('\n').slice(6, 17)).toEqual([
+    'second',
+    'none    4.000    1.000      -      -  0.00  0.0',
+    'last   failed        -      -      -     -    -',
+    '',
+    'geometric mean of 2 programs, 1 with a failed run',
+    '                        value  value',
+    'value     IPC  speedup    cov    acc  viol   KB',
+    'none    2.000    1.000      -      -  0.00  0.0',
+    'last        -        -      -      -     -    -',
+    '',
+    'second at value=last failed: out of memory?[2J',
+  ]);
+  expect(comparisonCaveats(broken)).toEqual(['second at value=last failed: out of memory?[2J']);
+});
+
+it('finds the predictor that varies when the points have only names', () => {
+  const named = { ...comparison(), points: [{ configuration: 'plain' }, { configuration: 'mine' }] };
+  expect(comparisonTable(named, 80)).toContain('\nmine           2.000    2.000  50.0%  90.0%  1.50  3.0\n');
+});

@@ -1,5 +1,4 @@
 import { SpeculaError } from '../../base/errors.js';
-import { comparisonCaveats, comparisonTable } from '../../report/comparison.js';
 import { type CompareOptions, compare } from '../../study/compare.js';
 import type { Comparison } from '../../study/comparison.js';
 import type { TimedResult } from '../../study/sample/result.js';
@@ -8,12 +7,13 @@ import {
   every,
   type Flags,
   guestOptions,
-  jsonOutput,
+  inputPaths,
   millions,
   RUN_FLAGS,
   splitAssignment,
   text,
 } from '../options.js';
+import { REPORT_FLAGS, Reports } from '../report-options.js';
 import { numberOf, SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
 
 function varied(flags: Flags): Record<string, string[]> {
@@ -40,6 +40,7 @@ export const compareCommand: Command = {
     ),
     jobs: text('Runs at a time; the default is one for each core', 'Comparison:'),
     ...RUN_FLAGS,
+    ...REPORT_FLAGS,
     ...SAMPLE_FLAGS,
   },
   example: 'specula compare lzw lisp --vary value=none,stride,hybrid --vary recovery=squash,reissue',
@@ -49,7 +50,7 @@ export const compareCommand: Command = {
 
     const sample = sampleOptions(flags);
     const vary = varied(flags);
-    const output = jsonOutput(flags, programs, vary.machine);
+    const reports = new Reports(flags, inputPaths(flags, programs, vary.machine));
     log.write('info', `comparing on ${programs.join(', ')}`, { programs, vary });
     const options: CompareOptions = {
       ...guestOptions(flags, channels),
@@ -63,14 +64,6 @@ export const compareCommand: Command = {
       ? compare({ ...options, sample })
       : compare(options));
 
-    terminal.clearProgress();
-    // The file goes first, so that a reader who closes the pipe early does not cost the results.
-    try {
-      output?.writeJson(comparison);
-    } finally {
-      if (!output?.isStdout) terminal.print(comparisonTable(comparison, terminal.width));
-    }
-    for (const caveat of comparisonCaveats(comparison)) log.write('warn', caveat);
-    return comparison.runs.find(({ exitCode }) => exitCode !== 0)?.exitCode ?? 0;
+    return reports.deliver(comparison, channels);
   },
 };

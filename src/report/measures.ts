@@ -1,0 +1,71 @@
+/** The numbers behind every report. NaN stands for one that cannot be given. */
+import { type AnyRun, type Comparison, hasFailed, runsByProgram } from '../study/comparison.js';
+import { sampleOf, type TimedResult } from '../study/sample/result.js';
+import { isEstimate } from './sample.js';
+
+/** One point's runs of one or more programs, with the baseline's of the same ones. */
+export interface Cell {
+  readonly runs: readonly AnyRun[];
+  readonly baselines: readonly AnyRun[];
+}
+
+export const GUESS_KINDS = ['address', 'value', 'renaming'] as const;
+export const PREDICTOR_KINDS = ['dependence', ...GUESS_KINDS] as const;
+export type PredictorKind = (typeof PREDICTOR_KINDS)[number];
+
+export const hasCounts = (run: AnyRun): run is TimedResult => !hasFailed(run);
+
+/** A run that faulted did not do the program's work, so it spoils every figure of time that it enters. */
+export const hasTiming = (run: AnyRun): run is TimedResult => hasCounts(run) && !run.fault;
+
+export const isEstimated = (run: AnyRun): boolean => 'sample' in run && isEstimate(run);
+
+/** `programs` has each program's runs. */
+export const cellOf = (programs: readonly (readonly AnyRun[])[], point: number): Cell => ({
+  runs: programs.map((runs) => runs[point]),
+  baselines: programs.map((runs) => runs[0]),
+});
+
+/** For each point, its runs of all the programs. */
+export function cellsByPoint(comparison: Comparison<AnyRun>): Cell[] {
+  const programs = runsByProgram(comparison);
+  return comparison.points.map((_, point) => cellOf(programs, point));
+}
+
+export const total = ({ runs }: Pick<Cell, 'runs'>, count: (run: TimedResult) => number): number =>
+  runs.reduce((sum, run) => sum + (hasCounts(run) ? count(run) : NaN), 0);
+
+function geometricMean(values: readonly number[]): number {
+  // A logarithm and back would move the last digit.
+  const mean =
+    values.length === 1
+      ? values[0]
+      : Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+  return Number.isFinite(mean) ? mean : NaN;
+}
+
+const ipcOfRun = (run: AnyRun): number => (hasTiming(run) ? run.ipc : NaN);
+
+export const ipcOf = ({ runs }: Cell): number => geometricMean(runs.map(ipcOfRun));
+
+export const speedupOf = ({ runs, baselines }: Cell): number =>
+  geometricMean(runs.map((run, index) => ipcOfRun(run) / ipcOfRun(baselines[index])));
+
+export const hasMargin = (run: AnyRun): boolean =>
+  hasCounts(run) && typeof sampleOf(run)?.speedup?.margin === 'number';
+
+/** Programs are sampled apart, so their relative margins add in squares. One that ran whole has none. */
+export function speedupMargin(cell: Cell): number {
+  const squares = total(cell, (run) => {
+    const speedup = sampleOf(run)?.speedup;
+    if (!speedup || (speedup.margin === null && isEstimated(run))) return NaN;
+    return ((speedup.margin ?? 0) / speedup.value) ** 2;
+  });
+  return (speedupOf(cell) * Math.sqrt(squares)) / cell.runs.length;
+}
+
+/** An unbounded predictor's storage differs between programs, so this is the most that any needed. */
+export function storageBitsOf({ runs }: Cell, kinds: readonly PredictorKind[]): number {
+  const bitsOf = (run: TimedResult): number => kinds.reduce((sum, kind) => sum + run[kind].storageBits, 0);
+  return Math.max(...runs.map((run) => (hasCounts(run) ? bitsOf(run) : NaN)));
+}
