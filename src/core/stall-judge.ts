@@ -3,7 +3,7 @@
  * instruction that commit was waiting for, by what that was doing meanwhile. docs/insight.md defines the causes.
  */
 import { Kind } from '../isa/definition.js';
-import type { Load } from './lsu/entries.js';
+import { Bypass, type Load } from './lsu/entries.js';
 import type { Pipeline } from './pipeline.js';
 import type { Uop } from './state/window.js';
 
@@ -36,6 +36,8 @@ const STALL_NAMES = [
   'system',
 ] as const;
 
+const ISSUE_AND_EXECUTE = 2;
+
 export class StallJudge {
   /** Unused slots, by `Stall`. */
   private readonly lost = new Float64Array(Stall.Count);
@@ -45,10 +47,16 @@ export class StallJudge {
   private readonly restartPositions: Int32Array;
   private readonly restartCauses: Uint8Array;
   private latestSquash: Stall = Stall.Branch;
+  /** The position of the youngest such restart. */
+  private lastRestart: number;
   private readonly width: number;
+  /** The fewest cycles from dispatch to commit. An instruction that arrives late is late by that much more. */
+  private readonly leastTransit: number;
 
   constructor(private readonly pipeline: Pipeline) {
     this.width = pipeline.config.core.commitWidth;
+    this.leastTransit = ISSUE_AND_EXECUTE + pipeline.config.core.writebackToCommit;
+    this.lastRestart = pipeline.window.fetched;
     this.restartPositions = new Int32Array(pipeline.window.uops.length);
     this.restartCauses = new Uint8Array(pipeline.window.uops.length).fill(Stall.FrontEnd);
   }
@@ -62,23 +70,29 @@ export class StallJudge {
   noteRestart(position: number, isOnPath: boolean, cause: Stall): void {
     this.latestSquash = cause;
     if (!isOnPath) return;
-    const slot = position & this.pipeline.window.mask;
-    this.restartPositions[slot] = position;
-    this.restartCauses[slot] = cause;
+    const { mask } = this.pipeline.window;
+    // Those of younger instructions have been overtaken.
+    const younger = Math.min((this.lastRestart - position) | 0, mask);
+    for (let ahead = 1; ahead <= younger; ahead++)
+      this.restartCauses[(position + ahead) & mask] = Stall.FrontEnd;
+    this.lastRestart = position;
+    this.restartPositions[position & mask] = position;
+    this.restartCauses[position & mask] = cause;
   }
 
   /** `uop` is the first to commit in this cycle, and the slots from `firstUnused` on have been lost. */
-  readonly chargeWaitFor = (uop: Uop, firstUnused: number, now: number): void => {
+  readonly chargeWaitFor = (uop: Uop, runsAlone: boolean, firstUnused: number, now: number): void => {
     const end = now * this.width;
     const { kind } = uop.instruction;
     const isRestart = this.restartPositions[uop.slot] === uop.position;
     this.nextSlot = firstUnused;
-    this.chargeUntil(uop.arrivesAt * this.width, isRestart ? this.restartCauses[uop.slot] : Stall.FrontEnd);
+    const earliest = Math.min(uop.arrivesAt + this.leastTransit, now);
+    this.chargeUntil(earliest * this.width, isRestart ? this.restartCauses[uop.slot] : Stall.FrontEnd);
 
     // An unwinding may have kept commit from an instruction that was ready.
-    const readyAt = this.pipeline.config.core.squashStopsCommit && kind < Kind.System ? uop.stageAt : now;
-    if (kind === Kind.Load) this.chargeLoad(this.pipeline.loads.of(uop), readyAt * this.width);
-    else if (kind >= Kind.System) this.chargeUntil(end, Stall.System);
+    const readyAt = this.pipeline.config.core.squashStopsCommit ? uop.stageAt : now;
+    if (runsAlone) this.chargeUntil(end, Stall.System);
+    else if (kind === Kind.Load) this.chargeLoad(this.pipeline.loads.of(uop), readyAt * this.width);
     else this.chargeUntil(readyAt * this.width, kind === Kind.Store ? Stall.Store : Stall.Execute);
     this.chargeUntil(end, this.latestSquash);
   };
@@ -88,8 +102,11 @@ export class StallJudge {
    * slots go to that wait, and those before them to what the access took beyond a hit.
    */
   private chargeLoad(load: Load, end: number): void {
-    const { l1d, speculation } = this.pipeline.config;
-    const hit = l1d.latency + (load.hasValueGuess ? speculation.compareLatency : 0);
+    const { l1d, lsu, speculation } = this.pipeline.config;
+    const isCovered = load.forwardedBytes === (1 << load.size) - 1;
+    const isCompared = load.hasValueGuess || load.bypass === Bypass.Given;
+    const hit =
+      (isCovered ? lsu.forwardLatency : l1d.latency) + (isCompared ? speculation.compareLatency : 0);
     const held = Math.max(0, load.clearedAt - load.aimedAt) * this.width;
     const missed = Math.max(0, load.arrivedAt - load.clearedAt - hit) * this.width;
     this.chargeUntil(end - held - missed, Stall.Load);

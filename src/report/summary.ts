@@ -56,6 +56,20 @@ function organisationRows({ config, arb, messages, dependence, loads }: TimedRes
   return rows;
 }
 
+const CAUSES_IN_A_ROW = 4;
+
+/** The causes that took any cycles, largest first, by their names in a result. */
+function stackRows({ cpiStack, cycles }: TimedResult): string[][] {
+  const parts = Object.entries(cpiStack)
+    .filter(([, share]) => share > 0)
+    .sort(([, a], [, b]) => b - a)
+    .map(([cause, share]) => `${cause} ${percent(share, cycles)}`);
+  const rows = [];
+  for (let at = 0; at < parts.length; at += CAUSES_IN_A_ROW)
+    rows.push([at === 0 ? 'CPI stack' : '', parts.slice(at, at + CAUSES_IN_A_ROW).join(', ')]);
+  return rows;
+}
+
 export function timingSummary(result: TimedResult): string {
   const { config, branches, wrongPath, dependence, recovery, caches, instructions, loads, loadWaits } =
     result;
@@ -65,7 +79,7 @@ export function timingSummary(result: TimedResult): string {
   const rows = [
     ['cycles', grouped(result.cycles)],
     ['IPC', result.ipc.toFixed(3)],
-
+    ...stackRows(result),
     [
       'branches',
       `${grouped(branches.committed)}, ${percent(branches.mispredicted, branches.committed)} mispredicted`,

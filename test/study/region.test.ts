@@ -112,7 +112,8 @@ it('every counter honours a reset', async () => {
   const { dumps } = await simulate({ program, set, onWarning() {} });
   const [before, after] = dumps.map((dump) => leaves(dump));
   expect(before.filter(([, count]) => count > 100).length).toBeGreaterThan(25);
-  expect(after.filter(([key, count]) => count > (key === 'cycles' ? 20 : 3))).toEqual([]);
+  const mostOf = (key) => (key === 'cycles' ? 20 : key.startsWith('commitSlots.') ? 20 * 8 : 3);
+  expect(after.filter(([key, count]) => count > mostOf(key))).toEqual([]);
 });
 
 it('--from finds a function of a position-independent program', () => {

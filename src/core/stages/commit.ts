@@ -69,7 +69,7 @@ export class Commit {
         window.committed = (window.committed + count) | 0;
         return this.retireAlone(uop, now) || count > 0;
       }
-      if (count === 0) this.endWait(uop, now);
+      if (count === 0) this.endWait(uop, false, now);
       checkResult(pipeline, uop);
       if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
       else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
@@ -88,11 +88,11 @@ export class Commit {
   };
 
   /** `uop` commits in this cycle. */
-  private readonly endWait = (uop: Uop, now: number): void => {
+  private readonly endWait = (uop: Uop, runsAlone: boolean, now: number): void => {
     const { counts, stalls } = this.pipeline;
     if (this.lastCommitAt === now) return;
     const firstUnused = this.lastCommitAt * this.width + counts.instructions - this.committedBefore;
-    if (firstUnused < now * this.width) stalls.chargeWaitFor(uop, firstUnused, now);
+    if (firstUnused < now * this.width) stalls.chargeWaitFor(uop, runsAlone, firstUnused, now);
     this.lastCommitAt = now;
     this.committedBefore = counts.instructions;
   };
@@ -107,7 +107,7 @@ export class Commit {
     const { emulator, counts, stores } = this.pipeline;
     // A call may write memory, and no store in the queue may outlive that.
     if (stores.head !== stores.committed) return false;
-    this.endWait(uop, now);
+    this.endWait(uop, true, now);
     const isCompleted = this.serializer.run(uop, now);
     this.hasStopped = this.serializer.hasEnded;
     if (!isCompleted) return true;
