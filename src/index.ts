@@ -10,6 +10,7 @@ export {
 } from './study/compare.js';
 export type { Comparison, FailedRun } from './study/comparison.js';
 export { type MachineOptions, resolveConfig } from './study/options.js';
+export * from './study/plugins/api.js';
 export type { ExecutionResult, Result } from './study/result.js';
 export type { SampledResult } from './study/sample/result.js';
 export type { SampleOptions } from './study/sample/settings.js';

@@ -61,6 +61,8 @@ export class Pipeline {
   readonly earlyPort: EarlyPort;
   readonly phantomPorts: EarlyPort[] = [];
   readonly dependence: DependencePredictor;
+  /** As `LoadPredictors` has it. */
+  readonly plugin: string | undefined;
   readonly path: PathReporter;
   readonly gates = new Gatekeeper(this);
   readonly organisation: WindowOrganisation;
@@ -128,6 +130,7 @@ export class Pipeline {
     const { dependence } = predictors;
     this.guessers = new Guessers(this, predictors);
     this.dependence = dependence;
+    this.plugin = predictors.plugin;
     this.path = new PathReporter(dependence);
     this.hierarchy.l1i.onReplace = bound(dependence.replaceCodeLine, dependence);
     this.tracksDoubt = this.reissues || this.guessers.areAny || dependence.bypasses === true;

@@ -18,7 +18,12 @@ export interface Statistics extends HierarchyCounts, GuessStatistics {
   branches: { committed: number; mispredicted: number; falseRedirects: number };
   wrongPath: { fetched: number; executed: number; loads: number };
   anyPath: AnyPathCounts;
-  dependence: DependenceCounts & { predictedIndependent: number; tableReads: number; tableWrites: number };
+  dependence: DependenceCounts & {
+    predictedIndependent: number;
+    tableReads: number;
+    tableWrites: number;
+    events: Record<string, number>;
+  };
   aliasing: AliasCounts;
   arb: ArbCounts;
   messages: MessageCounts;
@@ -55,6 +60,7 @@ export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
       predictedIndependent: counts.loads - counts.dependence.predictedDependent,
       tableReads: dependence.traffic?.reads ?? 0,
       tableWrites: dependence.traffic?.writes ?? 0,
+      events: Object.fromEntries([...(dependence.events ?? [])].map(([name, { count }]) => [name, count])),
     },
     aliasing: counts.aliasing.counts(),
     arb: { ...counts.arb },

@@ -85,6 +85,8 @@ export class TableTraffic {
 export interface DependencePredictor {
   readonly storageBits: number;
   readonly traffic?: TableTraffic;
+  /** Counts of its own, by the name that each has in the result. */
+  readonly events?: ReadonlyMap<string, { readonly count: number }>;
   /** Must be true for `bypass` to have more effect than `waitForStore`. */
   readonly bypasses?: boolean;
 

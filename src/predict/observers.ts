@@ -14,7 +14,17 @@ export const OBSERVERS: Setting<string> = {
   help: 'Address, value and renaming predictors that predict and train, and whose guesses are only counted',
 };
 
+const kindOf = (label: string): GuessKind | undefined => KINDS.find((kind) => label.startsWith(`${kind}=`));
+
 export const observerLabels = (list: string): string[] => list.split(/\s+/).filter(Boolean);
+
+/** Those that have a kind, unchecked. */
+export function namedObservers(list: string): { kind: GuessKind; name: string }[] {
+  return observerLabels(list).flatMap((label) => {
+    const kind = kindOf(label);
+    return kind ? { kind, name: label.slice(kind.length + 1).split(',')[0] } : [];
+  });
+}
 
 export function parseObservers(
   list: string,
@@ -22,7 +32,7 @@ export function parseObservers(
   reissues: boolean,
 ): { kind: GuessKind; selection: Selection }[] {
   return observerLabels(list).map((label) => {
-    const kind = KINDS.find((each) => label.startsWith(`${each}=`));
+    const kind = kindOf(label);
     if (!kind) {
       throw new SpeculaError(
         `the observer "${label}" must start with address=, value= or renaming=, as in value=stride,entries=512.`,

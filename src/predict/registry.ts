@@ -59,7 +59,14 @@ export const LOAD_PREDICTORS = {
   renaming: guessing('renaming'),
 };
 
-export type PredictorSelections = Record<keyof typeof LOAD_PREDICTORS, Selection> & { observers: string };
+/** The built-in predictors, perhaps with a user's own. */
+export type PredictorChoices = typeof LOAD_PREDICTORS;
+
+export type PredictorSelections = Record<keyof PredictorChoices, Selection> & {
+  observers: string;
+  /** If some observers are plug-ins: the hash of each one's source, with spaces between them. */
+  observerSha256?: string;
+};
 
 export interface Observer {
   readonly kind: GuessKind;
@@ -69,6 +76,8 @@ export interface Observer {
 export interface LoadPredictors extends Record<GuessKind, GuessPredictor | undefined> {
   readonly dependence: DependencePredictor;
   readonly observers: readonly Observer[];
+  /** The name of one that is a user's own, if any is. The core cannot then be compiled. */
+  readonly plugin?: string;
 }
 
 /** All that the core offers to predictors. Each is written against a part of it. */
@@ -79,23 +88,32 @@ export type PredictorHost = OracleContext &
   };
 
 /** What is wrong between predictors that are each in order, if anything. It throws if an observer is not. */
-export function predictorConflict(selections: PredictorSelections, reissues: boolean): string | undefined {
-  const observers = parseObservers(selections.observers, LOAD_PREDICTORS, reissues);
+export function predictorConflict(
+  selections: PredictorSelections,
+  reissues: boolean,
+  observing = LOAD_PREDICTORS,
+): string | undefined {
+  const observers = parseObservers(selections.observers, observing, reissues);
   if (observers.some(({ selection }) => selection.sharedTable === true))
     return 'an observer shares no table with another predictor. Take sharedTable out of observers';
   return sharedTableConflict(selections.renaming, selections.address);
 }
 
-export function createLoadPredictors(selections: PredictorSelections, host: PredictorHost): LoadPredictors {
-  const observers = parseObservers(selections.observers, LOAD_PREDICTORS, host.reissues);
+export function createLoadPredictors(
+  selections: PredictorSelections,
+  host: PredictorHost,
+  choices = LOAD_PREDICTORS,
+  observing = LOAD_PREDICTORS,
+): LoadPredictors {
+  const observers = parseObservers(selections.observers, observing, host.reissues);
   const active = { ...host, commonTable: new CommonTable() };
   return {
-    dependence: build(LOAD_PREDICTORS.dependence, selections.dependence, host),
-    address: build(LOAD_PREDICTORS.address, selections.address, active),
-    value: build(LOAD_PREDICTORS.value, selections.value, active),
-    renaming: build(LOAD_PREDICTORS.renaming, selections.renaming, active),
+    dependence: build(choices.dependence, selections.dependence, host),
+    address: build(choices.address, selections.address, active),
+    value: build(choices.value, selections.value, active),
+    renaming: build(choices.renaming, selections.renaming, active),
     observers: observers.flatMap(({ kind, selection }) => {
-      const predictor = build(LOAD_PREDICTORS[kind], selection, { ...host, cache: host.phantomCache() });
+      const predictor = build(observing[kind], selection, { ...host, cache: host.phantomCache() });
       return predictor ? { kind, predictor } : [];
     }),
   };

@@ -7,7 +7,7 @@ import type { SettingValue } from '../base/setting.js';
 import type { MachineConfig } from '../core/settings.js';
 import { type Comparison, type Point, pointLabel } from './comparison.js';
 import { type Layer, layerOf } from './config/machine-file.js';
-import { canonicalKey, type Resolution, resolveLayers, warnOfIdleKeys } from './config/resolve.js';
+import { canonicalKey, type Resolution, resolveMachines, warnOfIdleKeys } from './config/resolve.js';
 import { MECHANISM_KINDS } from './config/schema.js';
 import { inputOf } from './host-console.js';
 import {
@@ -81,12 +81,13 @@ function crossProduct(vary: NonNullable<CompareOptions['vary']>, programs: numbe
 /** Each machine file is read once, however many points use it. */
 function resolvePoints(points: readonly Point[], { machine: usual, set }: CompareOptions): Resolution[] {
   const layersByMachine = new Map<string | undefined, Layer[]>();
-  return points.map(({ machine: varied, ...settings }) => {
+  const machines = points.map(({ machine: varied, ...settings }) => {
     const machine = varied === undefined ? usual : String(varied);
     const layers = layersByMachine.get(machine) ?? layersOf({ machine, set });
     layersByMachine.set(machine, layers);
-    return resolveLayers([...layers, layerOf(settings)]);
+    return [...layers, layerOf(settings)];
   });
+  return resolveMachines(machines);
 }
 
 /** A thread is replaced after a long run, since the next is likely to be long too. */

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type { Piscina } from 'piscina';
 import { SpeculaError } from '../base/errors.js';
 import { packagePath } from './package-files.js';
+import { pluginSourcesOf } from './plugins/transfer.js';
 import type { SharedInput } from './shared-input.js';
 import { type Answer, type Outcome, type Question, type Task, type TaskName, TaskRunner } from './worker.js';
 
@@ -154,6 +155,7 @@ export class Pool {
     const outcome = await lane.run({
       name,
       question,
+      plugins: question && 'config' in question ? pluginSourcesOf(question.config) : [],
       stdin: input.bytes,
       fileSize: input.fileSize,
       progress,

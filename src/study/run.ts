@@ -13,10 +13,10 @@ import type { GuestFileOptions } from '../os/files/options.js';
 import { type Process, startProcess } from '../os/process.js';
 import { restoreProcess, type Snapshot } from '../os/snapshot.js';
 import { TOO_SHALLOW } from '../predict/guess/contract.js';
-import { createLoadPredictors } from '../predict/registry.js';
 import { FastForward, hasResetMarker, type ProgressHandler } from './fast-forward.js';
 import type { HostConsole } from './host-console.js';
 import type { Slice } from './options.js';
+import { predictorsOf } from './plugins/predictors.js';
 import type { Program } from './program.js';
 import {
   describeRun,
@@ -181,7 +181,7 @@ export async function runTimed(
       const skipped = guest.instructions + slice.skip;
       forward.until(() => skipped);
       const startedAt = performance.now();
-      const core = new Core(config, guest, (context) => createLoadPredictors(config, context));
+      const core = new Core(config, guest, predictorsOf(config));
       const { pipeline } = core;
       onStart?.(core);
       const nothing = snapshot(pipeline, 0);

@@ -5,6 +5,7 @@ import type { MachineConfig } from '../core/settings.js';
 import { readerOf } from '../os/console.js';
 import type { ProgressHandler } from './fast-forward.js';
 import { HostConsole } from './host-console.js';
+import { adoptPlugins, type PluginSource } from './plugins/transfer.js';
 import { type Job, runTimed } from './run.js';
 import { type IntervalJob, runInterval } from './sample/interval.js';
 import { planSample, type SampleJob } from './sample/plan.js';
@@ -43,6 +44,8 @@ export type Answer<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Na
 export interface Task {
   readonly name: TaskName;
   readonly question: unknown;
+  /** The code of the plug-ins that the question's machine names. */
+  readonly plugins: readonly PluginSource[];
   /** Undefined until some guest has asked for input. */
   readonly stdin: Uint8Array | undefined;
   /** Defined if the input is a regular file. */
@@ -67,7 +70,8 @@ export class TaskRunner {
 
   constructor(private readonly onProgress?: () => void) {}
 
-  readonly run = async ({ name, question, stdin, fileSize, progress }: Task): Promise<Outcome> => {
+  readonly run = async ({ name, question, plugins, stdin, fileSize, progress }: Task): Promise<Outcome> => {
+    adoptPlugins(plugins);
     const warnings = new Set<string>();
     const host: Host = {
       newConsole: () =>

@@ -12,11 +12,14 @@ const quiet = { onOutput() {} };
 const outsideHost = ({ host, ...rest }) => rest;
 const STACKED = { address: 'hybrid', value: 'hybrid', recovery: 'reissue' };
 
-it('exports the jobs and its error, by the name specula', () => {
+it('exports the jobs, its error and what a plug-in needs, by the name specula', () => {
   const script = "import * as specula from 'specula'; console.log(Object.keys(specula).join(' '))";
   expect(
     execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: ROOT, encoding: 'utf8' }),
-  ).toBe('SpeculaError checkpoint compare execute list resolveConfig simulate\n');
+  ).toBe(
+    'SpeculaError checkpoint compare defineAddressPredictor defineDependencePredictor defineRenamingPredictor ' +
+      'defineValuePredictor execute list parameter pcIndex resolveConfig simulate\n',
+  );
 });
 
 it('a result has every field that a stored result of format 1 has, with its type', async () => {

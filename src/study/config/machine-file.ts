@@ -13,6 +13,8 @@ export const MACHINE_FORMAT = 1;
 export interface Layer {
   /** The file that they came from, or undefined for options. */
   readonly file: string | undefined;
+  /** Where the relative paths of its plug-ins start. */
+  readonly folder: string;
   readonly values: readonly (readonly [key: string, value: unknown])[];
 }
 
@@ -21,13 +23,14 @@ const MACHINE_FILE: FileKind = {
   example: '"specula config" prints one to start from.',
 };
 
-export function layerOf(table: Table, file?: string): Layer {
+/** `file` is for messages, and marks the parameters as being for the mechanisms that this layer names. */
+export function layerOf(table: Table, folder = '.', file?: string): Layer {
   const flatten = (node: Table, prefix: string): Layer['values'] =>
     Object.entries(node).flatMap(([name, value]) => {
       if (value === undefined) return [];
       return isTable(value) ? flatten(value, `${prefix}${name}.`) : [[prefix + name, value] as const];
     });
-  return { file, values: flatten(table, '') };
+  return { file, folder, values: flatten(table, '') };
 }
 
 const presetPath = (name: string): string => packagePath(`machines/${name}.toml`);
@@ -63,5 +66,5 @@ export function machineLayers(machine: string, folder = '.', extenders: readonly
     throw new SpeculaError(`"extend" in ${machine} must be one preset's name or one file's path, in quotes.`);
   }
   const base = extend === undefined ? [] : machineLayers(extend, dirname(path), [...extenders, path]);
-  return [...base, layerOf(settings, machine)];
+  return [...base, layerOf(settings, dirname(path), machine)];
 }

@@ -6,23 +6,29 @@ import { coreConflict, idleCoreSettings } from '../../core/conflicts.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { memoryConflict } from '../../mem/settings.js';
 import { predictorConflict } from '../../predict/registry.js';
+import { choicesWith } from '../plugins/predictors.js';
+import { PLUGIN_KINDS } from '../plugins/source.js';
+import { type Assignment, assignmentsOf, refuse } from './assignment.js';
 import type { Layer } from './machine-file.js';
+import { HASH_KEYS, PluginLoader } from './plugin-loader.js';
 import { type AnyMechanism, allKeys, FIXED_SETTINGS, MECHANISM_KINDS, type MechanismKind } from './schema.js';
 
-interface Assignment {
-  readonly key: string;
-  readonly value: unknown;
-  readonly layer: Layer;
-}
+export { canonicalKey } from './assignment.js';
 
 export interface Resolution {
   readonly config: MachineConfig;
   /** Keys that are valid, but that this machine's mechanisms ignore, each with the reason. */
   readonly idleKeys: ReadonlyMap<string, string>;
+  /** Of plug-ins that are no longer what a saved configuration ran. */
+  readonly warnings: readonly string[];
 }
 
-function refuse({ file }: Layer, message: string): never {
-  throw new SpeculaError(file === undefined ? message : `in ${file}: ${message}`);
+/** What the machines that are resolved together have in common. */
+interface Vocabulary {
+  readonly plugins: PluginLoader;
+  /** With the plug-ins that any of them names among the choices. */
+  readonly kinds: ReadonlyMap<string, MechanismKind>;
+  readonly keys: readonly string[];
 }
 
 function checked(setting: Setting, { key, value, layer }: Assignment): SettingValue {
@@ -34,22 +40,12 @@ function checked(setting: Setting, { key, value, layer }: Assignment): SettingVa
   return refuse(layer, `${key} must be ${setting.range}, not ${shown}.${hint}`);
 }
 
-/** `value.name` is another spelling of `value`. */
-export function canonicalKey(key: string): string {
-  const kind = key.replace(/\.name$/, '');
-  return MECHANISM_KINDS.has(kind) ? kind : key;
-}
-
-function assignmentsOf(layers: readonly Layer[]): Assignment[] {
-  const known = allKeys();
-  return layers.flatMap((layer) =>
-    layer.values.map(([spelt, value]) => {
-      const key = canonicalKey(spelt);
-      if (known.includes(key)) return { key, value, layer };
-      const suggestion = didYouMean(key, layer.file === undefined ? known : [...known, 'extend']);
-      return refuse(layer, `unknown setting "${key}".${suggestion} "specula config" lists the settings.`);
-    }),
-  );
+function checkKeys(assignments: readonly Assignment[], known: readonly string[]): void {
+  for (const { key, layer } of assignments) {
+    if (known.includes(key)) continue;
+    const suggestion = didYouMean(key, layer.file === undefined ? known : [...known, 'extend']);
+    refuse(layer, `unknown setting "${key}".${suggestion} "specula config" lists the settings.`);
+  }
 }
 
 /** The last value assigned, or the default. Earlier ones are checked too. */
@@ -58,9 +54,14 @@ function settle(setting: Setting, assignments: readonly Assignment[], reissues: 
   return values.at(-1) ?? (reissues ? setting.reissueDefault : undefined) ?? setting.default;
 }
 
-function mechanismNamed({ noun, choices }: MechanismKind, { value, layer }: Assignment): AnyMechanism {
+function mechanismNamed({ noun, choices }: MechanismKind, { key, value, layer }: Assignment): AnyMechanism {
   const names = choices.map(({ name }) => name);
-  return choices.find(({ name }) => name === value) ?? refuse(layer, unknownName(noun, String(value), names));
+  const mayPlugIn = PLUGIN_KINDS.some((kind) => kind === key);
+  const hint = mayPlugIn ? ' A .ts, .js, .mts or .mjs file of your own will do too.' : '';
+  return (
+    choices.find(({ name }) => name === value) ??
+    refuse(layer, unknownName(noun, String(value), names) + hint)
+  );
 }
 
 function select(
@@ -68,19 +69,29 @@ function select(
   kind: MechanismKind,
   assignments: readonly Assignment[],
   reissues: boolean,
-): { selection: Selection; idleKeys: [string, string][] } {
-  const namings = assignments.filter((assignment) => assignment.key === key);
-  const chosen = namings.map((naming) => mechanismNamed(kind, naming)).at(-1) ?? kind.choices[0];
+  plugins: PluginLoader,
+): { selection: Selection; idleKeys: [string, string][]; warnings: string[] } {
+  const namings = assignments
+    .filter((assignment) => assignment.key === key)
+    .map((naming) => {
+      const plugin = plugins.active(naming);
+      const mechanism = plugin?.mechanism ?? mechanismNamed(kind, naming);
+      // One plug-in's path may be spelt in two ways.
+      return { layer: naming.layer, mechanism, plugin, identity: plugin?.mechanism.source.path ?? mechanism };
+    });
+  const last = namings.at(-1);
+  const chosen: AnyMechanism = last?.mechanism ?? kind.choices[0];
   // A file that names a mechanism gives parameters for that one, not for whichever replaces it.
   const adjustments = assignments.filter(
     ({ key: other, layer }) =>
       other.startsWith(`${key}.`) &&
       !namings.some(
-        (naming) => naming.layer === layer && layer.file !== undefined && naming.value !== chosen.name,
+        (naming) => naming.layer === layer && layer.file !== undefined && naming.identity !== last?.identity,
       ),
   );
 
   const selection: Selection = { name: chosen.name };
+  if (last?.plugin) selection.sha256 = last.plugin.mechanism.source.sha256;
   for (const [name, setting] of Object.entries(chosen.parameters)) {
     selection[name] = settle(
       setting,
@@ -113,7 +124,10 @@ function select(
     );
     return broken ? [[assignment.key, ` with ${key}.${broken.on} = ${selection[broken.on]}`]] : [];
   });
-  return { selection, idleKeys };
+  const warnings = namings.flatMap(({ plugin, identity }) =>
+    identity === last?.identity ? (plugin?.warning ?? []) : [],
+  );
+  return { selection, idleKeys, warnings };
 }
 
 function place(tree: Record<string, unknown>, key: string, value: unknown): void {
@@ -125,14 +139,16 @@ function place(tree: Record<string, unknown>, key: string, value: unknown): void
   }
 }
 
-/** Later layers win. */
-export function resolveLayers(layers: readonly Layer[]): Resolution {
-  const assignments = assignmentsOf(layers);
+function resolveMachine(layers: readonly Layer[], { plugins, kinds, keys }: Vocabulary): Resolution {
+  const assignments = assignmentsOf(layers).filter(({ key }) => !HASH_KEYS.includes(key));
+  checkKeys(assignments, keys);
   const reissues = assignments.findLast(({ key }) => key === 'recovery')?.value === 'reissue';
   const tree: Record<string, unknown> = {};
   const idleKeys: [string, string][] = [];
-  for (const [key, kind] of MECHANISM_KINDS) {
-    const selected = select(key, kind, assignments, reissues);
+  const warnings: string[] = [];
+  for (const [key, kind] of kinds) {
+    const selected = select(key, kind, assignments, reissues, plugins);
+    warnings.push(...selected.warnings);
     tree[key] = selected.selection;
     idleKeys.push(...selected.idleKeys);
   }
@@ -149,7 +165,15 @@ export function resolveLayers(layers: readonly Layer[]): Resolution {
   }
 
   const config = tree as MachineConfig;
-  const conflict = predictorConflict(config, reissues) ?? memoryConflict(config) ?? coreConflict(config);
+  const observers = assignments.findLast(({ key }) => key === 'observers');
+  const observing = observers ? plugins.observing(observers) : [];
+  if (observing.length > 0)
+    config.observerSha256 = observing.map(({ mechanism }) => mechanism.source.sha256).join(' ');
+  warnings.push(...observing.flatMap(({ warning }) => warning ?? []));
+  const conflict =
+    predictorConflict(config, reissues, choicesWith(observing)) ??
+    memoryConflict(config) ??
+    coreConflict(config);
   if (conflict) throw new SpeculaError(`${conflict}.`);
   const idleSettings = idleCoreSettings(config);
   for (const { key, value, layer } of assignments) {
@@ -157,11 +181,32 @@ export function resolveLayers(layers: readonly Layer[]): Resolution {
     if (idleSettings.has(key) && (layer.file === undefined || value !== FIXED_SETTINGS.get(key)?.default))
       idleKeys.push([key, ` with ${idleSettings.get(key)}`]);
   }
-  return { config, idleKeys: new Map(idleKeys) };
+  return { config, idleKeys: new Map(idleKeys), warnings };
 }
 
-/** Warns once of each key that none of the machines uses. */
+/**
+ * Resolves the machines of one study, each from its layers, of which later ones win. They must come together:
+ * then each plug-in is read once, and a parameter of one machine's plug-in is no unknown key to the others.
+ */
+export function resolveMachines(machines: readonly (readonly Layer[])[]): Resolution[] {
+  const plugins = new PluginLoader();
+  for (const naming of assignmentsOf([...new Set(machines.flat())])) plugins.active(naming);
+  const kinds = new Map(
+    [...MECHANISM_KINDS].map(([key, kind]): [string, MechanismKind] => [
+      key,
+      { ...kind, choices: [...kind.choices, ...plugins.loaded(key)] },
+    ]),
+  );
+  const keys = allKeys(kinds);
+  return machines.map((layers) => resolveMachine(layers, { plugins, kinds, keys }));
+}
+
+/** For a machine on its own. */
+export const resolveLayers = (layers: readonly Layer[]): Resolution => resolveMachines([layers])[0];
+
+/** Warns once of each key that none of the machines uses, and of each plug-in that has changed. */
 export function warnOfIdleKeys(resolutions: readonly Resolution[], warn: (message: string) => void): void {
+  for (const warning of new Set(resolutions.flatMap(({ warnings }) => warnings))) warn(warning);
   for (const [key, reason] of resolutions[0].idleKeys)
     if (resolutions.every(({ idleKeys }) => idleKeys.has(key))) warn(`${key} has no effect${reason}`);
 }

@@ -45,8 +45,8 @@ export const FIXED_SETTINGS: ReadonlyMap<string, Setting> = new Map(
   flatten({ recovery: RECOVERY, observers: OBSERVERS, ...CORE_SETTINGS, ...MEMORY_SETTINGS }, ''),
 );
 
-export function allKeys(): string[] {
-  const mechanismKeys = [...MECHANISM_KINDS].flatMap(([kind, { choices }]) => [
+export function allKeys(kinds = MECHANISM_KINDS): string[] {
+  const mechanismKeys = [...kinds].flatMap(([kind, { choices }]) => [
     kind,
     ...choices.flatMap(({ parameters }) => Object.keys(parameters).map((name) => `${kind}.${name}`)),
   ]);

@@ -4,9 +4,9 @@ import { Core } from '../../core/core.js';
 import { Measurement } from '../../core/measurement.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { difference, lengthOf, type Statistics, snapshot } from '../../core/statistics.js';
-import { createLoadPredictors } from '../../predict/registry.js';
 import type { ProgressHandler } from '../fast-forward.js';
 import type { HostConsole } from '../host-console.js';
+import { predictorsOf } from '../plugins/predictors.js';
 import type { Storage } from '../result.js';
 import { type Job, storageOf, warnOfShallowFrontEnd, withGuest } from '../run.js';
 import type { PlannedInterval } from './plan.js';
@@ -51,7 +51,7 @@ export function runInterval(
     onProgress,
     (guest, report) => {
       const warming = { ...start, instructions: planned.functionalWarmup };
-      const core = new Core(config, guest, (context) => createLoadPredictors(config, context), warming);
+      const core = new Core(config, guest, predictorsOf(config), warming);
       onStart(core);
       const atStart = snapshot(core.pipeline, 0);
       const statistics =
