@@ -1,6 +1,7 @@
 # `make demo` and `make test` each install what they need.
 SPECULA := node bin/specula.js
 INTEGER_PROGRAMS := compiler cpu dct flow game lisp lzw objectdb regex sheet
+DEMO_PAGE := demo.html
 INSTALLED := node_modules/.installed
 
 .PHONY: demo test build lint bench tables suite check-suite programs docs tools clean
@@ -8,7 +9,9 @@ INSTALLED := node_modules/.installed
 demo: build
 	$(SPECULA) compare $(INTEGER_PROGRAMS) \
 	  --skip 1M --warmup 200k --limit 500k --recovery reissue \
-	  --vary dependence=never,store-sets --vary address=none,stride --vary value=none,hybrid
+	  --vary dependence=never,store-sets --vary address=none,stride --vary value=none,hybrid \
+	  --html $(DEMO_PAGE)
+	@echo >&2 'The charts are in $(DEMO_PAGE).'
 
 test: tools $(INSTALLED)
 	node_modules/.bin/vitest run

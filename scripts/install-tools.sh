@@ -25,6 +25,8 @@ else
   has g++ || missing="$missing g++"
   # script(1) gives the command a terminal.
   has script || missing="$missing bsdutils"
+  # The report page is tested in a browser, with fonts of Helvetica's widths.
+  has chromium || has chromium-browser || has google-chrome || missing="$missing chromium fonts-liberation"
 fi
 [ -n "$missing" ] || exit 0
 

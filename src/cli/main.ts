@@ -7,6 +7,7 @@ import { checkpointCommand } from './commands/checkpoint.js';
 import { compareCommand } from './commands/compare.js';
 import { configCommand, listCommand } from './commands/inspect.js';
 import { profilePatternsCommand } from './commands/profile-patterns.js';
+import { reportCommand } from './commands/report.js';
 import { execCommand, runCommand } from './commands/run.js';
 import { tuneEngine } from './engine-flags.js';
 import { LOG_FORMATS, LOG_LEVELS, Log } from './log.js';
@@ -17,6 +18,7 @@ const COMMANDS = [
   runCommand,
   execCommand,
   compareCommand,
+  reportCommand,
   checkpointCommand,
   profilePatternsCommand,
   listCommand,
@@ -48,10 +50,15 @@ function usageError(complaint: string, args: readonly string[]): SpeculaError {
     .map((arg) => arg.split('=')[0]);
   const unknown = options.find((arg) => /^--?[a-z]/i.test(arg) && !flags.includes(arg));
   if (unknown) return new SpeculaError(`unknown option ${unknown}.${didYouMean(unknown, flags)} ${help}`);
+  const isReport = command === reportCommand;
   if (complaint.startsWith('Not enough non-option'))
-    return new SpeculaError(`give a program, as in "${command.example}".`);
+    return new SpeculaError(
+      `give ${isReport ? 'a file of results' : 'a program'}, as in "${command.example}".`,
+    );
   const hint =
-    complaint.startsWith('Unknown') && command.positional ? " The guest's arguments go after --." : '';
+    complaint.startsWith('Unknown') && command.positional && !isReport
+      ? " The guest's arguments go after --."
+      : '';
   return new SpeculaError(`${complaint.replace(/\s+/g, ' ')}.${hint} ${help}`);
 }
 

@@ -54,3 +54,18 @@ export function columns(
 export function wrap(text: string, width: number): string[] {
   return columns([[text]], { colWidths: [width], wordWrap: true });
 }
+
+/** Words as a POSIX shell would read them back. */
+export function shellWords(words: readonly string[]): string {
+  return words
+    .map((word) => (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+    .join(' ');
+}
+
+const MOST_LISTED = 6;
+
+/** The first few, and how many more there are. */
+export function listed(items: readonly string[]): string {
+  const rest = items.length - MOST_LISTED;
+  return items.slice(0, MOST_LISTED).join(', ') + (rest > 0 ? ` and ${grouped(rest)} more` : '');
+}

@@ -1,6 +1,7 @@
 import {
   accessSync,
   constants,
+  fstatSync,
   mkdtempSync,
   realpathSync,
   rmdirSync,
@@ -8,7 +9,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { writeAll } from '../base/descriptors.js';
 import { fileProblem, SpeculaError } from '../base/errors.js';
@@ -25,6 +26,19 @@ function statsOf(path: string): Stats | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The same for two paths that lead to one file, whether or not it is there yet. */
+export function placeOf(path: string): string {
+  const descriptor = DESCRIPTORS.get(path);
+  if (descriptor !== undefined) {
+    // A shell may have pointed it at a file that another flag names.
+    const stats = fstatSync(descriptor);
+    return stats.isFile() ? `${stats.dev}:${stats.ino}` : String(descriptor);
+  }
+  const stats = statsOf(path);
+  if (stats) return `${stats.dev}:${stats.ino}`;
+  return statsOf(dirname(path)) ? join(realpathSync(dirname(path)), basename(path)) : resolve(path);
 }
 
 /** A place for a result. It is checked before the run, so that the run is not wasted. */

@@ -2,7 +2,8 @@ import { executionSummary, timingSummary } from '../../report/summary.js';
 import { type ExecutionResult, faultMessage } from '../../study/result.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { execute, type RunOptions, simulate } from '../../study/simulate.js';
-import { type Command, type Flags, guestOptions, jsonOutput, millions, RUN_FLAGS, text } from '../options.js';
+import { type Command, type Flags, guestOptions, inputPaths, millions, RUN_FLAGS, text } from '../options.js';
+import { REPORT_FLAGS, Reports } from '../report-options.js';
 import { numberOf, SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
 
 function runner<R extends Omit<ExecutionResult, 'dumps'>>(
@@ -12,15 +13,15 @@ function runner<R extends Omit<ExecutionResult, 'dumps'>>(
   return async (flags, channels) => {
     const { terminal, log } = channels;
     const program = String(flags.program);
-    const output = jsonOutput(flags, [program]);
+    const output = new Reports(flags, inputPaths(flags, [program]));
     const options = guestOptions(flags, channels);
     log.write('info', `running ${program}`, { program, machine: options.machine, set: options.set });
     const result = await job(
       {
         ...options,
         program,
-        // JSON on stdout must stand alone there.
-        onOutput: (stream, data) => terminal.guestOutput(output?.isStdout ? 'stderr' : stream, data),
+        // A file on stdout must stand alone there.
+        onOutput: (stream, data) => terminal.guestOutput(output.isStdout ? 'stderr' : stream, data),
         onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
       },
       flags,
@@ -28,8 +29,7 @@ function runner<R extends Omit<ExecutionResult, 'dumps'>>(
     log.write('info', `${program} has finished`, { instructions: result.instructions, ...result.host });
     if (result.fault) log.write('error', faultMessage(result.fault), { fault: result.fault });
     else terminal.say(summarize(result));
-    output?.writeJson(result);
-    return result.exitCode;
+    return output.deliverRun(result, channels);
   };
 }
 
@@ -50,6 +50,7 @@ export const runCommand: Command = {
   positional,
   flags: {
     ...RUN_FLAGS,
+    ...REPORT_FLAGS,
     ...SAMPLE_FLAGS,
     jobs: text('Intervals at a time; the default is one for each core', 'Sampling:'),
   },

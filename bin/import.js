@@ -1,0 +1,2 @@
+// The command is a script that is loaded from bytecode, and such a script cannot use import() itself.
+module.exports = (url) => import(url);

@@ -1,0 +1,19 @@
+import { readResults } from '../../study/results-file.js';
+import { type Command, text } from '../options.js';
+import { REPORT_FLAGS, Reports } from '../report-options.js';
+
+export const reportCommand: Command = {
+  usage: 'report <results>',
+  description: 'Draw tables and charts from stored results, without simulating',
+  positional: ['results', 'A file that compare or run wrote with --json'],
+  flags: {
+    json: text('Write the results again, as a comparison; - for stdout', 'Reports:'),
+    ...REPORT_FLAGS,
+  },
+  example: 'specula report results.json --html results.html',
+  run(flags, channels) {
+    const path = String(flags.results);
+    const comparison = readResults(path);
+    return new Reports(flags, [path]).deliver(comparison, channels);
+  },
+};

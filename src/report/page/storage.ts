@@ -1,0 +1,117 @@
+/** Speedup against the storage of the predictors that vary, with the Pareto front. */
+import type * as Plot from '@observablehq/plot';
+import type { Selection } from '../../base/setting.js';
+import { kilobytes } from '../format.js';
+import { PREDICTOR_KINDS, type PredictorKind, speedupOf, storageBitsOf } from '../measures.js';
+import { threePlaces } from '../table.js';
+import { differingKeys, settingsByPoint, varies } from '../variation.js';
+import { FAINT, GAIN, SERIES } from './colours.js';
+import { type Figure, figure, logScale, notDrawn } from './figure.js';
+import { type Dot, scatter } from './scatter.js';
+import { speedupDomain } from './speedup.js';
+import { baselineNote, fitted, SPOILT, type Subject, scopeNotes } from './subject.js';
+
+const BITS_PER_KILOBYTE = 8192;
+const MOST_TICKS = 10;
+
+interface Design {
+  readonly point: number;
+  readonly bits: number;
+  readonly speedup: number;
+  readonly isBound: boolean;
+}
+
+/** What sees the future costs no storage, and would hide every real design from the front. */
+const seesFuture = ({ name, confidence, oracleCounters, oracleReplay }: Selection): boolean =>
+  name === 'oracle' ||
+  name === 'synthetic' ||
+  confidence === 'perfect' ||
+  oracleCounters === true ||
+  oracleReplay === true;
+
+/** Those that no other matches in both storage and speed while beating them in one. */
+function paretoFront(designs: readonly Design[]): Design[] {
+  const front: Design[] = [];
+  for (const design of designs.toSorted((a, b) => a.bits - b.bits || b.speedup - a.speedup)) {
+    const best = front.at(-1);
+    if (
+      !best ||
+      design.speedup > best.speedup ||
+      (design.speedup === best.speedup && design.bits === best.bits)
+    )
+      front.push(design);
+  }
+  return front;
+}
+
+function storageAxis(sizes: readonly number[], kinds: readonly PredictorKind[]): Plot.ScaleOptions {
+  const powers = sizes.filter((size) => size > 0).map(Math.log2);
+  const [least, most] = [Math.floor(Math.min(...powers)), Math.ceil(Math.max(...powers))];
+  const step = Math.ceil((most - least + 1) / MOST_TICKS);
+  const count = Math.max(2, Math.ceil((most - least) / step) + 1);
+  const ticks = Array.from({ length: count }, (_, index) => 2 ** (least + index * step));
+  const hasZero = sizes.includes(0);
+  return {
+    ...logScale(ticks[0], ticks[count - 1], hasZero),
+    ticks: hasZero ? [0, ...ticks] : ticks,
+    tickFormat: (size: number) => (size > 0 && size < 1 ? `1/${1 / size}` : String(size)),
+    label: `storage for ${kinds.join(' + ')} (KB)`,
+  };
+}
+
+export function storageFigures(subject: Subject): Figure[] {
+  const { comparison, cells, names } = subject;
+  const kinds = PREDICTOR_KINDS.filter((kind) => varies(comparison, kind));
+  const all = cells.map(
+    (cell, point): Design => ({
+      point,
+      bits: storageBitsOf(cell, kinds),
+      speedup: speedupOf(cell),
+      isBound: kinds.some((kind) => seesFuture(cell.runs[0].config[kind])),
+    }),
+  );
+  const designs = all.filter(({ speedup }) => !Number.isNaN(speedup));
+  if (new Set(designs.map(({ bits }) => bits)).size < 2) return [];
+
+  const front = paretoFront(designs.filter(({ isBound }) => !isBound));
+  const sizeOf = ({ bits }: Design): number => bits / BITS_PER_KILOBYTE;
+  const dots = designs.map((design): Dot => {
+    const { point, bits, speedup, isBound } = design;
+    const isOnFront = front.includes(design);
+    const standing = isBound ? ', sees the future' : isOnFront ? ', on the front' : '';
+    return {
+      number: point + 1,
+      name: names[point],
+      x: sizeOf(design),
+      y: speedup,
+      detail: `${kilobytes(bits)} KB, speedup ${threePlaces(speedup)}${standing}`,
+      fill: isOnFront ? GAIN : 'none',
+      stroke: isBound ? SERIES[5] : isOnFront ? GAIN : FAINT,
+      symbol: isBound ? 'diamond' : 'circle',
+      standsOut: isOnFront,
+    };
+  });
+  const drawings = scatter(
+    dots,
+    storageAxis(designs.map(sizeOf), kinds),
+    { domain: speedupDomain(designs.map(({ speedup }) => speedup)), nice: true, label: 'speedup' },
+    front.map((design) => dots[designs.indexOf(design)]),
+  );
+  const others = differingKeys(settingsByPoint(comparison)).filter(
+    (key) => !kinds.some((kind) => key.split('.')[0] === kind),
+  );
+  const notes = [
+    ...scopeNotes(subject, 'Geometric mean of'),
+    baselineNote(subject),
+    'Filled dots are the Pareto front.',
+    ...(designs.some(({ isBound }) => isBound) ? ['Diamonds see the future, and are kept off it.'] : []),
+    ...(others.length > 0
+      ? [`The machines also differ in ${fitted(others.join(', '))}, whose cost is not counted.`]
+      : []),
+    ...notDrawn(
+      all.filter(({ speedup }) => Number.isNaN(speedup)).map(({ point }) => names[point]),
+      SPOILT,
+    ),
+  ];
+  return [figure('storage', 'Speedup and storage', notes, drawings)];
+}

@@ -1,0 +1,77 @@
+/** A comparison with the names and cells that its figures share. Marks go by position, since names may repeat. */
+import {
+  type AnyRun,
+  type Comparison,
+  NAME_KEY,
+  type Point,
+  pointLabel,
+  runsByProgram,
+} from '../../study/comparison.js';
+import { type Cell, cellsByPoint, hasTiming } from '../measures.js';
+import { meanBlock, oneLine, programBlocks } from '../table.js';
+import { pointKeys } from '../variation.js';
+import { legible } from './markup.js';
+import { shortened } from './text-size.js';
+
+const CONFIGURATION_WIDTH = 290;
+const PROGRAM_WIDTH = 130;
+
+export interface Subject {
+  readonly comparison: Comparison<AnyRun>;
+  /** Each program's runs. */
+  readonly programs: readonly (readonly AnyRun[])[];
+  readonly programNames: readonly string[];
+  /** For each point, its runs of all the programs. */
+  readonly cells: readonly Cell[];
+  /** Of the points. */
+  readonly names: readonly string[];
+  /** The settings whose values make up those names; empty for a study's own names. */
+  readonly naming: string;
+  /** The programs that a figure is of, with what is amiss in their runs. */
+  readonly scope: string;
+}
+
+export const SPOILT = 'a run that it needs failed or faulted';
+
+export const indicesOf = (items: readonly unknown[]): number[] => items.map((_, index) => index);
+
+export const fitted = (name: string, width = CONFIGURATION_WIDTH): string =>
+  shortened(legible(oneLine(name)), width);
+
+/** The word that stands in for a figure of time which these runs cannot give. */
+export function absence({ runs, baselines }: Cell): string {
+  const spoilt = [...runs, ...baselines].find((run) => !hasTiming(run));
+  if (!spoilt) return 'none';
+  if (!runs.includes(spoilt)) return 'no base';
+  return 'error' in spoilt ? 'failed' : 'fault';
+}
+
+export function subjectOf(comparison: Comparison<AnyRun>): Subject {
+  const { points } = comparison;
+  const keys = pointKeys(comparison);
+  const isCross = points.every((point) => keys.every((key) => key in point));
+  const nameOf = (point: Point): string =>
+    isCross ? keys.map((key) => point[key]).join(' / ') : pointLabel(point);
+  const programs = runsByProgram(comparison);
+  const mean = meanBlock(comparison);
+  const [first] = programBlocks(comparison);
+  return {
+    comparison,
+    programs,
+    programNames: programs.map(([{ program }]) => fitted(program, PROGRAM_WIDTH)),
+    cells: cellsByPoint(comparison),
+    names: points.map((point) => fitted(nameOf(point) || 'the machine as given')),
+    naming: isCross && keys.some((key) => key !== NAME_KEY) ? fitted(keys.join(' / '), 500) : '',
+    scope: mean ? `${programs.length} programs${mean.caution}` : fitted(first.name) + first.caution,
+  };
+}
+
+/** The sentences that say what a figure is of. */
+export function scopeNotes({ programs, scope, naming }: Subject, mean: string): string[] {
+  return [
+    `${programs.length > 1 ? mean : 'On'} ${scope}.`,
+    ...(naming ? [`Configurations are named by ${naming}.`] : []),
+  ];
+}
+
+export const baselineNote = ({ names }: Subject): string => `The baseline is “${names[0]}”.`;

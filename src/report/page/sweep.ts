@@ -1,0 +1,160 @@
+/** Speedup as a line over each setting that is swept. */
+import * as Plot from '@observablehq/plot';
+import { type Cell, cellOf, speedupOf } from '../measures.js';
+import { type Series, type Sweep, sweepsOf } from '../sweeps.js';
+import { threePlaces } from '../table.js';
+import { INK, LINES } from './colours.js';
+import { AXIS, type Drawing, type Figure, figure, logScale, notDrawn, plot } from './figure.js';
+import { columnHeight, leader, spreadOut, textAt } from './labels.js';
+import { speedupDomain } from './speedup.js';
+import { baselineNote, fitted, SPOILT, type Subject, scopeNotes } from './subject.js';
+import { widestOf, widthOf } from './text-size.js';
+
+const LEFT = 66;
+const RIGHT = 620;
+const TOP = 14;
+const LABEL_GAP = 36;
+const DASHES = [undefined, '6 3', '2 2', '8 3 2 3'];
+
+interface Line {
+  readonly name: string;
+  readonly isMean: boolean;
+  readonly steps: readonly { readonly value: number; readonly speedup: number }[];
+}
+
+const valueText = (value: number): string =>
+  value > 0 && value % 2 ** 20 === 0
+    ? `${value / 2 ** 20}Mi`
+    : value >= 2 ** 14 && value % 1024 === 0
+      ? `${value / 1024}Ki`
+      : String(value);
+
+/** Logarithmic if the values are nearer to doubling than to counting up. */
+function valueScale(values: readonly number[]): Plot.ScaleOptions {
+  const [least, most] = [values.find((value) => value > 0) ?? 1, values[values.length - 1]];
+  const isLinear =
+    values[0] < 0 || most < 4 * least || values[(values.length - 1) >> 1] >= (least + most) / 2.5;
+  const scale: Plot.ScaleOptions = isLinear
+    ? { type: 'linear', domain: [values[0], most] }
+    : logScale(least, most, values[0] === 0);
+  return { ...scale, range: [LEFT + 16, RIGHT] };
+}
+
+/** A tick at each value that has room for one. */
+function ticksOf(values: readonly number[], place: (value: number) => number): number[] {
+  let free = -Infinity;
+  return values.filter((value) => {
+    const half = widthOf(valueText(value)) / 2 + 3;
+    if (place(value) - half < free) return false;
+    free = place(value) + half;
+    return true;
+  });
+}
+
+/** Each line is named at its end, so that none is known by its colour alone. */
+function lineChart({ key, isZeroSpecial }: Sweep, lines: readonly Line[]): Drawing {
+  const all = lines.flatMap(({ steps }) => steps);
+  const values = [...new Set(all.map(({ value }) => value))].sort((a, b) => a - b);
+  const bottom = TOP + Math.max(300, columnHeight(lines.length));
+  const x = valueScale(values);
+  const y = {
+    domain: speedupDomain(all.map(({ speedup }) => speedup)),
+    nice: true,
+    range: [bottom - 8, TOP],
+  };
+  const [across, up] = [Plot.scale({ x }), Plot.scale({ y })];
+  const colourOf = (index: number): string => (lines[index].isMean ? INK : LINES[index % LINES.length]);
+  const width = RIGHT + LABEL_GAP + widestOf(lines.map(({ name }) => name));
+  const drawing = plot({
+    width,
+    height: bottom + 44,
+    marginTop: TOP,
+    marginBottom: 44,
+    marginLeft: LEFT,
+    marginRight: width - RIGHT,
+    x: { ...x, ...AXIS, label: fitted(key), ticks: ticksOf(values, across.apply), tickFormat: valueText },
+    y: { ...y, ...AXIS, label: 'speedup' },
+    marks: [
+      Plot.ruleY([1], { strokeOpacity: 0.5 }),
+      lines.map(({ name, isMean, steps }, index) => [
+        Plot.line(
+          steps.filter(({ value }) => value !== 0 || !isZeroSpecial),
+          {
+            x: 'value',
+            y: 'speedup',
+            stroke: colourOf(index),
+            strokeWidth: isMean ? 3 : 1.6,
+            strokeDasharray: isMean ? undefined : DASHES[Math.floor(index / LINES.length) % DASHES.length],
+          },
+        ),
+        Plot.dot(steps, {
+          x: 'value',
+          y: 'speedup',
+          r: isMean ? 4 : 3,
+          fill: colourOf(index),
+          title: ({ value, speedup }) =>
+            `${name && `${name}, `}${fitted(key)}=${value}: ${threePlaces(speedup)}`,
+        }),
+      ]),
+    ],
+  });
+
+  const ends = lines
+    .flatMap(({ name, steps }, index) => {
+      const last = steps.findLast(({ speedup }) => !Number.isNaN(speedup));
+      return last && name ? { name, index, x: across.apply(last.value), y: up.apply(last.speedup) } : [];
+    })
+    .sort((a, b) => a.y - b.y);
+  const heights = spreadOut(
+    ends.map((end) => end.y),
+    bottom,
+  );
+  const labels = ends.map((end, rank) => [
+    // A leader from a line that ends early would look like more of the line.
+    leader({ x: RIGHT + 5, y: end.y }, { x: RIGHT + LABEL_GAP - 4, y: heights[rank] }, colourOf(end.index)),
+    textAt({ x: RIGHT + LABEL_GAP, y: heights[rank] }, end.name),
+  ]);
+  return { ...drawing, content: [drawing.content, labels] };
+}
+
+function lineOf(name: string, { steps }: Series, cellAt: (point: number) => Cell, isMean = false): Line {
+  return {
+    name,
+    isMean,
+    steps: steps.map(({ value, point }) => ({ value, speedup: speedupOf(cellAt(point)) })),
+  };
+}
+
+/** One series leaves room for each program's own line. */
+function linesOf({ programs, programNames, cells }: Subject, { series }: Sweep): Line[] {
+  const ofAll = (point: number): Cell => cells[point];
+  if (series.length > 1 || programs.length === 1)
+    return series.map((one) => lineOf(fitted(one.name), one, ofAll));
+  const each = programs.map((runs, index) =>
+    lineOf(programNames[index], series[0], (point) => cellOf([runs], point)),
+  );
+  return [...each, lineOf('geomean', series[0], ofAll, true)];
+}
+
+export function sweepFigures(subject: Subject): Figure[] {
+  const { comparison, cells, names } = subject;
+  return sweepsOf(comparison).map((sweep) => {
+    const { key, series, isZeroSpecial } = sweep;
+    const steps = series.flatMap((one) => one.steps);
+    const spoilt = steps.filter(({ point }) => Number.isNaN(speedupOf(cells[point])));
+    const notes = [
+      ...scopeNotes(subject, series.length > 1 ? 'Geometric mean of' : 'On'),
+      baselineNote(subject),
+      ...(series.length === 1 && series[0].name ? [`With ${fitted(series[0].name)}.`] : []),
+      ...(isZeroSpecial && steps.some(({ value }) => value === 0)
+        ? ['0 may have a meaning of its own, so no line joins it.']
+        : []),
+      ...notDrawn(
+        spoilt.map(({ point }) => names[point]),
+        SPOILT,
+      ),
+    ];
+    const id = `sweep-${key.replace(/\W/g, '-')}`;
+    return figure(id, `Speedup over ${fitted(key)}`, notes, [lineChart(sweep, linesOf(subject, sweep))]);
+  });
+}

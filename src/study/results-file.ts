@@ -1,0 +1,179 @@
+/** Opens what `--json` stored: a comparison, or one timing run, which becomes a comparison of one. */
+import { readFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import { fileProblem, SpeculaError } from '../base/errors.js';
+import { printable } from '../base/printable.js';
+import { type AnyRun, type Comparison, hasFailed, runsByProgram } from './comparison.js';
+import { RESULT_FORMAT } from './result.js';
+import { checkFormat, decodeText, isTable, type Table } from './table-file.js';
+
+const REMEDY = 'Give a file that "specula compare" or "specula run" wrote with --json.';
+
+/** The fields that reports read. Those that earlier releases did not store are optional. */
+function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
+  const count = z.int().nonnegative();
+  const amount = z.number().nonnegative();
+  const counts = z.record(z.string(), count);
+  const mechanism = z.object({ name: z.string() });
+  const score = z.object({ eligible: count, predicted: count, correct: count, storageBits: amount });
+  const cache = z.object({ accesses: count, misses: count });
+  const estimate = z.object({ value: amount, margin: amount.nullable() });
+  const run = z.object({
+    program: z.string(),
+    args: z.array(z.string()),
+    exitCode: z.int(),
+    config: z.object({
+      dependence: mechanism,
+      address: mechanism,
+      value: mechanism,
+      renaming: mechanism,
+      recovery: z.string(),
+    }),
+  });
+  return {
+    comparison: z.object({
+      title: z.string().optional(),
+      description: z.string().optional(),
+      points: z.array(z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]))).min(1),
+      runs: z.array(z.object({})).min(1),
+      host: z
+        .object({ version: z.string(), command: z.array(z.string()), study: z.string() })
+        .partial()
+        .optional(),
+    }),
+    failed: run.extend({ error: z.string() }),
+    timed: run.extend({
+      from: z.string().nullish(),
+      skip: count,
+      warmup: count,
+      limit: count.nullable(),
+      marked: z.boolean().optional(),
+      fault: z
+        .object({
+          pc: z.string(),
+          function: z.string().nullable(),
+          instruction: z.string().nullable(),
+          cause: z.string(),
+        })
+        .nullable(),
+      instructions: count,
+      uncountedCalls: count.optional(),
+      cycles: count,
+      ipc: amount,
+      cpiStack: counts.optional(),
+      loads: count,
+      stores: count,
+      branches: z.object({ committed: count, mispredicted: count }),
+      wrongPath: z.object({ fetched: count, executed: count, loads: count }),
+      dependence: z.object({ violations: count, falseDependences: count, storageBits: amount }),
+      address: score,
+      value: score,
+      renaming: score,
+      observers: z.array(score.extend({ name: z.string() })).optional(),
+      overlap: counts.optional(),
+      recovery: z.object({ squashes: count, reissued: count }),
+      caches: z.object({ l1i: cache, l1d: cache, l2: cache, l3: cache }),
+      sample: z
+        .object({
+          method: z.enum(['simpoint', 'periodic']),
+          seed: z.number(),
+          interval: count,
+          warmup: count,
+          functionalWarmup: count,
+          branchWarmup: count,
+          cpi: estimate,
+          speedup: estimate.optional(),
+          intervals: z.array(z.object({})),
+        })
+        .optional(),
+    }),
+  };
+}
+
+function parse(path: string, label: string): unknown {
+  let text: string;
+  try {
+    text = decodeText(readFileSync(path));
+  } catch (error) {
+    throw new SpeculaError(`cannot read ${label}: ${printable(fileProblem(error))}. Check the path.`);
+  }
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const problem = text.trimStart().startsWith('{')
+      ? `is damaged or cut short: ${printable((error as Error).message)}`
+      : `is ${text.trim() === '' ? 'empty' : 'not a file of results in JSON'}`;
+    throw new SpeculaError(`${label} ${problem}. ${REMEDY}`);
+  }
+}
+
+const damaged = (label: string, problem: string): SpeculaError =>
+  new SpeculaError(`${label} is damaged: ${printable(problem)}. Run the command that wrote it again.`);
+
+function check(value: unknown, schema: z.ZodType, label: string, within: readonly PropertyKey[] = []): void {
+  const issue = schema.safeParse(value).error?.issues[0];
+  if (issue)
+    throw damaged(label, `${[...within, ...issue.path].join('.')} is missing or wrong (${issue.message})`);
+}
+
+/** Releases that did not store these fields did not have what they describe. */
+function upToDate(run: AnyRun): AnyRun {
+  if (hasFailed(run)) return run;
+  const { from = null, marked = false, uncountedCalls = 0, observers = [], overlap = {} } = run;
+  return { ...run, from, marked, uncountedCalls, observers, overlap };
+}
+
+/** Reports find a run by its position, so one that is out of place would be set against the wrong baseline. */
+function checkGrid(comparison: Comparison<AnyRun>, label: string): void {
+  const { points, runs } = comparison;
+  if (runs.length % points.length !== 0)
+    throw damaged(label, `its ${runs.length} runs are not one for each program at ${points.length} points`);
+  const observersAt = new Map<number, number>();
+  for (const ofProgram of runsByProgram(comparison)) {
+    for (const [point, run] of ofProgram.entries()) {
+      if (run.program !== ofProgram[0].program)
+        throw damaged(label, `a run of ${run.program} is among those of ${ofProgram[0].program}`);
+      if (!isDeepStrictEqual(run.config, runs[point].config))
+        throw damaged(
+          label,
+          `${run.program} has another machine at point ${point + 1} than ${runs[0].program}`,
+        );
+      if (hasFailed(run)) continue;
+      if (run.observers.length !== (observersAt.get(point) ?? run.observers.length))
+        throw damaged(label, `${run.program} has other observers than the rest`);
+      observersAt.set(point, run.observers.length);
+    }
+  }
+}
+
+export const comparisonOfOne = (run: AnyRun): Comparison<AnyRun> => ({
+  format: RESULT_FORMAT,
+  points: [{}],
+  runs: [run],
+});
+
+export function readResults(path: string): Comparison<AnyRun> {
+  const label = `"${printable(path)}"`;
+  const file = parse(path, label);
+  // A newer format may be laid out in any way.
+  if (isTable(file) && typeof file.format === 'number' && file.format > RESULT_FORMAT)
+    checkFormat(file.format, RESULT_FORMAT, label);
+  if (!isTable(file) || !('points' in file || 'exitCode' in file))
+    throw new SpeculaError(`${label} holds neither a comparison nor a run. ${REMEDY}`);
+  checkFormat(file.format, RESULT_FORMAT, label);
+  const isComparison = 'points' in file;
+  if (!isComparison && 'instructions' in file && !('cycles' in file || 'config' in file))
+    throw new SpeculaError(`${label} is a result of "specula exec", which has no timing. ${REMEDY}`);
+
+  const { comparison: ofComparison, failed, timed } = schemas();
+  if (isComparison) check(file, ofComparison, label);
+  for (const [index, run] of (isComparison ? (file.runs as Table[]) : [file]).entries())
+    check(run, 'error' in run ? failed : timed, label, isComparison ? ['runs', index] : []);
+
+  const checked = file as unknown as Comparison<AnyRun> | AnyRun;
+  const stored = 'points' in checked ? checked : comparisonOfOne(checked);
+  const comparison = { ...stored, runs: stored.runs.map(upToDate) };
+  checkGrid(comparison, label);
+  return comparison;
+}
