@@ -6,13 +6,13 @@ export type Cause = keyof CommitSlots;
 
 export const CAUSE_LABELS: Record<Cause, string> = {
   base: 'base',
-  execute: 'execution',
-  load: 'load hits',
-  memory: 'load misses',
-  dependence: 'memory dependence',
-  store: 'stores',
-  branch: 'branches',
-  misspeculation: 'load misspeculation',
+  execute: 'execute',
+  load: 'load (address, hit)',
+  memory: 'memory (misses)',
+  dependence: 'dependence',
+  store: 'store',
+  branch: 'branch',
+  misspeculation: 'misspeculation',
   frontEnd: 'front end',
   system: 'system',
 };

@@ -168,6 +168,14 @@ describe('specula report', () => {
     expect(rowsOf(text).map((row) => row['cpiStack.base'])).toEqual(['', '']);
   });
 
+  it("opens the first release's result of one run", () => {
+    const path = join(ROOT, 'test/fixtures/result-format-1.json');
+    const { cycles } = JSON.parse(readFileSync(path, 'utf8'));
+    expect(rowsOf(specula(['report', path, '--csv', '-']).stdout)).toMatchObject([
+      { cycles: String(cycles) },
+    ]);
+  });
+
   it("lets no user's word steer the terminal", () => {
     const results = awkwardComparison();
     results.runs[0] = {

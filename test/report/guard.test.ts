@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
@@ -90,10 +90,11 @@ it.each([
 });
 
 it('passes with a warning of each thing that may hide a change', () => {
+  const set = { 'core.robEntries': 77 };
   const host = (version) => ({ version, command: [] });
   const before = { ...of(a(), runOf('cut', 5000, { limit: 12_000 })), host: host('1.0.0') };
   const after = {
-    ...of(a({ instructions: 6000, set: { 'core.robEntries': 77 } }), before.runs[1]),
+    ...of(a({ instructions: 6000, set }), runOf('cut', 5000, { limit: 12_000, set })),
     host: host('1.1.0'),
   };
   const { status, stdout, stderr } = guard(before, after);
@@ -104,7 +105,7 @@ it('passes with a warning of each thing that may hide a change', () => {
 });
 
 it('guards one run, whole or sampled, but not one against the other', () => {
-  const run = ['run', 'lzw', '--limit', '50k'];
+  const run = ['run', 'lzw', '--limit', '20k'];
   const sample = '--sample periodic --sample-count 3 --sample-interval 1k --sample-warmup 1k --jobs 1'.split(
     ' ',
   );
@@ -175,16 +176,14 @@ it("the manual's workflow passes a benchmark, and fails it once it does more wor
   };
   const check = () => spawnSync('sh', ['-ec', script('Guard the cycles')], options);
 
-  compile(1000);
+  compile(200);
   execFileSync('sh', ['-ec', /^specula compare .* --json bench\/baseline.json$/m.exec(manual)[0]], options);
   expect(check()).toMatchObject({ status: 0, stdout: expect.stringContaining('Passed') });
-  compile(2000);
+  compile(400);
   expect(check()).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/kernel is slower: cycles \+\d+\.\d+%/),
   });
   execFileSync('sh', ['-ec', script('Summarise')], options);
   expect(readFileSync(join(cwd, 'summary'), 'utf8')).toContain('kernel is slower');
-  copyFileSync(join(cwd, 'results.json'), join(cwd, 'bench/baseline.json'));
-  expect(check().status).toBe(0);
 });

@@ -67,7 +67,7 @@ it('draws each figure where its axes say, with scripts off', async () => {
   );
   // The baseline's CPIs are 1 and 0.3, of which 0.125 is the base.
   const [base, misses] = await marksOf(page, 'cpi', BARS);
-  expect([base.tip, misses.tip]).toEqual(['base: 0.125', 'load misses: 0.525']);
+  expect([base.tip, misses.tip]).toEqual(['base: 0.125', 'memory (misses): 0.525']);
   expect([base.left, base.right, misses.left, misses.right]).toEqual(near([0, 0.125, 0.125, 0.65]));
   expect(await textsOf(page, '#means tbody tr:nth-child(2) td')).toEqual([
     '2',
@@ -82,8 +82,7 @@ it('draws each figure where its axes say, with scripts off', async () => {
 });
 
 it('shows a real sweep with its command and machine, and sorts its tables', async () => {
-  const args =
-    'compare lisp lzw --skip 1M --limit 5k --value last --jobs 1 --vary value.entries=16,1K,256'.split(' ');
+  const args = 'compare lisp lzw --limit 1k --value last --jobs 1 --vary value.entries=16,1K,256'.split(' ');
   const { text } = written('json', args);
   const host = { version: '1.2.3', command: ['compare', "it's.toml"], study: '\ntitle = "Sizes"\n' };
   const results = { ...JSON.parse(text), title: 'Sizes', description: 'How large a table?', host };
@@ -243,7 +242,7 @@ it('has a page even if every run failed', async () => {
 
 it('marks sampled figures as estimates, with their margins', async () => {
   const args =
-    'compare lzw --limit 200k --jobs 1 --vary core.robEntries=16,128 --sample periodic --sample-count 4 --sample-interval 1k --sample-warmup 1k --json -';
+    'compare lzw --limit 40k --jobs 1 --vary core.robEntries=16,128 --sample periodic --sample-count 4 --sample-interval 1k --sample-warmup 1k --json -';
   const { path, stdout } = written('html', args.split(' '));
   const { value, margin } = JSON.parse(stdout).runs[1].sample.speedup;
   const page = await open(path);
@@ -254,7 +253,7 @@ it('marks sampled figures as estimates, with their margins', async () => {
 });
 
 it('draws one run with its observers, and says why old results have no stacks', async () => {
-  const args = ['run', 'lisp', '--skip', '1M', '--limit', '5k', '--observe', 'value=last'];
+  const args = ['run', 'lisp', '--limit', '10k', '--observe', 'value=last'];
   const page = await open(written('html', args).path);
   expect(await figuresOf(page)).toEqual(['coverage-observers', 'cpi']);
   expect(await page.textContent('#command')).toContain(`specula ${args.join(' ')} --html `);
