@@ -7,6 +7,7 @@ import { benchDebian, benchKernelsFast } from './fast-forward.js';
 import { benchDependence, benchGuesses } from './predictors.js';
 import { benchSampling } from './sample.js';
 import { benchStartUp } from './start-up.js';
+import { benchStudy } from './study.js';
 
 const PARTS = {
   core: [benchCore],
@@ -14,6 +15,7 @@ const PARTS = {
   guesses: [benchGuesses],
   exec: [benchKernelsFast, benchDebian],
   start: [benchStartUp],
+  study: [benchStudy],
   sample: [benchSampling],
 };
 /** Sampling is checked against ten full runs, which take hours, so it must be asked for. */

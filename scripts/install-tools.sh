@@ -4,6 +4,7 @@
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
+has_daemon() { has "$1" || [ -x "/usr/sbin/$1" ]; }
 has_glibc() { echo '#include <stdio.h>' | riscv64-linux-gnu-gcc -E - >/dev/null 2>&1; }
 has_picolibc() {
   case $(riscv64-unknown-elf-gcc -print-file-name=picolibc.specs 2>/dev/null) in /*) ;; *) return 1 ;; esac
@@ -23,6 +24,9 @@ else
   # The native build of each bundled program gives its expected output.
   echo '#include <stdio.h>' | gcc -E - >/dev/null 2>&1 || missing="$missing gcc libc6-dev"
   has g++ || missing="$missing g++"
+  # The tests start a Slurm of their own, on the loopback address.
+  has_daemon slurmctld && has_daemon slurmd && has sbatch || missing="$missing slurmctld slurmd slurm-client"
+  has_daemon munged || missing="$missing munge"
   # script(1) gives the command a terminal.
   has script || missing="$missing bsdutils"
   # The report page is tested in a browser, with fonts of Helvetica's widths.

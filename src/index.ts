@@ -3,15 +3,13 @@ export { SpeculaError } from './base/errors.js';
 export type { MachineConfig } from './core/settings.js';
 export { type Catalog, list } from './study/catalog.js';
 export { type CheckpointOptions, type CheckpointResult, checkpoint } from './study/checkpoint/checkpoint.js';
-export {
-  type CompareOptions,
-  compare,
-  type SampledCompareOptions,
-} from './study/compare.js';
+export { ComparisonError, compare } from './study/compare.js';
 export type { Comparison, FailedRun } from './study/comparison.js';
+export type { CompareOptions, SampledCompareOptions } from './study/design/design.js';
 export { type MachineOptions, resolveConfig } from './study/options.js';
 export * from './study/plugins/api.js';
 export type { ExecutionResult, Result } from './study/result.js';
 export type { SampledResult } from './study/sample/result.js';
 export type { SampleOptions } from './study/sample/settings.js';
 export { execute, type RunOptions, type SampledRunOptions, simulate } from './study/simulate.js';
+export type { SlurmOptions } from './study/slurm/options.js';

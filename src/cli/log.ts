@@ -23,7 +23,15 @@ export class Log {
   constructor(private readonly terminal: Terminal) {}
 
   write(level: LogLevel, message: string, fields: object = {}): void {
-    if (LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf(this.level)) return;
+    if (LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(this.level)) this.emit(level, message, fields);
+  }
+
+  /** News that is no warning, and that is shown wherever warnings are. */
+  tell(message: string): void {
+    if (this.level !== 'error') this.emit('info', message, {});
+  }
+
+  private emit(level: LogLevel, message: string, fields: object): void {
     this.logger ??= (requireLate('pino') as typeof import('pino')).pino(
       { level: 'debug', base: undefined, formatters: { level: (label) => ({ level: label }) } },
       { write: (line: string) => this.terminal.say(this.format === 'json' ? line : asText(line)) },

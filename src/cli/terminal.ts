@@ -12,7 +12,7 @@ const columnsOf = (descriptor: 1 | 2): number =>
 
 /** All of the command's output, so that a progress line never mixes with the rest. */
 export class Terminal {
-  private readonly showsProgress = isatty(2) && process.env.TERM !== 'dumb';
+  readonly showsProgress = isatty(2) && process.env.TERM !== 'dumb';
   /** Times are from the start of the process. */
   private nextRedraw = QUIET_MILLISECONDS;
   private hasProgressLine = false;

@@ -1,3 +1,5 @@
+import type { Sightings } from './files/sightings.js';
+
 /** The guest's standard streams, and a channel for warnings to the user. */
 export interface Console {
   /** Fills `into` as far as the input goes, and returns the count: 0 at the end of input. */
@@ -7,6 +9,8 @@ export interface Console {
   /** `data` is valid only during the call. */
   write(stream: 1 | 2, data: Readonly<Uint8Array>): void;
   warn(message: string): void;
+  /** Gets what the guest sees of the host's files. */
+  readonly sightings?: Sightings;
 }
 
 /** A reader of input that is all in memory. */
@@ -37,6 +41,7 @@ export function warningOnce(console: Console): Console {
   return {
     read: (into) => console.read(into),
     inputFileSize: console.inputFileSize,
+    sightings: console.sightings,
     write: (stream, data) => console.write(stream, data),
     warn(message) {
       if (!given.has(message)) console.warn(message);

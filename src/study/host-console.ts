@@ -2,6 +2,7 @@ import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { readStdin, writeAll } from '../base/descriptors.js';
 import { type Console, readerOf } from '../os/console.js';
+import { Sightings } from '../os/files/sightings.js';
 import type { GuestOptions } from './options.js';
 
 export type OutputHandler = (stream: 'stdout' | 'stderr', data: Uint8Array) => void;
@@ -56,6 +57,7 @@ export class HostConsole implements Console {
     private readonly input: Input,
     private readonly onOutput: OutputHandler,
     private readonly onWarning: (message: string) => void,
+    readonly sightings = new Sightings(),
   ) {}
 
   get inputFileSize(): number | undefined {
@@ -64,6 +66,7 @@ export class HostConsole implements Console {
 
   read(into: Uint8Array): number {
     this.flush();
+    this.sightings.hasReadInput = true;
     return this.input.read(into);
   }
 

@@ -2,24 +2,19 @@
 import { pathToFileURL } from 'node:url';
 import type { Piscina } from 'piscina';
 import { SpeculaError } from '../base/errors.js';
+import type { Sightings } from '../os/files/sightings.js';
 import { packagePath } from './package-files.js';
 import { pluginSourcesOf } from './plugins/transfer.js';
 import type { SharedInput } from './shared-input.js';
 import { type Answer, type Outcome, type Question, type Task, type TaskName, TaskRunner } from './worker.js';
 
-export interface PoolProgress {
-  finished: number;
-  runs: number;
-  /** Completed by all runs together. */
-  instructions: number;
-}
-
 /** On whose behalf a task runs. */
 export interface Client {
-  /** Starts a refusal's message, unless it is empty. */
-  readonly label: string;
   readonly input: SharedInput;
   readonly warn: (message: string) => void;
+  readonly notice?: (sightings: Sightings) => void;
+  /** The share of its run that is done, from the task's count of instructions. */
+  readonly shareDone?: (instructions: number) => number;
 }
 
 const PROGRESS_MILLISECONDS = 100;
@@ -41,7 +36,8 @@ class ThreadLane implements Lane {
 
   constructor(private readonly Threads: typeof Piscina) {}
 
-  run(task: Task): Promise<Outcome> {
+  /** After a failure that is no refusal, the thread is in doubt, so the next task gets another. */
+  async run(task: Task): Promise<Outcome> {
     this.thread ??= new this.Threads({
       filename: pathToFileURL(packagePath('dist/study/worker.js')).href,
       minThreads: 1,
@@ -49,7 +45,12 @@ class ThreadLane implements Lane {
       // Options of the parent, such as --input-type, can stop a worker from starting.
       execArgv: [],
     });
-    return this.thread.run(task);
+    try {
+      return await this.thread.run(task);
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
   }
 
   async stop(): Promise<void> {
@@ -65,7 +66,7 @@ export class Pool {
   private readonly waiting: ((lane: Lane) => void)[] = [];
   private busy = 0;
   private isClosed = false;
-  private readonly running = new Set<Float64Array>();
+  private readonly running = new Map<Float64Array, Client>();
   private completed = 0;
 
   private constructor(
@@ -76,12 +77,12 @@ export class Pool {
   /** The threads end with `body`, so its first refusal stops them all. */
   static async serve<T>(
     jobs: number,
-    onProgress: (instructions: number) => void,
+    onProgress: (pool: Pool) => void,
     body: (pool: Pool) => Promise<T>,
   ): Promise<T> {
     const { Piscina: Threads } = await import('piscina');
     const pool = new Pool(() => new ThreadLane(Threads), jobs);
-    const timer = setInterval(() => onProgress(pool.instructions), PROGRESS_MILLISECONDS);
+    const timer = setInterval(() => onProgress(pool), PROGRESS_MILLISECONDS);
     try {
       return await body(pool);
     } finally {
@@ -92,18 +93,20 @@ export class Pool {
   }
 
   /** The same for one job at a time, in the calling thread, which is kept busy. */
-  static serveHere<T>(
-    onProgress: (instructions: number) => void,
-    body: (pool: Pool) => Promise<T>,
-  ): Promise<T> {
-    const { run } = new TaskRunner(() => onProgress(pool.instructions));
+  static serveHere<T>(onProgress: (pool: Pool) => void, body: (pool: Pool) => Promise<T>): Promise<T> {
+    const { run } = new TaskRunner(() => onProgress(pool));
     const pool: Pool = new Pool(() => ({ run, stop: async () => {} }), 1);
     return body(pool);
   }
 
   /** Completed by all tasks together. */
   get instructions(): number {
-    return [...this.running].reduce((sum, [count]) => sum + count, this.completed);
+    return [...this.running.keys()].reduce((sum, [count]) => sum + count, this.completed);
+  }
+
+  /** The sum of the shares that are done of the runs under way. */
+  get partsDone(): number {
+    return [...this.running].reduce((sum, [[count], client]) => sum + (client.shareDone?.(count) ?? 0), 0);
   }
 
   /** One beside those that take turns, for a thread that keeps something between tasks. */
@@ -149,26 +152,21 @@ export class Pool {
     client: Client,
   ): Promise<Answer<Name>> {
     if (this.isClosed) throw new Error('the pool has closed');
-    const { label, input, warn } = client;
+    const { input } = client;
     const progress = new Float64Array(new SharedArrayBuffer(8));
-    this.running.add(progress);
-    const outcome = await lane.run({
-      name,
-      question,
-      plugins: question && 'config' in question ? pluginSourcesOf(question.config) : [],
-      stdin: input.bytes,
-      fileSize: input.fileSize,
-      progress,
-    });
-    this.running.delete(progress);
+    this.running.set(progress, client);
+    const plugins = question && 'config' in question ? pluginSourcesOf(question.config) : [];
+    const outcome = await lane
+      .run({ name, question, plugins, stdin: input.bytes, fileSize: input.fileSize, progress })
+      .finally(() => this.running.delete(progress));
     this.completed += progress[0];
-    if ('refusal' in outcome)
-      throw new SpeculaError(label ? `${label}: ${outcome.refusal}` : outcome.refusal);
+    if ('refusal' in outcome) throw new SpeculaError(outcome.refusal);
     if ('needsInput' in outcome) {
       input.load();
       return this.ask(lane, name, question, client);
     }
-    for (const warning of outcome.warnings) warn(warning);
+    for (const warning of outcome.warnings) client.warn(warning);
+    client.notice?.(outcome.sightings);
     return outcome.answer as Answer<Name>;
   }
 }

@@ -8,9 +8,10 @@ import { SpeculaError } from '../base/errors.js';
 import type { MachineConfig } from '../core/settings.js';
 import { profileEvent, writePatterns } from '../predict/confidence/patterns.js';
 import type { GuessKind } from '../predict/guess/contract.js';
-import { type CompareOptions, compare } from './compare.js';
+import { compare } from './compare.js';
 import type { Comparison } from './comparison.js';
 import { resolveLayers } from './config/resolve.js';
+import type { CompareOptions } from './design/design.js';
 import { layersOf } from './options.js';
 
 export interface ProfileOptions extends Omit<CompareOptions, 'vary'> {

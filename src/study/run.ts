@@ -34,6 +34,8 @@ export interface Job {
   readonly files: GuestFileOptions;
   /** Where the guest starts, if not at its entry point. The slice counts from there. */
   readonly snapshot?: Snapshot;
+  /** Of the user's checkpoint file, if the snapshot is from one. */
+  readonly checkpointHash?: string;
 }
 
 /** An empty measurement would pass for a result. A fault is still reported as one. */

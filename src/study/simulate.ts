@@ -74,13 +74,13 @@ async function simulateSampled(options: SampledRunOptions): Promise<SampledResul
   const settings = sampleSettingsOf(options.sample);
   const { job, config, warn, stdin, onOutput, onProgress } = await prepare('run', options);
   const [sample] = sampleJobsOf([job], settings);
-  const client = { label: '', input: new SharedInput(inputOf(options.stdin)).orFile(stdin), warn };
+  const client = { input: new SharedInput(inputOf(options.stdin)).orFile(stdin), warn };
   let here = 0;
-  const report = (instructions: number): void => onProgress(here + instructions);
+  const report = ({ instructions }: Pool): void => onProgress(here + instructions);
   const body = (pool: Pool): Promise<SampledResult> =>
     sampleHere(pool, sample, config, client, onOutput, (instructions) => {
       here = instructions;
-      report(pool.instructions);
+      report(pool);
     });
   const { jobs = availableParallelism() } = options;
   return jobs === 1 ? Pool.serveHere(report, body) : Pool.serve(jobs, report, body);

@@ -5,6 +5,10 @@ import { parse as parseToml, TomlError } from 'smol-toml';
 import { fileProblem, SpeculaError } from '../base/errors.js';
 import { printable } from '../base/printable.js';
 
+export const TABLE_FILE = /\.(toml|json)$/i;
+
+const REDEFINED = 'Give each key once; beside value.entries, write value.name in place of value.';
+
 export type Table = Record<string, unknown>;
 
 export interface FileKind {
@@ -23,8 +27,15 @@ export function decodeText(bytes: Buffer): string {
   return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
 }
 
+export const readTable = (path: string, label: string, kind: FileKind): Table =>
+  readTableFile(path, label, kind).table;
+
 /** `label` names the file in messages. */
-export function readTable(path: string, label: string, { noun, example }: FileKind): Table {
+export function readTableFile(
+  path: string,
+  label: string,
+  { noun, example }: FileKind,
+): { table: Table; text: string } {
   let text: string;
   try {
     text = decodeText(readFileSync(path));
@@ -39,12 +50,13 @@ export function readTable(path: string, label: string, { noun, example }: FileKi
   } catch (error) {
     const where = error instanceof TomlError ? ` at line ${error.line}` : '';
     const reason = (error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '');
+    const remedy = reason.includes('redefine') ? `${REDEFINED} ${example}` : example;
     throw new SpeculaError(
-      `${label} is not valid ${isJson ? 'JSON' : 'TOML'}${where}: ${printable(reason)}. ${example}`,
+      `${label} is not valid ${isJson ? 'JSON' : 'TOML'}${where}: ${printable(reason)}. ${remedy}`,
     );
   }
   if (!isTable(table)) throw new SpeculaError(`${label} must hold an object of settings. ${example}`);
-  return table;
+  return { table, text };
 }
 
 export function checkFormat(format: unknown, known: number, label: string): void {

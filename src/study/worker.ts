@@ -3,6 +3,7 @@ import { SpeculaError } from '../base/errors.js';
 import type { Core } from '../core/core.js';
 import type { MachineConfig } from '../core/settings.js';
 import { readerOf } from '../os/console.js';
+import { Sightings } from '../os/files/sightings.js';
 import type { ProgressHandler } from './fast-forward.js';
 import { HostConsole } from './host-console.js';
 import { adoptPlugins, type PluginSource } from './plugins/transfer.js';
@@ -10,6 +11,7 @@ import { type Job, runTimed } from './run.js';
 import { type IntervalJob, runInterval } from './sample/interval.js';
 import { planSample, type SampleJob } from './sample/plan.js';
 import { Scout } from './sample/scout.js';
+import { fastForwardOnce } from './shared-start.js';
 
 interface Host {
   /** Each starts at the beginning of the input, and drops the output. */
@@ -24,6 +26,7 @@ let scout: Scout | undefined;
 const TASKS = {
   run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report, keep }: Host) =>
     runTimed(job, config, newConsole(), report, keep),
+  start: (job: Job, { newConsole, report }: Host) => fastForwardOnce(job, newConsole(), report),
   async plan(sample: SampleJob, { newConsole, report }: Host) {
     const plan = await planSample(sample, newConsole(), report);
     scout = new Scout(sample.job, plan, newConsole());
@@ -55,7 +58,8 @@ export interface Task {
 }
 
 /** An error's class does not survive the trip between threads, so refusals travel as data. */
-export type Outcome = { answer: unknown; warnings: string[] } | { refusal: string } | { needsInput: true };
+export type Outcome =
+  { answer: unknown; warnings: string[]; sightings: Sightings } | { refusal: string } | { needsInput: true };
 
 class NeedsInput extends Error {}
 
@@ -73,12 +77,14 @@ export class TaskRunner {
   readonly run = async ({ name, question, plugins, stdin, fileSize, progress }: Task): Promise<Outcome> => {
     adoptPlugins(plugins);
     const warnings = new Set<string>();
+    const sightings = new Sightings();
     const host: Host = {
       newConsole: () =>
         new HostConsole(
           { read: stdin ? readerOf(stdin) : refuseToRead, fileSize },
           () => {},
           (message) => warnings.add(message),
+          sightings,
         ),
       report: (instructions) => {
         progress.fill(instructions);
@@ -89,7 +95,7 @@ export class TaskRunner {
       },
     };
     try {
-      return { answer: await TASKS[name](question as never, host), warnings: [...warnings] };
+      return { answer: await TASKS[name](question as never, host), warnings: [...warnings], sightings };
     } catch (error) {
       if (error instanceof NeedsInput) return { needsInput: true };
       if (error instanceof SpeculaError) return { refusal: error.message };

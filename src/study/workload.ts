@@ -19,7 +19,7 @@ type Command = 'run' | 'exec' | 'compare' | 'checkpoint';
 /** A sampled guest runs many times, so its files are private, and it is not held to a suite's slice. */
 type LoaderOptions = GuestOptions & { readonly sample?: unknown };
 
-function readInput(path: string): Uint8Array {
+export function readInput(path: string): Uint8Array {
   try {
     return readShared(path);
   } catch (error) {
@@ -29,9 +29,10 @@ function readInput(path: string): Uint8Array {
   }
 }
 
-export class WorkloadLoader {
-  private restored = 0;
+export const oneCheckpointOnly = (): SpeculaError =>
+  new SpeculaError('a checkpoint is of one program. With --restore, name only that one.');
 
+export class WorkloadLoader {
   /** The options are checked here, so that a suite is never blamed for them. */
   constructor(
     private readonly command: Command,
@@ -53,9 +54,7 @@ export class WorkloadLoader {
     const workloads = await this.loadUnbroken(given);
     const { restore } = this.options;
     if (restore === undefined) return workloads;
-    this.restored += workloads.length;
-    if (this.restored > 1)
-      throw new SpeculaError('a checkpoint is of one program. With --restore, name only that one.');
+    if (workloads.length > 1) throw oneCheckpointOnly();
     const { resumed } = await import('./checkpoint/resume.js');
     return workloads.map(({ job, stdin }) => ({ job: resumed(job, restore, this.warn), stdin }));
   }

@@ -17,7 +17,7 @@ it('exports the jobs, its error and what a plug-in needs, by the name specula', 
   expect(
     execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: ROOT, encoding: 'utf8' }),
   ).toBe(
-    'SpeculaError checkpoint compare defineAddressPredictor defineDependencePredictor defineRenamingPredictor ' +
+    'ComparisonError SpeculaError checkpoint compare defineAddressPredictor defineDependencePredictor defineRenamingPredictor ' +
       'defineValuePredictor execute list parameter pcIndex resolveConfig simulate\n',
   );
 });

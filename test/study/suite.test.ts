@@ -192,7 +192,7 @@ describe('a bad suite is refused before anything runs', () => {
     [`${file}/fed`, /For a member of a suite, write suite:/],
     ['suite:debain', /Did you mean "debian"\?/],
     ['suite:gone.toml/x', /cannot read the suite file gone.toml/],
-    [fileWith('study.toml', 'programs = ["lisp"]'), /no suite file, which has \[\[programs\]\]/],
+    [fileWith('study.toml', 'programs = ["lisp"]'), /is a study. Give it alone/],
   ])('%#: a wrong name', async (given, message) => expect(await refusal([given])).toMatch(message));
 
   it('as is a whole suite where one program is meant', async () => {

@@ -6,5 +6,6 @@ import { join } from 'node:path';
 export default function setup() {
   const folder = mkdtempSync(join(tmpdir(), 'specula-test-'));
   process.env.SPECULA_TEST_FOLDER = folder;
+  process.env.SPECULA_STORE = join(folder, 'store');
   return () => rmSync(folder, { recursive: true, force: true });
 }

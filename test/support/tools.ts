@@ -1,5 +1,6 @@
 /** The outside tools that tests take their programs and expected values from. */
 import { execFileSync, spawnSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -52,9 +53,14 @@ export function qemu(elf, args = [], input = '') {
   return execFileSync('qemu-riscv64', [elf, ...args], { input, maxBuffer: 1 << 28 });
 }
 
-/** Runs the built command, as a user would. */
-export function specula(args, options = {}) {
-  return spawnSync(process.execPath, [COMMAND, ...args], { encoding: 'utf8', ...options });
+/** Runs the built command, as a user would. Its store starts empty, so that a second call really simulates. */
+export function specula(args, { env = process.env, ...options } = {}) {
+  const SPECULA_STORE = join(process.env.SPECULA_TEST_FOLDER, `store-${randomUUID()}`);
+  return spawnSync(process.execPath, [COMMAND, ...args], {
+    encoding: 'utf8',
+    env: { ...env, SPECULA_STORE },
+    ...options,
+  });
 }
 
 /** Output as 64-bit words. */

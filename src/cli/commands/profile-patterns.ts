@@ -1,16 +1,8 @@
 import { comparisonCaveats } from '../../report/comparison.js';
 import { profileFlags, profileSummary } from '../../report/pattern-profile.js';
+import { progressLine } from '../../report/study-progress.js';
 import { profilePatterns } from '../../study/profile-patterns.js';
-import {
-  type Command,
-  every,
-  guestOptions,
-  jsonOutput,
-  latest,
-  millions,
-  RUN_FLAGS,
-  text,
-} from '../options.js';
+import { type Command, every, guestOptions, jsonOutput, latest, RUN_FLAGS, text } from '../options.js';
 import { compareCommand } from './compare.js';
 
 export const profilePatternsCommand: Command = {
@@ -33,8 +25,7 @@ export const profilePatternsCommand: Command = {
       programs,
       rate: latest(flags, 'rate'),
       jobs: jobs === undefined ? undefined : Number(jobs),
-      onProgress: ({ finished, runs, instructions }) =>
-        terminal.progress(() => `${finished} of ${runs} runs done, ${millions(instructions)}`),
+      onProgress: (progress) => terminal.progress(() => progressLine(progress)),
     });
 
     terminal.say(profileSummary(profile));

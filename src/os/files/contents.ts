@@ -26,7 +26,10 @@ export class HostContents implements Contents {
   private descriptor = CLOSED;
   private isWritable = false;
 
-  constructor(public size: number) {}
+  constructor(
+    public size: number,
+    private readonly onOpen?: () => void,
+  ) {}
 
   create(path: string, mode: number): void {
     const flags = constants.O_RDWR | constants.O_CREAT | constants.O_EXCL | GUARDS;
@@ -36,6 +39,7 @@ export class HostContents implements Contents {
 
   open(path: string, forWriting: boolean): void {
     if (this.descriptor !== CLOSED && (this.isWritable || !forWriting)) return;
+    this.onOpen?.();
     const flags = (forWriting ? constants.O_RDWR : constants.O_RDONLY) | GUARDS;
     const descriptor = onHost(() => openSync(bytesOf(path), flags));
     this.close();

@@ -1,8 +1,16 @@
-import { type BigIntStats, lstatSync, readdirSync, readlinkSync } from 'node:fs';
+import type { BigIntStats } from 'node:fs';
 import { onHost } from '../errno.js';
 import { HostContents } from './contents.js';
 import { Directory, FileNode, FileType, Link, Permission, Reach, RegularFile } from './nodes.js';
-import { bytesOf } from './paths.js';
+import {
+  describeEntry,
+  namesOnHost,
+  Sightings,
+  stampOf,
+  statsOnHost,
+  targetOnHost,
+  UNREADABLE,
+} from './sightings.js';
 
 /** Only the owner's bits count, since the others follow the umask of whoever made the file. */
 function permissionsOf({ mode }: BigIntStats): number {
@@ -16,7 +24,7 @@ export class HostTree {
   /** Files that have several names, by device and inode. */
   private readonly linked = new Map<string, RegularFile>();
 
-  constructor() {
+  constructor(readonly sightings = new Sightings()) {
     this.root.hostPath = '/';
     this.root.granted = Reach.Passage;
   }
@@ -26,7 +34,12 @@ export class HostTree {
     const known = directory.entries.get(name);
     const path = directory.hostPathOf(name);
     if (known !== undefined || path === undefined) return known ?? undefined;
-    const stats = onHost(() => lstatSync(bytesOf(path), { bigint: true, throwIfNoEntry: false }));
+    this.sightings.entries.set(path, UNREADABLE);
+    const stats = onHost(() => statsOnHost(path));
+    this.sightings.entries.set(
+      path,
+      onHost(() => describeEntry(path, stats)),
+    );
     if (!stats) return undefined;
     const node = this.nodeOf(path, stats);
     node.hostPath = path;
@@ -35,13 +48,20 @@ export class HostTree {
 
   /** Sorted, since the host's order is an accident. */
   namesIn({ hostPath, entries }: Directory): string[] {
-    const onDisk = hostPath === undefined ? [] : onHost(() => readdirSync(bytesOf(hostPath), 'latin1'));
+    const onDisk = hostPath === undefined ? [] : this.list(hostPath);
     return [...new Set([...onDisk, ...entries.keys()])].filter((name) => entries.get(name) !== null).sort();
+  }
+
+  private list(path: string): string[] {
+    this.sightings.listings.set(path, UNREADABLE);
+    const names = onHost(() => namesOnHost(path));
+    this.sightings.listings.set(path, names.join('/'));
+    return names;
   }
 
   private nodeOf(path: string, stats: BigIntStats): FileNode {
     if (stats.isDirectory()) return new Directory(Number(stats.dev));
-    if (stats.isSymbolicLink()) return new Link(onHost(() => readlinkSync(bytesOf(path), 'latin1')));
+    if (stats.isSymbolicLink()) return new Link(onHost(() => targetOnHost(path)));
     if (!stats.isFile()) return new FileNode(stats.isFIFO() ? FileType.Pipe : FileType.Device, 0);
     const identity = `${stats.dev}:${stats.ino}`;
     const seen = this.linked.get(identity);
@@ -49,7 +69,11 @@ export class HostTree {
       seen.links++;
       return seen;
     }
-    const file = new RegularFile(permissionsOf(stats), new HostContents(Number(stats.size)));
+    const contents = new HostContents(Number(stats.size), () => {
+      this.sightings.hasUsedFiles = true;
+      this.sightings.opened.set(path, stampOf(stats));
+    });
+    const file = new RegularFile(permissionsOf(stats), contents);
     file.isHardLinked = stats.nlink > 1;
     if (file.isHardLinked) this.linked.set(identity, file);
     return file;

@@ -7,6 +7,7 @@ import { type Device, Directory, type FileNode, Link, Reach, type RegularFile } 
 import type { GuestFileOptions } from './options.js';
 import { componentsOf, pathFromText } from './paths.js';
 import { MOST_LINKS, Sandbox } from './sandbox.js';
+import type { Sightings } from './sightings.js';
 
 /** The working folder and the program have these paths wherever they are on the host. */
 const WORKING_FOLDER = '/specula/work';
@@ -57,7 +58,7 @@ function ownDirectory(reach: Reach, entries: Readonly<Record<string, FileNode>> 
 }
 
 export class Namespace {
-  readonly tree = new HostTree();
+  readonly tree: HostTree;
   current: Directory;
   /** The host paths that the user has named, by their role. */
   readonly anchors = new Map<string, string>();
@@ -74,7 +75,9 @@ export class Namespace {
     options: GuestFileOptions | undefined,
     { argv, sysroot, program, devices }: Residents,
     private readonly denials: Denials,
+    sightings?: Sightings,
   ) {
+    this.tree = new HostTree(sightings);
     const sandbox = new Sandbox(this.tree);
     this.workingFolder = options
       ? sandbox.grantFolder(this.tree.root, options.folder, 'the working folder')
@@ -120,6 +123,8 @@ export class Namespace {
     // A shell's <(command) is a pipe of the host's.
     if (path.startsWith('/dev/fd/') && this.named.includes(path)) this.denials.special(path);
     const { sysroot, tree } = this;
+    // Every glibc program reads this link, which is the guest's own.
+    if (path !== '/proc/self/exe') tree.sightings.hasUsedFiles = true;
     if (!path.startsWith('/')) return this.walk(start, tree.root, path, follows, intent);
     if (sysroot && !this.mounts.has(componentsOf(path)[0])) {
       const place = attempt(() => this.walk(sysroot, sysroot, path, follows, Intent.Look));

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
+import { sha256Of } from '../../base/sha256.js';
 import type { Snapshot } from '../../os/snapshot.js';
 import { readShared } from '../shared-bytes.js';
 import { type Contents, damaged, pack, Unreadable, unpack } from './container.js';
@@ -43,9 +44,10 @@ function readFile(path: string): Uint8Array {
   }
 }
 
-export function readCheckpoint(path: string): Checkpoint {
+export function readCheckpoint(path: string): Checkpoint & { readonly fileHash: string } {
   try {
-    return decode(unpack(readFile(path)));
+    const bytes = readFile(path);
+    return { ...decode(unpack(bytes)), fileHash: sha256Of(bytes) };
   } catch (error) {
     throw error instanceof Unreadable ? new SpeculaError(`the file "${path}" ${error.message}`) : error;
   }

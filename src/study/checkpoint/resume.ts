@@ -13,7 +13,7 @@ const listed = (args: readonly string[]): string =>
 
 /** The same job, but from a checkpoint. The guest's files and input are checked when it starts. */
 export function resumed(job: Job, path: string, warn: (message: string) => void): Job {
-  const { program, args, from, skip, snapshot } = readCheckpoint(path);
+  const { program, args, from, skip, snapshot, fileHash } = readCheckpoint(path);
   const name = printable(program.name);
   const sha256 = sha256Of(job.program.file);
   if (sha256 !== program.sha256) {
@@ -36,5 +36,6 @@ export function resumed(job: Job, path: string, warn: (message: string) => void)
     program: { ...job.program, argv0: program.name },
     slice: { ...job.slice, restored: { from: from ?? undefined, skip } },
     snapshot,
+    checkpointHash: fileHash,
   };
 }

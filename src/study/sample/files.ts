@@ -98,22 +98,14 @@ export function loadFiles({ load, save, interval, count, seed }: SampleSettings)
   );
 }
 
-/** Making one checks that its files can be written. */
-export class SavedFiles {
-  private readonly vectors: OutputFile;
-  private readonly simpoints: OutputFile;
-  private readonly weights: OutputFile;
+/** Checks that the `.bb`, `.simpoints` and `.weights` files can be written. */
+export const openSavedFiles = (prefix: string): OutputFile[] =>
+  ['bb', 'simpoints', 'weights'].map((ending) => new OutputFile(`${prefix}.${ending}`, []));
 
-  constructor(prefix: string) {
-    this.vectors = new OutputFile(`${prefix}.bb`, []);
-    this.simpoints = new OutputFile(`${prefix}.simpoints`, []);
-    this.weights = new OutputFile(`${prefix}.weights`, []);
-  }
-
-  /** There are no vectors to write if they were loaded. */
-  write(vectors: readonly BlockVector[], choices: readonly Choice[]): void {
-    if (vectors.length > 0) this.vectors.write(formatVectors(vectors));
-    this.simpoints.write(formatSimpoints(choices));
-    this.weights.write(formatWeights(choices));
-  }
+/** There are no vectors to write if they were loaded. */
+export function saveFiles(prefix: string, vectors: readonly BlockVector[], choices: readonly Choice[]): void {
+  const [vectorFile, simpoints, weights] = openSavedFiles(prefix);
+  if (vectors.length > 0) vectorFile.write(formatVectors(vectors));
+  simpoints.write(formatSimpoints(choices));
+  weights.write(formatWeights(choices));
 }

@@ -13,7 +13,7 @@ import {
   periodicIntervalFor,
   warmupFor,
 } from './defaults.js';
-import { type Loaded, loadFiles, SavedFiles, settingsByProgram } from './files.js';
+import { type Loaded, loadFiles, openSavedFiles, saveFiles, settingsByProgram } from './files.js';
 import type { SampleSettings } from './settings.js';
 import { type Choice, pickSimpoints } from './simpoint.js';
 import { type Span, type Survey, survey } from './survey.js';
@@ -55,7 +55,7 @@ const LENGTH_TOLERANCE = 0.01;
 export function sampleJobsOf(jobs: readonly Job[], shared: SampleSettings): SampleJob[] {
   const names = jobs.map(({ program }) => program.name);
   return settingsByProgram(shared, names).map((settings, index) => {
-    if (settings.save !== undefined) new SavedFiles(settings.save);
+    if (settings.save !== undefined) openSavedFiles(settings.save);
     return { job: jobs[index], settings, loaded: loadFiles(settings) };
   });
 }
@@ -111,7 +111,7 @@ function select(
 
   const projected = (loaded ?? profile)?.projected?.slice(0, population) ?? [];
   const choices = loaded?.choices ?? pickSimpoints(projected, count ?? mostClustersFor(instructions), seed);
-  if (save !== undefined) new SavedFiles(save).write(profile?.vectors ?? [], choices);
+  if (save !== undefined) saveFiles(save, profile?.vectors ?? [], choices);
   return { interval, choices };
 }
 

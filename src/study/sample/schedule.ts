@@ -10,10 +10,31 @@ import { type Plan, planSample, type SampleJob } from './plan.js';
 import type { SampledResult } from './result.js';
 import { Scout, type Start } from './scout.js';
 
-/** A machine, and the name that a refusal gives its run. */
 export interface Machine {
   readonly config: MachineConfig;
-  readonly label: string;
+  readonly client: Client;
+}
+
+/** One machine's intervals. Once one has failed, the rest are not simulated. */
+class Intervals {
+  readonly parts: Promise<IntervalResult>[] = [];
+  failure: Promise<unknown> | undefined = undefined;
+
+  constructor(readonly machine: Machine) {}
+
+  add(pool: Pool, job: Omit<IntervalJob, 'config'>): void {
+    const { config, client } = this.machine;
+    const part = pool.inTurn(async (lane) => {
+      await this.failure;
+      const result = await pool.ask(lane, 'interval', { ...job, config }, client);
+      if (job.planned.warmup + job.length > FRESH_THREAD_INSTRUCTIONS) await lane.stop();
+      return result;
+    });
+    part.catch(() => {
+      this.failure ??= part;
+    });
+    this.parts.push(part);
+  }
 }
 
 /** Starts are made no faster than they are used, so few are in memory at once. */
@@ -23,47 +44,37 @@ async function simulateIntervals(
   plan: Plan,
   nextStart: () => Promise<Start>,
   machines: readonly Machine[],
-  client: Client,
-): Promise<SampledResult[]> {
-  const parts = machines.map((): Promise<IntervalResult>[] => []);
-  let failure: Promise<unknown> | undefined;
+): Promise<PromiseSettledResult<SampledResult>[]> {
+  const all = machines.map((machine) => new Intervals(machine));
   let seconds = plan.seconds;
   for (const planned of plan.intervals) {
-    const start = await pool.inTurn(() => failure?.then(nextStart) ?? nextStart());
+    const start = await pool.inTurn(() => (all.every(({ failure }) => failure) ? undefined : nextStart()));
+    if (!start) break;
     seconds += start.seconds;
-    for (const [index, { config, label }] of machines.entries()) {
-      const interval: IntervalJob = { job, config, start, planned, length: plan.interval };
-      const part = pool.inTurn(async (lane) => {
-        await failure;
-        const result = await pool.ask(lane, 'interval', interval, { ...client, label });
-        if (planned.warmup + plan.interval > FRESH_THREAD_INSTRUCTIONS) await lane.stop();
-        return result;
-      });
-      part.catch(() => {
-        failure ??= part;
-      });
-      parts[index].push(part);
-    }
+    for (const intervals of all) intervals.add(pool, { job, start, planned, length: plan.interval });
   }
-  const results = await Promise.all(parts.map((ofMachine) => Promise.all(ofMachine)));
-  return machines.map(({ config }, index) =>
-    estimate(settings, plan, config, results[index], seconds, client.warn),
+  return Promise.allSettled(
+    all.map(async ({ machine: { config, client }, parts }) =>
+      estimate(settings, plan, config, await Promise.all(parts), seconds, client.warn),
+    ),
   );
 }
 
-/** Both passes run in a thread of their own, so that other programs' may run beside them. */
+/** Both passes run for `client` in a thread of their own, so that other programs' may run beside them. */
 export async function sampleInWorker(
   pool: Pool,
   sample: SampleJob,
   machines: readonly Machine[],
   client: Client,
-): Promise<SampledResult[]> {
+): Promise<PromiseSettledResult<SampledResult>[]> {
   const lane = pool.newLane();
-  const plan = await pool.inTurn(() => pool.ask(lane, 'plan', sample, client));
-  const nextStart = (): Promise<Start> => pool.ask(lane, 'nextStart', undefined, client);
-  const results = await simulateIntervals(pool, sample, plan, nextStart, machines, client);
-  await lane.stop();
-  return results;
+  try {
+    const plan = await pool.inTurn(() => pool.ask(lane, 'plan', sample, client));
+    const nextStart = (): Promise<Start> => pool.ask(lane, 'nextStart', undefined, client);
+    return await simulateIntervals(pool, sample, plan, nextStart, machines);
+  } finally {
+    await lane.stop();
+  }
 }
 
 /** Both passes run in this thread, so the guest's output can be passed on. `report` gets their instructions. */
@@ -75,7 +86,7 @@ export async function sampleHere(
   onOutput: OutputHandler,
   report: ProgressHandler,
 ): Promise<SampledResult> {
-  const { input, warn, label } = client;
+  const { input, warn } = client;
   let [before, latest] = [0, 0];
   const add: ProgressHandler = (instructions) => {
     latest = instructions;
@@ -93,8 +104,9 @@ export async function sampleHere(
     return scout.next(add);
   };
   try {
-    const [result] = await simulateIntervals(pool, sample, plan, nextStart, [{ config, label }], client);
-    return result;
+    const [ending] = await simulateIntervals(pool, sample, plan, nextStart, [{ config, client }]);
+    if (ending.status === 'rejected') throw ending.reason;
+    return ending.value;
   } finally {
     scout.close();
   }

@@ -1,18 +1,13 @@
 /** Where `make suite` puts the Debian suite. */
 import { readdirSync, readFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
-import { packagePath, requireLate } from '../package-files.js';
+import { join } from 'node:path';
+import { startSha256 } from '../../base/sha256.js';
+import { cacheFolder } from '../cache-folder.js';
+import { packagePath } from '../package-files.js';
 
 export const DEBIAN_SUITE = 'debian';
 /** The original, which `make suite` copies to where its paths hold. */
 export const DEBIAN_ORIGINAL = packagePath('suites/debian/suite.toml');
-
-function cacheFolder(): string {
-  const { SPECULA_CACHE, XDG_CACHE_HOME = '' } = process.env;
-  if (SPECULA_CACHE) return resolve(SPECULA_CACHE);
-  return join(isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache'), 'specula');
-}
 
 /** Changes with anything that the inputs are made from, so that stale ones are never measured. */
 function recipeDigest(): string {
@@ -28,7 +23,7 @@ function recipeDigest(): string {
     'programs/objectdb.c',
     'programs/runtime/runtime.h',
   ];
-  const hash = (requireLate('node:crypto') as typeof import('node:crypto')).createHash('sha256');
+  const hash = startSha256();
   for (const source of sources) hash.update(source).update(readFileSync(packagePath(source)));
   return hash.digest('hex').slice(0, 10);
 }

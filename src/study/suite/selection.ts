@@ -1,15 +1,15 @@
 /** What a PROGRAM that names a suite, or one member of it, stands for. */
 import { existsSync, statSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
+import { isStudyTable } from '../file-keys.js';
 import { packagePath } from '../package-files.js';
-import { isTable, readTable } from '../table-file.js';
+import { isTable, readTable, TABLE_FILE } from '../table-file.js';
 import { DEBIAN_ORIGINAL, DEBIAN_SUITE, debianPaths } from './debian.js';
 import { type Member, readSuiteFile, SUITE_FILE } from './suite-file.js';
 
 const PREFIX = 'suite:';
-const TABLE_FILE = /\.(toml|json)$/i;
 
 export interface Selection {
   /** The suite as a PROGRAM, such as `suite:debian`. */
@@ -80,12 +80,23 @@ function selectByPrefix(reference: string): Selection {
 /** Only a file that evidently is a suite is taken for one, which leaves room for other kinds. */
 function selectByContents(file: string): Selection {
   const table = readTable(file, file, { ...SUITE_FILE, noun: 'file' });
+  if (isStudyTable(table)) throw new SpeculaError(`${file} is a study. Give it alone, to "specula compare".`);
   if (!Array.isArray(table.programs) || !table.programs.some(isTable)) {
     throw new SpeculaError(
-      `${file} is no program, and no suite file, which has [[programs]] tables. A machine file goes after --machine.`,
+      `${file} is no program, and no suite file or study file, which lists its programs. A machine file goes after --machine.`,
     );
   }
   return { suite: PREFIX + file, file, members: readSuiteFile(file, table).members, isWhole: true };
+}
+
+export const isSuiteReference = (given: string): boolean =>
+  given.startsWith(PREFIX) || TABLE_FILE.test(given);
+
+/** The same suite or member, for a reference that was written in the folder `home`. */
+export function locateSuite(given: string, home: string): string {
+  const reference = given.startsWith(PREFIX) ? given.slice(PREFIX.length) : given;
+  const isNamed = reference.split('/')[0] === DEBIAN_SUITE || !/[./]/.test(reference);
+  return PREFIX + (isNamed ? reference : resolve(home, reference));
 }
 
 /** Undefined if `given` is an ordinary program. */

@@ -1,0 +1,71 @@
+/** The keys that suite files and study files share, and their checks. */
+import { z } from 'zod';
+import { SpeculaError } from '../base/errors.js';
+import { parseCount } from '../base/quantity.js';
+import { didYouMean } from '../base/suggest.js';
+import { isTable, type Table } from './table-file.js';
+
+/** What a key may hold, and the same in words. */
+export type Key = readonly [z.ZodType, string];
+export type Keys = Record<string, Key>;
+export type Refuse = (message: string) => never;
+
+export const refuserIn =
+  (place: string): Refuse =>
+  (message) => {
+    throw new SpeculaError(`in ${place}: ${message}`);
+  };
+
+const STUDY_KEYS = ['title', 'machine', 'set', 'configurations', 'vary', 'baseline', 'sample', 'slurm'];
+
+/** A suite has only tables of programs. A study may name them, and says what to run them on. */
+export const isStudyTable = (table: Table): boolean =>
+  STUDY_KEYS.some((key) => key in table) ||
+  [table.programs].flat().some((entry) => typeof entry === 'string');
+
+export function commonKeys(): Record<'name' | 'description' | 'path', Key> & {
+  table: z.ZodType;
+  ofProgram: Keys;
+} {
+  const text = z.string().refine((value) => !value.includes('\0'));
+  const filled = text.refine((value) => value.trim() !== '');
+  const path: Key = [filled, 'a path in quotes'];
+  const count = (min: number): Key => [
+    z.union([z.number(), z.string()]).refine((value) => (parseCount(String(value)) ?? -1) >= min),
+    `a whole number of instructions from ${min} up, such as 5000 or "100M"`,
+  ];
+  return {
+    name: [z.string().regex(/^[^/\p{Cc}]+$/u), 'text in quotes, without "/"'],
+    description: [text, 'text in quotes'],
+    path,
+    table: z.custom(isTable),
+    ofProgram: {
+      program: [filled, "a path or a bundled program's name, in quotes"],
+      // A number would lose its spelling: 1.0 would reach the guest as 1.
+      args: [z.array(text), 'a list with each argument in quotes, such as ["-n", "10"]'],
+      stdin: path,
+      folder: path,
+      allow: [z.array(filled), 'a list of paths, such as ["data"]'],
+      sysroot: path,
+      from: [filled, 'a symbol or "m5:roi", in quotes'],
+      skip: count(0),
+      warmup: count(0),
+      limit: count(1),
+    },
+  };
+}
+
+export function checkKeys(table: Table, keys: Keys, refuse: Refuse): void {
+  const names = Object.keys(keys);
+  for (const [key, value] of Object.entries(table)) {
+    if (!names.includes(key))
+      refuse(
+        `unknown key ${JSON.stringify(key)}.${didYouMean(key, names)} The keys are: ${names.join(', ')}.`,
+      );
+    // The decoder's mark for a byte that is not UTF-8. In an argument it would change the run.
+    if ([value].flat().some((item) => typeof item === 'string' && item.includes('\ufffd')))
+      refuse(`${key} has text in another encoding. Save the file as UTF-8.`);
+    const [schema, wanted] = keys[key];
+    if (!schema.safeParse(value).success) refuse(`${key} must be ${wanted}, not ${JSON.stringify(value)}.`);
+  }
+}

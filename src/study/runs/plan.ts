@@ -1,0 +1,47 @@
+/** The runs of a comparison, checked and ready for any executor. */
+import { sha256Of } from '../../base/sha256.js';
+import type { MachineConfig } from '../../core/settings.js';
+import type { Job } from '../run.js';
+import type { SampleJob } from '../sample/plan.js';
+import type { SharedInput } from '../shared-input.js';
+
+export interface PlannedRun {
+  /** Runs with the same key, and the same files to read, have the same result. */
+  readonly key: string;
+  readonly config: MachineConfig;
+}
+
+export interface PlannedProgram {
+  readonly job: Job;
+  readonly sample: SampleJob | undefined;
+  readonly input: SharedInput;
+  /** One for each point. */
+  readonly runs: readonly PlannedRun[];
+}
+
+const digest = (parts: unknown): string => sha256Of(Buffer.from(JSON.stringify(parts)));
+
+/** What `--sample-load` has read counts, and not where the files are. */
+function samplingOf({ settings, loaded }: SampleJob): unknown {
+  return [
+    { ...settings, load: undefined, save: settings.save !== undefined },
+    loaded && { ...loaded, path: undefined },
+  ];
+}
+
+/** A plug-in's source is hashed in its `config`. */
+export function planProgram(
+  program: Omit<PlannedProgram, 'runs'>,
+  configs: readonly MachineConfig[],
+  build: string,
+): PlannedProgram {
+  const { job, sample, input } = program;
+  const { name, argv0, file, executable } = job.program;
+  const common = digest([
+    build,
+    [name, argv0, sha256Of(file), executable.isBareMetal],
+    [job.args, job.slice, job.checkpointHash, input.fileSize],
+    sample && samplingOf(sample),
+  ]);
+  return { ...program, runs: configs.map((config) => ({ key: digest([common, config]), config })) };
+}

@@ -1,0 +1,29 @@
+import { REFUSAL_STATUS } from '../../base/errors.js';
+import { type AnyRun, hasFailed } from '../comparison.js';
+import { RESULT_FORMAT } from '../result.js';
+import { withSpeedup } from '../sample/estimate.js';
+import type { SampledResult } from '../sample/result.js';
+import type { Ledger } from './ledger.js';
+import type { PlannedProgram } from './plan.js';
+
+const isSampled = (run: AnyRun): run is SampledResult => !hasFailed(run) && 'sample' in run;
+
+/** A run for each point. A speedup depends on the baseline, so it is added here and not kept in the store. */
+export function runsOf(program: PlannedProgram, ledger: Ledger): AnyRun[] {
+  const { job } = program;
+  const runs = program.runs.map((run): AnyRun => {
+    const ending = ledger.endingOf(program, run);
+    if (!ending) throw new Error(`a run of ${job.program.name} has not ended`);
+    if ('entry' in ending) return structuredClone(ending.entry.result);
+    return {
+      format: RESULT_FORMAT,
+      program: job.program.name,
+      args: [...job.args],
+      exitCode: REFUSAL_STATUS,
+      error: ending.error,
+      config: run.config,
+    };
+  });
+  const [baseline] = runs;
+  return runs.map((run) => (isSampled(run) && isSampled(baseline) ? withSpeedup(run, baseline) : run));
+}

@@ -1,0 +1,34 @@
+/** Fast-forwards a program once, for all the machines that are to run it. */
+import { type Snapshot, takeSnapshot } from '../os/snapshot.js';
+import { FastForward, type ProgressHandler } from './fast-forward.js';
+import type { HostConsole } from './host-console.js';
+import { startOf } from './options.js';
+import { checkReached, type Job, startGuest } from './run.js';
+
+export const hasFastForward = ({ slice }: Job): boolean => slice.from !== undefined || slice.skip > 0;
+
+/** Undefined if the guest faults on the way, which each run must then report for itself. */
+export function fastForwardOnce(
+  job: Job,
+  console: HostConsole,
+  report: ProgressHandler,
+): Snapshot | undefined {
+  const guest = startGuest(job, console);
+  try {
+    const forward = new FastForward(guest, () => {}, report);
+    forward.toStart(job.program, job.slice.from);
+    const end = guest.instructions + job.slice.skip;
+    forward.until(() => end);
+    checkReached(guest, job, end + job.slice.warmup);
+    return guest.exitCode === undefined ? takeSnapshot(guest, job.snapshot) : undefined;
+  } finally {
+    guest.abandon();
+  }
+}
+
+/** The same run, with the same result, but for the time that it takes. */
+export function startingAt(snapshot: Snapshot, job: Job): Job {
+  const { from, skip } = startOf(job.slice);
+  const restored = { from: from ?? undefined, skip };
+  return { ...job, snapshot, slice: { ...job.slice, from: undefined, skip: 0, restored } };
+}

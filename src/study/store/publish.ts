@@ -1,0 +1,17 @@
+import { randomBytes } from 'node:crypto';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+
+/**
+ * Gives a file its name only once it is whole. write-file-atomic would listen for signals meanwhile, and so swallow
+ * a Ctrl-C that came just then.
+ */
+export function publish(path: string, contents: string | Uint8Array): void {
+  const temporary = `${path}.${randomBytes(6).toString('hex')}.part`;
+  try {
+    writeFileSync(temporary, contents);
+    renameSync(temporary, path);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw error;
+  }
+}
