@@ -6,6 +6,7 @@ import { didYouMean, unknownName } from './suggest.js';
 interface Choice {
   readonly name: string;
   readonly parameters: Settings;
+  readonly isPlugin?: boolean;
   conflict?(parameters: Record<string, SettingValue>, reissues: boolean): string | undefined;
 }
 
@@ -36,10 +37,9 @@ export function selectInline(
   for (const assignment of assignments) {
     const [, key, value] = /^([^=]*)=?(.*)$/s.exec(assignment) ?? [];
     if (!Object.hasOwn(chosen.parameters, key)) {
-      const hint = didYouMean(key, Object.keys(chosen.parameters));
-      throw new SpeculaError(
-        `${name} has no parameter "${key}".${hint} "specula list" gives its parameters.`,
-      );
+      const keys = Object.keys(chosen.parameters);
+      const remedy = chosen.isPlugin ? `It has: ${keys.join(', ')}.` : '"specula list" gives its parameters.';
+      throw new SpeculaError(`${name} has no parameter "${key}".${didYouMean(key, keys)} ${remedy}`);
     }
     const { schema, range } = chosen.parameters[key];
     const parsed = schema().safeParse(value);

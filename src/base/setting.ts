@@ -104,6 +104,8 @@ export interface Mechanism<Product, Context> {
   readonly name: string;
   readonly description: string;
   readonly paper?: string;
+  /** It is a user's own, which no catalogue lists. */
+  readonly isPlugin?: boolean;
   readonly parameters: Settings;
   /** So that a user who sets a parameter in vain is warned. */
   readonly provisos?: readonly Proviso[];

@@ -6,6 +6,7 @@ import { packageVersion } from '../study/package-files.js';
 import { checkpointCommand } from './commands/checkpoint.js';
 import { compareCommand } from './commands/compare.js';
 import { configCommand, listCommand } from './commands/inspect.js';
+import { newCommand } from './commands/new.js';
 import { profilePatternsCommand } from './commands/profile-patterns.js';
 import { reportCommand } from './commands/report.js';
 import { execCommand, runCommand } from './commands/run.js';
@@ -23,6 +24,7 @@ const COMMANDS = [
   profilePatternsCommand,
   listCommand,
   configCommand,
+  newCommand,
 ];
 const LOG_FLAGS = {
   'log-level': { ...text('Least important messages shown; the default is warn'), choices: LOG_LEVELS },
@@ -52,9 +54,7 @@ function usageError(complaint: string, args: readonly string[]): SpeculaError {
   if (unknown) return new SpeculaError(`unknown option ${unknown}.${didYouMean(unknown, flags)} ${help}`);
   const isReport = command === reportCommand;
   if (complaint.startsWith('Not enough non-option'))
-    return new SpeculaError(
-      `give ${isReport ? 'a file of results' : 'a program'}, as in "${command.example}".`,
-    );
+    return new SpeculaError(`give ${command.needs ?? 'a program'}, as in "${command.example}".`);
   const hint =
     complaint.startsWith('Unknown') && command.positional && !isReport
       ? " The guest's arguments go after --."

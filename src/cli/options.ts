@@ -4,6 +4,7 @@ import { SpeculaError } from '../base/errors.js';
 import { canonicalKey } from '../study/config/resolve.js';
 import type { GuestOptions, MachineOptions } from '../study/options.js';
 import { OutputFile } from '../study/output-file.js';
+import { isPluginName } from '../study/plugins/source.js';
 import { inputsOf } from '../study/suite/selection.js';
 import type { Log } from './log.js';
 import type { Terminal } from './terminal.js';
@@ -22,6 +23,8 @@ export interface Command {
   readonly usage: string;
   readonly description: string;
   readonly positional?: readonly [name: string, description: string];
+  /** What its operands are, if not a program. */
+  readonly needs?: string;
   readonly flags: Record<string, Options>;
   readonly example: string;
   /** Returns the exit status. */
@@ -36,10 +39,10 @@ export const text = (describe: string, group?: string): Options => ({
 });
 
 const SHORTHANDS = {
-  dependence: 'Memory dependence predictor',
-  address: 'Address predictor',
-  value: 'Value predictor',
-  renaming: 'Memory renaming predictor',
+  dependence: 'Memory dependence predictor: a name, or your own file',
+  address: 'Address predictor, likewise',
+  value: 'Value predictor, likewise',
+  renaming: 'Memory renaming predictor, likewise',
   recovery: 'squash or reissue',
 };
 
@@ -115,7 +118,17 @@ export function inputPaths(
   programs: readonly string[],
   machines: readonly string[] = [],
 ): string[] {
-  return [...inputsOf(programs), ...machines, ...every(flags, 'machine'), ...every(flags, 'restore')];
+  const plugins = [...Object.keys(MACHINE_FLAGS), 'vary']
+    .flatMap((name) => every(flags, name))
+    .flatMap((value) => [value, ...value.split(/\s*[=,]\s*/)])
+    .filter(isPluginName);
+  return [
+    ...inputsOf(programs),
+    ...machines,
+    ...every(flags, 'machine'),
+    ...every(flags, 'restore'),
+    ...plugins,
+  ];
 }
 
 export function jsonOutput(flags: Flags, programs: readonly string[]): OutputFile | undefined {

@@ -1,13 +1,21 @@
 import { stringify } from 'smol-toml';
 import type { MachineConfig } from '../core/settings.js';
 import { MACHINE_FORMAT } from '../study/config/machine-file.js';
-import { FIXED_SETTINGS, MECHANISM_KINDS } from '../study/config/schema.js';
+import { type AnyMechanism, FIXED_SETTINGS, MECHANISM_KINDS } from '../study/config/schema.js';
+import { activePluginsOf, withPathsFromHere } from '../study/plugins/saved.js';
 
-function helpFor(config: MachineConfig, section: string, name: string): string | undefined {
+function helpFor(
+  config: MachineConfig,
+  plugins: ReadonlyMap<string, AnyMechanism>,
+  section: string,
+  name: string,
+): string | undefined {
   const kind = MECHANISM_KINDS.get(section);
   if (!kind) return FIXED_SETTINGS.get(section ? `${section}.${name}` : name)?.help;
   if (name === 'name') return kind.choices.map((choice) => choice.name).join(', ');
-  const chosen = kind.choices.find((choice) => choice.name === config[section as 'value'].name);
+  if (name === 'sha256') return "Of the plug-in's code when this was written; if it has changed, a run warns";
+  const chosen =
+    plugins.get(section) ?? kind.choices.find((choice) => choice.name === config[section as 'value'].name);
   const setting = chosen?.parameters[name];
   const follows = setting?.reissueDefault === undefined ? '' : '; without this line, it follows the recovery';
   return setting && setting.help + follows;
@@ -15,12 +23,13 @@ function helpFor(config: MachineConfig, section: string, name: string): string |
 
 /** A machine file that `--machine` reads back, with each setting's help beside it. */
 export function configToml(config: MachineConfig): string {
+  const plugins = activePluginsOf(config);
   let section = '';
-  const lines = stringify({ format: MACHINE_FORMAT, ...config }).split('\n');
+  const lines = stringify({ format: MACHINE_FORMAT, ...withPathsFromHere(config) }).split('\n');
   const annotated = lines.map((line) => {
     section = /^\[(.+)\]$/.exec(line)?.[1] ?? section;
     const name = /^(\w+) = /.exec(line)?.[1];
-    const help = name && helpFor(config, section, name);
+    const help = name && helpFor(config, plugins, section, name);
     return help ? `${line.padEnd(27)} # ${help}` : line;
   });
   return `${annotated.join('\n').trimEnd()}\n`;

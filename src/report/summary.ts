@@ -4,6 +4,7 @@ import type { ExecutionResult } from '../study/result.js';
 import type { TimedResult } from '../study/sample/result.js';
 import { columns, grouped, percent, perThousand, ratio } from './format.js';
 import { guessRows } from './guesses.js';
+import { pluginRows } from './plugins.js';
 import { intervalTable, isEstimate, sampleRows } from './sample.js';
 
 type AnyResult = Omit<ExecutionResult, 'dumps'>;
@@ -94,6 +95,7 @@ export function timingSummary(result: TimedResult): string {
     ],
     ...organisationRows(result),
     ...guessRows(result),
+    ...pluginRows(result),
     [
       'recovery',
       config.recovery === 'squash'

@@ -6,6 +6,7 @@ export const reportCommand: Command = {
   usage: 'report <results>',
   description: 'Draw tables and charts from stored results, without simulating',
   positional: ['results', 'A file that compare or run wrote with --json'],
+  needs: 'a file of results',
   flags: {
     json: text('Write the results again, as a comparison; - for stdout', 'Reports:'),
     ...REPORT_FLAGS,

@@ -4,16 +4,21 @@ import { resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import { namedObservers, OBSERVERS } from '../../predict/observers.js';
-import { bundlePlugin } from '../plugins/bundle.js';
+import { bundlePlugin, locatePackage } from '../plugins/bundle.js';
 import { type PluginMechanism, pluginMechanism } from '../plugins/mechanism.js';
-import { type Bundle, isPluginName, PLUGIN_KINDS, type PluginKind } from '../plugins/source.js';
+import { type Bundle, isPluginName, PLUGIN_KINDS, type PluginKind, packageIn } from '../plugins/source.js';
 import { adoptPlugins } from '../plugins/transfer.js';
-import { type Assignment, refuse } from './assignment.js';
+import { type Assignment, assignmentsOf, refuse } from './assignment.js';
 import type { Layer } from './machine-file.js';
 
 const OBSERVER_HASHES = 'observerSha256';
-/** Where a resolved configuration says what source it had. They set nothing. */
-export const HASH_KEYS = [OBSERVER_HASHES, ...PLUGIN_KINDS.map((kind) => `${kind}.sha256`)];
+
+/** Whether it is where a saved configuration says what code a plug-in had. Such a key sets nothing. */
+export function isRecordedHash({ key, layer }: Assignment): boolean {
+  if (key === OBSERVER_HASHES) return recordedIn(layer, 'observers') !== undefined;
+  const kind = PLUGIN_KINDS.find((each) => key === `${each}.sha256`);
+  return assignmentsOf(kind ? [layer] : []).some(({ key, value }) => key === kind && isPluginName(value));
+}
 
 export interface LoadedPlugin {
   readonly kind: PluginKind;
@@ -27,12 +32,21 @@ const recordedIn = ({ values }: Layer, key: string): string | undefined =>
 
 /** A saved configuration has its paths as they were typed, and may have been put in another folder. */
 function locate(name: string, { folder }: Layer, isSaved: boolean): string {
+  const specifier = packageIn(name);
+  if (specifier !== undefined) return locatePackage(name, specifier, folder);
   const file = resolve(folder, name);
   return isSaved && !existsSync(file) && existsSync(name) ? resolve(name) : file;
 }
 
+function remembered<T>(known: Map<string, T>, key: string, make: () => T): T {
+  const value = known.get(key) ?? make();
+  known.set(key, value);
+  return value;
+}
+
 /** Each file is read once, so all the machines that share a loader run the same version. */
 export class PluginLoader {
+  private readonly files = new Map<string, string>();
   private readonly bundles = new Map<string, Bundle>();
   private readonly mechanisms = new Map<string, { kind: PluginKind; mechanism: PluginMechanism }>();
 
@@ -60,8 +74,16 @@ export class PluginLoader {
 
   private load(kind: PluginKind, name: string, layer: Layer, recorded: string | undefined): LoadedPlugin {
     try {
-      const mechanism = this.mechanismIn(locate(name, layer, recorded !== undefined), kind, name);
-      const hasChanged = recorded !== undefined && recorded !== mechanism.source.sha256;
+      if (name !== printable(name))
+        throw new SpeculaError(
+          `the plug-in ${printable(name)} has a control character in its name. Rename it.`,
+        );
+      const isSaved = recorded !== undefined;
+      const file = remembered(this.files, JSON.stringify([name, layer.folder, isSaved]), () =>
+        locate(name, layer, isSaved),
+      );
+      const mechanism = this.mechanismIn(file, kind, name);
+      const hasChanged = isSaved && recorded !== mechanism.source.sha256;
       const warning = `the plug-in ${name} has changed since ${layer.file ?? 'this configuration'} was saved, so results may differ`;
       return { kind, mechanism, warning: hasChanged ? printable(warning) : undefined };
     } catch (error) {
@@ -71,14 +93,11 @@ export class PluginLoader {
   }
 
   private mechanismIn(file: string, kind: PluginKind, name: string): PluginMechanism {
-    const key = JSON.stringify([file, kind, name]);
-    const known = this.mechanisms.get(key);
-    if (known) return known.mechanism;
-    const bundle = this.bundles.get(file) ?? bundlePlugin(name, file);
-    this.bundles.set(file, bundle);
-    const mechanism = pluginMechanism({ ...bundle, name }, kind);
-    this.mechanisms.set(key, { kind, mechanism });
-    adoptPlugins([mechanism.source]);
-    return mechanism;
+    return remembered(this.mechanisms, JSON.stringify([file, kind, name]), () => {
+      const bundle = remembered(this.bundles, file, () => bundlePlugin(name, file));
+      const mechanism = pluginMechanism({ ...bundle, name }, kind);
+      adoptPlugins([mechanism.source]);
+      return { kind, mechanism };
+    }).mechanism;
   }
 }

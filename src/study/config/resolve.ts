@@ -10,7 +10,7 @@ import { choicesWith } from '../plugins/predictors.js';
 import { PLUGIN_KINDS } from '../plugins/source.js';
 import { type Assignment, assignmentsOf, refuse } from './assignment.js';
 import type { Layer } from './machine-file.js';
-import { HASH_KEYS, PluginLoader } from './plugin-loader.js';
+import { isRecordedHash, PluginLoader } from './plugin-loader.js';
 import { type AnyMechanism, allKeys, FIXED_SETTINGS, MECHANISM_KINDS, type MechanismKind } from './schema.js';
 
 export { canonicalKey } from './assignment.js';
@@ -57,7 +57,7 @@ function settle(setting: Setting, assignments: readonly Assignment[], reissues: 
 function mechanismNamed({ noun, choices }: MechanismKind, { key, value, layer }: Assignment): AnyMechanism {
   const names = choices.map(({ name }) => name);
   const mayPlugIn = PLUGIN_KINDS.some((kind) => kind === key);
-  const hint = mayPlugIn ? ' A .ts, .js, .mts or .mjs file of your own will do too.' : '';
+  const hint = mayPlugIn ? ' Your own is a .ts or .js file, or package:NAME.' : '';
   return (
     choices.find(({ name }) => name === value) ??
     refuse(layer, unknownName(noun, String(value), names) + hint)
@@ -140,7 +140,7 @@ function place(tree: Record<string, unknown>, key: string, value: unknown): void
 }
 
 function resolveMachine(layers: readonly Layer[], { plugins, kinds, keys }: Vocabulary): Resolution {
-  const assignments = assignmentsOf(layers).filter(({ key }) => !HASH_KEYS.includes(key));
+  const assignments = assignmentsOf(layers).filter((assignment) => !isRecordedHash(assignment));
   checkKeys(assignments, keys);
   const reissues = assignments.findLast(({ key }) => key === 'recovery')?.value === 'reissue';
   const tree: Record<string, unknown> = {};

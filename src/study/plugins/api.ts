@@ -7,7 +7,7 @@ import type {
   RenamingGuess,
 } from './contract.js';
 
-export { pcIndex } from '../../base/pc-index.js';
+export { pcIndexOrModulo as pcIndex } from '../../base/pc-index.js';
 export type * from './contract.js';
 
 /** Made by a function of `parameter`. */

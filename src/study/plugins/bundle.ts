@@ -1,14 +1,14 @@
 /** Turns a plug-in's file, with all that it imports, into one script in memory. */
 import { accessSync, constants, realpathSync, statSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { basename, dirname, join, relative } from 'node:path';
-import type { BuildFailure, Message } from 'esbuild';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import type { BuildFailure, BuildOptions, BuildResult, Message } from 'esbuild';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import { sha256Of } from '../../base/sha256.js';
 import { requireLate } from '../package-files.js';
 import { guardLoops } from './loop-guard.js';
-import type { Bundle } from './source.js';
+import { API_MODULE, type Bundle } from './source.js';
 
 function remedyFor({ text }: Message): string {
   const missing = /^Could not resolve "(.*)"$/.exec(text)?.[1];
@@ -42,39 +42,63 @@ function readableFile(name: string, file: string): string {
   }
 }
 
-/** `file` is absolute, and `name` is for messages. The code is the same wherever the plug-in's folder is. */
-export function bundlePlugin(name: string, file: string): Bundle {
-  const real = readableFile(name, file);
-  const path = relative('.', real);
+function build(name: string, folder: string, options: BuildOptions): BuildResult {
   try {
-    const { outputFiles } = (requireLate('esbuild') as typeof import('esbuild')).buildSync({
-      absWorkingDir: dirname(real),
-      entryPoints: [`./${basename(real)}`],
-      outfile: 'specula-bundle.cjs',
+    return (requireLate('esbuild') as typeof import('esbuild')).buildSync({
+      ...options,
+      absWorkingDir: folder,
       write: false,
       bundle: true,
-      external: ['specula'],
+      external: [API_MODULE],
       format: 'cjs',
       platform: 'neutral',
       mainFields: ['module', 'main'],
-      target: 'node20',
-      // These then go through `Promise`, which refuses on the spot.
-      supported: { 'async-await': false, 'dynamic-import': false },
-      banner: { js: '"use strict";' },
-      // This drops comments, so that editing one costs no stored result.
-      minifyWhitespace: true,
-      legalComments: 'none',
-      sourcemap: 'external',
-      sourcesContent: false,
       logLevel: 'silent',
     });
-    const textOf = (ending: string): string =>
-      outputFiles.find((output) => output.path.endsWith(ending))?.text ?? '';
-    const { code, insertions } = guardLoops(textOf('.cjs').replace(/^#!.*/, ''));
-    return { path, sha256: sha256Of(Buffer.from(code)), code, sourceMap: textOf('.cjs.map'), insertions };
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
-    const reason = first ? describe(first, dirname(path)) : `: ${(error as Error).message}`;
+    const reason = first ? describe(first, relative('.', folder)) : `: ${(error as Error).message}`;
     throw new SpeculaError(printable(`the plug-in ${name} cannot be built${reason}.`));
   }
+}
+
+/** The file that `import` would give a module in `folder`. */
+export function locatePackage(name: string, specifier: string, folder: string): string {
+  const real = realpathSync(folder);
+  // esbuild lets an import that is caught be missing, which leaves the message to this function.
+  const contents = `import(${JSON.stringify(specifier)}).catch(() => {})`;
+  const { metafile } = build(name, real, { stdin: { contents, resolveDir: real }, metafile: true });
+  const [found] = metafile?.inputs['<stdin>'].imports ?? [];
+  if (found && !found.external) return resolve(real, found.path);
+  throw new SpeculaError(
+    `cannot find the package "${specifier}" from ${real}. Check its name, or run "npm install" for it there.`,
+  );
+}
+
+/** `file` is absolute, and `name` is for messages. The code is the same wherever the plug-in's folder is. */
+export function bundlePlugin(name: string, file: string): Bundle {
+  const real = readableFile(name, file);
+  const { outputFiles = [] } = build(name, dirname(real), {
+    entryPoints: [`./${basename(real)}`],
+    outfile: 'specula-bundle.cjs',
+    target: 'node20',
+    // These then go through `Promise`, which refuses on the spot.
+    supported: { 'async-await': false, 'dynamic-import': false },
+    banner: { js: '"use strict";' },
+    // This drops comments, so that editing one costs no stored result.
+    minifyWhitespace: true,
+    legalComments: 'none',
+    sourcemap: 'external',
+    sourcesContent: false,
+  });
+  const textOf = (ending: string): string =>
+    outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? '';
+  const { code, insertions } = guardLoops(textOf('.cjs').replace(/^#!.*/, ''));
+  return {
+    path: relative('.', real),
+    sha256: sha256Of(Buffer.from(code)),
+    code,
+    sourceMap: textOf('.cjs.map'),
+    insertions,
+  };
 }

@@ -100,6 +100,7 @@ export function pluginMechanism(source: PluginSource, kind: PluginKind): PluginM
     source,
     name: source.name,
     description: 'A plug-in',
+    isPlugin: true,
     parameters: { ...settings, ...Object.fromEntries(shared) },
     provisos: filters?.provisos?.filter(({ on }) => on in ofFilters),
     conflict(values, reissues) {

@@ -29,9 +29,12 @@ export interface PluginSource extends Bundle {
   readonly name: string;
 }
 
-/** No built-in predictor has a dot in its name. */
+/** `NAME`, if the plug-in is given as `package:NAME`. */
+export const packageIn = (name: string): string | undefined => /^package:(.*)$/s.exec(name)?.[1];
+
+/** No built-in predictor has a dot or a colon in its name. */
 export const isPluginName = (name: unknown): name is string =>
-  typeof name === 'string' && /\.m?[jt]s$/.test(name);
+  typeof name === 'string' && (/\.[cm]?[jt]s$/.test(name) || packageIn(name) !== undefined);
 
 /** As in "an address predictor". */
 export const aPredictorOf = (kind: PluginKind): string =>

@@ -1,0 +1,15 @@
+import { writeStarter } from '../../study/plugins/starter.js';
+import type { Command } from '../options.js';
+
+export const newCommand: Command = {
+  usage: 'new <kind> <name>',
+  description: 'Write a dependence, address, value or renaming predictor to start from, as NAME.ts',
+  needs: 'a kind of predictor and a name',
+  flags: {},
+  example: 'specula new value mine',
+  run(flags, { terminal }) {
+    const { path, command } = writeStarter(String(flags.kind), String(flags.name));
+    terminal.print(`Wrote ${path}. Edit it, and try it with:\n  ${command}\n`);
+    return 0;
+  },
+};
