@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /** The library. Whatever is exported here is promised for good. */
 export { SpeculaError } from './base/errors.js';
 export type { MachineConfig } from './core/settings.js';
