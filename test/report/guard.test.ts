@@ -46,43 +46,42 @@ it('matches runs by program and point, in any order and spelling', () => {
 });
 
 const a = (fields = {}) => runOf('a', 5000, fields);
+it('does not pass a run that measured something else, or that one side lacks, and says why', () => {
+  const cases = {
+    limited: [{ limit: 20_000 }, { limit: 30_000 }, '--limit changed from 20000 to 30000'],
+    skipped: [{}, { skip: 5 }, '--skip changed from 0 to 5'],
+    smaller: [{ args: ['9'] }, { args: ['1'] }, 'the arguments changed from ["9"] to ["1"]'],
+    outgrown: [
+      { limit: 12_000, instructions: 11_000 },
+      { limit: 12_000 },
+      'what ended the run changed from the program to --limit',
+    ],
+    mended: [failed(a({ program: 'mended' })), {}, "the baseline's run failed: the worker was killed"],
+    added: [undefined, {}, 'the baseline has no such run'],
+    dropped: [{}, undefined, 'only the baseline has such a run'],
+  };
+  const side = (index) =>
+    of(
+      a(),
+      ...Object.entries(cases).flatMap(([program, sides]) =>
+        sides[index] ? a({ program, ...sides[index] }) : [],
+      ),
+    );
+  const { status, stderr } = guard(side(0), side(1), '--tolerance', '50%');
+  expect(status).toBe(1);
+  expect(stderr.split('\n').slice(0, -1)).toEqual([
+    ...Object.entries(cases).map(
+      ([program, [, , reason]]) => `specula: ${program} was not compared: ${reason}.`,
+    ),
+    expect.stringContaining('Failed: 7 of 8 runs could not be compared.'),
+  ]);
+});
+
 it.each([
-  [
-    'a program is gone',
-    () => [of(a(), runOf('b', 5000)), a()],
-    1,
-    'b was not compared: only the baseline has such a run',
-  ],
-  [
-    'a program is new',
-    () => [a(), of(a(), runOf('b', 5000))],
-    1,
-    'b was not compared: the baseline has no such run',
-  ],
   ['nothing overlaps', () => [smallComparison(), a()], 1, 'no run could be compared'],
-  [
-    'the limit differs',
-    () => [a({ limit: 20_000 }), a({ limit: 30_000 })],
-    1,
-    '--limit changed from 20000 to 30000',
-  ],
-  ['the skip differs', () => [a(), a({ skip: 5 })], 1, '--skip changed from 0 to 5'],
-  [
-    'the arguments differ',
-    () => [a({ args: ['9'] }), a({ args: ['1'] })],
-    1,
-    'the arguments changed from ["9"] to ["1"]',
-  ],
-  [
-    'the program has outgrown the limit',
-    () => [a({ limit: 12_000, instructions: 11_000 }), a({ limit: 12_000 })],
-    1,
-    'what ended the run changed from the program to --limit',
-  ],
   ['the guest gave up early', () => [a(), a({ exitCode: 3 })], 3, 'the exit status changed from 0 to 3'],
   ['the guest faulted', () => [a(), faulted(a())], 139, 'the run faulted: load from 0x0'],
   ['the run failed', () => [a(), of(failed(a()))], 125, 'the run failed: the worker was killed'],
-  ["the baseline's run failed", () => [of(failed(a())), a()], 1, "the baseline's run failed"],
 ])('does not pass if %s', (_, results, status, reason) => {
   const outcome = guard(...results(), '--tolerance', '50%');
   expect(outcome).toMatchObject({ status, stderr: expect.stringContaining(reason) });

@@ -137,6 +137,23 @@ it("finds a sweep behind a study's names, and joins no line to a 0 that means no
   expect(await wordsOf(page, 'sweep-value-banks')).toMatch(/no line joins it.*value=stride value=last/);
 });
 
+it('breaks a line at a failed run, and numbers names that look alike once shortened', async () => {
+  const name = (size) => `${'long '.repeat(10)}${size}${' long'.repeat(10)}`;
+  const results = named(
+    ...[32, 64, 96, 128].map((size) => [name(size), { 'core.robEntries': size }, 8000 - size]),
+  );
+  results.runs[2] = failed(results.runs[2]);
+  const page = await open(report('html', results).path);
+  expect(await illegibleTexts(page)).toEqual([]);
+  const [line] = await page.$$eval('#sweep-core-robEntries [aria-label=line] path', (all) =>
+    all.map((path) => path.getAttribute('d')),
+  );
+  expect(line.replace(/[^ML]/g, '')).toBe('MLM');
+  expect(await wordsOf(page, 'sweep-core-robEntries')).toContain('failed or faulted: the line at 96.');
+  const names = await textsOf(page, '#speedup [aria-label="y-axis tick label"] text');
+  expect(names.map((text) => text.slice(0, 7))).toEqual(['#1 long', '#2 long', '#3 long', '#4 long']);
+});
+
 it('keeps what is beaten, and what sees the future, off the Pareto front', async () => {
   const results = named(
     ['plain', {}, 12_000],

@@ -46,6 +46,12 @@ export function absence({ runs, baselines }: Cell): string {
   return 'error' in spoilt ? 'failed' : 'fault';
 }
 
+/** Names that are alike, as given or once shortened, are numbered in their order. */
+function toldApart(names: readonly string[]): string[] {
+  const areDistinct = new Set(names).size === names.length;
+  return names.map((name, index) => (areDistinct ? name : `#${index + 1} ${name}`));
+}
+
 export function subjectOf(comparison: Comparison<AnyRun>): Subject {
   const { points } = comparison;
   const keys = pointKeys(comparison);
@@ -58,9 +64,9 @@ export function subjectOf(comparison: Comparison<AnyRun>): Subject {
   return {
     comparison,
     programs,
-    programNames: programs.map(([{ program }]) => fitted(program, PROGRAM_WIDTH)),
+    programNames: toldApart(programs.map(([{ program }]) => fitted(program, PROGRAM_WIDTH))),
     cells: cellsByPoint(comparison),
-    names: points.map((point) => fitted(nameOf(point) || 'the machine as given')),
+    names: toldApart(points.map((point) => fitted(nameOf(point) || 'the machine as given'))),
     naming: isCross && keys.some((key) => key !== NAME_KEY) ? fitted(keys.join(' / '), 500) : '',
     scope: mean ? `${programs.length} programs${mean.caution}` : fitted(first.name) + first.caution,
   };

@@ -110,7 +110,7 @@ function lineChart({ key, isZeroSpecial }: Sweep, lines: readonly Line[]): Drawi
     bottom,
   );
   const labels = ends.map((end, rank) => [
-    // A leader from a line that ends early would look like more of the line.
+    // Leaders start at the edge, since one from a line that ends early would look like more of it.
     leader({ x: RIGHT + 5, y: end.y }, { x: RIGHT + LABEL_GAP - 4, y: heights[rank] }, colourOf(end.index)),
     textAt({ x: RIGHT + LABEL_GAP, y: heights[rank] }, end.name),
   ]);
@@ -136,12 +136,17 @@ function linesOf({ programs, programNames, cells }: Subject, { series }: Sweep):
   return [...each, lineOf('geomean', series[0], ofAll, true)];
 }
 
+function gapsOf({ name, steps }: Line): string[] {
+  const gaps = steps.filter(({ speedup }) => Number.isNaN(speedup));
+  if (gaps.length === steps.length) return [`all of ${name || 'the line'}`];
+  return gaps.map(({ value }) => `${name || 'the line'} at ${valueText(value)}`);
+}
+
 export function sweepFigures(subject: Subject): Figure[] {
-  const { comparison, cells, names } = subject;
-  return sweepsOf(comparison).map((sweep) => {
+  return sweepsOf(subject.comparison).map((sweep) => {
     const { key, series, isZeroSpecial } = sweep;
     const steps = series.flatMap((one) => one.steps);
-    const spoilt = steps.filter(({ point }) => Number.isNaN(speedupOf(cells[point])));
+    const lines = linesOf(subject, sweep);
     const notes = [
       ...scopeNotes(subject, series.length > 1 ? 'Geometric mean of' : 'On'),
       baselineNote(subject),
@@ -149,12 +154,9 @@ export function sweepFigures(subject: Subject): Figure[] {
       ...(isZeroSpecial && steps.some(({ value }) => value === 0)
         ? ['0 may have a meaning of its own, so no line joins it.']
         : []),
-      ...notDrawn(
-        spoilt.map(({ point }) => names[point]),
-        SPOILT,
-      ),
+      ...notDrawn(lines.flatMap(gapsOf), SPOILT),
     ];
     const id = `sweep-${key.replace(/\W/g, '-')}`;
-    return figure(id, `Speedup over ${fitted(key)}`, notes, [lineChart(sweep, linesOf(subject, sweep))]);
+    return figure(id, `Speedup over ${fitted(key)}`, notes, [lineChart(sweep, lines)]);
   });
 }
