@@ -7,6 +7,8 @@ export { type CheckpointOptions, type CheckpointResult, checkpoint } from './stu
 export { ComparisonError, compare } from './study/compare.js';
 export type { Comparison, FailedRun } from './study/comparison.js';
 export type { CompareOptions, SampledCompareOptions } from './study/design/design.js';
+export type { InsightOptions, PipeviewOptions } from './study/insight/options.js';
+export type { Profile, ProfiledLoad } from './study/insight/profile.js';
 export { type MachineOptions, resolveConfig } from './study/options.js';
 export * from './study/plugins/api.js';
 export type { ExecutionResult, Result } from './study/result.js';

@@ -16,13 +16,13 @@ function retrying(transfer: () => number): number {
   }
 }
 
-export function writeAll(descriptor: number, data: Uint8Array | string): void {
+export function writeAll(descriptor: number, data: Uint8Array | string, name = 'the output'): void {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
   try {
     for (let at = 0; at < bytes.length; ) at += retrying(() => writeSync(descriptor, bytes, at));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EPIPE') throw new BrokenPipe('the output was closed');
-    throw new SpeculaError(`cannot write the output: ${fileProblem(error)}.`);
+    throw new SpeculaError(`cannot write ${name}: ${fileProblem(error)}.`);
   }
 }
 

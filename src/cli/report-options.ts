@@ -17,6 +17,8 @@ import { type Channels, type Flags, latest, text } from './options.js';
 
 const REGRESSION_STATUS = 1;
 const GROUP = 'Reports:';
+/** The run itself writes these, and they must not share a place with the rest. */
+const STREAMED = ['pipeview', 'commit-log'];
 
 export const REPORT_FLAGS: Record<string, Options> = {
   csv: text('Write a row for each run to this file; - for stdout', GROUP),
@@ -42,7 +44,7 @@ const RENDERERS: Record<string, Renderer> = {
 function outputsOf(flags: Flags, inputs: readonly string[]): Map<string, OutputFile> {
   const outputs = new Map<string, OutputFile>();
   const flagsByPlace = new Map<string, string>();
-  for (const flag of ['against', 'json', ...Object.keys(RENDERERS)]) {
+  for (const flag of ['against', 'json', ...Object.keys(RENDERERS), ...STREAMED]) {
     const path = latest(flags, flag);
     if (path === undefined) continue;
     if (flag !== 'against') outputs.set(flag, new OutputFile(path, inputs));

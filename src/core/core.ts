@@ -157,6 +157,7 @@ export class Core {
     const firstFetched = window.fetched;
     if (this.fetch.tick(now)) isBusy = true;
     if (guessers.watchFetch) guessers.fetch(firstFetched);
+    this.pipeline.watcher?.cycleEnded?.();
     return isBusy;
   };
 

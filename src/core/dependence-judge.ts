@@ -26,10 +26,11 @@ export class DependenceJudge {
 
   readonly commitLoad = (load: Load): void => {
     const { stores } = this;
-    const { counts, dependence } = this.pipeline;
+    const { counts, dependence, watcher } = this.pipeline;
     const { uop } = load;
     const matches = stores.match(load, uop.oldestStore);
     counts.aliasing.add(load.pc, matches, stores.distance);
+    if (watcher !== undefined) load.matchDistance = matches > 0 ? stores.distance : 0;
     if (load.gate.isPredicted) this.judgeGate(load, matches > 0);
     if (dependence.commitLoad !== undefined) dependence.commitLoad(load, this.outcomeOf(load, matches > 0));
     if (dependence.bypasses === true) this.judgeBypass(load);

@@ -20,6 +20,7 @@ export class Discarder {
       at = (at - 1) | 0;
       const uop = window.at(at);
       const { kind, rd } = uop.instruction;
+      this.pipeline.watcher?.discarded?.(uop);
       if (kind >= Kind.Branch && kind < Kind.System) branches.squash(uop);
       if (guessers.areAny) guessers.squash(uop, isBefore(at, dispatched));
       if (isBefore(at, dispatched) && kind < Kind.System) this.undoDispatch(uop);

@@ -1,6 +1,12 @@
 import { Marker } from '../isa/m5ops.js';
 import { difference } from './statistics.js';
 
+/** Keeps counts of its own over the same part of the run. */
+export interface Follower {
+  onStart(): void;
+  onClose(): void;
+}
+
 /**
  * Which part of a run the result covers. It is all that follows the warm-up, unless the guest marks
  * a region: then it is from the last reset to the dump that follows, or to the end if none does.
@@ -15,6 +21,7 @@ export class Measurement<Counts extends object> {
   /** A region that the guest dumped has given way to a later one. */
   hasDroppedRegion = false;
   hasSeenReset = false;
+  follower: Follower | undefined = undefined;
   private start: Counts | undefined = undefined;
   private closed: Counts | undefined = undefined;
 
@@ -27,9 +34,10 @@ export class Measurement<Counts extends object> {
     return this.closed !== undefined;
   }
 
-  /** The warm-up is over. */
+  /** The warm-up is over, or the guest has reset the counts. */
   begin(now: Counts): void {
     this.start = now;
+    this.follower?.onStart();
   }
 
   /** `now` is needed once it has begun. Returns whether counting has started afresh. */
@@ -45,7 +53,8 @@ export class Measurement<Counts extends object> {
     this.hasDroppedRegion ||= this.closed !== undefined;
     if (dumps) this.dumps.push(difference(now, this.start));
     this.closed = closes ? this.dumps.at(-1) : undefined;
-    if (resets) this.start = now;
+    if (closes) this.follower?.onClose();
+    if (resets) this.begin(now);
     return resets;
   }
 

@@ -30,6 +30,7 @@ import { SkidBuffer } from './state/skid-buffer.js';
 import { RUN_AHEAD_SLOTS, Trace } from './state/trace.js';
 import { Unwinder } from './state/unwinder.js';
 import { Execution, type Uop, Window } from './state/window.js';
+import type { Watcher } from './watch/contract.js';
 import type { WindowOrganisation } from './window/contract.js';
 import { WINDOW_ORGANISATIONS } from './window/registry.js';
 
@@ -67,6 +68,8 @@ export class Pipeline {
   readonly gates = new Gatekeeper(this);
   readonly organisation: WindowOrganisation;
   readonly lsq: LoadStoreOrganisation;
+  /** It may be set until the core runs. */
+  watcher: Watcher | undefined = undefined;
 
   /** Cycles from fetch to decode, and the instructions that may be between each pair of stages. */
   readonly fetchDepth: number;

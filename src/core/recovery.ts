@@ -10,6 +10,7 @@ import { Stall } from './stall-judge.js';
 import { Doubt, Link, type PhysicalRegister } from './state/registers.js';
 import { Source } from './state/scheduler.js';
 import { Cycle, Execution, type Uop } from './state/window.js';
+import { Mistake } from './watch/contract.js';
 
 /**
  * The two ways back from a wrong guess of any kind. A squash refetches everything younger. A
@@ -53,7 +54,7 @@ export class Recovery implements Squasher {
   /** The store has found that the load read too early. Returns whether the load is squashed. */
   fromViolation(load: Load, store: Store): boolean {
     const { uop } = load;
-    this.countWrongGuess(uop);
+    this.countWrongGuess(uop, Mistake.Order);
     load.clearedAt = Cycle.Never;
     if (this.pipeline.reissues) {
       this.replay(load);
@@ -64,14 +65,20 @@ export class Recovery implements Squasher {
       this.restartAccess(load);
       return false;
     }
-    if (this.squashFrom(this.pipeline.lsq.restartPoint(load, store), store.uop))
+    if (this.refetch(this.pipeline.lsq.restartPoint(load, store), store.uop, uop))
       this.pipeline.counts.squashes++;
     return true;
   }
 
   squashFrom(position: number, cause: Uop): boolean {
-    const { window, organisation, clock } = this.pipeline;
-    const first = window.at(organisation.restartPoint(position, cause));
+    return this.refetch(position, cause, cause);
+  }
+
+  /** `finder` has found the need, and `culprit` is to blame. Returns whether fetch restarts on the correct path. */
+  private refetch(position: number, finder: Uop, culprit: Uop): boolean {
+    const { window, organisation, clock, watcher } = this.pipeline;
+    const first = window.at(organisation.restartPoint(position, finder));
+    watcher?.squashing?.(first.position, culprit);
     this.squash(first.position, first.instruction.pc, first.isOnPath, clock.now, Stall.Misspeculation);
     return first.isOnPath;
   }
@@ -80,7 +87,7 @@ export class Recovery implements Squasher {
   fromWrongAddress(load: Load): void {
     const { pipeline } = this;
     const { destination } = load.uop;
-    this.countWrongGuess(load.uop);
+    this.countWrongGuess(load.uop, Mistake.Address);
     if (pipeline.reissues) {
       this.replay(load);
       return;
@@ -94,20 +101,21 @@ export class Recovery implements Squasher {
 
   /** The instruction's guessed value was not this one. */
   fromWrongValue(uop: Uop, { lo, hi }: Word, doubt: Doubt): void {
-    this.countWrongGuess(uop);
+    this.countWrongGuess(uop, Mistake.Value);
     if (!this.pipeline.reissues) this.squashConsumers(uop);
     this.publish(uop.destination, lo, hi, doubt);
   }
 
   /** Squashes all that is younger than a store whose guessed address was wrong. */
   fromWrongStoreAddress(uop: Uop): void {
-    this.countWrongGuess(uop);
+    this.countWrongGuess(uop, Mistake.Address);
     this.squashYounger(uop);
   }
 
   /** Keeps `uop`, and fetches again from `pc`. The need was found in cycle `foundAt`. */
   squashAfter(uop: Uop, pc: number, foundAt: number, cause: Stall): void {
     const isOnPath = uop.isOnPath && uop.effect.nextPc === pc;
+    this.pipeline.watcher?.squashing?.((uop.position + 1) | 0, uop);
     this.squash((uop.position + 1) | 0, pc, isOnPath, foundAt, cause);
   }
 
@@ -211,11 +219,13 @@ export class Recovery implements Squasher {
     this.restartAccess(load);
   }
 
-  private countWrongGuess(uop: Uop): void {
+  private countWrongGuess(uop: Uop, mistake: Mistake): void {
+    this.pipeline.watcher?.erred?.(uop, mistake);
     if (uop.isOnPath) this.pipeline.counts.wrongGuesses++;
   }
 
   private countReissue(uop: Uop): void {
+    this.pipeline.watcher?.reissued?.(uop);
     if (uop.isOnPath) this.pipeline.counts.reissued++;
   }
 }

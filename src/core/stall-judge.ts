@@ -87,13 +87,13 @@ export class StallJudge {
     const isRestart = this.restartPositions[uop.slot] === uop.position;
     this.nextSlot = firstUnused;
     const earliest = Math.min(uop.arrivesAt + this.leastTransit, now);
-    this.chargeUntil(earliest * this.width, isRestart ? this.restartCauses[uop.slot] : Stall.FrontEnd);
+    this.charge(uop, earliest * this.width, isRestart ? this.restartCauses[uop.slot] : Stall.FrontEnd);
 
     // An unwinding may have kept commit from an instruction that was ready.
     const readyAt = this.pipeline.config.core.squashStopsCommit ? uop.stageAt : now;
-    if (runsAlone) this.chargeUntil(end, Stall.System);
+    if (runsAlone) this.charge(uop, end, Stall.System);
     else if (kind === Kind.Load) this.chargeLoad(this.pipeline.loads.of(uop), readyAt * this.width);
-    else this.chargeUntil(readyAt * this.width, kind === Kind.Store ? Stall.Store : Stall.Execute);
+    else this.charge(uop, readyAt * this.width, kind === Kind.Store ? Stall.Store : Stall.Execute);
     this.chargeUntil(end, this.latestSquash);
   };
 
@@ -109,9 +109,14 @@ export class StallJudge {
       (isCovered ? lsu.forwardLatency : l1d.latency) + (isCompared ? speculation.compareLatency : 0);
     const held = Math.max(0, load.clearedAt - load.aimedAt) * this.width;
     const missed = Math.max(0, load.arrivedAt - load.clearedAt - hit) * this.width;
-    this.chargeUntil(end - held - missed, Stall.Load);
-    this.chargeUntil(end - held, Stall.Memory);
-    this.chargeUntil(end, Stall.Dependence);
+    this.charge(load.uop, end - held - missed, Stall.Load);
+    this.charge(load.uop, end - held, Stall.Memory);
+    this.charge(load.uop, end, Stall.Dependence);
+  }
+
+  private charge(uop: Uop, until: number, cause: Stall): void {
+    if (until > this.nextSlot) this.pipeline.watcher?.waitedFor?.(uop, cause, until - this.nextSlot);
+    this.chargeUntil(until, cause);
   }
 
   private chargeUntil(slot: number, cause: Stall): void {

@@ -87,7 +87,7 @@ export function difference<T extends object>(end: T, start: T): T {
     const before = start[key as keyof T];
     return [
       key,
-      typeof value === 'number' ? value - Number(before ?? 0) : difference(value, before as object),
+      typeof value === 'number' ? value - Number(before ?? 0) : difference(value, (before ?? {}) as object),
     ];
   });
   return Array.isArray(end) ? (entries.map(([, value]) => value) as T) : Object.fromEntries(entries);

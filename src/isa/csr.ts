@@ -98,6 +98,7 @@ export function csrName(number: number): string {
 export class CsrFile {
   /** A plain register's value, or how far a written counter is from its source. */
   readonly written = new Map<number, bigint>();
+  onWrite: ((number: Csr, value: bigint) => void) | undefined = undefined;
 
   constructor(
     private readonly fcsr: Int32Array,
@@ -132,6 +133,7 @@ export class CsrFile {
           'physical memory or as a Linux process.',
       );
     }
+    this.onWrite?.(number, value);
     const field = FCSR_FIELDS.get(number);
     if (field)
       this.fcsr[0] = (this.fcsr[0] & ~field.mask) | ((Number(value & 0xffn) << field.shift) & field.mask);

@@ -57,6 +57,8 @@ export class Emulator {
   interruptAt = Infinity;
   /** All the markers before the last, joined, and the last: what a measurement needs to know of them. */
   pastMarkers: readonly [earlier: Marker, last: Marker] = [Marker.None, Marker.None];
+  /** Told of what an atomic, or a store to a device, writes. The device may change that at once. */
+  onStoreAlone: ((size: number, lo: number, hi: number) => void) | undefined = undefined;
 
   private readonly operands: Operands;
   /** Of the instruction that is running alone: where it leads, and whether it will count. */
@@ -177,6 +179,7 @@ export class Emulator {
   }
 
   storeAlone(address: number, size: number, lo: number, hi: number): void {
+    this.onStoreAlone?.(size, lo, hi);
     this.memory.writeAlone(address, size, lo, hi);
     if (this.memory.isWatched(address, size)) this.environment.onWatchedStore(this);
   }

@@ -12,6 +12,7 @@ export interface Section {
   readonly nameAt: number;
   readonly type: number;
   readonly isCode: boolean;
+  readonly isCompressed: boolean;
   readonly address: number;
   readonly offset: number;
   readonly size: number;
@@ -22,6 +23,7 @@ export interface Section {
 const SECTION_BYTES = 64;
 const SYMBOL_BYTES = 24;
 const EXECUTABLE_SECTION = 4;
+const COMPRESSED_SECTION = 0x800;
 const FUNCTION_SYMBOL = 2;
 
 export const bufferOf = (bytes: Readonly<Uint8Array>): Buffer =>
@@ -46,6 +48,7 @@ export function sectionsOf(file: Buffer): Section[] {
       nameAt: file.readUInt32LE(at),
       type: file.readUInt32LE(at + 4),
       isCode: (file[at + 8] & EXECUTABLE_SECTION) !== 0,
+      isCompressed: (file.readUInt32LE(at + 8) & COMPRESSED_SECTION) !== 0,
       address: read64(file, at + 16),
       offset: read64(file, at + 24),
       size: read64(file, at + 32),
@@ -54,8 +57,14 @@ export function sectionsOf(file: Buffer): Section[] {
   });
 }
 
-const contentsOf = (file: Buffer, section: Section | undefined): Buffer =>
+export const contentsOf = (file: Buffer, section: Section | undefined): Buffer =>
   section ? file.subarray(section.offset, section.offset + section.size) : Buffer.alloc(0);
+
+/** The code of an executable, which is the same with and without debugging information. */
+export const codeOf = (file: Buffer): [address: number, bytes: Buffer][] =>
+  sectionsOf(file)
+    .filter(({ isCode }) => isCode)
+    .map((section) => [section.address, contentsOf(file, section)]);
 
 export function sectionNamed(file: Buffer, name: string): Section | undefined {
   const sections = sectionsOf(file);

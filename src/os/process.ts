@@ -1,5 +1,4 @@
 /** Puts a guest together: its memory, its files, and the environment that its ELF file expects. */
-import { posix } from 'node:path';
 import { Emulator } from '../isa/emulator.js';
 import { Register } from '../isa/registers.js';
 import { GuestMemory } from '../mem/guest-memory.js';
@@ -7,19 +6,15 @@ import { AddressSpace, type Range } from './address-space.js';
 import { Clock } from './clock.js';
 import { type Console, warningOnce } from './console.js';
 import type { Executable } from './elf.js';
-import { loadSegmentsOf } from './elf-tables.js';
 import { GuestEnvironment } from './environment.js';
-import { attempt } from './errno.js';
 import { FileSystem } from './files/file-system.js';
 import type { GuestFileOptions } from './files/options.js';
-import { pathForUser } from './files/paths.js';
 import { GuestBytes } from './guest-bytes.js';
 import { layoutOf } from './layout.js';
 import { buildInitialStack } from './linux/initial-stack.js';
 import { loadInterpreter, loadProgram } from './loader.js';
 import { SeededBytes } from './random.js';
 import { StandardInput } from './standard-input.js';
-import { functionAt } from './symbols.js';
 import { findSysroot } from './sysroot.js';
 
 /** What remains of the layout once a program has been loaded. */
@@ -57,22 +52,6 @@ export class Process extends Emulator {
     this.space.close();
     this.files.descriptors.closeRange(0, Infinity);
   }
-}
-
-/** The place of an address in a shared library, as `puts+0x1c of libc.so.6` or `libc.so.6+0x6a1c`. */
-export function libraryFunctionAt(hart: Emulator, address: number): string | undefined {
-  const view = hart instanceof Process ? hart.space.regionAt(address)?.view : undefined;
-  if (!view) return undefined;
-  const { file, path, offset } = view.backingAt(address);
-  const library = pathForUser(posix.basename(path));
-  const bytes = attempt(() => file.readWhole()) ?? Buffer.alloc(0);
-  const segment = loadSegmentsOf(bytes).find(
-    (each) => offset >= each.offset && offset < each.offset + each.fileSize,
-  );
-  if (!segment) return undefined;
-  const linked = segment.address + offset - segment.offset;
-  const holder = functionAt(bytes, linked, 0);
-  return holder ? `${holder} of ${library}` : `${library}+0x${linked.toString(16)}`;
 }
 
 /** A hart with nothing in its memory. */

@@ -1,4 +1,5 @@
-/** Symbol look-ups in an ELF file. Addresses are those of the running program. */
+/** Symbol look-ups in an ELF file. Addresses are those of the running program, unless it says otherwise. */
+import { firstFrom } from '../base/search.js';
 import { bufferOf, loadBiasOf, type SymbolTable, sectionsOf, symbolTablesOf } from './elf-tables.js';
 
 const UNDEFINED_SECTION = 0;
@@ -40,34 +41,36 @@ export function addressOf(file: Uint8Array, name: string): number | undefined {
   return undefined;
 }
 
-function holderIn(table: SymbolTable, section: number, address: number): string | undefined {
+/** For each of the ascending addresses of one section: the index of the symbol that holds it, or 0. */
+function holdersIn(table: SymbolTable, section: number, addresses: readonly number[]): number[] {
   // Assembly code often has plain labels, without type or size.
-  let [holder, label] = [0, 0];
+  const [holders, labels] = [addresses.map(() => 0), addresses.map(() => 0)];
   const isNearer = (index: number, best: number): boolean =>
     (best === 0 || table.value(index) > table.value(best)) && isUsersName(table.name(index));
   for (let index = 1; index < table.count; index++) {
-    if (table.section(index) !== section || table.value(index) > address) continue;
+    if (table.section(index) !== section) continue;
+    const first = firstFrom(addresses, table.value(index));
     if (table.size(index) === 0) {
-      if (isNearer(index, label)) label = index;
-    } else if (table.isFunction(index) && address < table.value(index) + table.size(index)) {
-      if (isNearer(index, holder)) holder = index;
+      if (first < addresses.length && isNearer(index, labels[first])) labels[first] = index;
+    } else if (table.isFunction(index)) {
+      for (let at = first; addresses[at] < table.value(index) + table.size(index); at++)
+        if (isNearer(index, holders[at])) holders[at] = index;
     }
   }
-  const found = holder || label;
-  return found ? `${table.name(found)}+0x${(address - table.value(found)).toString(16)}` : undefined;
+  for (let at = 1; at < labels.length; at++) labels[at] ||= labels[at - 1];
+  return holders.map((holder, at) => holder || labels[at]);
 }
 
-/** The function that holds an address, as `name+0x1c`; undefined if the file does not say. */
-export function functionAt(
-  file: Uint8Array,
-  address: number,
-  bias = loadBiasOf(bufferOf(file)),
-): string | undefined {
-  const bytes = bufferOf(file);
-  const linked = address - bias;
-  const section = sectionsOf(bytes).find(
-    ({ isCode, address: start, size }) => isCode && linked >= start && linked < start + size,
-  );
-  const [table] = symbolTablesOf(bytes);
-  return section && table && holderIn(table, section.index, linked);
+/** The function that holds each address, as `name+0x1c`, where the file says. They are as linked, and ascending. */
+export function functionsAt(file: Uint8Array, addresses: readonly number[]): Map<number, string> {
+  const names = new Map<number, string>();
+  const [table] = symbolTablesOf(bufferOf(file));
+  for (const { isCode, index, address: start, size } of sectionsOf(bufferOf(file))) {
+    const within = addresses.slice(firstFrom(addresses, start), firstFrom(addresses, start + size));
+    if (!table || !isCode || within.length === 0) continue;
+    for (const [at, found] of holdersIn(table, index, within).entries())
+      if (found)
+        names.set(within[at], `${table.name(found)}+0x${(within[at] - table.value(found)).toString(16)}`);
+  }
+  return names;
 }

@@ -1,6 +1,7 @@
 /** Takes a guest to the start of its measurement, and through a functional one. */
 import { SpeculaError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import { type CommitLog, runLogged } from '../isa/commit-log.js';
 import type { Emulator } from '../isa/emulator.js';
 import { Marker, RESET_WORDS } from '../isa/m5ops.js';
 import type { Probe } from '../isa/translator/probe.js';
@@ -49,6 +50,8 @@ export function hasResetMarker({ segments }: Executable): boolean {
 }
 
 export class FastForward {
+  /** Once this is set, all that runs is interpreted and goes into it. */
+  log: CommitLog | undefined = undefined;
   private readonly translator: Translator;
 
   constructor(
@@ -89,7 +92,7 @@ export class FastForward {
   }
 
   private runSlice(count: number, stopAt?: number): Marker {
-    const marker = this.translator.run(count, stopAt);
+    const marker = this.log ? runLogged(this.guest, this.log, count) : this.translator.run(count, stopAt);
     if (marker !== Marker.None) this.onMarker(marker);
     this.report(this.guest.instructions);
     return marker;

@@ -20,6 +20,9 @@ const DESCRIPTORS = new Map([
   ['/dev/stderr', 2],
 ]);
 
+/** Of a path that stands for stdout or stderr. */
+export const descriptorOf = (path: string): number | undefined => DESCRIPTORS.get(path);
+
 function statsOf(path: string): Stats | undefined {
   try {
     return statSync(path);

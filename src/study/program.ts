@@ -1,8 +1,10 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { fileProblem, SpeculaError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { type Executable, parseExecutable } from '../os/elf.js';
+import { bufferOf, codeOf } from '../os/elf-tables.js';
 import { packageNames, packagePath } from './package-files.js';
 import { readShared, sharedCopy } from './shared-bytes.js';
 import { compile } from './toolchain.js';
@@ -15,6 +17,8 @@ export interface Program {
   readonly argv0: string;
   /** Where the ELF file is on the host; undefined if Specula built it. */
   readonly path: string | undefined;
+  /** What Specula built it from, if it did. */
+  readonly source?: string;
   readonly file: Uint8Array;
   readonly executable: Executable;
 }
@@ -62,8 +66,25 @@ export async function loadProgram(given: string, warn: (message: string) => void
     name,
     argv0: name,
     path: isSource ? undefined : resolve(path),
+    source: isSource ? given : undefined,
     file,
     // A source that Specula has built starts as a Linux process, whatever it calls later.
     executable: isSource ? { ...executable, isBareMetal: false } : executable,
   };
+}
+
+/**
+ * The ELF file to take source lines from. A source is built again for them: debugging information names the
+ * host's folders, and the file that runs, which checkpoints know by its hash, must not.
+ */
+export function fileWithLines({ source, file }: Program, warn: (message: string) => void): Uint8Array {
+  if (source === undefined) return file;
+  try {
+    const twin = compile(source, () => {}, ['-g']);
+    if (isDeepStrictEqual(codeOf(bufferOf(twin)), codeOf(bufferOf(file)))) return twin;
+  } catch (error) {
+    if (!(error instanceof SpeculaError)) throw error;
+  }
+  warn(`${source} no longer builds into the code that ran, so there are no source lines. Run it again`);
+  return file;
 }

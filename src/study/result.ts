@@ -10,9 +10,9 @@ import type { Emulator } from '../isa/emulator.js';
 import { Signal } from '../isa/fault.js';
 import { Register } from '../isa/registers.js';
 import { WORKSPACE_BYTES } from '../mem/workspace.js';
-import { libraryFunctionAt } from '../os/process.js';
-import { functionAt } from '../os/symbols.js';
+import { placesOf } from '../os/code-places.js';
 import { observerLabels } from '../predict/observers.js';
+import type { Profile } from './insight/profile.js';
 import { type Slice, startOf } from './options.js';
 import type { Program } from './program.js';
 
@@ -67,6 +67,8 @@ export interface Result extends ExecutionResult, Statistics {
   value: WithStorage<Statistics['value']>;
   renaming: WithStorage<Statistics['renaming']>;
   observers: WithStorage<Statistics['value'] & { name: string }>[];
+  /** If it was asked for. */
+  profile?: Profile;
 }
 
 const OVERFLOW_HINT = '. The stack has overflowed: link with -Wl,-z,stack-size=BYTES for a larger one';
@@ -82,7 +84,7 @@ async function describeFault(emulator: Emulator, { file }: Program): Promise<Gue
   const { instruction, signal, cause } = emulator.fault;
   const wasFetched = instruction.kind !== Kind.Invalid || signal !== Signal.BadAccess;
   const nameOf = (address: number): string | undefined =>
-    functionAt(file, address) ?? libraryFunctionAt(emulator, address);
+    placesOf(emulator, file, [address]).get(address)?.function ?? undefined;
   const holder = nameOf(instruction.pc >>> 0);
   // After a wild jump the PC says little, and the return address may say who jumped.
   const caller = holder === undefined ? nameOf(Number(emulator.read(Register.Ra))) : undefined;

@@ -15,6 +15,7 @@ import { restoreProcess, type Snapshot } from '../os/snapshot.js';
 import { TOO_SHALLOW } from '../predict/guess/contract.js';
 import { FastForward, hasResetMarker, type ProgressHandler } from './fast-forward.js';
 import type { HostConsole } from './host-console.js';
+import type { Insight } from './insight/insight.js';
 import type { Slice } from './options.js';
 import { predictorsOf } from './plugins/predictors.js';
 import type { Program } from './program.js';
@@ -112,6 +113,7 @@ export async function runFunctional(
   job: Job,
   console: HostConsole,
   onProgress: ProgressHandler,
+  insight?: Insight,
 ): Promise<ExecutionResult> {
   const { from, skip, warmup, limit = Infinity } = job.slice;
   const [emulator, measured] = withGuest(job, console, onProgress, (guest, report) => {
@@ -130,6 +132,8 @@ export async function runFunctional(
     const forward = new FastForward(guest, onMarker, report);
     forward.toStart(job.program, from);
     const start = guest.instructions + skip + warmup;
+    forward.until(() => start - warmup);
+    forward.log = insight?.commitLogOf(guest);
     forward.until(() => start);
     measurement.begin(sofar());
     end = start + limit;
@@ -170,6 +174,7 @@ export async function runTimed(
   console: HostConsole,
   onProgress: ProgressHandler,
   onStart?: (core: Core) => void,
+  insight?: Insight,
 ): Promise<Result> {
   const { slice } = job;
   const [emulator, { statistics, storage, markers, host }] = withGuest(
@@ -186,6 +191,7 @@ export async function runTimed(
       const core = new Core(config, guest, predictorsOf(config));
       const { pipeline } = core;
       onStart?.(core);
+      insight?.watch(pipeline, measurement, slice.warmup);
       const nothing = snapshot(pipeline, 0);
       const measured =
         guest.exitCode === undefined
@@ -206,6 +212,7 @@ export async function runTimed(
     ...(await describeRun(emulator, job.program, job.args, slice)),
     ...describeTiming(statistics, storage, config),
     ...markers,
+    ...insight?.describe(job.program, (message) => console.warn(message)),
     config,
     host,
   };

@@ -5,6 +5,14 @@ import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import { readerOf } from '../os/console.js';
 import { HostConsole, inputOf, type OutputHandler, passThrough } from './host-console.js';
+import { Insight } from './insight/insight.js';
+import {
+  COMMIT_LOG_OPTION,
+  type CommitLogOption,
+  INSIGHT_OPTIONS,
+  type InsightOptions,
+  refuseInsight,
+} from './insight/options.js';
 import {
   CALLBACK,
   checkOptions,
@@ -70,7 +78,8 @@ function consoleOf(
   return new HostConsole(input, onOutput, warn);
 }
 
-async function simulateSampled(options: SampledRunOptions): Promise<SampledResult> {
+async function simulateSampled(options: SampledRunOptions & InsightOptions): Promise<SampledResult> {
+  refuseInsight(options);
   const settings = sampleSettingsOf(options.sample);
   const { job, config, warn, stdin, onOutput, onProgress } = await prepare('run', options);
   const [sample] = sampleJobsOf([job], settings);
@@ -88,19 +97,29 @@ async function simulateSampled(options: SampledRunOptions): Promise<SampledResul
 
 /** Runs a program on the out-of-order core, in this thread unless it is sampled. A guest's fault is a result, not an error. */
 export function simulate(options: SampledRunOptions): Promise<SampledResult>;
-export function simulate(options: RunOptions): Promise<Result>;
-export async function simulate(options: RunOptions & Partial<SampledRunOptions>): Promise<TimedResult> {
-  checkOptions(options, { ...RUN_OPTIONS, sample: SAMPLE, jobs: JOBS });
+export function simulate(options: RunOptions & InsightOptions): Promise<Result>;
+export async function simulate(
+  options: RunOptions & InsightOptions & Partial<SampledRunOptions>,
+): Promise<TimedResult> {
+  checkOptions(options, { ...RUN_OPTIONS, ...INSIGHT_OPTIONS, sample: SAMPLE, jobs: JOBS });
   if (options.sample !== undefined) return simulateSampled({ ...options, sample: options.sample });
   if (options.jobs !== undefined)
     throw new SpeculaError('a run has one thread unless it is sampled. Drop --jobs, or add --sample.');
   const run = await prepare('run', options);
-  return runTimed(run.job, run.config, consoleOf(run, options), run.onProgress);
+  const insight = new Insight(options);
+  return insight.around(
+    () => runTimed(run.job, run.config, consoleOf(run, options), run.onProgress, undefined, insight),
+    run.warn,
+  );
 }
 
 /** Runs a program on the emulator alone, with no timing. */
-export async function execute(options: RunOptions): Promise<ExecutionResult> {
-  checkOptions(options, RUN_OPTIONS);
+export async function execute(options: RunOptions & CommitLogOption): Promise<ExecutionResult> {
+  checkOptions(options, { ...RUN_OPTIONS, ...COMMIT_LOG_OPTION });
   const run = await prepare('exec', options);
-  return runFunctional(run.job, consoleOf(run, options), run.onProgress);
+  const insight = new Insight(options);
+  return insight.around(
+    () => runFunctional(run.job, consoleOf(run, options), run.onProgress, insight),
+    run.warn,
+  );
 }

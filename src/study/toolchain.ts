@@ -133,12 +133,20 @@ function refusal(source: string, failures: readonly BuildFailure[], hasGlibc: bo
 }
 
 /** Tries RV64IM with picolibc, then RV64GC with picolibc, then glibc. Atomics do not link as RV64IM. */
-export function compile(source: string, warn: (message: string) => void): Uint8Array {
+export function compile(
+  source: string,
+  warn: (message: string) => void,
+  flags: readonly string[] = [],
+): Uint8Array {
   const failures: BuildFailure[] = [];
   const attempt = (target: Target): Uint8Array | undefined => {
     const folder = resolve(mkdtempSync(join(tmpdir(), 'specula-')));
     try {
-      const build = new Build(source, target, folder);
+      const build = new Build(
+        source,
+        { ...target, compileFlags: [...target.compileFlags, ...flags] },
+        folder,
+      );
       const executable = build.run();
       for (const warning of build.warnings) warn(warning);
       return executable;

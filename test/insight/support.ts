@@ -39,3 +39,12 @@ export function measureLoop(elf, length, flags = []) {
 }
 
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+export const m5 = (operation) => `li a0, 0\nli a1, 0\n.word ${operation} << 25 | 0x7b`;
+export const [RESET, DUMP] = [m5(0x40), m5(0x41)];
+
+/** The environment of a command that is to run on one engine. */
+export const on = (engine) => ({ env: { ...process.env, SPECULA_ENGINE: engine } });
+
+/** A file's path in a new folder. */
+export const newPath = (name) => join(newFolder(), name);

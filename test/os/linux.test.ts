@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { SpeculaError } from '../../src/base/errors.js';
 import { parseExecutable } from '../../src/os/elf.js';
-import { addressOf, functionAt, functionNames } from '../../src/os/symbols.js';
+import { loadBiasOf } from '../../src/os/elf-tables.js';
+import { addressOf, functionNames, functionsAt } from '../../src/os/symbols.js';
 import { fileWith, newFolder, specula } from '../support/tools.js';
 import {
   build,
@@ -96,7 +97,8 @@ it("a symbol's address is the one that the running PIE sees", async () => {
     undefined,
     undefined,
   ]);
-  expect(functionAt(file, address + 4)).toBe('main+0x4');
+  const linked = address + 4 - loadBiasOf(file);
+  expect(functionsAt(file, [linked]).get(linked)).toBe('main+0x4');
   expect(functionNames(file)).toEqual(expect.arrayContaining(['main', 'tail_main']));
 });
 

@@ -1,14 +1,26 @@
+import { costliestLoads } from '../../report/profile.js';
 import { executionSummary, timingSummary } from '../../report/summary.js';
 import { type ExecutionResult, faultMessage } from '../../study/result.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { execute, type RunOptions, simulate } from '../../study/simulate.js';
-import { type Command, type Flags, guestOptions, inputPaths, millions, RUN_FLAGS, text } from '../options.js';
+import { COMMIT_LOG_FLAG, INSIGHT_FLAGS, insightOptions, loadsShown } from '../insight-options.js';
+import {
+  type Channels,
+  type Command,
+  type Flags,
+  guestOptions,
+  inputPaths,
+  latest,
+  millions,
+  RUN_FLAGS,
+  text,
+} from '../options.js';
 import { REPORT_FLAGS, Reports } from '../report-options.js';
 import { numberOf, SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
 
 function runner<R extends Omit<ExecutionResult, 'dumps'>>(
-  job: (options: RunOptions, flags: Flags) => Promise<R>,
-  summarize: (result: R) => string,
+  job: (options: RunOptions, flags: Flags, channels: Channels) => Promise<R>,
+  summarize: (result: R, flags: Flags) => string,
 ): Command['run'] {
   return async (flags, channels) => {
     const { terminal, log } = channels;
@@ -25,17 +37,18 @@ function runner<R extends Omit<ExecutionResult, 'dumps'>>(
         onProgress: ({ instructions }) => terminal.progress(() => `${program}: ${millions(instructions)}`),
       },
       flags,
+      channels,
     );
     log.write('info', `${program} has finished`, { instructions: result.instructions, ...result.host });
     if (result.fault) log.write('error', faultMessage(result.fault), { fault: result.fault });
-    else terminal.say(summarize(result));
+    else terminal.say(summarize(result, flags));
     return output.deliverRun(result, channels);
   };
 }
 
-function simulateAsFlagged(options: RunOptions, flags: Flags): Promise<TimedResult> {
+function simulateAsFlagged(options: RunOptions, flags: Flags, channels: Channels): Promise<TimedResult> {
   const sample = sampleOptions(flags);
-  const threaded = { ...options, jobs: numberOf(flags, 'jobs') };
+  const threaded = { ...options, ...insightOptions(flags, channels), jobs: numberOf(flags, 'jobs') };
   return sample ? simulate({ ...threaded, sample }) : simulate(threaded);
 }
 
@@ -51,18 +64,25 @@ export const runCommand: Command = {
   flags: {
     ...RUN_FLAGS,
     ...REPORT_FLAGS,
+    ...INSIGHT_FLAGS,
     ...SAMPLE_FLAGS,
     jobs: text('Intervals at a time; the default is one for each core', 'Sampling:'),
   },
   example: 'specula run lisp --value hybrid --recovery reissue -- 20',
-  run: runner(simulateAsFlagged, timingSummary),
+  run: runner(
+    simulateAsFlagged,
+    (result, flags) => timingSummary(result) + costliestLoads(result, loadsShown(flags)),
+  ),
 };
 
 export const execCommand: Command = {
   usage: 'exec <program>',
   description: 'Run a program without timing, fast',
   positional,
-  flags: RUN_FLAGS,
+  flags: { ...RUN_FLAGS, ...COMMIT_LOG_FLAG },
   example: 'specula exec hello.c -- first second',
-  run: runner(execute, executionSummary),
+  run: runner(
+    (options, flags) => execute({ ...options, commitLog: latest(flags, 'commit-log') }),
+    executionSummary,
+  ),
 };

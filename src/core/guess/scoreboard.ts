@@ -7,7 +7,7 @@ import type { Guessers } from './guessers.js';
 import type { GuessRecord } from './record.js';
 import type { Seat } from './seat.js';
 
-type Outcomes = Omit<OutcomeCounts, 'add'>;
+export type Outcomes = Omit<OutcomeCounts, 'add'>;
 type ByVerdict<T> = Record<'right' | 'wrong' | 'none', T>;
 
 export interface PredictorStatistics extends Outcomes {

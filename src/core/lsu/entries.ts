@@ -68,6 +68,8 @@ export class Load implements MemoryAccess, Word {
   /** Those stores. */
   readonly sources = Array.from({ length: 8 }, () => new ByteSource());
   sourceCount = 0;
+  /** From commit, for a watcher: how many stores back the nearest that it matches is, or 0. */
+  matchDistance = 0;
 
   /** The access is at the guessed address, and that is not verified yet. */
   usesAddressGuess = false;

@@ -100,8 +100,8 @@ export class LoadUnit {
     const { uop, address, size } = load;
     let arrival = now + this.forwardLatency;
     if (!isCovered) {
-      if (pipeline.guessers.areAny && !pipeline.hierarchy.l1d.holdsAll(address, size, now))
-        load.missedL1 = true;
+      const notesMisses = pipeline.guessers.areAny || pipeline.watcher !== undefined;
+      if (notesMisses && !pipeline.hierarchy.l1d.holdsAll(address, size, now)) load.missedL1 = true;
       arrival = pipeline.hierarchy.load(load.pc, address, size, now);
       pipeline.memory.read(address, size, load);
     }

@@ -34,7 +34,7 @@ export class OrderCheck {
 
   /** Returns whether the load was squashed. */
   private violate(load: Load, store: Store): boolean {
-    const { dependence, oracle, clock, counts } = this.pipeline;
+    const { dependence, oracle, clock, counts, watcher } = this.pipeline;
     const { uop } = load;
     counts.anyPath.violations++;
     // A reissued store's first address was wrong, which no dependence predictor could know.
@@ -42,7 +42,10 @@ export class OrderCheck {
       dependence.violation?.(load, store);
       const isTrue =
         oracle.isTrueAddress(uop, load.address) && oracle.isTrueAddress(store.uop, store.address);
-      if (isTrue && uop.violatedAt === Cycle.Never) uop.violatedAt = clock.now;
+      if (isTrue && uop.violatedAt === Cycle.Never) {
+        uop.violatedAt = clock.now;
+        watcher?.violated?.(uop, store.uop);
+      }
     }
     return this.recovery.fromViolation(load, store);
   }

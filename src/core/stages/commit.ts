@@ -75,6 +75,7 @@ export class Commit {
       else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
       else if (kind !== Kind.Compute) this.retireBranch(uop);
       else if (guessers.watchResults) guessers.commit(uop, uop.destination);
+      pipeline.watcher?.committed?.(uop);
       if (rd !== Register.Zero) registers.freeListOf(rd).release(uop.replaced);
       count++;
       if (++counts.instructions === this.mark && this.onMark()) {
@@ -104,11 +105,13 @@ export class Commit {
   /** Returns false if the instruction must wait. */
   private retireAlone(uop: Uop, now: number): boolean {
     rarely();
-    const { emulator, counts, stores } = this.pipeline;
+    const { emulator, counts, stores, watcher } = this.pipeline;
     // A call may write memory, and no store in the queue may outlive that.
     if (stores.head !== stores.committed) return false;
     this.endWait(uop, true, now);
+    watcher?.runsAlone?.(uop);
     const isCompleted = this.serializer.run(uop, now);
+    watcher?.ranAlone?.(uop, isCompleted);
     this.hasStopped = this.serializer.hasEnded;
     if (!isCompleted) return true;
     if (uop.instruction.kind === Kind.Store) counts.stores++;

@@ -1,0 +1,67 @@
+import { bound } from '../../base/compilable.js';
+import type { Stall } from '../stall-judge.js';
+import type { Uop } from '../state/window.js';
+
+export const enum Mistake {
+  /** A load read before an older store to its bytes. */
+  Order,
+  Address,
+  Value,
+}
+
+/**
+ * Is told what the core does, and changes nothing. It is hot code, like the core. An event that it does not
+ * take is folded away, and so is every event if there is no watcher.
+ */
+export interface Watcher {
+  /** Every stage has had its turn. Cycles in which nothing happens may be skipped. */
+  cycleEnded?(): void;
+  /** Commit has lost slots in waiting for this instruction. */
+  waitedFor?(uop: Uop, cause: Stall, slots: number): void;
+  /** It has passed the commit check, and all its counts but `instructions` have been taken. */
+  committed?(uop: Uop): void;
+  /** In place of `committed`. Between these two it is discarded, and the emulator runs it. */
+  runsAlone?(uop: Uop): void;
+  ranAlone?(uop: Uop, isCompleted: boolean): void;
+  /** A mistake has been found, on any path, and is about to be repaired. */
+  erred?(uop: Uop, mistake: Mistake): void;
+  /** The violation that `dependence.violations` will count when this load commits. */
+  violated?(load: Uop, store: Uop): void;
+  reissued?(uop: Uop): void;
+  /** All from this position on is about to be discarded. */
+  squashing?(position: number, culprit: Uop): void;
+  /** Youngest first. */
+  discarded?(uop: Uop): void;
+}
+
+type Handler = (first: unknown, second: unknown, third: unknown) => void;
+
+const EVENTS: Record<keyof Watcher, true> = {
+  cycleEnded: true,
+  waitedFor: true,
+  committed: true,
+  runsAlone: true,
+  ranAlone: true,
+  erred: true,
+  violated: true,
+  reissued: true,
+  squashing: true,
+  discarded: true,
+};
+
+function toAll(handlers: readonly Handler[]): Handler | undefined {
+  if (handlers.length <= 1) return handlers[0];
+  return (first, second, third) => {
+    for (const handler of handlers) handler(first, second, third);
+  };
+}
+
+/** One watcher that passes each event to those that take it. */
+export function joinWatchers(watchers: readonly Watcher[]): Watcher | undefined {
+  if (watchers.length <= 1) return watchers[0];
+  const joined = (Object.keys(EVENTS) as (keyof Watcher)[]).map((event) => [
+    event,
+    toAll(watchers.flatMap((watcher) => bound(watcher[event] as Handler | undefined, watcher) ?? [])),
+  ]);
+  return Object.fromEntries(joined);
+}

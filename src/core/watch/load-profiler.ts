@@ -1,0 +1,142 @@
+import { IntMap } from '../../base/int-map.js';
+import { PcMap } from '../../base/pc-map.js';
+import type { Instruction } from '../../isa/decoder.js';
+import { Kind } from '../../isa/definition.js';
+import type { Outcomes } from '../guess/scoreboard.js';
+import type { Seat } from '../guess/seat.js';
+import type { Load } from '../lsu/entries.js';
+import type { Pipeline } from '../pipeline.js';
+import { Stall } from '../stall-judge.js';
+import { DependenceCounts } from '../state/counts.js';
+import type { Uop } from '../state/window.js';
+import type { Watcher } from './contract.js';
+import { LoadCounts, type LoadStatistics } from './load-counts.js';
+
+class Score {
+  eligible = 0;
+  predicted = 0;
+  correct = 0;
+
+  constructor(readonly pc: number) {}
+}
+
+/** One predictor's scores by load. Its totals for loads move only as one commits, and the step is that load's. */
+class SeatProfile {
+  private readonly scores = new PcMap((pc) => new Score(pc));
+  private readonly seen = new Score(0);
+
+  constructor(readonly seat: Seat) {}
+
+  add(pc: number): void {
+    const { seen } = this;
+    const { l1Hits, l1Misses } = this.seat.counts;
+    const score = this.scores.at(pc);
+    score.eligible += l1Hits.eligible + l1Misses.eligible - seen.eligible;
+    score.predicted += l1Hits.predicted + l1Misses.predicted - seen.predicted;
+    score.correct += l1Hits.correct + l1Misses.correct - seen.correct;
+    seen.eligible = l1Hits.eligible + l1Misses.eligible;
+    seen.predicted = l1Hits.predicted + l1Misses.predicted;
+    seen.correct = l1Hits.correct + l1Misses.correct;
+  }
+
+  byPc(): Map<number, Score> {
+    return new Map([...this.scores.values()].map((score) => [score.pc, score]));
+  }
+}
+
+/** Shares the run's counts of loads out among the static loads. */
+export class LoadProfiler implements Watcher {
+  private readonly loads = new PcMap((pc) => new LoadCounts(pc));
+  private readonly seats: readonly SeatProfile[];
+  /** The run's counts as the last load left them. */
+  private readonly seen = new DependenceCounts();
+  /** By PC, of each load and store. The guest's memory may hold something else by the end. */
+  private readonly words = new IntMap();
+  /** By window slot: what last had fetch start again there, and the store that violated the load there. */
+  private readonly culprits: Instruction[];
+  private readonly violators: Int32Array;
+
+  constructor(private readonly pipeline: Pipeline) {
+    const { guessers, window, emulator } = pipeline;
+    this.seats = [...guessers.active, ...guessers.observers].map((seat) => new SeatProfile(seat));
+    this.culprits = window.uops.map(() => emulator.code.nowhere);
+    this.violators = new Int32Array(window.uops.length);
+  }
+
+  squashing(position: number, culprit: Uop): void {
+    this.culprits[position & this.pipeline.window.mask] = culprit.instruction;
+  }
+
+  violated(load: Uop, store: Uop): void {
+    this.violators[load.slot] = store.instruction.pc;
+  }
+
+  waitedFor(uop: Uop, cause: Stall, slots: number): void {
+    const culprit = cause === Stall.Misspeculation ? this.culprits[uop.slot] : uop.instruction;
+    if (culprit.kind !== Kind.Load) return;
+    const counts = this.loads.at(culprit.pc);
+    if (cause === Stall.Load) counts.loadSlots += slots;
+    else if (cause === Stall.Memory) counts.memorySlots += slots;
+    else if (cause === Stall.Dependence) counts.dependenceSlots += slots;
+    else if (cause === Stall.Misspeculation) {
+      counts.misspeculationSlots += slots;
+      // The run may end before it commits.
+      this.words.set(culprit.pc, culprit.word);
+    }
+  }
+
+  committed(uop: Uop): void {
+    const { kind, pc, word } = uop.instruction;
+    if (kind !== Kind.Load && kind !== Kind.Store) return;
+    if (this.words.get(pc) !== word) this.words.set(pc, word);
+    if (kind === Kind.Store) return;
+    const load = this.pipeline.loads.of(uop);
+    const counts = this.loads.at(pc);
+    counts.loads++;
+    if (load.missedL1) counts.l1Misses++;
+    if (load.forwardedBytes !== 0) counts.forwardedLoads++;
+    counts.addressWait += load.aimedAt - load.dispatchedAt;
+    counts.disambiguationWait += load.clearedAt - load.aimedAt;
+    counts.memoryWait += load.arrivedAt - load.clearedAt;
+    this.addDependence(load, counts);
+    for (const seat of this.seats) seat.add(pc);
+  }
+
+  wordAt(pc: number): number {
+    return this.words.get(pc);
+  }
+
+  /** Everything counted so far, by PC as an unsigned number. */
+  statistics(): Record<number, LoadStatistics> {
+    const { address, value, renaming, observers } = this.pipeline.guessers;
+    const scores = new Map(this.seats.map((profile) => [profile.seat, profile.byPc()]));
+    const entries = [...this.loads.values()].map((counts): [number, LoadStatistics] => {
+      const scoreOf = (seat: Seat | undefined): Outcomes => {
+        const { eligible, predicted, correct } = (seat && scores.get(seat)?.get(counts.pc)) ?? new Score(0);
+        return { eligible, predicted, correct };
+      };
+      const guesses = { address: scoreOf(address), value: scoreOf(value), renaming: scoreOf(renaming) };
+      return [counts.pc >>> 0, { ...counts.statistics(), ...guesses, observers: observers.map(scoreOf) }];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  private addDependence(load: Load, counts: LoadCounts): void {
+    const { seen } = this;
+    const { stores } = this.pipeline;
+    const run = this.pipeline.counts.dependence;
+    if (load.matchDistance !== 0)
+      counts.conflictWith(stores.at(load.storeNumber - load.matchDistance).pc).matches++;
+    if (run.violations !== seen.violations) counts.conflictWith(this.violators[load.uop.slot]).violations++;
+    counts.violations += run.violations - seen.violations;
+    counts.falseDependences += run.falseDependences - seen.falseDependences;
+    counts.predictedDependent += run.predictedDependent - seen.predictedDependent;
+    counts.bypasses += run.bypasses - seen.bypasses;
+    counts.wrongBypasses += run.wrongBypasses - seen.wrongBypasses;
+    seen.violations = run.violations;
+    seen.falseDependences = run.falseDependences;
+    seen.predictedDependent = run.predictedDependent;
+    seen.bypasses = run.bypasses;
+    seen.wrongBypasses = run.wrongBypasses;
+  }
+}
