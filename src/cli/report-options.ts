@@ -2,11 +2,11 @@
 import type { Options } from 'yargs';
 import { BrokenPipe } from '../base/descriptors.js';
 import { REFUSAL_STATUS, SpeculaError } from '../base/errors.js';
-import { comparisonCaveats, comparisonTable } from '../report/comparison.js';
+import { comparisonTable, guestCaveats } from '../report/comparison.js';
 import { comparisonCsv } from '../report/csv.js';
 import { type Guard, judge, parseTolerance, type Verdict } from '../report/guard.js';
 import { comparisonMarkdown } from '../report/markdown.js';
-import { guestStatus } from '../report/table.js';
+import { failures, guestStatus } from '../report/table.js';
 import { complaints, headline, verdictTable } from '../report/verdict.js';
 import { type AnyRun, type Comparison, hasFailed } from '../study/comparison.js';
 import { OutputFile, placeOf } from '../study/output-file.js';
@@ -123,7 +123,8 @@ export class Reports {
     const status = await this.publish(comparison, comparison, channels, (verdict) => {
       if (!this.isStdout)
         terminal.print(comparisonTable(comparison, terminal.width) + (verdict ? verdictTable(verdict) : ''));
-      for (const caveat of comparisonCaveats(comparison)) log.write('warn', caveat);
+      for (const failure of failures(comparison)) log.write('error', failure);
+      for (const caveat of guestCaveats(comparison)) log.write('warn', caveat);
     });
     return comparison.runs.some(hasFailed) ? REFUSAL_STATUS : guestStatus(comparison.runs) || status;
   }

@@ -56,9 +56,8 @@ export function comparisonTable(comparison: Comparison<AnyRun>, width: number): 
   ].join('\n')}\n`;
 }
 
-/** What a reader must know before trusting the table. */
-export function comparisonCaveats(comparison: Comparison<AnyRun>): string[] {
-  const ofGuests = runsByProgram(comparison).flatMap((all) => {
+export function guestCaveats(comparison: Comparison<AnyRun>): string[] {
+  return runsByProgram(comparison).flatMap((all) => {
     const name = printable(all[0].program);
     const runs = all.filter(hasCounts);
     const fault = runs.find((run) => run.fault)?.fault;
@@ -69,5 +68,9 @@ export function comparisonCaveats(comparison: Comparison<AnyRun>): string[] {
     if (lengths.every((length) => length === lengths[0])) return [];
     return `${name} ran different instructions at different points, as a program that reads the cycle counter may`;
   });
-  return [...failures(comparison), ...ofGuests];
+}
+
+/** What a reader must know before trusting the table. */
+export function comparisonCaveats(comparison: Comparison<AnyRun>): string[] {
+  return [...failures(comparison), ...guestCaveats(comparison)];
 }

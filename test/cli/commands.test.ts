@@ -181,7 +181,7 @@ describe('compare', () => {
     ]);
     expect([status, stderr]).toEqual([
       125,
-      expect.stringMatching(/^specula: .*lzw.* value=last.*: lzw ended.*\n.*value=none.*\n$/),
+      expect.stringMatching(/^specula: lzw at value=last failed: lzw ended.*\n.*value=none.*\n$/),
     ]);
   });
 });
