@@ -9,6 +9,7 @@ import { configCommand, listCommand } from './commands/inspect.js';
 import { newCommand } from './commands/new.js';
 import { profilePatternsCommand } from './commands/profile-patterns.js';
 import { reportCommand } from './commands/report.js';
+import { reproduceCommand } from './commands/reproduce.js';
 import { execCommand, runCommand } from './commands/run.js';
 import { tuneEngine } from './engine-flags.js';
 import { LOG_FORMATS, LOG_LEVELS, Log } from './log.js';
@@ -20,6 +21,7 @@ const COMMANDS = [
   execCommand,
   compareCommand,
   reportCommand,
+  reproduceCommand,
   checkpointCommand,
   profilePatternsCommand,
   listCommand,

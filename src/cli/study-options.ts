@@ -11,11 +11,7 @@ import { numberOf } from './sample-options.js';
 const GROUP = 'Comparison:';
 const SLURM = 'Slurm:';
 
-export const STUDY_FLAGS: Record<string, Options> = {
-  vary: text(
-    'KEY=A,B,C: values to try, the first being the baseline, or "all" predictors; may be repeated',
-    GROUP,
-  ),
+export const EXECUTION_FLAGS: Record<string, Options> = {
   jobs: text('Runs at a time; the default is one for each core', GROUP),
   'dry-run': {
     type: 'boolean',
@@ -29,6 +25,14 @@ export const STUDY_FLAGS: Record<string, Options> = {
   'slurm-time': text('The time limit of each task, such as 30 or 2:00:00', SLURM),
   'slurm-memory': text('The memory of each task, such as 4G', SLURM),
   'slurm-option': text('More for sbatch, as in --slurm-option=--account=lab; may be repeated', SLURM),
+};
+
+export const STUDY_FLAGS: Record<string, Options> = {
+  vary: text(
+    'KEY=A,B,C: values to try, the first being the baseline, or "all" predictors; may be repeated',
+    GROUP,
+  ),
+  ...EXECUTION_FLAGS,
 };
 
 function varied(flags: Flags): Record<string, string[]> {
@@ -58,13 +62,8 @@ function executorOf(flags: Flags): CompareOptions['executor'] {
   return executor;
 }
 
-export function studyOptions(flags: Flags): CompareOptions {
-  const given = every(flags, 'programs');
-  const study = given.find(isStudyFile);
+export function executionOptions(flags: Flags): CompareOptions {
   return {
-    study,
-    programs: given.filter((_, index) => study === undefined || index !== given.indexOf(study)),
-    vary: varied(flags),
     jobs: numberOf(flags, 'jobs'),
     store: storeOf(flags),
     executor: executorOf(flags),
@@ -74,5 +73,16 @@ export function studyOptions(flags: Flags): CompareOptions {
       memory: latest(flags, 'slurm-memory'),
       options: flags['slurm-option'] === undefined ? undefined : every(flags, 'slurm-option'),
     },
+  };
+}
+
+export function studyOptions(flags: Flags): CompareOptions {
+  const given = every(flags, 'programs');
+  const study = given.find(isStudyFile);
+  return {
+    study,
+    programs: given.filter((_, index) => study === undefined || index !== given.indexOf(study)),
+    vary: varied(flags),
+    ...executionOptions(flags),
   };
 }

@@ -22,7 +22,10 @@ function withDetails({ name, description, paper, parameters }: Catalog['predicto
   return { name, description: lines.filter(Boolean).join('\n') };
 }
 
-export function catalogText({ predictors, machines, programs, suites }: Catalog, width: number): string {
+export function catalogText(
+  { predictors, machines, programs, suites, papers }: Catalog,
+  width: number,
+): string {
   const kinds = [...new Set(predictors.map(({ kind }) => kind))];
   return [
     ...kinds.map((kind) =>
@@ -42,5 +45,6 @@ export function catalogText({ predictors, machines, programs, suites }: Catalog,
         width,
       ),
     ),
+    section('Papers: specula reproduce NAME', papers, width),
   ].join('\n');
 }

@@ -18,11 +18,11 @@ import {
 import { CHECK_HEADINGS, checkRow, complaints, headline } from './verdict.js';
 
 const entity = (character: string): string => `&#${character.charCodeAt(0)};`;
-const prose = (text: string): string =>
+export const prose = (text: string): string =>
   oneLine(text).replace(/[\\`*_[\]<>|&~#$]|^[-+]|(?<=^\d+)[.)]|:(?=\/\/)|(?<=www)\./gi, entity);
 
 /** Only in code does GitHub make nothing of `@name`, `#1` or an address. */
-function code(text: string): string {
+export function code(text: string): string {
   const line = oneLine(text);
   if (line === '') return '';
   return /[`|]/.test(line) ? `<code>${line.replace(/[!-/:-@[-`{-~]/g, entity)}</code>` : `\`${line}\``;

@@ -3,6 +3,7 @@ import type { SettingValue } from '../base/setting.js';
 import { listMachines } from './config/machine-file.js';
 import { MECHANISM_KINDS } from './config/schema.js';
 import { listPrograms } from './program.js';
+import { paperNames, readPaper } from './reproduce/paper-file.js';
 import { listSuites, type SuiteEntry } from './suite/selection.js';
 
 export interface Catalog {
@@ -17,9 +18,11 @@ export interface Catalog {
   machines: { name: string; description: string }[];
   programs: { name: string; description: string }[];
   suites: SuiteEntry[];
+  /** For `specula reproduce`. */
+  papers: { name: string; description: string }[];
 }
 
-/** The predictors, preset machines, bundled programs and suites that there are. */
+/** The predictors, preset machines, bundled programs, suites and papers that there are. */
 export function list(): Catalog {
   const predictors = [...MECHANISM_KINDS].flatMap(([kind, { choices }]) =>
     choices.map(({ name, description, paper, parameters }) => ({
@@ -35,5 +38,6 @@ export function list(): Catalog {
       })),
     })),
   );
-  return { predictors, machines: listMachines(), programs: listPrograms(), suites: listSuites() };
+  const papers = paperNames().map((name) => ({ name, description: readPaper(name).citation }));
+  return { predictors, machines: listMachines(), programs: listPrograms(), suites: listSuites(), papers };
 }

@@ -62,12 +62,11 @@ function storeOf({ store, executor }: Design, warn: (message: string) => void): 
 /** A comparison of which every program and point has been checked, and nothing has run yet. */
 export class PlannedComparison {
   private readonly ledger: Ledger;
-  private readonly meter: ProgressMeter;
 
   private constructor(
     private readonly design: Design,
     private readonly options: CompareOptions,
-    private readonly points: Point[],
+    readonly points: Point[],
     private readonly programs: readonly PlannedProgram[],
     readonly store: Store | undefined,
     private readonly warn: (message: string) => void,
@@ -82,7 +81,6 @@ export class PlannedComparison {
         this.ledger.pending(program).filter(({ key }) => key !== mustRun),
       );
     }
-    this.meter = new ProgressMeter(programs, this.ledger);
   }
 
   static async of(design: Design, options: CompareOptions): Promise<PlannedComparison> {
@@ -122,7 +120,8 @@ export class PlannedComparison {
 
   /** A run that fails is in the result as such. `tell` gets news that is no warning. */
   async run(tell: (message: string) => void = () => {}): Promise<Comparison<AnyRun>> {
-    const { design, ledger, meter, points, store, warn } = this;
+    const { design, ledger, points, store, warn } = this;
+    const meter = new ProgressMeter(this.programs, ledger);
     const { jobs, onProgress } = this.options;
     const open = this.programs.filter((program) => ledger.pending(program).length > 0);
     if (open.length > 0 && store && design.executor === 'slurm') {

@@ -6,7 +6,7 @@ import { type Command, MACHINE_FLAGS, machineOptions } from '../options.js';
 
 export const listCommand: Command = {
   usage: 'list',
-  description: 'List the predictors, machines, programs and suites',
+  description: 'List the predictors, machines, programs, suites and papers',
   flags: { json: { type: 'boolean', describe: "Print JSON, with each parameter's range and meaning" } },
   example: 'specula list --json',
   run(flags, { terminal }) {

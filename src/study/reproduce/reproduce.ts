@@ -1,0 +1,85 @@
+/** The job behind `specula reproduce`: runs papers' studies, and judges their findings. */
+import { PlannedComparison } from '../compare.js';
+import { type AnyRun, type Comparison, pointLabel } from '../comparison.js';
+import { type CompareOptions, type Design, designOf } from '../design/design.js';
+import { refuserIn } from '../file-keys.js';
+import { type Paper, readPaper } from './paper-file.js';
+import { Finding, type JudgedFinding, runsByLabel } from './verdict.js';
+
+export const REPRODUCTION_FORMAT = 1;
+
+export interface JudgedPaper {
+  readonly name: string;
+  readonly citation: string;
+  readonly programs: readonly string[];
+  readonly findings: readonly JudgedFinding[];
+}
+
+export interface Reproduction {
+  readonly format: number;
+  readonly mode: 'quick' | 'full';
+  /** `--warmup` and `--limit`, if they were given. */
+  readonly warmup?: string | number;
+  readonly limit?: string | number;
+  readonly papers: readonly JudgedPaper[];
+}
+
+/** The Debian suite at its own slices. A study that says `skip = 0` is about start-up, and stays there. */
+function inFull(design: Design, { warmup, limit }: CompareOptions): Design {
+  const start = design.programs.every(({ options }) => options.skip === 0)
+    ? { skip: 0, warmup: warmup ?? 0 }
+    : { warmup };
+  return { ...design, programs: [{ program: 'suite:debian', options: { ...start, limit } }] };
+}
+
+/** A paper of which every study and formula has been checked, and nothing has run yet. */
+export class PlannedPaper {
+  private constructor(
+    readonly paper: Paper,
+    readonly studies: readonly PlannedComparison[],
+    private readonly findings: readonly Finding[],
+    private readonly programs: readonly string[],
+  ) {}
+
+  /** `options` are for each of its studies. */
+  static async of(given: string, isFull: boolean, options: CompareOptions): Promise<PlannedPaper> {
+    const paper = readPaper(given);
+    const studies: PlannedComparison[] = [];
+    for (const study of paper.studies) {
+      const design = designOf({ ...options, study });
+      const chosen = isFull ? inFull(design, options) : design;
+      studies.push(await PlannedComparison.of({ ...chosen, store: chosen.store ?? true }, options));
+    }
+
+    const refuse = refuserIn(paper.path);
+    const [programs, ...others] = studies.map((study) => [
+      ...new Set(study.list().map(({ program }) => program)),
+    ]);
+    if (others.some((names) => names.join() !== programs.join()))
+      refuse(
+        'its studies have different programs, so their results cannot be paired. Give each the same, in the same order.',
+      );
+    const labels = studies.flatMap(({ points }) => points.map(pointLabel));
+    const twin = labels.find((label, index) => labels.indexOf(label) < index);
+    if (twin !== undefined) refuse(`its studies have two points named "${twin}". Rename one.`);
+    return new PlannedPaper(
+      paper,
+      studies,
+      paper.findings.map((spec) => new Finding(spec, labels, paper.path)),
+      programs,
+    );
+  }
+
+  async run(tell: (message: string) => void): Promise<JudgedPaper> {
+    const comparisons: Comparison<AnyRun>[] = [];
+    for (const study of this.studies) comparisons.push(await study.run(tell));
+    const runsAt = runsByLabel(comparisons);
+    const { name, citation } = this.paper;
+    return {
+      name,
+      citation,
+      programs: this.programs,
+      findings: this.findings.map((finding) => finding.judge(runsAt)),
+    };
+  }
+}
