@@ -2,6 +2,7 @@
 import { Assembler } from '../isa/translator/assembler.js';
 import { type FinishedBody, WASM_TYPES } from './function-body.js';
 import type { Import } from './host-calls.js';
+import { moduleOf } from './module-cache.js';
 import type { Signature } from './routine-writer.js';
 
 export interface ImportedFunction {
@@ -92,7 +93,7 @@ export function instantiate(
     .sized(new Assembler().sized(text('metadata.code.branch_hint')).append(hints).view());
   module.op(Section.Code).sized(vector(functions, (out, { body }) => out.sized(body.bytes)));
   module.op(Section.Custom).sized(new Assembler().sized(text('name')).op(FUNCTION_NAMES).sized(names).view());
-  const instance = new WebAssembly.Instance(new WebAssembly.Module(module.view()), {
+  const instance = new WebAssembly.Instance(moduleOf(module.view()), {
     host: Object.fromEntries(imported.entries()),
   });
   return exports.map((index) => instance.exports[index]);

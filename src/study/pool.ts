@@ -2,6 +2,7 @@
 import { pathToFileURL } from 'node:url';
 import type { Piscina } from 'piscina';
 import { SpeculaError } from '../base/errors.js';
+import type { MachineConfig } from '../core/settings.js';
 import type { Sightings } from '../os/files/sightings.js';
 import { packagePath } from './package-files.js';
 import { pluginSourcesOf } from './plugins/transfer.js';
@@ -19,10 +20,18 @@ export interface Client {
 
 const PROGRESS_MILLISECONDS = 100;
 /**
- * A thread's first simulation gets code specialised to it, and later ones get slower, general code.
- * From about this many instructions, that outweighs starting a thread and compiling again.
+ * A run reserves 6 GB of addresses. V8 takes that for an emergency, and throws away its caches, if it is over half
+ * of this limit. The heap itself stays under 100 MB.
  */
-export const FRESH_THREAD_INSTRUCTIONS = 8e6;
+const THREAD_HEAP_MEGABYTES = 16_384;
+const FRESH_THREAD_INSTRUCTIONS = 8e6;
+
+/**
+ * A core with a plug-in runs as JavaScript, which V8 fits to a thread's first machine and makes slower for later
+ * ones. For long runs, that outweighs starting a thread.
+ */
+export const needsFreshThread = (config: MachineConfig, instructions: number): boolean =>
+  instructions > FRESH_THREAD_INSTRUCTIONS && pluginSourcesOf(config).length > 0;
 
 /** Where one task at a time runs. */
 export interface Lane {
@@ -44,6 +53,7 @@ class ThreadLane implements Lane {
       maxThreads: 1,
       // Options of the parent, such as --input-type, can stop a worker from starting.
       execArgv: [],
+      resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MEGABYTES },
     });
     try {
       return await this.thread.run(task);

@@ -2,7 +2,7 @@
 import { SpeculaError } from '../../base/errors.js';
 import type { Sightings } from '../../os/files/sightings.js';
 import type { Snapshot } from '../../os/snapshot.js';
-import { type Client, FRESH_THREAD_INSTRUCTIONS, Pool } from '../pool.js';
+import { type Client, needsFreshThread, Pool } from '../pool.js';
 import type { Job } from '../run.js';
 import type { SampleJob } from '../sample/plan.js';
 import { sampleInWorker } from '../sample/schedule.js';
@@ -80,7 +80,6 @@ export class LocalRunner {
     }
   }
 
-  /** A thread is replaced after a long run, since the next is likely to be long too. */
   private runWhole(program: PlannedProgram, run: PlannedRun, start: SharedStart): Promise<void> {
     const { pool, ledger } = this;
     const job = start.snapshot ? startingAt(start.snapshot, program.job) : program.job;
@@ -89,7 +88,7 @@ export class LocalRunner {
       try {
         const result = await pool.ask(lane, 'run', { job, config: run.config }, witness);
         ledger.succeed(program, run, result, witness.after(start));
-        if (result.warmup + result.instructions > FRESH_THREAD_INSTRUCTIONS) await lane.stop();
+        if (needsFreshThread(run.config, result.warmup + result.instructions)) await lane.stop();
       } catch (error) {
         ledger.fail(program, run, causeOf(error));
       }

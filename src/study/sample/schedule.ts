@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { MachineConfig } from '../../core/settings.js';
 import type { ProgressHandler } from '../fast-forward.js';
 import { HostConsole, type OutputHandler } from '../host-console.js';
-import { type Client, FRESH_THREAD_INSTRUCTIONS, type Pool } from '../pool.js';
+import { type Client, needsFreshThread, type Pool } from '../pool.js';
 import { estimate } from './estimate.js';
 import type { IntervalJob, IntervalResult } from './interval.js';
 import { type Plan, planSample, type SampleJob } from './plan.js';
@@ -27,7 +27,7 @@ class Intervals {
     const part = pool.inTurn(async (lane) => {
       await this.failure;
       const result = await pool.ask(lane, 'interval', { ...job, config }, client);
-      if (job.planned.warmup + job.length > FRESH_THREAD_INSTRUCTIONS) await lane.stop();
+      if (needsFreshThread(config, job.planned.warmup + job.length)) await lane.stop();
       return result;
     });
     part.catch(() => {

@@ -1,0 +1,20 @@
+/**
+ * A machine's module has the same bytes for every program, and V8 keeps the code that it has optimised for as long
+ * as the module lives.
+ */
+const modules = new Map<string, WebAssembly.Module>();
+/** Each takes a megabyte or two. */
+const MOST_KEPT = 32;
+let latest = '';
+
+export function moduleOf(bytes: Uint8Array): WebAssembly.Module {
+  const key = Buffer.from(bytes).toString('latin1');
+  const kept = modules.get(key);
+  if (kept) return kept;
+  // A study goes round its machines, so dropping the oldest would drop each just before its turn.
+  if (modules.size >= MOST_KEPT) modules.delete(latest);
+  const module = new WebAssembly.Module(bytes);
+  modules.set(key, module);
+  latest = key;
+  return module;
+}
