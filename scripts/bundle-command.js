@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
+import { publish } from '../dist/study/store/publish.js';
 import { BUNDLE, BYTECODE } from '../bin/bundle.js';
 import { HAS_ROLLDOWN } from './has-rolldown.js';
 
@@ -43,8 +43,8 @@ async function bundle() {
   if (/[^\0-\x7f]/.test(output[0].code)) throw new Error('the bundle is not all ASCII');
   // V8 matches bytecode to its text by length alone.
   rmSync(BYTECODE, { force: true });
-  writeFileAtomic.sync(BUNDLE, output[0].code);
-  writeFileAtomic.sync('dist/cli/bundle.licences.txt', licencesOf(output[0].moduleIds).join('\n\n\n'));
+  publish(BUNDLE, output[0].code);
+  publish('dist/cli/bundle.licences.txt', licencesOf(output[0].moduleIds).join('\n\n\n'));
   const { status, stderr } = spawnSync(process.execPath, ['scripts/save-bytecode.js'], { encoding: 'utf8' });
   if (status !== 0) console.warn(`No bytecode was saved, as a trial run failed:\n${stderr}`);
   rmSync('dist/cli/unbundled.js', { force: true });

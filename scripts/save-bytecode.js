@@ -1,6 +1,6 @@
 /** V8 compiles a function when it is first called, so the bundle does short runs before its bytecode is saved. */
 import v8 from 'node:v8';
-import writeFileAtomic from 'write-file-atomic';
+import { publish } from '../dist/study/store/publish.js';
 import { BYTECODE, loadBundle } from '../bin/bundle.js';
 
 // Bytecode is accepted only under the flags that it was saved with, and the command loads before it tunes them.
@@ -20,4 +20,4 @@ for (const program of ['lisp', 'ocean']) {
 process.env.SPECULA_ENGINE = 'webassembly';
 if ((await main(['run', 'programs/elf/lisp.elf', '--limit', '5k'])) !== 0) process.exit(1);
 setFlagsFromString('--flush-bytecode');
-writeFileAtomic.sync(BYTECODE, script.createCachedData());
+publish(BYTECODE, script.createCachedData());

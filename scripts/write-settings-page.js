@@ -1,4 +1,4 @@
-import writeFileAtomic from 'write-file-atomic';
+import { publish } from '../dist/study/store/publish.js';
 import { settingsReference } from '../dist/report/reference.js';
 
-writeFileAtomic.sync('docs/settings.md', settingsReference());
+publish('docs/settings.md', settingsReference());

@@ -1,6 +1,6 @@
 /** `make tables`: puts each generated table between its two marks in the manual. */
 import { readFileSync } from 'node:fs';
-import writeFileAtomic from 'write-file-atomic';
+import { publish } from '../dist/study/store/publish.js';
 import { compare } from '../dist/index.js';
 import { dependenceTables } from './dependence-tables.js';
 import { predictionTables } from './prediction-tables.js';
@@ -24,5 +24,5 @@ for (const name of chosen) {
     MARKED,
     (_, start, mark, end) => `${start}${tables[mark]}\n${end}`,
   );
-  writeFileAtomic.sync(path, page);
+  publish(path, page);
 }

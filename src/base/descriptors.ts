@@ -22,7 +22,7 @@ export function writeAll(descriptor: number, data: Uint8Array | string, name = '
     for (let at = 0; at < bytes.length; ) at += retrying(() => writeSync(descriptor, bytes, at));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EPIPE') throw new BrokenPipe('the output was closed');
-    throw new SpeculaError(`cannot write ${name}: ${fileProblem(error)}.`);
+    throw new SpeculaError(`cannot write ${name}: ${fileProblem(error)}. Choose another place for it.`);
   }
 }
 

@@ -17,6 +17,9 @@ export function fileProblem(error: unknown): string {
     ENOTDIR: 'part of the path is not a folder',
     EROFS: 'the file system is read-only',
     ENOSPC: 'the disk is full',
+    EDQUOT: 'the disk quota is used up',
+    EFBIG: 'the file is larger than this host allows (ulimit -f)',
+    EMFILE: 'too many files are open (ulimit -n)',
   };
   return reasons[code ?? ''] ?? message;
 }

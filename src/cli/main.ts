@@ -114,6 +114,7 @@ export async function main(args: readonly string[]): Promise<number> {
     await parser(args, { terminal, log }, (returned) => {
       status = returned;
     }).parseAsync();
+    if (status === 0 && terminal.failure) throw terminal.failure;
     return status;
   } catch (error) {
     if (error instanceof BrokenPipe) return BROKEN_PIPE_STATUS;

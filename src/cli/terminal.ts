@@ -13,6 +13,8 @@ const columnsOf = (descriptor: 1 | 2): number =>
 /** All of the command's output, so that a progress line never mixes with the rest. */
 export class Terminal {
   readonly showsProgress = isatty(2) && process.env.TERM !== 'dumb';
+  /** Why stderr has not taken Specula's own words, if so. That alone must not cost a run its results. */
+  failure: unknown = undefined;
   /** Times are from the start of the process. */
   private nextRedraw = QUIET_MILLISECONDS;
   private hasProgressLine = false;
@@ -31,7 +33,7 @@ export class Terminal {
   /** Specula's own words, on stderr and on a line of their own. */
   say(text: string): void {
     this.clearProgress();
-    writeAll(2, this.isMidLine ? `\n${text}` : text);
+    this.tryToSay(this.isMidLine ? `\n${text}` : text);
     this.isMidLine = false;
   }
 
@@ -46,11 +48,19 @@ export class Terminal {
     if (!this.showsProgress || this.isMidLine || performance.now() < this.nextRedraw) return;
     this.nextRedraw = performance.now() + REDRAW_MILLISECONDS;
     this.hasProgressLine = true;
-    writeAll(2, CLEAR_LINE + describe().slice(0, columnsOf(2) - 1));
+    this.tryToSay(CLEAR_LINE + describe().slice(0, columnsOf(2) - 1));
   }
 
   clearProgress(): void {
-    if (this.hasProgressLine) writeAll(2, CLEAR_LINE);
+    if (this.hasProgressLine) this.tryToSay(CLEAR_LINE);
     this.hasProgressLine = false;
+  }
+
+  private tryToSay(text: string): void {
+    try {
+      writeAll(2, text);
+    } catch (error) {
+      this.failure = error;
+    }
   }
 }

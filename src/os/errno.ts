@@ -1,3 +1,5 @@
+import { fileProblem, SpeculaError } from '../base/errors.js';
+
 /** Linux's error numbers. Semihosting reports them too. */
 export enum Errno {
   EPERM = 1,
@@ -63,6 +65,9 @@ export function attempt<T>(action: () => T): T | undefined {
   }
 }
 
+/** Passed on, these would make the guest's instructions depend on the state of the host. */
+const SHORTAGES = ['ENOSPC', 'EDQUOT', 'EMFILE', 'ENFILE', 'ENOMEM'];
+
 /** Runs an operation on the host's files, whose error becomes the guest's. */
 export function onHost<T>(operation: () => T): T {
   try {
@@ -70,6 +75,10 @@ export function onHost<T>(operation: () => T): T {
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
     if (syscall === undefined) throw error;
+    if (SHORTAGES.includes(code ?? ''))
+      throw new SpeculaError(
+        `the host cannot serve the guest's files: ${fileProblem(error)}. Put that right, and run it again.`,
+      );
     return fail(Errno[code as keyof typeof Errno] ?? Errno.EIO);
   }
 }

@@ -1,27 +1,9 @@
-import {
-  accessSync,
-  constants,
-  fstatSync,
-  mkdtempSync,
-  realpathSync,
-  rmdirSync,
-  type Stats,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { accessSync, constants, fstatSync, mkdtempSync, realpathSync, rmdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
-import { writeAll } from '../base/descriptors.js';
-import { fileProblem, SpeculaError } from '../base/errors.js';
+import { DESCRIPTORS, OutputStream, tryWriting } from './output-stream.js';
 
-const DESCRIPTORS = new Map([
-  ['-', 1],
-  ['/dev/stdout', 1],
-  ['/dev/stderr', 2],
-]);
-
-/** Of a path that stands for stdout or stderr. */
-export const descriptorOf = (path: string): number | undefined => DESCRIPTORS.get(path);
+/** A shorter file is written in less time than it would take to guard it against a signal. */
+const LONG_FILE_BYTES = 1 << 24;
 
 function statsOf(path: string): Stats | undefined {
   try {
@@ -52,7 +34,7 @@ export class OutputFile {
     inputs: readonly string[],
   ) {
     if (DESCRIPTORS.has(path)) return;
-    this.attempt(() => {
+    tryWriting(path, () => {
       const existing = statSync(path, { throwIfNoEntry: false });
       if (path === '') throw new Error('the path is empty');
       if (existing?.isDirectory() || /[/\\]$/.test(path)) throw new Error('it is a folder');
@@ -76,17 +58,13 @@ export class OutputFile {
 
   /** A file appears whole or not at all. A device or a pipe is written in place. */
   write(text: string | Buffer): void {
-    const descriptor = DESCRIPTORS.get(this.path);
-    if (descriptor !== undefined) writeAll(descriptor, text);
-    else if (statsOf(this.path)?.isFile() === false) this.attempt(() => writeFileSync(this.path, text));
-    else this.attempt(() => writeFileAtomic.sync(this.path, text));
-  }
-
-  private attempt(action: () => void): void {
+    const stream = new OutputStream(this.path);
     try {
-      action();
-    } catch (error) {
-      throw new SpeculaError(`cannot write "${this.path}": ${fileProblem(error)}. Choose another path.`);
+      if (text.length > LONG_FILE_BYTES) stream.removeIfKilled();
+      stream.write(text);
+      stream.finish();
+    } finally {
+      stream.abandon();
     }
   }
 }

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { SpeculaError } from '../base/errors.js';
+import { fileProblem, SpeculaError } from '../base/errors.js';
 import { linkageOf } from '../os/symbols.js';
 import {
   BARE_PACKAGES,
@@ -132,6 +132,16 @@ function refusal(source: string, failures: readonly BuildFailure[], hasGlibc: bo
   return new SpeculaError(`${source} does not compile. ${best.message}${hint}`);
 }
 
+function newScratchFolder(source: string): string {
+  try {
+    return resolve(mkdtempSync(join(tmpdir(), 'specula-')));
+  } catch (error) {
+    throw new SpeculaError(
+      `cannot compile ${source} in ${tmpdir()}: ${fileProblem(error)}. Set TMPDIR to another folder.`,
+    );
+  }
+}
+
 /** Tries RV64IM with picolibc, then RV64GC with picolibc, then glibc. Atomics do not link as RV64IM. */
 export function compile(
   source: string,
@@ -140,7 +150,7 @@ export function compile(
 ): Uint8Array {
   const failures: BuildFailure[] = [];
   const attempt = (target: Target): Uint8Array | undefined => {
-    const folder = resolve(mkdtempSync(join(tmpdir(), 'specula-')));
+    const folder = newScratchFolder(source);
     try {
       const build = new Build(
         source,

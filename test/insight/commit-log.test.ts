@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { until } from '../support/study.js';
 import { assemble, COMMAND, fileWith, gcc, specula } from '../support/tools.js';
 import { newPath, on, RESET, resultOf } from './support.js';
 
@@ -150,9 +151,9 @@ describe('the file appears whole or not at all', () => {
     const child = spawn(process.execPath, [COMMAND, 'exec', elf, '--commit-log', path]);
     // The guest has printed, and now waits for input.
     await once(child.stdout, 'data');
+    expect(readdirSync(dirname(path))).toEqual(['commits.log', expect.stringMatching(/^commits.log.partial-/)]);
     child.kill('SIGKILL');
-    await once(child, 'exit');
-    expect(readdirSync(dirname(path))).toEqual(['commits.log', `commits.log.partial-${child.pid}`]);
+    await until(() => readdirSync(dirname(path)).length === 1);
     expect(readFileSync(path, 'utf8')).toBe('earlier');
   });
 

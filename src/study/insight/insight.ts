@@ -104,6 +104,7 @@ export class Insight {
 
   private open(path: string): ByteWriter {
     const stream = new OutputStream(path);
+    stream.removeIfKilled();
     const writer = new ByteWriter((chunk) => stream.write(chunk));
     this.files.push({ stream, writer });
     return writer;

@@ -42,6 +42,7 @@ export function causeOf(error: unknown): string {
   if (error instanceof SpeculaError) return error.message;
   const { message, code } = error as NodeJS.ErrnoException;
   if (code === 'ERR_WORKER_OUT_OF_MEMORY') return 'its thread ran out of memory. Try smaller tables.';
+  if (message.startsWith('worker exited')) return 'its thread was stopped. Give the same command again.';
   return `internal error: ${message}. Please report it, with the output of the same "specula run" and --log-level debug.`;
 }
 

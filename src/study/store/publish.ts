@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 
 /**
- * Gives a file its name only once it is whole. write-file-atomic would listen for signals meanwhile, and so swallow
- * a Ctrl-C that came just then.
+ * Gives a file its name only once it is whole. write-file-atomic will not do: it takes a write that a full disk has
+ * cut short for a success, and swallows a Ctrl-C that comes meanwhile.
  */
 export function publish(path: string, contents: string | Uint8Array): void {
   const temporary = `${path}.${randomBytes(6).toString('hex')}.part`;

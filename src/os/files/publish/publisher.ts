@@ -14,6 +14,7 @@ function change(path: string, operation: (path: Buffer) => void): void {
   try {
     operation(bytesOf(path));
   } catch (error) {
+    if (error instanceof SpeculaError) throw error;
     throw new SpeculaError(
       `cannot write the guest's "${pathForUser(path)}": ${fileProblem(error)}. Put that right, and restore again.`,
     );
