@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { printable } from '../base/printable.js';
 import { requireLate } from '../study/package-files.js';
 import type { Terminal } from './terminal.js';
 
@@ -10,7 +11,9 @@ const PREFIXES: Record<string, string> = { error: '', warn: 'warning: ', info: '
 
 function asText(line: string): string {
   const { level, msg, stack } = JSON.parse(line);
-  return `specula: ${PREFIXES[level]}${msg}\n${stack ? `${stack}\n` : ''}`;
+  // A message may quote a damaged file. A compiler's has lines and tabs of its own.
+  const words = msg.replace(/[^\n\t]+/g, printable);
+  return `specula: ${PREFIXES[level]}${words}\n${stack ? `${stack}\n` : ''}`;
 }
 
 /** Messages go to stderr, as lines of text or as pino's JSON. */

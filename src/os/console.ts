@@ -1,3 +1,5 @@
+import { SpeculaError } from '../base/errors.js';
+import { limitOf, MOST_BYTES } from '../base/limits.js';
 import type { Sightings } from './files/sightings.js';
 
 /** The guest's standard streams, and a channel for warnings to the user. */
@@ -25,12 +27,17 @@ export function readerOf(input: Uint8Array): Console['read'] {
 }
 
 /** Everything that a reader has to give. */
-export function readToEnd(read: Console['read']): Uint8Array {
+export function readToEnd(read: Console['read'], most: number = MOST_BYTES.stdin): Uint8Array {
   const chunks: Uint8Array[] = [];
-  for (let count = 1; count > 0; ) {
+  for (let count = 1, total = 0; count > 0; ) {
     const chunk = new Uint8Array(1 << 16);
     count = read(chunk);
     chunks.push(chunk.subarray(0, count));
+    total += count;
+    if (total > most)
+      throw new SpeculaError(
+        `stdin is kept in memory, and is longer than ${limitOf(most)}. Give the guest a file in its arguments.`,
+      );
   }
   return Buffer.concat(chunks);
 }

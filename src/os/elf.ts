@@ -59,6 +59,7 @@ const enum DynamicTag {
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const HEADER_BYTES = 64;
+const MOST_SEGMENTS = 1024;
 /** The type and owner of the note that glibc's start-up files add. */
 const ABI_NOTE = Buffer.from('\x01\0\0\0GNU\0', 'latin1');
 const BUILD_HINT = 'Build it with riscv64-linux-gnu-gcc or riscv64-unknown-elf-gcc, or pass its .c file.';
@@ -84,6 +85,12 @@ async function readHeaders(file: Buffer, refuse: Refuse): Promise<ELF> {
     const needed = Math.max(headersEnd, tableEnd(40, 58));
     if (needed > file.length) refuse(`is truncated: it has ${file.length} bytes of ${needed}`, DAMAGE_HINT);
   }
+  const count = file.readUInt16LE(is64Bit ? 56 : 44);
+  if (file[5] === 1 && count > MOST_SEGMENTS)
+    refuse(
+      `has ${count} segments, and the limit is ${MOST_SEGMENTS}`,
+      'Link it with fewer, or copy it again.',
+    );
   const copy = new Uint8Array(file.subarray(0, headersEnd));
   bufferOf(copy).writeUInt16LE(0, is64Bit ? 60 : 48);
   const { elf, errors } = await open(copy);
@@ -91,7 +98,8 @@ async function readHeaders(file: Buffer, refuse: Refuse): Promise<ELF> {
 }
 
 function checkKind(elf: ELF, refuse: Refuse): void {
-  if (elf.isa !== ISA.RISCV) refuse(`is built for ${elf.isaDescription}, not RISC-V`, BUILD_HINT);
+  if (elf.isa !== ISA.RISCV)
+    refuse(`is built for ${elf.isaDescription ?? `machine ${elf.isa}`}, not RISC-V`, BUILD_HINT);
   if (elf.bits !== 64) refuse('is a 32-bit program (RV32), and Specula runs RV64', RV64_HINT);
   if (elf.data !== 1) refuse('is big-endian, and Specula runs little-endian programs', BUILD_HINT);
   if (elf.flags & HeaderFlag.Embedded) refuse('is built for RV64E, with 16 registers', RV64_HINT);
@@ -176,6 +184,8 @@ export async function parseExecutable(bytes: Uint8Array, label: string): Promise
   const bias = loadBiasOf(file);
   const loadable = headersOf(SegmentType.Load).filter(({ memsz }) => memsz > 0);
   const linked = loadable.map((header) => segmentOf(file, header, bias, refuse));
+  if (linked.reduce((total, { size }) => total + size, 0) > GUEST_SPACE_BYTES)
+    refuse('is damaged: its segments together are larger than the 4 GiB guest space', DAMAGE_HINT);
   // A board has no permissions, so its link scripts may give a segment none.
   const segments = htif ? linked.map((segment) => ({ ...segment, access: Access.All })) : linked;
   const entry = Number(elf.entryPoint) + bias;

@@ -4,24 +4,39 @@ import { SpeculaError } from '../base/errors.js';
 import { parseCount } from '../base/quantity.js';
 import { didYouMean } from '../base/suggest.js';
 import { isTable, type Table } from './table-file.js';
+import { lineOf, placeAt } from './tables/lines.js';
 
 /** What a key may hold, and the same in words. */
 export type Key = readonly [z.ZodType, string];
 export type Keys = Record<string, Key>;
-export type Refuse = (message: string) => never;
+export type Refuse = (message: string, line?: number) => never;
 
 export const refuserIn =
   (place: string): Refuse =>
-  (message) => {
-    throw new SpeculaError(`in ${place}: ${message}`);
+  (message, line) => {
+    throw new SpeculaError(`in ${placeAt(place, line)}: ${message}`);
   };
+
+/** Puts the place, and the line of the table's key, before any refusal of `read`. */
+export function within<T>(place: string, table: object, key: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof SpeculaError) refuserIn(place)(error.message, lineOf(table, key));
+    throw error;
+  }
+}
 
 const STUDY_KEYS = ['title', 'machine', 'set', 'configurations', 'vary', 'baseline', 'sample', 'slurm'];
 
 /** A suite has only tables of programs. A study may name them, and says what to run them on. */
 export const isStudyTable = (table: Table): boolean =>
-  STUDY_KEYS.some((key) => key in table) ||
-  [table.programs].flat().some((entry) => typeof entry === 'string');
+  Object.entries(table).some(([key, value]) =>
+    // A key in the wrong case is then refused as such, and not the file as being of no kind.
+    key.toLowerCase() === 'programs'
+      ? [value].flat().some((entry) => typeof entry === 'string')
+      : STUDY_KEYS.includes(key.toLowerCase()),
+  );
 
 export function commonKeys(): Record<'name' | 'description' | 'path', Key> & {
   table: z.ZodType;
@@ -55,9 +70,10 @@ export function commonKeys(): Record<'name' | 'description' | 'path', Key> & {
   };
 }
 
-export function checkKeys(table: Table, keys: Keys, refuse: Refuse): void {
+export function checkKeys(table: Table, keys: Keys, refuseAt: Refuse): void {
   const names = Object.keys(keys);
   for (const [key, value] of Object.entries(table)) {
+    const refuse = (message: string): never => refuseAt(message, lineOf(table, key));
     if (!names.includes(key))
       refuse(
         `unknown key ${JSON.stringify(key)}.${didYouMean(key, names)} The keys are: ${names.join(', ')}.`,

@@ -1,4 +1,13 @@
-import { accessSync, constants, fstatSync, mkdtempSync, realpathSync, rmdirSync, type Stats, statSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  fstatSync,
+  mkdtempSync,
+  realpathSync,
+  rmdirSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { DESCRIPTORS, OutputStream, tryWriting } from './output-stream.js';
 

@@ -2,11 +2,13 @@ import { readFileSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { fileProblem, SpeculaError } from '../base/errors.js';
+import { MOST_BYTES } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
 import { type Executable, parseExecutable } from '../os/elf.js';
 import { bufferOf, codeOf } from '../os/elf-tables.js';
 import { packageNames, packagePath } from './package-files.js';
 import { readShared, sharedCopy } from './shared-bytes.js';
+import { checkIsUtf8 } from './text-file.js';
 import { compile } from './toolchain.js';
 
 /** A checked program. It is plain data over shared bytes, so that sending it to a worker is cheap. */
@@ -44,9 +46,9 @@ export function listPrograms(): { name: string; description: string }[] {
 
 function readProgramFile(path: string): Uint8Array {
   try {
-    return readShared(path);
+    return readShared(path, MOST_BYTES.program);
   } catch (error) {
-    const remedy = `${didYouMean(path, bundledNames())} Give an ELF file, a source file, or a name from "specula list".`;
+    const remedy = `${didYouMean(basename(path), bundledNames())} Give an ELF file, a source file, or a name from "specula list".`;
     throw new SpeculaError(`cannot read the program "${path}": ${fileProblem(error)}.${remedy}`);
   }
 }
@@ -59,6 +61,7 @@ export async function loadProgram(given: string, warn: (message: string) => void
   const path = isBundled(given) ? packagePath(`programs/elf/${given}.elf`) : given;
   const contents = readProgramFile(path);
   const isSource = SOURCE.test(given);
+  if (isSource) checkIsUtf8(contents, given);
   const file = isSource ? sharedCopy(compile(given, warn)) : contents;
   const executable = await parseExecutable(file, given);
   const name = programName(given);

@@ -1,12 +1,13 @@
 /** Opens what `--json` stored: a comparison, or one timing run, which becomes a comparison of one. */
-import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { fileProblem, SpeculaError } from '../base/errors.js';
+import { MOST_BYTES } from '../base/limits.js';
 import { printable } from '../base/printable.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from './comparison.js';
 import { RESULT_FORMAT } from './result.js';
-import { checkFormat, decodeText, isTable, type Table } from './table-file.js';
+import { checkFormat, isTable, type Table } from './table-file.js';
+import { decodeText, readAtMost } from './text-file.js';
 
 const REMEDY = 'Give a file that "specula compare" or "specula run" wrote with --json.';
 
@@ -94,7 +95,7 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
 function parse(path: string, label: string): unknown {
   let text: string;
   try {
-    text = decodeText(readFileSync(path));
+    text = decodeText(readAtMost(path, MOST_BYTES.results));
   } catch (error) {
     throw new SpeculaError(`cannot read ${label}: ${printable(fileProblem(error))}. Check the path.`);
   }
@@ -114,7 +115,10 @@ const damaged = (label: string, problem: string): SpeculaError =>
 function check(value: unknown, schema: z.ZodType, label: string, within: readonly PropertyKey[] = []): void {
   const issue = schema.safeParse(value).error?.issues[0];
   if (issue)
-    throw damaged(label, `${[...within, ...issue.path].join('.')} is missing or wrong (${issue.message})`);
+    throw damaged(
+      label,
+      `${[...within, ...issue.path].join('.')} is missing or wrong (${issue.message.replace('undefined', 'nothing')})`,
+    );
 }
 
 /** Releases that did not store these fields did not have what they describe. */

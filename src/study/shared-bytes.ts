@@ -1,5 +1,6 @@
 /** Bytes in shared memory, which a message to a worker does not copy. */
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
+import { checkBytes } from '../base/limits.js';
 
 const sharedBuffer = (length: number): Buffer => Buffer.from(new SharedArrayBuffer(length));
 
@@ -10,9 +11,10 @@ export function sharedCopy(bytes: Uint8Array): Uint8Array {
 }
 
 /** Only a regular file will do, since a device or a pipe might never end. */
-export function readShared(path: string): Uint8Array {
+export function readShared(path: string, most: number): Uint8Array {
   const stats = statSync(path);
   if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
+  checkBytes(stats.size, most);
   const descriptor = openSync(path, 'r');
   try {
     const bytes = sharedBuffer(fstatSync(descriptor).size);

@@ -1,12 +1,15 @@
 /** Reads the user's TOML and JSON files. */
-import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { parse as parseToml, TomlError } from 'smol-toml';
 import { fileProblem, SpeculaError } from '../base/errors.js';
+import { MOST_BYTES } from '../base/limits.js';
 import { printable } from '../base/printable.js';
+import { branchesOf, noteHome } from './tables/lines.js';
+import { hintFor, jsonValue, Mistake, tomlValue } from './tables/syntax.js';
+import { decodeText, readAtMost } from './text-file.js';
 
 export const TABLE_FILE = /\.(toml|json)$/i;
 
+const MOST_NESTED = 16;
 const REDEFINED = 'Give each key once; beside value.entries, write value.name in place of value.';
 
 export type Table = Record<string, unknown>;
@@ -21,12 +24,6 @@ export interface FileKind {
 export const isTable = (value: unknown): value is Table =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 
-/** UTF-8, or UTF-16 with a byte-order mark, which is how Windows shells save output. */
-export function decodeText(bytes: Buffer): string {
-  const mark = bytes.length >= 2 ? bytes.readUInt16BE() : 0;
-  return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
-}
-
 export const readTable = (path: string, label: string, kind: FileKind): Table =>
   readTableFile(path, label, kind).table;
 
@@ -38,24 +35,29 @@ export function readTableFile(
 ): { table: Table; text: string } {
   let text: string;
   try {
-    text = decodeText(readFileSync(path));
+    text = decodeText(readAtMost(path, MOST_BYTES.table));
   } catch (error) {
     throw new SpeculaError(`cannot read the ${noun} ${label}: ${fileProblem(error)}. Check the path.`);
   }
   if (text.trim() === '') throw new SpeculaError(`the ${noun} ${label} is empty. ${example}`);
   const isJson = extname(path).toLowerCase() === '.json' || text.trimStart().startsWith('{');
+  const source = { text, parse: isJson ? jsonValue : tomlValue };
   let table: unknown;
   try {
-    table = isJson ? JSON.parse(text) : parseToml(text);
+    table = source.parse(text);
   } catch (error) {
-    const where = error instanceof TomlError ? ` at line ${error.line}` : '';
-    const reason = (error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '');
-    const remedy = reason.includes('redefine') ? `${REDEFINED} ${example}` : example;
+    if (!(error instanceof Mistake)) throw error;
+    const hint = error.message.includes('redefine') ? REDEFINED : hintFor(text, error);
     throw new SpeculaError(
-      `${label} is not valid ${isJson ? 'JSON' : 'TOML'}${where}: ${printable(reason)}. ${remedy}`,
+      `${label} is not valid ${isJson ? 'JSON' : 'TOML'} at line ${error.line}: ${printable(error.message)}. ${hint ? `${hint} ` : ''}${example}`,
     );
   }
   if (!isTable(table)) throw new SpeculaError(`${label} must hold an object of settings. ${example}`);
+  for (const [node, prefix, depth] of branchesOf(table)) {
+    if (depth > MOST_NESTED)
+      throw new SpeculaError(`${label} has tables or lists nested over ${MOST_NESTED} deep. ${example}`);
+    noteHome(node, prefix, source);
+  }
   return { table, text };
 }
 

@@ -1,5 +1,6 @@
 /** Turns each PROGRAM, with the options, into checked jobs. */
 import { fileProblem, SpeculaError } from '../base/errors.js';
+import { MOST_BYTES } from '../base/limits.js';
 import { startingPc } from './fast-forward.js';
 import { filesFor, guestFilesOf } from './guest-files.js';
 import { type GuestOptions, sliceOf } from './options.js';
@@ -21,7 +22,7 @@ type LoaderOptions = GuestOptions & { readonly sample?: unknown };
 
 export function readInput(path: string): Uint8Array {
   try {
-    return readShared(path);
+    return readShared(path, MOST_BYTES.stdin);
   } catch (error) {
     throw new SpeculaError(
       `cannot read the stdin file "${path}": ${fileProblem(error)}. Give a file, or drop the key.`,

@@ -151,7 +151,10 @@ describe('the file appears whole or not at all', () => {
     const child = spawn(process.execPath, [COMMAND, 'exec', elf, '--commit-log', path]);
     // The guest has printed, and now waits for input.
     await once(child.stdout, 'data');
-    expect(readdirSync(dirname(path))).toEqual(['commits.log', expect.stringMatching(/^commits.log.partial-/)]);
+    expect(readdirSync(dirname(path))).toEqual([
+      'commits.log',
+      expect.stringMatching(/^commits.log.partial-/),
+    ]);
     child.kill('SIGKILL');
     await until(() => readdirSync(dirname(path)).length === 1);
     expect(readFileSync(path, 'utf8')).toBe('earlier');

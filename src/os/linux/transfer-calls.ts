@@ -5,6 +5,8 @@ import type { Guest } from '../guest.js';
 import type { Arguments, Handlers } from './call.js';
 
 const MOST_VECTORS = 1024;
+/** As in Linux. Vectors may overlap, so their sum is not bounded by the guest's memory. */
+const MOST_VECTORED_BYTES = 0x7fff_f000;
 const MOST_COPIED_BYTES = 1 << 16;
 
 const positionIn = (args: Arguments): number => (args.long(3) < 0 ? fail(Errno.EINVAL) : args.long(3));
@@ -15,7 +17,12 @@ export function transferCalls({ files: { descriptors }, bytes }: Guest): Handler
     if (count < 0 || count > MOST_VECTORS) fail(Errno.EINVAL);
     const words = bytes.readWords(args.unsigned(1), 2 * count);
     if (words.some((word) => word < 0)) fail(Errno.EINVAL);
-    return Array.from({ length: count }, (_, index) => [words[2 * index], words[2 * index + 1]]);
+    let room = MOST_VECTORED_BYTES;
+    return Array.from({ length: count }, (_, index) => {
+      const length = Math.min(words[2 * index + 1], room);
+      room -= length;
+      return [words[2 * index], length];
+    });
   };
 
   // Each is one transfer, so that a pipe or a short file behaves as it does for a single buffer.

@@ -1,4 +1,6 @@
 /** The outside of a checkpoint file: a header, and compressed frames. docs/checkpoints.md defines it. */
+import { SpeculaError } from '../../base/errors.js';
+import { limitOf, MOST_BYTES } from '../../base/limits.js';
 import { sha256OfStream } from '../../base/sha256.js';
 import { requireLate } from '../package-files.js';
 
@@ -64,14 +66,25 @@ function framesOf(pieces: readonly Uint8Array[]): Buffer[] {
   return frames;
 }
 
+const lengthOf = (pieces: readonly Uint8Array[]): number =>
+  pieces.reduce((total, { length }) => total + length, 0);
+
+function checkFits(part: string, bytes: number, most: number): void {
+  if (bytes > most)
+    throw new SpeculaError(`the checkpoint's ${part} would be larger than ${limitOf(most)}. Lower --skip.`);
+}
+
 export function pack(manifest: string, data: readonly Uint8Array[]): Buffer {
   const text = Buffer.from(manifest);
-  const file = Buffer.concat([Buffer.alloc(Header.Bytes), ...framesOf([text]), ...framesOf(data)]);
+  const pieces = [Buffer.alloc(Header.Bytes), ...framesOf([text]), ...framesOf(data)];
+  checkFits('file', lengthOf(pieces), MOST_BYTES.checkpoint);
+  checkFits('manifest', text.length, MOST_BYTES.checkpointManifest);
+  const file = Buffer.concat(pieces);
   MAGIC.copy(file);
   file.writeUInt32LE(CHECKPOINT_FORMAT, Header.Format);
   file.writeBigUInt64LE(BigInt(file.length), Header.FileBytes);
   file.writeBigUInt64LE(BigInt(text.length), Header.ManifestBytes);
-  file.writeBigUInt64LE(BigInt(data.reduce((total, { length }) => total + length, 0)), Header.DataBytes);
+  file.writeBigUInt64LE(BigInt(lengthOf(data)), Header.DataBytes);
   file.write(checksumOf(file), Header.Checksum, 'hex');
   return file;
 }
@@ -95,9 +108,30 @@ function checkHeader(file: Buffer): void {
     throw damaged('its checksum does not match');
 }
 
+/** Nothing is allocated on the header's word alone. */
+function checkLengths(file: Buffer): void {
+  const [manifest, data] = [Header.ManifestBytes, Header.DataBytes].map((at) =>
+    Number(file.readBigUInt64LE(at)),
+  );
+  let frames = 0;
+  for (
+    let at: number = Header.Bytes;
+    at + LENGTH_BYTES <= file.length;
+    at += LENGTH_BYTES + file.readUInt32LE(at)
+  )
+    frames++;
+  if (
+    manifest > MOST_BYTES.checkpointManifest ||
+    data > MOST_BYTES.checkpointData ||
+    manifest + data > frames * FRAME_BYTES
+  )
+    throw damaged('its header gives lengths that it cannot hold');
+}
+
 export function unpack(bytes: Uint8Array): Contents {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   checkHeader(file);
+  checkLengths(file);
   let at: number = Header.Bytes;
   const readSection = (field: Header): SharedArrayBuffer => {
     const section = new SharedArrayBuffer(Number(file.readBigUInt64LE(field)));

@@ -1,6 +1,7 @@
 /** A checkpoint, to and from its file. */
 import { z } from 'zod';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
+import { MOST_BYTES } from '../../base/limits.js';
 import { printable } from '../../base/printable.js';
 import { sha256Of } from '../../base/sha256.js';
 import type { Snapshot } from '../../os/snapshot.js';
@@ -36,7 +37,7 @@ function decode({ manifest, data }: Contents): Checkpoint {
 
 function readFile(path: string): Uint8Array {
   try {
-    return readShared(path);
+    return readShared(path, MOST_BYTES.checkpoint);
   } catch (error) {
     throw new SpeculaError(
       `cannot read the checkpoint "${path}": ${fileProblem(error)}. Give a file that "specula checkpoint" wrote.`,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { Page } from '../../mem/flat-space.js';
 import { Access } from '../../mem/guest-memory.js';
 import { Entry, type MemoryImage, PAGES_PER_BLOCK, pageAt } from '../../mem/memory-image.js';
+import type { PageRun } from '../../mem/page-runs.js';
 
 export const COUNT = z.int().min(0);
 export const SHA256 = z.string().regex(/^[0-9a-f]{64}$/);
@@ -50,17 +51,16 @@ export const bytesIn = (data: DataSection, most = Number.MAX_SAFE_INTEGER) =>
   );
 
 const RUN = { first: COUNT, count: COUNT };
-const isInSpace = ({ first, count }: { first: number; count: number }): boolean =>
-  first + count <= Page.Count;
+const isInSpace = ({ first, count }: PageRun): boolean => first + count <= Page.Count;
+const areApart = (runs: readonly PageRun[]): boolean =>
+  runs.every(({ first }, at) => at === 0 || first >= runs[at - 1].first + runs[at - 1].count);
 
 const STORED_MEMORY = z.strictObject({
-  permissions: z.array(z.strictObject({ ...RUN, access: COUNT.max(Access.All) }).refine(isInSpace)),
+  permissions: z
+    .array(z.strictObject({ ...RUN, access: COUNT.max(Access.All) }).refine(isInSpace))
+    .refine(areApart),
   /** Those that are not zeros. Their bytes follow one another from `offset`. */
-  pages: z
-    .array(z.strictObject(RUN).refine(isInSpace))
-    .refine((runs) =>
-      runs.every(({ first }, at) => at === 0 || first >= runs[at - 1].first + runs[at - 1].count),
-    ),
+  pages: z.array(z.strictObject(RUN).refine(isInSpace)).refine(areApart),
   offset: COUNT,
 });
 type StoredMemory = z.infer<typeof STORED_MEMORY>;

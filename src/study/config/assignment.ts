@@ -1,4 +1,6 @@
 import { SpeculaError } from '../../base/errors.js';
+import { refuserIn } from '../file-keys.js';
+import { lineOf } from '../tables/lines.js';
 import type { Layer } from './machine-file.js';
 import { MECHANISM_KINDS } from './schema.js';
 
@@ -9,8 +11,10 @@ export interface Assignment {
   readonly layer: Layer;
 }
 
-export function refuse({ file }: Layer, message: string): never {
-  throw new SpeculaError(file === undefined ? message : `in ${file}: ${message}`);
+export function refuse({ file, written }: Layer, message: string, key?: string): never {
+  if (file === undefined) throw new SpeculaError(message);
+  const line = key === undefined ? undefined : (lineOf(written, `${key}.name`) ?? lineOf(written, key));
+  return refuserIn(file)(message, line);
 }
 
 /** `value.name` is another spelling of `value`. */

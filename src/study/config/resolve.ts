@@ -28,8 +28,10 @@ interface Vocabulary {
   readonly plugins: PluginLoader;
   /** With the plug-ins that any of them names among the choices. */
   readonly kinds: ReadonlyMap<string, MechanismKind>;
-  readonly keys: readonly string[];
+  readonly keys: ReadonlySet<string>;
 }
+
+const FILE_KEYS = ['extend', 'format', 'description'];
 
 function checked(setting: Setting, { key, value, layer }: Assignment): SettingValue {
   const parsed = setting.schema().safeParse(value);
@@ -37,14 +39,24 @@ function checked(setting: Setting, { key, value, layer }: Assignment): SettingVa
   const hint = setting.choices ? didYouMean(String(value), setting.choices) : '';
   const shown =
     typeof value === 'string' || typeof value === 'object' ? JSON.stringify(value) : String(value);
-  return refuse(layer, `${key} must be ${setting.range}, not ${shown}.${hint}`);
+  return refuse(layer, `${key} must be ${setting.range}, not ${shown}.${hint}`, key);
 }
 
-function checkKeys(assignments: readonly Assignment[], known: readonly string[]): void {
+function checkKeys(assignments: readonly Assignment[], known: ReadonlySet<string>): void {
   for (const { key, layer } of assignments) {
-    if (known.includes(key)) continue;
-    const suggestion = didYouMean(key, layer.file === undefined ? known : [...known, 'extend']);
-    refuse(layer, `unknown setting "${key}".${suggestion} "specula config" lists the settings.`);
+    if (known.has(key)) continue;
+    const suggestion = didYouMean(key, [...known, ...(layer.file === undefined ? [] : FILE_KEYS)]);
+    refuse(layer, `unknown setting "${key}".${suggestion} "specula config" lists the settings.`, key);
+  }
+}
+
+/** A file can spell one key in two ways, such as in quotes and under a heading, and neither would clearly win. */
+function checkTwins(layer: Layer): void {
+  const values = new Map<string, unknown>();
+  for (const { key, value } of layer.file === undefined ? [] : assignmentsOf([layer])) {
+    if (values.has(key) && values.get(key) !== value)
+      refuse(layer, `${key} is given twice, with different values. Drop one.`, key);
+    values.set(key, value);
   }
 }
 
@@ -60,7 +72,7 @@ function mechanismNamed({ noun, choices }: MechanismKind, { key, value, layer }:
   const hint = mayPlugIn ? ' Your own is a .ts or .js file, or package:NAME.' : '';
   return (
     choices.find(({ name }) => name === value) ??
-    refuse(layer, unknownName(noun, String(value), names) + hint)
+    refuse(layer, unknownName(noun, String(value), names) + hint, key)
   );
 }
 
@@ -190,14 +202,16 @@ function resolveMachine(layers: readonly Layer[], { plugins, kinds, keys }: Voca
  */
 export function resolveMachines(machines: readonly (readonly Layer[])[]): Resolution[] {
   const plugins = new PluginLoader();
-  for (const naming of assignmentsOf([...new Set(machines.flat())])) plugins.active(naming);
+  const distinct = [...new Set(machines.flat())];
+  for (const layer of distinct) checkTwins(layer);
+  for (const naming of assignmentsOf(distinct)) plugins.active(naming);
   const kinds = new Map(
     [...MECHANISM_KINDS].map(([key, kind]): [string, MechanismKind] => [
       key,
       { ...kind, choices: [...kind.choices, ...plugins.loaded(key)] },
     ]),
   );
-  const keys = allKeys(kinds);
+  const keys = new Set(allKeys(kinds));
   return machines.map((layers) => resolveMachine(layers, { plugins, kinds, keys }));
 }
 

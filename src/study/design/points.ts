@@ -12,6 +12,8 @@ import type { Table } from '../table-file.js';
 export interface Origin {
   readonly file: string | undefined;
   readonly folder: string;
+  /** The table as the file had it, for the lines of its keys. */
+  readonly written?: Table;
 }
 
 export const FROM_OPTIONS: Origin = { file: undefined, folder: '.' };
@@ -134,7 +136,9 @@ function resolveAll(drafts: readonly Draft[]): Resolution[] {
     const place = [naming?.machine ?? 'default', naming?.origin.folder ?? '.'] as const;
     const layers = layersByMachine.get(place.join('\0')) ?? machineLayers(...place);
     layersByMachine.set(place.join('\0'), layers);
-    const own = settings.map(({ table, origin }) => layerOf(table, origin.folder, origin.file));
+    const own = settings.map(({ table, origin }) =>
+      layerOf(table, origin.folder, origin.file, origin.written),
+    );
     return [...layers, ...own];
   });
   return resolveMachines(machines);

@@ -3,11 +3,24 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import type { SettingValue } from '../../base/setting.js';
-import { layerOf } from '../config/machine-file.js';
-import { checkKeys, commonKeys, isStudyTable, type Keys, type Refuse, refuserIn } from '../file-keys.js';
+import { layerOf, locateMachine } from '../config/machine-file.js';
+import {
+  checkKeys,
+  commonKeys,
+  isStudyTable,
+  type Keys,
+  type Refuse,
+  refuserIn,
+  within,
+} from '../file-keys.js';
 import type { GuestOptions } from '../options.js';
 import { isBundled } from '../program.js';
-import { type SampleMethod, type SampleOptions, sampleSettingsOf } from '../sample/settings.js';
+import {
+  checkSampleFields,
+  type SampleMethod,
+  type SampleOptions,
+  sampleSettingsOf,
+} from '../sample/settings.js';
 import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from '../slurm/options.js';
 import { isSuiteReference, locateSuite } from '../suite/selection.js';
 import {
@@ -19,6 +32,7 @@ import {
   TABLE_FILE,
   type Table,
 } from '../table-file.js';
+import { lineOf } from '../tables/lines.js';
 import { type Axis, type Baseline, type Configuration, type Space, settingsOf } from './points.js';
 
 const STUDY_FORMAT = 1;
@@ -136,18 +150,20 @@ function programsOf(file: FileKeys, path: string, home: string): ProgramEntry[] 
   });
 }
 
-export function configurationOf(
-  { name, ...settings }: Table,
-  file: string | undefined,
-  folder: string,
-): Configuration {
+function checkMachineName(table: Table, path: string, home: string): void {
+  const { machine } = table;
+  if (typeof machine === 'string') within(path, table, 'machine', () => locateMachine(machine, home));
+}
+
+export function configurationOf(written: Table, file: string | undefined, folder: string): Configuration {
+  const { name, ...settings } = written;
   if (typeof name !== 'string' || !/^\P{Cc}+$/u.test(name) || name.trim() === '') {
     const place = file === undefined ? '' : `in ${file}: `;
     throw new SpeculaError(
       `${place}a configuration has no name. Give each a line of text, as in name = "stride".`,
     );
   }
-  const origin = { file: file && `${file}, configuration "${name}"`, folder };
+  const origin = { file: file && `${file}, configuration "${name}"`, folder, written };
   return { name, ...settingsOf(settings, origin) };
 }
 
@@ -158,8 +174,9 @@ function axesOf(vary: Table, path: string, folder: string): Axis[] {
     if (!list.safeParse(values).success)
       refuserIn(file)(
         `${key} must be a list of one value or more, in square brackets, not ${JSON.stringify(values)}.`,
+        lineOf(vary, key),
       );
-    return { key, values: values as SettingValue[], origin: { file, folder } };
+    return { key, values: values as SettingValue[], origin: { file, folder, written: vary } };
   });
 }
 
@@ -175,14 +192,9 @@ function sampleOf(given: SampleMethod | SampleOptions, home: string): SampleOpti
   };
 }
 
-/** Puts the place before any refusal of `read`. */
-function within<T>(place: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof SpeculaError) refuserIn(place)(error.message);
-    throw error;
-  }
+/** One key at a time, so that a refusal has its line. */
+function checkEach(table: object, place: string, check: (part: Table) => void): void {
+  for (const [key, value] of Object.entries(table)) within(place, table, key, () => check({ [key]: value }));
 }
 
 /** Checks the file's form. Its settings, and the files that it names, are checked as the runs are planned. */
@@ -194,19 +206,24 @@ export function readStudyFile(path: string): Study {
   const { title, description, machine, set = {}, configurations = [], vary = {}, baseline } = file;
   const { sample, store, executor, slurm } = file;
   const home = resolve(dirname(path));
-  if (slurm) within(`${path}, [slurm]`, () => checkSlurmOptions(slurm));
+  if (slurm) checkEach(slurm, `${path}, [slurm]`, checkSlurmOptions);
+  if (isTable(sample)) checkEach(sample, `${path}, sample`, checkSampleFields);
+  for (const naming of [table, ...configurations]) checkMachineName(naming, path, home);
   return {
     text,
     title,
     description,
     programs: programsOf(file, path, home),
     space: {
-      common: [{ machine, table: set, origin: { file: `${path}, [set]`, folder: home } }],
+      common: [{ machine, table: set, origin: { file: `${path}, [set]`, folder: home, written: set } }],
       configurations: configurations.map((each) => configurationOf(each, path, home)),
       axes: axesOf(vary, path, home),
       baseline,
     },
-    sample: sample === undefined ? undefined : within(`${path}, sample`, () => sampleOf(sample, home)),
+    sample:
+      sample === undefined
+        ? undefined
+        : within(`${path}, sample`, table, 'sample', () => sampleOf(sample, home)),
     store: store && resolve(home, store),
     executor,
     slurm,

@@ -1,12 +1,14 @@
 /** Turns a plug-in's file, with all that it imports, into one script in memory. */
-import { accessSync, constants, realpathSync, statSync } from 'node:fs';
+import { accessSync, constants, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { BuildFailure, BuildOptions, BuildResult, Message } from 'esbuild';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
+import { checkBytes, MOST_BYTES } from '../../base/limits.js';
 import { printable } from '../../base/printable.js';
 import { sha256Of } from '../../base/sha256.js';
 import { requireLate } from '../package-files.js';
+import { checkIsUtf8 } from '../text-file.js';
 import { guardLoops } from './loop-guard.js';
 import { API_MODULE, type Bundle } from './source.js';
 
@@ -31,7 +33,9 @@ function describe(message: Message, folder: string): string {
 function readableFile(name: string, file: string): string {
   try {
     accessSync(file, constants.R_OK);
-    if (!statSync(file).isFile()) throw new Error('it is not a file');
+    const stats = statSync(file);
+    if (!stats.isFile()) throw new Error('it is not a file');
+    checkBytes(stats.size, MOST_BYTES.plugin);
     return realpathSync(file);
   } catch (error) {
     throw new SpeculaError(
@@ -78,6 +82,7 @@ export function locatePackage(name: string, specifier: string, folder: string): 
 /** `file` is absolute, and `name` is for messages. The code is the same wherever the plug-in's folder is. */
 export function bundlePlugin(name: string, file: string): Bundle {
   const real = readableFile(name, file);
+  checkIsUtf8(readFileSync(real), `the plug-in ${name}`);
   const { outputFiles = [] } = build(name, dirname(real), {
     entryPoints: [`./${basename(real)}`],
     outfile: 'specula-bundle.cjs',

@@ -1,9 +1,11 @@
 /** `--sample-save` and `--sample-load`: where each program's files are, and what they say. */
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
+import { limitOf, MOST_BYTES } from '../../base/limits.js';
 import { OutputFile } from '../output-file.js';
+import { decodeText, encodingOf, readAtMost } from '../text-file.js';
 import {
   formatSimpoints,
   formatVectors,
@@ -51,10 +53,26 @@ export function settingsByProgram(settings: SampleSettings, names: readonly stri
   return names.map((_, index) => ({ ...settings, save: saves[index], load: loads[index] }));
 }
 
+function unzipped(bytes: Buffer): Buffer {
+  try {
+    return gunzipSync(bytes, { maxOutputLength: MOST_BYTES.simpoints });
+  } catch (error) {
+    throw error instanceof RangeError
+      ? new Error(`it unpacks to more than ${limitOf(MOST_BYTES.simpoints)}`)
+      : error;
+  }
+}
+
+/** SimPoint's own files may be too large for one string, and are left as they are. */
+function plainText(bytes: Buffer): Buffer {
+  const isPlain = encodingOf(bytes) === 'utf-8' && bytes[0] < 0x80 && bytes.includes('\n');
+  return isPlain ? bytes : Buffer.from(decodeText(bytes));
+}
+
 function readFile(path: string): TextFile {
   try {
-    const bytes = readFileSync(path);
-    return { path, bytes: path.endsWith('.gz') ? gunzipSync(bytes) : bytes };
+    const bytes = readAtMost(path, MOST_BYTES.simpoints);
+    return { path, bytes: plainText(path.endsWith('.gz') ? unzipped(bytes) : bytes) };
   } catch (error) {
     throw new SpeculaError(
       `cannot read "${path}": ${fileProblem(error)}. Give --sample-load a .bb file, or the path of a .simpoints and a .weights file without those endings.`,

@@ -1,5 +1,6 @@
 /** The text of SimPoint's `.bb`, `.simpoints` and `.weights` files. */
 import { SpeculaError } from '../../base/errors.js';
+import { limitOf } from '../../base/limits.js';
 import { printable } from '../../base/printable.js';
 import { type BlockVector, vectorOf } from './projection.js';
 import type { Choice } from './simpoint.js';
@@ -12,6 +13,8 @@ export interface TextFile {
 /** Weights are often written to six figures. */
 const WEIGHT_TOLERANCE = 1e-3;
 const MOST_IN_VECTOR = 2 ** 32 - 1;
+const LONGEST_LINE = 64 << 20;
+const LONGEST_QUOTE = 40;
 const NEWLINE = 10;
 
 export function formatVectors(vectors: readonly BlockVector[]): Buffer {
@@ -31,12 +34,14 @@ function* linesOf({ path, bytes }: TextFile): Generator<[string, (expected: stri
   for (let start = 0, number = 1; start < bytes.length; number++) {
     const found = bytes.indexOf(NEWLINE, start);
     const end = found < 0 ? bytes.length : found;
-    const line = bytes.toString('latin1', start, end).trim();
+    const isTooLong = end - start > LONGEST_LINE;
+    const line = bytes.toString('latin1', start, isTooLong ? start + LONGEST_QUOTE : end).trim();
     start = end + 1;
     const refusal = (expected: string): SpeculaError =>
       new SpeculaError(
-        `line ${number} of "${path}" should be ${expected}, and is "${printable(line.slice(0, 40))}". Correct it, or make the file again with --sample-save.`,
+        `line ${number} of "${path}" should be ${expected}, and is "${printable(line.slice(0, LONGEST_QUOTE))}". Correct it, or make the file again with --sample-save.`,
       );
+    if (isTooLong) throw refusal(`within ${limitOf(LONGEST_LINE)}`);
     if (line !== '' && !line.startsWith('#')) yield [line, refusal];
   }
 }

@@ -62,7 +62,7 @@ const FIELDS: OptionTypes = {
 const flagOf = (field: string): string =>
   `sample-${field.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
 
-function checkFields(options: SampleOptions): void {
+export function checkSampleFields(options: object): void {
   const names = Object.keys(FIELDS);
   for (const [name, value] of Object.entries(options)) {
     if (!names.includes(name)) {
@@ -78,7 +78,7 @@ function checkFields(options: SampleOptions): void {
 
 export function sampleSettingsOf(given: SampleMethod | SampleOptions): SampleSettings {
   const options = typeof given === 'string' ? { method: given } : given;
-  checkFields(options);
+  checkSampleFields(options);
   const { method, count, seed = 0, save, load } = options;
   if (!METHODS.includes(method)) throw new SpeculaError(unknownName('way to sample', method ?? '', METHODS));
   const read = (

@@ -81,7 +81,8 @@ function selectByPrefix(reference: string): Selection {
 function selectByContents(file: string): Selection {
   const table = readTable(file, file, { ...SUITE_FILE, noun: 'file' });
   if (isStudyTable(table)) throw new SpeculaError(`${file} is a study. Give it alone, to "specula compare".`);
-  if (!Array.isArray(table.programs) || !table.programs.some(isTable)) {
+  const [, programs] = Object.entries(table).find(([key]) => key.toLowerCase() === 'programs') ?? [];
+  if (!Array.isArray(programs) || !programs.some(isTable)) {
     throw new SpeculaError(
       `${file} is no program, and no suite file or study file, which lists its programs. A machine file goes after --machine.`,
     );

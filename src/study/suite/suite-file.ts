@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { checkKeys, commonKeys, type Keys, type Refuse, refuserIn } from '../file-keys.js';
 import { isBundled, programName } from '../program.js';
 import { checkFormat, type FileKind, readTable, type Table } from '../table-file.js';
+import { lineOf } from '../tables/lines.js';
 
 const SUITE_FORMAT = 1;
 export const SUITE_FILE: FileKind = { noun: 'suite file', example: 'docs/suites.md has an example.' };
@@ -64,7 +65,8 @@ export function readSuiteFile(path: string, table = readTable(path, path, SUITE_
   const keys = keysOfFormat();
   if (table.format !== undefined) checkFormat(table.format, SUITE_FORMAT, path);
   const stray = Object.keys(table).find((key) => key !== 'program' && Object.hasOwn(keys.defaults, key));
-  if (stray) refuse(`${stray} belongs under [defaults] or [[programs]]. Move it there.`);
+  if (stray)
+    refuse(`${stray} belongs under [defaults] or [[programs]]. Move it there.`, lineOf(table, stray));
   checkKeys(table, keys.file, refuse);
   if (table.format === undefined)
     refuse(`"format" is missing. Start the file with format = ${SUITE_FORMAT}.`);

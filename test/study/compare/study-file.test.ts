@@ -136,7 +136,7 @@ describe('a study file', () => {
 
   const LONG = 'programs = ["lzw"]\n';
   test.concurrent.each([
-    [`${LONG}limt = 5`, [], /in study.toml: unknown key "limt". Did you mean "limit"/],
+    [`${LONG}limt = 5`, [], /in line \d of study.toml: unknown key "limt". Did you mean "limit"/],
     [`${LONG}format = 2`, [], /has format 2.*Upgrade/],
     ['title = "x"', [], /there are no programs/],
     ['programs = ["lzw", "missing.elf"]', [], /cannot read the program ".*missing.elf"/],
