@@ -1,7 +1,7 @@
 import { Refusal } from './refusal.js';
 
 /** All of it is reserved, and only what is touched costs anything. It cannot grow, which would detach its views. */
-export const ARENA_PAGES = 2 ** 15 - 1;
+const ARENA_PAGES = 2 ** 15 - 1;
 const ARENA_BYTES = ARENA_PAGES * 2 ** 16;
 /** Objects are below this, close together, and the contents of arrays above. */
 const OBJECT_BYTES = 2 ** 28;
