@@ -1,9 +1,10 @@
 /** A mechanism that is named, with its parameters, inside the value of another setting. */
 import { SpeculaError } from './errors.js';
+import { type Idleness, idlerOf } from './idleness.js';
 import type { Selection, Settings, SettingValue } from './setting.js';
 import { didYouMean, unknownName } from './suggest.js';
 
-interface Choice {
+interface Choice extends Idleness {
   readonly name: string;
   readonly parameters: Settings;
   readonly isPlugin?: boolean;
@@ -49,4 +50,22 @@ export function selectInline(
   const conflict = chosen.conflict?.(selection, reissues);
   if (conflict) throw new SpeculaError(`${conflict}.`);
   return selection;
+}
+
+/** The keys that a name's `KEY=VALUE`s set. */
+export const keysInline = ([, ...assignments]: readonly string[]): string[] =>
+  assignments.map((assignment) => assignment.split('=')[0]);
+
+/** A warning for each of them that has no effect. `selection` is what `selectInline` made of the words. */
+export function idleInline(
+  chosen: Idleness,
+  words: readonly string[],
+  selection: Selection,
+  reissues: boolean,
+): string[] {
+  const own = keysInline(words).flatMap((key) => {
+    const idler = idlerOf(chosen, key, selection, reissues);
+    return idler ? `${key} has no effect with ${idler} = ${selection[idler]}` : [];
+  });
+  return [...own, ...(chosen.idleWithin?.(selection, reissues) ?? [])];
 }

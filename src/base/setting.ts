@@ -1,5 +1,6 @@
 /** Builders of settings. Each is a zod schema that carries its default, range and help text. */
 import { z } from 'zod';
+import type { Idleness } from './idleness.js';
 import { parseBytes, parseCount, parseEntries } from './quantity.js';
 
 export type SettingValue = number | boolean | string;
@@ -84,31 +85,14 @@ export function withDefaults<S extends Settings>(
   return { ...settings, ...Object.fromEntries(changed) };
 }
 
-/** Parameters that count only while another, if there is such a one, has a value that `holds`. */
-export interface Proviso {
-  readonly parameters: readonly string[];
-  readonly on: string;
-  holds(value: SettingValue): boolean;
-}
-
-export function onlyIf(on: string, values: readonly SettingValue[], ...parameters: string[]): Proviso {
-  return { parameters, on, holds: (value) => values.includes(value) };
-}
-
-export function unless(on: string, ignoring: SettingValue, ...parameters: string[]): Proviso {
-  return { parameters, on, holds: (value) => value !== ignoring };
-}
-
 /** One of the interchangeable mechanisms of a kind: a predictor or a prefetcher. */
-export interface Mechanism<Product, Context> {
+export interface Mechanism<Product, Context> extends Idleness {
   readonly name: string;
   readonly description: string;
   readonly paper?: string;
   /** It is a user's own, which no catalogue lists. */
   readonly isPlugin?: boolean;
   readonly parameters: Settings;
-  /** So that a user who sets a parameter in vain is warned. */
-  readonly provisos?: readonly Proviso[];
   /** What is wrong with parameters that are each in range, if anything. */
   conflict?(parameters: Record<string, SettingValue>, reissues: boolean): string | undefined;
   create(parameters: Record<string, SettingValue>, context: Context): Product;

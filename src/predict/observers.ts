@@ -1,7 +1,7 @@
 /** The `observers` setting: predictors that ride along, as in `value=last address=stride,entries=512`. */
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
-import { selectInline } from '../base/inline-selection.js';
+import { idleInline, selectInline } from '../base/inline-selection.js';
 import type { Mechanism, Selection, Setting } from '../base/setting.js';
 import type { GuessKind } from './guess/contract.js';
 
@@ -30,7 +30,7 @@ export function parseObservers(
   list: string,
   mechanisms: Record<GuessKind, readonly Mechanism<unknown, never>[]>,
   reissues: boolean,
-): { kind: GuessKind; selection: Selection }[] {
+): { kind: GuessKind; selection: Selection; warnings: string[] }[] {
   return observerLabels(list).map((label) => {
     const kind = kindOf(label);
     if (!kind) {
@@ -41,7 +41,12 @@ export function parseObservers(
     try {
       const choices = mechanisms[kind].filter(({ name }) => name !== 'none');
       const words = label.slice(kind.length + 1).split(',');
-      return { kind, selection: selectInline(`${kind} predictor`, choices, words, reissues) };
+      const selection = selectInline(`${kind} predictor`, choices, words, reissues);
+      const [chosen] = choices.filter(({ name }) => name === selection.name);
+      const warnings = idleInline(chosen, words, selection, reissues).map(
+        (warning) => `in the observer "${label}": ${warning}`,
+      );
+      return { kind, selection, warnings };
     } catch (error) {
       throw error instanceof SpeculaError
         ? new SpeculaError(`in the observer "${label}": ${error.message}`)

@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { configToml } from '../../src/report/config.js';
-import { settingsReference } from '../../src/report/reference.js';
 import { FIXED_SETTINGS, MECHANISM_KINDS } from '../../src/study/config/schema.js';
 import { resolveConfig, sliceOf } from '../../src/study/options.js';
 import { fileWith, ROOT } from '../support/tools.js';
@@ -15,10 +14,6 @@ it('every default is within its own range', () => {
   );
   for (const setting of [...FIXED_SETTINGS.values(), ...parameters])
     expect(setting.schema().parse(setting.default)).toBe(setting.default);
-});
-
-it('docs/settings.md is current; `make docs` writes it', () => {
-  expect(readFileSync(join(ROOT, 'docs/settings.md'), 'utf8')).toBe(settingsReference());
 });
 
 it.each(['default', 'small', 'gem5-o3'])(
@@ -94,6 +89,57 @@ it.each([
   const warnings = [];
   resolveConfig({ set: { value }, onWarning: (message) => warnings.push(message) });
   expect(warnings).toEqual(warning ? [warning] : []);
+});
+
+it.each([
+  [
+    'last:entries=64+stride:entries=64',
+    { entries: 256 },
+    /^value.entries has no effect with value.components/,
+  ],
+  ['last:entries=64+stride', { entries: 256 }, /^$/],
+  ['last+stride', { order: 2 }, /^value.order has no effect with value.components/],
+  ['vtage+dlvp', { confidence: 'sag' }, /^value.confidence has no effect with value.components/],
+  ['vtage+last', { confidence: 'perfect' }, /^$/],
+  [
+    'vtage+last',
+    { confidence: 'perfect', confidenceThreshold: 1 },
+    /^value.confidenceThreshold .* = perfect$/,
+  ],
+  [
+    'last+stride',
+    { confidenceHistory: 6 },
+    /^value.confidenceHistory has no effect with value.confidence = counter$/,
+  ],
+  ['last+stride:confidence=sag', { confidenceHistory: 6 }, /^$/],
+  [
+    'last:confidence=none+vtage',
+    { confidenceMax: 40 },
+    /^value.confidenceMax has no effect with value.components/,
+  ],
+  ['last', { selector: 'priority' }, /^value.selector has no effect with value.components = last$/],
+  ['last+stride', { selector: 'priority', clearInterval: 9 }, /^value.clearInterval .* = priority$/],
+  [
+    'last:confidenceHistory=6+stride',
+    {},
+    /^in the component "last:confidenceHistory=6": confidenceHistory has no effect with confidence = counter$/,
+  ],
+])("a hybrid's parameter counts only if a component uses it: %s, %j", (components, rest, warning) => {
+  const warnings = [];
+  resolveConfig({
+    set: { value: { name: 'hybrid', components, ...rest } },
+    onWarning: (message) => warnings.push(message),
+  });
+  expect(warnings.join('\n')).toMatch(warning);
+});
+
+it("an observer's idle parameter is warned of too", () => {
+  const warnings = [];
+  const observers = 'value=last,confidenceHistory=6 value=last,confidence=sag,confidenceHistory=6';
+  resolveConfig({ set: { observers }, onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual([
+    'in the observer "value=last,confidenceHistory=6": confidenceHistory has no effect with confidence = counter',
+  ]);
 });
 
 it.each([

@@ -1,6 +1,8 @@
 /** The confidence schemes, and the parameters that choose one. */
+
+import { onlyIf } from '../../base/idleness.js';
 import { itemsOf, numberList } from '../../base/list-setting.js';
-import { choice, count, onlyIf, type ValuesOf } from '../../base/setting.js';
+import { choice, count, type ValuesOf } from '../../base/setting.js';
 import type { Tally } from '../guess/contract.js';
 import type { Confidence } from './contract.js';
 import { NoConfidence, ProbabilisticCounters, SaturatingCounters } from './counters.js';

@@ -7,7 +7,8 @@
  * no storage. An update can wait only if the predictor can part it from its instruction, as `SequencePredictor`
  * does; any other has a write port of its own.
  */
-import { capacity, powerOfTwo, unless } from '../../base/setting.js';
+import { unless } from '../../base/idleness.js';
+import { capacity, powerOfTwo } from '../../base/setting.js';
 import { type BankedContext, Banks } from '../parts/banks.js';
 import { relay } from '../parts/relay.js';
 import { filter } from './filter.js';

@@ -1,4 +1,5 @@
-import type { Proviso, Settings, SettingValue, ValuesOf } from '../../base/setting.js';
+import type { Proviso } from '../../base/idleness.js';
+import type { Settings, SettingValue, ValuesOf } from '../../base/setting.js';
 import type { GuessKind, GuessOracleContext, GuessPredictor } from '../guess/contract.js';
 
 /** Its own parameters, and the predictor's. */

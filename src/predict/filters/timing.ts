@@ -12,8 +12,10 @@
  * - Its one read port serves a 4-wide core. Behind a wider fetch that makes most answers late, so by default
  *   there is no limit, as for a look-up at dispatch. `lookupPorts = 1` is the paper's.
  */
+
+import { onlyIf, unless } from '../../base/idleness.js';
 import { pcIndex } from '../../base/pc-index.js';
-import { choice, count, onlyIf, unless, type ValuesOf } from '../../base/setting.js';
+import { choice, count, type ValuesOf } from '../../base/setting.js';
 import {
   Guess,
   type GuessContext,

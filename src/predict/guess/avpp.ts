@@ -13,9 +13,11 @@
  *   nothing of the distance.
  * - The paper has it that a right address gives a right value. It does not if an older store is in flight.
  */
+
+import { onlyIf, unless } from '../../base/idleness.js';
 import { IntList } from '../../base/int-list.js';
 import { pcIndex } from '../../base/pc-index.js';
-import { choice, count, flag, onlyIf, powerOfTwo, unless, type ValuesOf } from '../../base/setting.js';
+import { choice, count, flag, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import type { Confidence } from '../confidence/contract.js';
 import { createConfidence } from '../confidence/schemes.js';
 import type { PathStep } from '../contracts.js';

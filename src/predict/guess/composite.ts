@@ -12,8 +12,9 @@
  * the queue and value table are `dlvp`'s. Table fusion is left out, since the notes do not say when a table is lent.
  */
 import { bound } from '../../base/compilable.js';
+import { onlyIf } from '../../base/idleness.js';
 import { itemsOf, numberList, powerOfTwoList, risingList } from '../../base/list-setting.js';
-import { flag, onlyIf, powerOfTwo, type Setting, type ValuesOf, withDefaults } from '../../base/setting.js';
+import { flag, powerOfTwo, type Setting, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict } from '../confidence/schemes.js';
 import { type AccuracyMonitor, createMonitor, MONITOR_PARAMETERS } from '../parts/accuracy-monitors.js';
 import { ADDRESS_BITS, AddressGuess, DISPATCH_FILTERS, TAG_BITS } from '../parts/fetch-addresses.js';

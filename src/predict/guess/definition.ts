@@ -3,10 +3,10 @@
  * such as an oracle's sieve or a narrower scope, is added here, with its parameters.
  */
 import { bound } from '../../base/compilable.js';
+import type { Idleness } from '../../base/idleness.js';
 import {
   choice,
   type Mechanism,
-  type Proviso,
   type Settings,
   type SettingValue,
   type ValuesOf,
@@ -23,7 +23,8 @@ import { type GuessKind, type GuessOracleContext, type GuessPredictor, Scope, Ta
 
 type Values = Record<string, SettingValue>;
 
-export interface GuessDefinition<S extends Settings = Settings> {
+/** The provisos of the confidence schemes and the filters are added to its own. */
+export interface GuessDefinition<S extends Settings = Settings> extends Idleness {
   readonly name: string;
   readonly description: string;
   readonly paper?: string;
@@ -36,8 +37,6 @@ export interface GuessDefinition<S extends Settings = Settings> {
   readonly without?: readonly Filter[];
   /** Its paper's values for the parameters of filters. */
   readonly filterDefaults?: Values;
-  /** Those of the confidence schemes and the filters are added. */
-  readonly provisos?: readonly Proviso[];
   conflict?(parameters: NoInfer<ValuesOf<S>>, reissues: boolean): string | undefined;
   /** Declare `context` as a `GuessContext`, unless it is an oracle. */
   create(parameters: ValuesOf<S>, context: GuessOracleContext, kind: GuessKind): GuessPredictor;
@@ -95,16 +94,26 @@ export function guessMechanism(
   kind: GuessKind,
   definition: GuessDefinition,
 ): Mechanism<GuessPredictor, GuessHost> {
-  const { name, description, paper, isForLoadsOnly, parameters, provisos, conflict, create } = withFilters(
-    kind,
-    definition,
-  );
+  const {
+    name,
+    description,
+    paper,
+    isForLoadsOnly,
+    parameters,
+    provisos,
+    idlerOf,
+    idleWithin,
+    conflict,
+    create,
+  } = withFilters(kind, definition);
   return {
     name,
     description,
     paper,
     parameters: { ...parameters, ...(isForLoadsOnly ? {} : SCOPE_PARAMETERS[kind]) },
     provisos,
+    idlerOf,
+    idleWithin,
     conflict,
     create(values, host) {
       const context = { ...host, tally: new Tally() };

@@ -8,16 +8,10 @@
  * value. `storageBits` is the tables', as in table 4, and also the way fields, which that table leaves out.
  * See `pap`, `cap`, `ProbeQueue`, `PredictedValues` and `Tournament` for their own departures.
  */
+
+import { onlyIf } from '../../base/idleness.js';
 import { selectInline } from '../../base/inline-selection.js';
-import {
-  capacity,
-  choice,
-  flag,
-  onlyIf,
-  powerOfTwo,
-  type Setting,
-  type ValuesOf,
-} from '../../base/setting.js';
+import { capacity, choice, flag, powerOfTwo, type Setting, type ValuesOf } from '../../base/setting.js';
 import { confidenceConflict } from '../confidence/schemes.js';
 import type { PathStep } from '../contracts.js';
 import { combine } from '../parts/combine.js';

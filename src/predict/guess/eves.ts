@@ -13,8 +13,10 @@
  * Another confidence scheme replaces the thresholds and the brakes, but only in deciding what is used: the
  * tables still fill by EVES's own rule, and E-VTAGE has a candidate only where that has earned it a value.
  */
+
+import { unless } from '../../base/idleness.js';
 import { itemsOf, risingList } from '../../base/list-setting.js';
-import { choice, unless, type ValuesOf } from '../../base/setting.js';
+import { choice, type ValuesOf } from '../../base/setting.js';
 import type { Confidence } from '../confidence/contract.js';
 import {
   CONFIDENCE_PARAMETERS,

@@ -8,15 +8,15 @@
  */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
-import { selectInline } from '../../base/inline-selection.js';
+import { idlerOf, onlyIf } from '../../base/idleness.js';
+import { idleInline, keysInline, selectInline } from '../../base/inline-selection.js';
 import {
   choice,
   count,
-  onlyIf,
-  type Proviso,
   powerOfTwo,
   type Selection,
   type Setting,
+  type SettingValue,
   type ValuesOf,
 } from '../../base/setting.js';
 import { ORACLE_COUNTERS_PARAMETERS } from '../filters/oracle-counters.js';
@@ -59,6 +59,8 @@ type Parameters = ValuesOf<typeof PARAMETERS> & { scope?: string };
 interface Component {
   readonly definition: GuessDefinition;
   readonly selection: Selection;
+  /** Its name and its own `PARAMETER=VALUE`s. */
+  readonly words: readonly string[];
 }
 
 function parseComponents(
@@ -86,7 +88,7 @@ function parseComponents(
     const [definition] = choices.filter((choice) => choice.name === name);
     if (definition.isForLoadsOnly && parameters.scope !== 'loads')
       throw new SpeculaError(`${name} is for loads alone. Leave it out, or use scope = loads.`);
-    return { definition, selection };
+    return { definition, selection, words };
   });
 }
 
@@ -107,12 +109,32 @@ function createSelector(
   }
 }
 
-function withComponent(names: readonly string[], ...parameters: string[]): Proviso {
-  const holds = (list: unknown): boolean =>
-    String(list)
-      .split('+')
-      .some((item) => names.includes(item.split(':')[0]));
-  return { parameters, on: 'components', holds };
+const SELECTOR_PROVISOS = [
+  onlyIf('selector', ['mediator'], 'clearInterval'),
+  onlyIf('selector', ['tournament'], 'tournamentEntries'),
+];
+
+/** An inherited parameter counts if some component takes it, and has a use for it. */
+function idlerAmong(
+  components: readonly Component[],
+  parameter: string,
+  values: Record<string, SettingValue>,
+  reissues: boolean,
+): string | undefined {
+  if (components.length === 1 && ['selector', 'clearInterval'].includes(parameter)) return 'components';
+  if (!(parameter in INHERITED)) return idlerOf({ provisos: SELECTOR_PROVISOS }, parameter, values, reissues);
+  if (values.confidence === 'perfect' && parameter in SURE_OF_EVERYTHING)
+    return parameter === 'confidence' ? undefined : 'confidence';
+  const idlers = components.map(({ definition, selection, words }) => {
+    const own = keysInline(words);
+    if (!HEIRS.includes(definition.name) || !(parameter in definition.parameters) || own.includes(parameter))
+      return 'components';
+    const idler = idlerOf(definition, parameter, selection, reissues);
+    return idler && (own.includes(idler) || !(idler in INHERITED)) ? 'components' : idler;
+  });
+  return idlers.includes(undefined)
+    ? undefined
+    : (idlers.find((idler) => idler !== 'components') ?? 'components');
 }
 
 /** As in `choseLastFour`. A name that comes again has its place in the list added. */
@@ -146,13 +168,14 @@ export function hybridOf(kind: GuessKind, predictors: () => readonly GuessDefini
     description: 'The most confident of several predictors, by default stride and context',
     paper: 'Calder and Reinman 2000, section 5.1.4; Burtscher and Zorn, IEEE TC 2002',
     parameters: PARAMETERS,
-    provisos: [
-      onlyIf('selector', ['mediator'], 'clearInterval'),
-      onlyIf('selector', ['tournament'], 'tournamentEntries'),
-      withComponent(['context'], 'patternEntries', 'order', 'hashBits', 'hashShift'),
-      withComponent(['stride'], 'strideBits'),
-      withComponent(HEIRS, ...Object.keys(INHERITED).filter((key) => key !== 'confidence')),
-    ],
+    idlerOf: (parameter, values, reissues) =>
+      idlerAmong(componentsOf(values as Parameters, reissues), parameter, values, reissues),
+    idleWithin: (values, reissues) =>
+      componentsOf(values as Parameters, reissues).flatMap(({ definition, words, selection }) =>
+        idleInline(definition, words, selection, reissues).map(
+          (warning) => `in the component "${words.join(':')}": ${warning}`,
+        ),
+      ),
     // Each component has its own, since some can only be asked at dispatch.
     without: [timing],
     conflict: (parameters, reissues) => sequenceConflict(parameters) ?? listConflict(parameters, reissues),

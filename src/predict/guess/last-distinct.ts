@@ -8,7 +8,8 @@
  * the loaded value's counter gains 3 and the others lose 1; a new value replaces the least recently used, and all
  * four lose 1; the first place wins a tie. The 21-bit tag and 8 bits of LRU order make up Table 6.1's total.
  */
-import { choice, count, onlyIf, type ValuesOf, withDefaults } from '../../base/setting.js';
+import { onlyIf } from '../../base/idleness.js';
+import { choice, count, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { bitsFor } from '../confidence/contract.js';
 import { SCHEMES } from '../confidence/schemes.js';
 import { relay } from '../parts/relay.js';

@@ -1,10 +1,12 @@
 /** Turns layers of settings into one checked machine. */
 import { SpeculaError } from '../../base/errors.js';
+import { idlerOf } from '../../base/idleness.js';
 import type { Selection, Setting, SettingValue } from '../../base/setting.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
 import { coreConflict, idleCoreSettings } from '../../core/conflicts.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { memoryConflict } from '../../mem/settings.js';
+import { parseObservers } from '../../predict/observers.js';
 import { predictorConflict } from '../../predict/registry.js';
 import { choicesWith } from '../plugins/predictors.js';
 import { PLUGIN_KINDS } from '../plugins/source.js';
@@ -19,7 +21,7 @@ export interface Resolution {
   readonly config: MachineConfig;
   /** Keys that are valid, but that this machine's mechanisms ignore, each with the reason. */
   readonly idleKeys: ReadonlyMap<string, string>;
-  /** Of plug-ins that are no longer what a saved configuration ran. */
+  /** Of plug-ins that are no longer what a saved configuration ran, and of idle parameters within a value. */
   readonly warnings: readonly string[];
 }
 
@@ -131,15 +133,17 @@ function select(
       selection[name] === settle(chosen.parameters[name], [], reissues)
     )
       return [];
-    const broken = chosen.provisos?.find(
-      ({ parameters, on, holds }) => parameters.includes(name) && on in selection && !holds(selection[on]),
-    );
-    return broken ? [[assignment.key, ` with ${key}.${broken.on} = ${selection[broken.on]}`]] : [];
+    const idler = idlerOf(chosen, name, selection, reissues);
+    return idler ? [[assignment.key, ` with ${key}.${idler} = ${selection[idler]}`]] : [];
   });
   const warnings = namings.flatMap(({ plugin, identity }) =>
     identity === last?.identity ? (plugin?.warning ?? []) : [],
   );
-  return { selection, idleKeys, warnings };
+  return {
+    selection,
+    idleKeys,
+    warnings: [...warnings, ...(chosen.idleWithin?.(selection, reissues) ?? [])],
+  };
 }
 
 function place(tree: Record<string, unknown>, key: string, value: unknown): void {
@@ -187,6 +191,11 @@ function resolveMachine(layers: readonly Layer[], { plugins, kinds, keys }: Voca
     memoryConflict(config) ??
     coreConflict(config);
   if (conflict) throw new SpeculaError(`${conflict}.`);
+  warnings.push(
+    ...parseObservers(config.observers, choicesWith(observing), reissues).flatMap(
+      (observer) => observer.warnings,
+    ),
+  );
   const idleSettings = idleCoreSettings(config);
   for (const { key, value, layer } of assignments) {
     // A file from `specula config` has every setting.
