@@ -21,11 +21,9 @@ function helpFor(
   return setting && setting.help + follows;
 }
 
-/** A machine file that `--machine` reads back, with each setting's help beside it. */
-export function configToml(config: MachineConfig): string {
-  const plugins = activePluginsOf(config);
+function annotatedToml(config: MachineConfig, plugins: ReadonlyMap<string, AnyMechanism>): string {
   let section = '';
-  const lines = stringify({ format: MACHINE_FORMAT, ...withPathsFromHere(config) }).split('\n');
+  const lines = stringify({ format: MACHINE_FORMAT, ...config }).split('\n');
   const annotated = lines.map((line) => {
     section = /^\[(.+)\]$/.exec(line)?.[1] ?? section;
     const name = /^(\w+) = /.exec(line)?.[1];
@@ -34,3 +32,10 @@ export function configToml(config: MachineConfig): string {
   });
   return `${annotated.join('\n').trimEnd()}\n`;
 }
+
+/** A machine file that `--machine` reads back, with each setting's help beside it. Its plug-ins must be loaded. */
+export const configToml = (config: MachineConfig): string =>
+  annotatedToml(withPathsFromHere(config), activePluginsOf(config));
+
+/** The same for a result's machine, whose plug-ins may be long gone. Their paths stay as they were typed. */
+export const recordedConfigToml = (config: MachineConfig): string => annotatedToml(config, new Map());

@@ -1,7 +1,7 @@
 /** How the results were made: the command, the study, what each program ran, and every machine. */
 import { type AnyRun, type Comparison, pointLabel, runsByProgram } from '../../study/comparison.js';
 import { sampleOf } from '../../study/sample/result.js';
-import { configToml } from '../config.js';
+import { recordedConfigToml } from '../config.js';
 import { grouped, NO_FIGURE, shellWords } from '../format.js';
 import { hasCounts } from '../measures.js';
 import { settingsByPoint } from '../variation.js';
@@ -58,7 +58,7 @@ export function method(comparison: Comparison<AnyRun>): Content {
     hasSeveral && differenceTable(comparison),
     folded(
       `${hasSeveral ? 'Configuration 1' : 'Every setting'}, as a file for --machine`,
-      tag('pre', { id: 'machine' }, configToml(runs[0].config)),
+      tag('pre', { id: 'machine' }, recordedConfigToml(runs[0].config)),
     ),
   ];
 }

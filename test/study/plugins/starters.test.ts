@@ -1,69 +1,8 @@
-/** `specula new`, from the package as it is published. */
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+/** `specula new`. test/package.test.ts runs the starters, and checks their types. */
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
-import { KINDS, sevens } from '../../support/plugins.js';
-import { fileWith, newFolder, ROOT, specula } from '../../support/tools.js';
-
-/** As `npm install` would, but with the checkout's copies of the declared dependencies, and so with no network. */
-function install(folder) {
-  const home = join(folder, 'node_modules/specula');
-  mkdirSync(home, { recursive: true });
-  // Other tests are using the build, so it must not be written again.
-  const pack = ['pack', '--ignore-scripts', '--silent', '--pack-destination', folder];
-  const archive = execFileSync('npm', pack, { cwd: ROOT, encoding: 'utf8' }).trim();
-  execFileSync('tar', ['-xzf', join(folder, archive), '-C', home, '--strip-components=1']);
-  for (const name of Object.keys(JSON.parse(readFileSync(join(home, 'package.json'), 'utf8')).dependencies)) {
-    mkdirSync(dirname(join(folder, 'node_modules', name)), { recursive: true });
-    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
-  }
-}
-
-describe('in an installed package', () => {
-  const cwd = newFolder();
-  const command = join(cwd, 'node_modules/specula/bin/specula.js');
-  const installed = (args) => execFileSync(process.execPath, [command, ...args], { cwd, encoding: 'utf8' });
-  beforeAll(() => {
-    install(cwd);
-    fileWith('package.json', '{ "type": "module" }', cwd);
-    for (const kind of KINDS) installed(['new', kind, `my-${kind}`]);
-  });
-  const typeCheck = (files) =>
-    spawnSync(
-      join(ROOT, 'node_modules/.bin/tsc'),
-      ['--strict', '--noEmit', '--module', 'nodenext', ...files],
-      {
-        cwd,
-        encoding: 'utf8',
-      },
-    );
-
-  it('the four starters run together, in a worker', () => {
-    const flags = KINDS.flatMap((kind) => [`--${kind}`, `./my-${kind}.ts`]);
-    const { runs } = JSON.parse(installed(['compare', sevens(), ...flags, '--json', '-']));
-    expect(runs[0]).toMatchObject({
-      dependence: { storageBits: 16384 },
-      address: { events: { newStrides: 2 } },
-      value: { events: { changes: 1 } },
-      renaming: { events: { pairs: 100 } },
-    });
-  });
-
-  it('they pass tsc --strict, and a misspelt one does not', () => {
-    const text = readFileSync(join(cwd, 'my-value.ts'), 'utf8');
-    fileWith(
-      'wrong.ts',
-      text.replace('load.pc', 'load.address').replace('{ entries, repeats }', '{ entries, repeats, size }'),
-      cwd,
-    );
-    const { stdout } = typeCheck([...KINDS.map((kind) => `my-${kind}.ts`), 'wrong.ts']);
-    expect(stdout.match(/^\S.*/gm)).toEqual([
-      expect.stringMatching(/^wrong.ts.*Property 'size' does not exist/),
-      expect.stringMatching(/^wrong.ts.*Property 'address' does not exist/),
-    ]);
-  });
-});
+import { expect, it } from 'vitest';
+import { fileWith, newFolder, specula } from '../../support/tools.js';
 
 it('a starter may be JavaScript, and the command that is suggested runs it', () => {
   const cwd = newFolder();
@@ -87,4 +26,14 @@ it.each([
   expect(status).toBe(125);
   expect(readdirSync(dirname(file))).toEqual(['mine.ts']);
   expect(readFileSync(file, 'utf8')).toBe('my work');
+});
+
+it("a plug-in's stored results give a page, even once its file has gone", () => {
+  const cwd = newFolder();
+  specula(['new', 'value', 'mine'], { cwd });
+  specula(['run', 'lisp', '--limit', '1k', '--value', './mine.ts', '--json', 'out.json'], { cwd });
+  rmSync(join(cwd, 'mine.ts'));
+  const { status, stdout, stderr } = specula(['report', 'out.json', '--html', '-'], { cwd });
+  expect([status, stderr]).toEqual([0, '']);
+  expect(stdout).toMatch(/<pre id="machine">.*name = &#34;\.\/mine\.ts&#34;.*repeats = 15/s);
 });
