@@ -1,41 +1,29 @@
-import yargs, { type Argv } from 'yargs';
+import type { Argv } from 'yargs';
+// The package's main ES module wraps its help in the middle of words.
+import yargs from 'yargs/yargs';
 import { BrokenPipe } from '../base/descriptors.js';
 import { REFUSAL_STATUS, SpeculaError } from '../base/errors.js';
 import { didYouMean, unknownName } from '../base/suggest.js';
 import { packageVersion } from '../study/package-files.js';
-import { checkpointCommand } from './commands/checkpoint.js';
-import { compareCommand } from './commands/compare.js';
-import { configCommand, listCommand } from './commands/inspect.js';
-import { newCommand } from './commands/new.js';
-import { profilePatternsCommand } from './commands/profile-patterns.js';
+import { COMMANDS } from './commands/registry.js';
 import { reportCommand } from './commands/report.js';
-import { reproduceCommand } from './commands/reproduce.js';
-import { execCommand, runCommand } from './commands/run.js';
 import { tuneEngine } from './engine-flags.js';
-import { LOG_FORMATS, LOG_LEVELS, Log } from './log.js';
-import { type Channels, type Command, type Flags, latest, text } from './options.js';
+import { LOG_LEVELS, Log } from './log.js';
+import { type Channels, type Command, type Flags, LOG_FLAGS, latest, nameOf } from './options.js';
 import { Terminal } from './terminal.js';
 
-const COMMANDS = [
-  runCommand,
-  execCommand,
-  compareCommand,
-  reportCommand,
-  reproduceCommand,
-  checkpointCommand,
-  profilePatternsCommand,
-  listCommand,
-  configCommand,
-  newCommand,
-];
-const LOG_FLAGS = {
-  'log-level': { ...text('Least important messages shown; the default is warn'), choices: LOG_LEVELS },
-  'log-format': { ...text('Form of the messages on stderr'), choices: LOG_FORMATS },
-};
 /** As a shell reports a death by SIGPIPE. */
 const BROKEN_PIPE_STATUS = 141;
 
-const nameOf = ({ usage }: Command): string => usage.split(' ')[0];
+const EXAMPLES: Command['examples'] = [
+  ['specula list', 'See what there is'],
+  ['specula run lisp --value hybrid', 'Simulate a bundled program'],
+  ['specula compare lisp lzw --vary value=none,stride --html charts.html', 'Compare predictors'],
+];
+
+/** yargs's own examples are wrapped in a narrow column, from which a command cannot be copied. */
+const examplesText = (examples: Command['examples']): string =>
+  ['Examples:', ...examples.map(([command, purpose]) => `  # ${purpose}\n  ${command}`)].join('\n');
 
 /** Puts one of yargs's complaints in words that name the remedy. */
 function usageError(complaint: string, args: readonly string[]): SpeculaError {
@@ -56,7 +44,7 @@ function usageError(complaint: string, args: readonly string[]): SpeculaError {
   if (unknown) return new SpeculaError(`unknown option ${unknown}.${didYouMean(unknown, flags)} ${help}`);
   const isReport = command === reportCommand;
   if (complaint.startsWith('Not enough non-option'))
-    return new SpeculaError(`give ${command.needs ?? 'a program'}, as in "${command.example}".`);
+    return new SpeculaError(`give ${command.needs ?? 'a program'}, as in "${command.examples[0][0]}".`);
   const hint =
     complaint.startsWith('Unknown') && command.positional && !isReport
       ? " The guest's arguments go after --."
@@ -79,6 +67,7 @@ function parser(args: readonly string[], channels: Channels, onStatus: (status: 
       'camel-case-expansion': false,
       'boolean-negation': false,
     })
+    .epilogue(`${examplesText(EXAMPLES)}\n\n"specula COMMAND --help" has the options of each command.`)
     .options(LOG_FLAGS)
     .version(packageVersion())
     .alias('help', 'h')
@@ -93,7 +82,7 @@ function parser(args: readonly string[], channels: Channels, onStatus: (status: 
     const describe = (builder: Argv): Argv => {
       if (command.positional)
         builder.positional(command.positional[0], { type: 'string', describe: command.positional[1] });
-      return builder.options(command.flags).example(command.example, '');
+      return builder.options(command.flags).epilogue(examplesText(command.examples));
     };
     root.command(command.usage, command.description, describe, async (flags: Flags) => {
       channels.log.level = LOG_LEVELS.find((level) => level === latest(flags, 'log-level')) ?? 'warn';

@@ -6,7 +6,7 @@ import type { GuestOptions, MachineOptions } from '../study/options.js';
 import { OutputFile } from '../study/output-file.js';
 import { isPluginName } from '../study/plugins/source.js';
 import { inputsOf } from '../study/suite/selection.js';
-import type { Log } from './log.js';
+import { LOG_FORMATS, LOG_LEVELS, type Log } from './log.js';
 import type { Terminal } from './terminal.js';
 
 /** Where a command's words go. */
@@ -26,10 +26,13 @@ export interface Command {
   /** What its operands are, if not a program. */
   readonly needs?: string;
   readonly flags: Record<string, Options>;
-  readonly example: string;
+  /** The first is also shown when the operands are missing. */
+  readonly examples: readonly (readonly [command: string, purpose: string])[];
   /** Returns the exit status. */
   run(flags: Flags, channels: Channels): number | Promise<number>;
 }
+
+export const nameOf = ({ usage }: Command): string => usage.split(' ')[0];
 
 export const text = (describe: string, group?: string): Options => ({
   type: 'string',
@@ -37,6 +40,12 @@ export const text = (describe: string, group?: string): Options => ({
   describe,
   group,
 });
+
+/** Every command takes these. */
+export const LOG_FLAGS: Record<string, Options> = {
+  'log-level': { ...text('Least important messages shown; the default is warn'), choices: LOG_LEVELS },
+  'log-format': { ...text('Form of the messages on stderr'), choices: LOG_FORMATS },
+};
 
 const SHORTHANDS = {
   dependence: 'Memory dependence predictor: a name, or your own file',

@@ -255,14 +255,6 @@ it('config prints the resolved machine as TOML', () => {
   });
 });
 
-it.each([['--help'], ['run', '--help'], ['--version']])('%s succeeds', (...args) => {
-  expect(specula(args)).toMatchObject({
-    status: 0,
-    stderr: '',
-    stdout: expect.stringMatching(/specula|^\d+\.\d+\.\d+\n$/),
-  });
-});
-
 describe('bad input gets status 125 and one line, before the guest runs', () => {
   const talker = assemble(print('text', 3), '.data\ntext: .ascii "ran"');
   const source = '.globl _start\n_start: nop\n';

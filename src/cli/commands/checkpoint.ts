@@ -11,7 +11,13 @@ export const checkpointCommand: Command = {
   description: 'Fast-forward a program, and store its state for --restore',
   positional: runCommand.positional,
   flags: { output: text('The file to write', 'Run:'), from, skip, restore, sysroot, allow },
-  example: 'specula checkpoint lisp --skip 100M --output lisp.ckpt -- 500',
+  examples: [
+    [
+      'specula checkpoint lisp --skip 100M --output lisp.ckpt -- 500',
+      'Store it after 100 million instructions',
+    ],
+    ['specula run lisp --restore lisp.ckpt --limit 1M -- 500', 'Start there, with the same arguments'],
+  ],
   async run(flags, channels) {
     const { terminal } = channels;
     const program = String(flags.program);

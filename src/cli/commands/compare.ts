@@ -16,7 +16,17 @@ export const compareCommand: Command = {
     "ELF or source files, bundled programs' names, suite:debian or suite:FILE; or one study file",
   ],
   flags: { ...STUDY_FLAGS, ...RUN_FLAGS, ...REPORT_FLAGS, ...SAMPLE_FLAGS },
-  example: 'specula compare lzw lisp --vary value=none,stride,hybrid --vary recovery=squash,reissue',
+  examples: [
+    [
+      'specula compare lzw lisp --vary value=none,last --vary recovery=squash,reissue',
+      'Four machines, against the first',
+    ],
+    [
+      'specula compare sheet --limit 1M --vary dependence=oracle,all --html all.html',
+      'Every dependence predictor, with charts',
+    ],
+    ['specula compare study.toml --dry-run', 'Check a study file, and list its runs'],
+  ],
   async run(flags, channels) {
     const { terminal, log } = channels;
     const options: AnyCompareOptions = {

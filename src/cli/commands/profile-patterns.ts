@@ -14,7 +14,12 @@ export const profilePatternsCommand: Command = {
     jobs: { ...compareCommand.flags.jobs, group: 'Profile:' },
     ...RUN_FLAGS,
   },
-  example: 'specula profile-patterns lzw lisp --value last --limit 1M',
+  examples: [
+    [
+      'specula profile-patterns lzw lisp --value last --limit 1M',
+      'Print the flags that give the predictor those histories',
+    ],
+  ],
   async run(flags, channels) {
     const { terminal, log } = channels;
     const programs = every(flags, 'programs');

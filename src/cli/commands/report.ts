@@ -11,7 +11,13 @@ export const reportCommand: Command = {
     json: text('Write the results again, as a comparison; - for stdout', 'Reports:'),
     ...REPORT_FLAGS,
   },
-  example: 'specula report results.json --html results.html',
+  examples: [
+    ['specula report results.json --html results.html', 'Draw the charts'],
+    [
+      'specula report results.json --against baseline.json --tolerance 1%',
+      'Fail if cycles have grown by more than 1%',
+    ],
+  ],
   run(flags, channels) {
     const path = String(flags.results);
     const comparison = readResults(path);

@@ -33,7 +33,10 @@ export const reproduceCommand: Command = {
     markdown: text('Write them as tables to this file; - for stdout', 'Reports:'),
     ...EXECUTION_FLAGS,
   },
-  example: 'specula reproduce moshovos-sohi --markdown findings.md',
+  examples: [
+    ['specula reproduce moshovos-sohi --markdown findings.md', 'One paper, with a report'],
+    ['specula reproduce --dry-run', "List every paper's runs"],
+  ],
   async run(flags, { terminal, log }) {
     const given = every(flags, 'papers');
     const names = given.length > 0 ? given : paperNames();

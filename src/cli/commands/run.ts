@@ -68,7 +68,11 @@ export const runCommand: Command = {
     ...SAMPLE_FLAGS,
     jobs: text('Intervals at a time; the default is one for each core', 'Sampling:'),
   },
-  example: 'specula run lisp --value hybrid --recovery reissue -- 20',
+  examples: [
+    ['specula run lisp --value hybrid --recovery reissue -- 20', 'A bundled program, with an argument'],
+    ['specula run hello.c --machine small --set core.robEntries=64', 'Your own source, on a changed preset'],
+    ['specula run lzw --skip 1M --limit 500k --profile', 'One slice, and its costliest loads'],
+  ],
   run: runner(
     simulateAsFlagged,
     (result, flags) => timingSummary(result) + costliestLoads(result, loadsShown(flags)),
@@ -80,7 +84,10 @@ export const execCommand: Command = {
   description: 'Run a program without timing, fast',
   positional,
   flags: { ...RUN_FLAGS, ...COMMIT_LOG_FLAG },
-  example: 'specula exec hello.c -- first second',
+  examples: [
+    ['specula exec hello.c -- first second', 'Check that a program runs, and count its instructions'],
+    ['specula exec lzw --limit 100 --commit-log -', 'Trace its first instructions'],
+  ],
   run: runner(
     (options, flags) => execute({ ...options, commitLog: latest(flags, 'commit-log') }),
     executionSummary,

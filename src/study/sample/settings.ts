@@ -5,8 +5,8 @@ import { didYouMean, unknownName } from '../../base/suggest.js';
 import { COUNT, type InstructionCount, type OptionTypes, readCount } from '../options.js';
 import { LONGEST_BRANCH_WARMUP, LONGEST_INTERVAL } from './defaults.js';
 
-const METHODS = ['simpoint', 'periodic'] as const;
-export type SampleMethod = (typeof METHODS)[number];
+export const SAMPLE_METHODS = ['simpoint', 'periodic'] as const;
+export type SampleMethod = (typeof SAMPLE_METHODS)[number];
 
 /** Whatever is left out is chosen to suit the program's length. */
 export interface SampleOptions {
@@ -42,7 +42,7 @@ export const SAMPLE = [
 const MOST_SAMPLED = 100_000;
 const PATH = [z.string().min(1), 'a path'] as const;
 const FIELDS: OptionTypes = {
-  method: [z.string(), METHODS.join(' or ')],
+  method: [z.string(), SAMPLE_METHODS.join(' or ')],
   interval: COUNT,
   count: [z.int().min(1).max(MOST_SAMPLED), `a whole number from 1 to ${MOST_SAMPLED}`],
   warmup: COUNT,
@@ -80,7 +80,8 @@ export function sampleSettingsOf(given: SampleMethod | SampleOptions): SampleSet
   const options = typeof given === 'string' ? { method: given } : given;
   checkSampleFields(options);
   const { method, count, seed = 0, save, load } = options;
-  if (!METHODS.includes(method)) throw new SpeculaError(unknownName('way to sample', method ?? '', METHODS));
+  if (!SAMPLE_METHODS.includes(method))
+    throw new SpeculaError(unknownName('way to sample', method ?? '', SAMPLE_METHODS));
   const read = (
     field: 'interval' | 'warmup' | 'functionalWarmup' | 'branchWarmup',
     min: number,
