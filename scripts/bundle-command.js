@@ -21,6 +21,11 @@ function licencesOf(modules) {
   });
 }
 
+function saveBytecode() {
+  const { status, stderr } = spawnSync(process.execPath, ['scripts/save-bytecode.js'], { encoding: 'utf8' });
+  if (status !== 0) console.warn(`No bytecode was saved, as a trial run failed:\n${stderr}`);
+}
+
 async function bundle() {
   const { build } = await import('rolldown');
   const { output } = await build({
@@ -45,8 +50,8 @@ async function bundle() {
   rmSync(BYTECODE, { force: true });
   publish(BUNDLE, output[0].code);
   publish('dist/cli/bundle.licences.txt', licencesOf(output[0].moduleIds).join('\n\n\n'));
-  const { status, stderr } = spawnSync(process.execPath, ['scripts/save-bytecode.js'], { encoding: 'utf8' });
-  if (status !== 0) console.warn(`No bytecode was saved, as a trial run failed:\n${stderr}`);
+  // It suits only the Node.js that made it, so a package has none.
+  if (!process.argv.includes('--no-bytecode')) saveBytecode();
   rmSync('dist/cli/unbundled.js', { force: true });
 }
 
