@@ -45,8 +45,9 @@ check-suite: tools suite
 programs: tools
 	$(MAKE) -B -C programs
 
+# The pages of settings and statistics, and the list of public names.
 docs: build
-	node scripts/write-settings-page.js
+	node scripts/write-references.js
 
 tools:
 	@sh scripts/install-tools.sh
@@ -56,5 +57,5 @@ clean:
 
 $(INSTALLED): package.json package-lock.json
 	@sh scripts/check-node.sh
-	npm ci --include=dev --no-audit --no-fund
+	npm ci --include=dev --ignore-scripts --no-audit --no-fund
 	@touch $@

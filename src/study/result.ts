@@ -1,4 +1,4 @@
-/** What a run returns and `--json` stores. docs/results.md defines each field. */
+/** What a run returns and `--json` stores. docs/statistics.md defines each field. */
 import { apportion } from '../base/apportion.js';
 import { hex } from '../base/word.js';
 import type { MachineConfig } from '../core/settings.js';

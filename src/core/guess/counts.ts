@@ -1,4 +1,4 @@
-/** What is counted of guesses. docs/results.md defines each. */
+/** What is counted of guesses. docs/statistics.md defines each. */
 import { onHost } from '../../base/compilable.js';
 
 export const enum Verdict {

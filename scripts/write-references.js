@@ -1,0 +1,9 @@
+/** Writes the manual's generated pages, and adds any new public names to those that are promised. */
+import { settingsReference } from '../dist/report/manual/settings-page.js';
+import { statisticsReference } from '../dist/report/manual/statistics-page.js';
+import { publish } from '../dist/study/store/publish.js';
+import { PROMISED, promisedNames, publicNames } from './public-names.js';
+
+publish('docs/settings.md', settingsReference());
+publish('docs/statistics.md', statisticsReference());
+publish(PROMISED, `${[...new Set([...promisedNames(), ...publicNames()])].sort().join('\n')}\n`);
