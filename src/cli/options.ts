@@ -1,7 +1,7 @@
 /** The flags that commands share, and their translation into the library's options. */
 import type { Options } from 'yargs';
 import { SpeculaError } from '../base/errors.js';
-import { canonicalKey } from '../study/config/resolve.js';
+import { canonicalKey } from '../study/config/assignment.js';
 import type { GuestOptions, MachineOptions } from '../study/options.js';
 import { OutputFile } from '../study/output-file.js';
 import { isPluginName } from '../study/plugins/source.js';

@@ -1,7 +1,6 @@
 /** What every job takes. These are the library's public option types. */
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
-import { parseCount } from '../base/quantity.js';
 import type { SettingValue } from '../base/setting.js';
 import { didYouMean } from '../base/suggest.js';
 import type { MachineConfig } from '../core/settings.js';
@@ -93,40 +92,6 @@ export function checkOptions(options: object, types: OptionTypes): void {
     if (!schema.optional().safeParse(value).success)
       throw new SpeculaError(`the option "${name}" must be ${description}.`);
   }
-}
-
-/** Which of the guest's instructions are measured. */
-export interface Slice {
-  /** The symbol or marker from which the rest count; undefined for the guest's start. */
-  readonly from: string | undefined;
-  readonly skip: number;
-  readonly warmup: number;
-  readonly limit: number | undefined;
-  /** What lies before the checkpoint at which the guest starts, if it does. */
-  readonly restored?: Pick<Slice, 'from' | 'skip'>;
-}
-
-/** The `--from` and `--skip` of the unbroken run that has the same slice. */
-export function startOf({ from, skip, restored }: Slice): { from: string | null; skip: number } {
-  return { from: restored?.from ?? from ?? null, skip: (restored?.skip ?? 0) + skip };
-}
-
-export function readCount(flag: string, given: InstructionCount, min: number): number {
-  const count = parseCount(String(given));
-  if (count !== undefined && count >= min) return count;
-  throw new SpeculaError(
-    `--${flag} must be a whole number of instructions from ${min} up, such as 5000, 100M or 1e8, not "${given}".`,
-  );
-}
-
-export function sliceOf({ from, skip = 0, warmup = 0, limit }: GuestOptions): Slice {
-  if (from?.trim() === '') throw new SpeculaError('--from is empty. Give a symbol, such as main, or m5:roi.');
-  return {
-    from,
-    skip: readCount('skip', skip, 0),
-    warmup: readCount('warmup', warmup, 0),
-    limit: limit === undefined ? undefined : readCount('limit', limit, 1),
-  };
 }
 
 /** Passes each different warning on once. */

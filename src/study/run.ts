@@ -13,20 +13,14 @@ import type { GuestFileOptions } from '../os/files/options.js';
 import { type Process, startProcess } from '../os/process.js';
 import { restoreProcess, type Snapshot } from '../os/snapshot.js';
 import { TOO_SHALLOW } from '../predict/guess/contract.js';
+import { describeRun, describeTiming, type Storage } from './describe-run.js';
 import { FastForward, hasResetMarker, type ProgressHandler } from './fast-forward.js';
 import type { HostConsole } from './host-console.js';
 import type { Insight } from './insight/insight.js';
-import type { Slice } from './options.js';
 import { predictorsOf } from './plugins/predictors.js';
 import type { Program } from './program.js';
-import {
-  describeRun,
-  describeTiming,
-  type ExecutionResult,
-  type FunctionalCounts,
-  type Result,
-  type Storage,
-} from './result.js';
+import type { ExecutionResult, FunctionalCounts, Result } from './result.js';
+import type { Slice } from './slice.js';
 
 export interface Job {
   readonly program: Program;

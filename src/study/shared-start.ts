@@ -2,8 +2,8 @@
 import { type Snapshot, takeSnapshot } from '../os/snapshot.js';
 import { FastForward, type ProgressHandler } from './fast-forward.js';
 import type { HostConsole } from './host-console.js';
-import { startOf } from './options.js';
 import { checkReached, type Job, startGuest } from './run.js';
+import { startOf } from './slice.js';
 
 export const hasFastForward = ({ slice }: Job): boolean => slice.from !== undefined || slice.skip > 0;
 

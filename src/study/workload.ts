@@ -3,10 +3,11 @@ import { fileProblem, SpeculaError } from '../base/errors.js';
 import { MOST_BYTES } from '../base/limits.js';
 import { startingPc } from './fast-forward.js';
 import { filesFor, guestFilesOf } from './guest-files.js';
-import { type GuestOptions, sliceOf } from './options.js';
+import type { GuestOptions } from './options.js';
 import { loadProgram } from './program.js';
 import type { Job } from './run.js';
 import { readShared } from './shared-bytes.js';
+import { sliceOf } from './slice.js';
 import { type Selection, selectMembers } from './suite/selection.js';
 import type { Member } from './suite/suite-file.js';
 

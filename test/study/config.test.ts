@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { configToml } from '../../src/report/config.js';
 import { FIXED_SETTINGS, MECHANISM_KINDS } from '../../src/study/config/schema.js';
-import { resolveConfig, sliceOf } from '../../src/study/options.js';
+import { resolveConfig } from '../../src/study/options.js';
+import { sliceOf } from '../../src/study/slice.js';
 import { fileWith, ROOT } from '../support/tools.js';
 
 const fromFile = (name, text, set) => resolveConfig({ machine: fileWith(name, text), set });

@@ -1,4 +1,6 @@
 import { SpeculaError } from '../../base/errors.js';
+import type { Setting, SettingValue } from '../../base/setting.js';
+import { didYouMean } from '../../base/suggest.js';
 import { refuserIn } from '../file-keys.js';
 import { lineOf } from '../tables/lines.js';
 import type { Layer } from './machine-file.js';
@@ -27,4 +29,23 @@ export function assignmentsOf(layers: readonly Layer[]): Assignment[] {
   return layers.flatMap((layer) =>
     layer.values.map(([spelt, value]) => ({ key: canonicalKey(spelt), value, layer })),
   );
+}
+
+export function checked(setting: Setting, { key, value, layer }: Assignment): SettingValue {
+  const parsed = setting.schema().safeParse(value);
+  if (parsed.success) return parsed.data;
+  const hint = setting.choices ? didYouMean(String(value), setting.choices) : '';
+  const shown =
+    typeof value === 'string' || typeof value === 'object' ? JSON.stringify(value) : String(value);
+  return refuse(layer, `${key} must be ${setting.range}, not ${shown}.${hint}`, key);
+}
+
+/** The last value assigned, or the default. Earlier ones are checked too. */
+export function settle(
+  setting: Setting,
+  assignments: readonly Assignment[],
+  reissues: boolean,
+): SettingValue {
+  const values = assignments.map((assignment) => checked(setting, assignment));
+  return values.at(-1) ?? (reissues ? setting.reissueDefault : undefined) ?? setting.default;
 }

@@ -1,21 +1,18 @@
 /** Turns layers of settings into one checked machine. */
+
 import { SpeculaError } from '../../base/errors.js';
-import { idlerOf } from '../../base/idleness.js';
-import type { Selection, Setting, SettingValue } from '../../base/setting.js';
-import { didYouMean, unknownName } from '../../base/suggest.js';
+import { didYouMean } from '../../base/suggest.js';
 import { coreConflict, idleCoreSettings } from '../../core/conflicts.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { memoryConflict } from '../../mem/settings.js';
 import { parseObservers } from '../../predict/observers.js';
 import { predictorConflict } from '../../predict/registry.js';
 import { choicesWith } from '../plugins/predictors.js';
-import { PLUGIN_KINDS } from '../plugins/source.js';
-import { type Assignment, assignmentsOf, refuse } from './assignment.js';
+import { type Assignment, assignmentsOf, refuse, settle } from './assignment.js';
 import type { Layer } from './machine-file.js';
+import { select } from './mechanism-choice.js';
 import { isRecordedHash, PluginLoader } from './plugin-loader.js';
-import { type AnyMechanism, allKeys, FIXED_SETTINGS, MECHANISM_KINDS, type MechanismKind } from './schema.js';
-
-export { canonicalKey } from './assignment.js';
+import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS, type MechanismKind } from './schema.js';
 
 export interface Resolution {
   readonly config: MachineConfig;
@@ -35,15 +32,6 @@ interface Vocabulary {
 
 const FILE_KEYS = ['extend', 'format', 'description'];
 
-function checked(setting: Setting, { key, value, layer }: Assignment): SettingValue {
-  const parsed = setting.schema().safeParse(value);
-  if (parsed.success) return parsed.data;
-  const hint = setting.choices ? didYouMean(String(value), setting.choices) : '';
-  const shown =
-    typeof value === 'string' || typeof value === 'object' ? JSON.stringify(value) : String(value);
-  return refuse(layer, `${key} must be ${setting.range}, not ${shown}.${hint}`, key);
-}
-
 function checkKeys(assignments: readonly Assignment[], known: ReadonlySet<string>): void {
   for (const { key, layer } of assignments) {
     if (known.has(key)) continue;
@@ -60,90 +48,6 @@ function checkTwins(layer: Layer): void {
       refuse(layer, `${key} is given twice, with different values. Drop one.`, key);
     values.set(key, value);
   }
-}
-
-/** The last value assigned, or the default. Earlier ones are checked too. */
-function settle(setting: Setting, assignments: readonly Assignment[], reissues: boolean): SettingValue {
-  const values = assignments.map((assignment) => checked(setting, assignment));
-  return values.at(-1) ?? (reissues ? setting.reissueDefault : undefined) ?? setting.default;
-}
-
-function mechanismNamed({ noun, choices }: MechanismKind, { key, value, layer }: Assignment): AnyMechanism {
-  const names = choices.map(({ name }) => name);
-  const mayPlugIn = PLUGIN_KINDS.some((kind) => kind === key);
-  const hint = mayPlugIn ? ' Your own is a .ts or .js file, or package:NAME.' : '';
-  return (
-    choices.find(({ name }) => name === value) ??
-    refuse(layer, unknownName(noun, String(value), names) + hint, key)
-  );
-}
-
-function select(
-  key: string,
-  kind: MechanismKind,
-  assignments: readonly Assignment[],
-  reissues: boolean,
-  plugins: PluginLoader,
-): { selection: Selection; idleKeys: [string, string][]; warnings: string[] } {
-  const namings = assignments
-    .filter((assignment) => assignment.key === key)
-    .map((naming) => {
-      const plugin = plugins.active(naming);
-      const mechanism = plugin?.mechanism ?? mechanismNamed(kind, naming);
-      // One plug-in's path may be spelt in two ways.
-      return { layer: naming.layer, mechanism, plugin, identity: plugin?.mechanism.source.path ?? mechanism };
-    });
-  const last = namings.at(-1);
-  const chosen: AnyMechanism = last?.mechanism ?? kind.choices[0];
-  // A file that names a mechanism gives parameters for that one, not for whichever replaces it.
-  const adjustments = assignments.filter(
-    ({ key: other, layer }) =>
-      other.startsWith(`${key}.`) &&
-      !namings.some(
-        (naming) => naming.layer === layer && layer.file !== undefined && naming.identity !== last?.identity,
-      ),
-  );
-
-  const selection: Selection = { name: chosen.name };
-  if (last?.plugin) selection.sha256 = last.plugin.mechanism.source.sha256;
-  for (const [name, setting] of Object.entries(chosen.parameters)) {
-    selection[name] = settle(
-      setting,
-      adjustments.filter((other) => other.key === `${key}.${name}`),
-      reissues,
-    );
-  }
-  const conflict = chosen.conflict?.(selection, reissues);
-  if (conflict) throw new SpeculaError(`${key}.${conflict}.`);
-
-  const nameOf = (assignment: Assignment): string => assignment.key.slice(key.length + 1);
-  const idle = adjustments.filter((assignment) => !(nameOf(assignment) in chosen.parameters));
-  for (const assignment of idle) {
-    const settings = kind.choices.flatMap(({ parameters }) => parameters[nameOf(assignment)] ?? []);
-    if (!settings.some(({ schema }) => schema().safeParse(assignment.value).success))
-      checked(settings[0], assignment);
-  }
-  const idleKeys = adjustments.flatMap((assignment): [string, string][] => {
-    const name = nameOf(assignment);
-    if (idle.includes(assignment))
-      return [[assignment.key, `: the chosen ${kind.noun} has no such parameter`]];
-    // A file from `specula config` has every parameter.
-    if (
-      assignment.layer.file !== undefined &&
-      selection[name] === settle(chosen.parameters[name], [], reissues)
-    )
-      return [];
-    const idler = idlerOf(chosen, name, selection, reissues);
-    return idler ? [[assignment.key, ` with ${key}.${idler} = ${selection[idler]}`]] : [];
-  });
-  const warnings = namings.flatMap(({ plugin, identity }) =>
-    identity === last?.identity ? (plugin?.warning ?? []) : [],
-  );
-  return {
-    selection,
-    idleKeys,
-    warnings: [...warnings, ...(chosen.idleWithin?.(selection, reissues) ?? [])],
-  };
 }
 
 function place(tree: Record<string, unknown>, key: string, value: unknown): void {

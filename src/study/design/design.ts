@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import type { SettingValue } from '../../base/setting.js';
-import { canonicalKey } from '../config/resolve.js';
+import { canonicalKey } from '../config/assignment.js';
 import {
   checkOptions,
   GUEST_OPTIONS,

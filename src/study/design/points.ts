@@ -3,8 +3,9 @@ import { SpeculaError } from '../../base/errors.js';
 import type { SettingValue } from '../../base/setting.js';
 import { unknownName } from '../../base/suggest.js';
 import { NAME_KEY, type Point } from '../comparison.js';
+import { canonicalKey } from '../config/assignment.js';
 import { type Layer, layerOf, machineLayers } from '../config/machine-file.js';
-import { canonicalKey, type Resolution, resolveMachines } from '../config/resolve.js';
+import { type Resolution, resolveMachines } from '../config/resolve.js';
 import { MECHANISM_KINDS } from '../config/schema.js';
 import type { Table } from '../table-file.js';
 

@@ -2,14 +2,8 @@
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
-import {
-  CALLBACK,
-  COUNT,
-  checkOptions,
-  type InstructionCount,
-  type OptionTypes,
-  readCount,
-} from '../options.js';
+import { CALLBACK, COUNT, checkOptions, type InstructionCount, type OptionTypes } from '../options.js';
+import { readCount } from '../slice.js';
 
 export const PIPEVIEW_FORMATS = ['konata', 'o3'] as const;
 

@@ -1,7 +1,7 @@
 /** Puts the intervals' counts together into an estimate for the whole run. */
 import type { MachineConfig } from '../../core/settings.js';
 import { lengthOf } from '../../core/statistics.js';
-import { describeTiming, type Storage } from '../result.js';
+import { describeTiming, type Storage } from '../describe-run.js';
 import { marginOfMean, marginOfRatio } from './confidence.js';
 import type { IntervalResult } from './interval.js';
 import type { Plan } from './plan.js';

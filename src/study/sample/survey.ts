@@ -1,8 +1,8 @@
 /** The first pass: runs the guest to its end, and finds the instructions that a full run would measure. */
 import type { Marker } from '../../isa/m5ops.js';
+import { describeRun, type RunDescription } from '../describe-run.js';
 import { FastForward, type ProgressHandler } from '../fast-forward.js';
 import type { HostConsole } from '../host-console.js';
-import { describeRun, type RunDescription } from '../result.js';
 import { checkReached, describeMarkers, type Job, measurementOf, withGuest } from '../run.js';
 import { type Profile, Profiler } from './profiler.js';
 import type { SampleSettings } from './settings.js';
