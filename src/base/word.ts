@@ -87,6 +87,9 @@ export function extend(word: Word, size: number, extension: Extension): void {
   }
 }
 
+/** What a signed field of `bits` bits keeps of a number. */
+export const narrowed = (value: number, bits: number): number => (value << (32 - bits)) >> (32 - bits);
+
 /** The smallest power of two that is at least `count`: a ring's capacity. */
 export function ringCapacity(count: number): number {
   return count <= 1 ? 1 : 1 << (32 - Math.clz32(count - 1));

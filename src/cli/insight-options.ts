@@ -2,8 +2,7 @@
 import type { Options } from 'yargs';
 import { SpeculaError } from '../base/errors.js';
 import type { InsightOptions, PipeviewOptions } from '../study/insight/options.js';
-import { type Channels, type Flags, latest, text } from './options.js';
-import { numberOf } from './sample-options.js';
+import { type Channels, type Flags, latest, numberOf, text } from './options.js';
 
 const GROUP = 'Seeing why:';
 const LOADS_SHOWN = 10;

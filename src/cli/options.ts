@@ -77,6 +77,12 @@ export const RUN_FLAGS: Record<string, Options> = {
 export const every = (flags: Flags, name: string): string[] => [flags[name] ?? []].flat().map(String);
 export const latest = (flags: Flags, name: string): string | undefined => every(flags, name).at(-1);
 
+/** NaN if it is none, which the library refuses. */
+export function numberOf(flags: Flags, name: string): number | undefined {
+  const given = latest(flags, name);
+  return given === undefined ? undefined : Number(given.trim() || NaN);
+}
+
 export function splitAssignment(
   flag: string,
   assignment: string,
@@ -143,8 +149,4 @@ export function inputPaths(
 export function jsonOutput(flags: Flags, programs: readonly string[]): OutputFile | undefined {
   const path = latest(flags, 'json');
   return path === undefined ? undefined : new OutputFile(path, inputPaths(flags, programs));
-}
-
-export function millions(instructions: number): string {
-  return `${(instructions / 1e6).toFixed(1)} million instructions`;
 }

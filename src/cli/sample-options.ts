@@ -2,7 +2,7 @@
 import type { Options } from 'yargs';
 import { SpeculaError } from '../base/errors.js';
 import type { SampleMethod, SampleOptions } from '../study/sample/settings.js';
-import { type Flags, latest, text } from './options.js';
+import { type Flags, latest, numberOf, text } from './options.js';
 
 const GROUP = 'Sampling:';
 
@@ -17,12 +17,6 @@ export const SAMPLE_FLAGS: Record<string, Options> = {
   'sample-save': text('Write PREFIX.bb, .simpoints and .weights; or a folder', GROUP),
   'sample-load': text('Read such a PREFIX or folder; or a .bb file to cluster', GROUP),
 };
-
-/** NaN if it is none, which the library refuses. */
-export function numberOf(flags: Flags, name: string): number | undefined {
-  const given = latest(flags, name);
-  return given === undefined ? undefined : Number(given.trim() || NaN);
-}
 
 export function sampleOptions(flags: Flags): SampleOptions | undefined {
   const method = latest(flags, 'sample');

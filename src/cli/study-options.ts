@@ -5,8 +5,7 @@ import { unknownName } from '../base/suggest.js';
 import type { CompareOptions } from '../study/design/design.js';
 import { isStudyFile } from '../study/design/study-file.js';
 import { EXECUTORS } from '../study/slurm/options.js';
-import { every, type Flags, latest, splitAssignment, text } from './options.js';
-import { numberOf } from './sample-options.js';
+import { every, type Flags, latest, numberOf, splitAssignment, text } from './options.js';
 
 const GROUP = 'Comparison:';
 const SLURM = 'Slurm:';

@@ -1,4 +1,5 @@
 import type { HierarchyCounts } from '../mem/hierarchy.js';
+import { countsOf } from './guess/counts.js';
 import type { GuessStatistics } from './guess/scoreboard.js';
 import type { Pipeline } from './pipeline.js';
 import type { CommitSlots } from './stall-judge.js';
@@ -60,7 +61,7 @@ export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
       predictedIndependent: counts.loads - counts.dependence.predictedDependent,
       tableReads: dependence.traffic?.reads ?? 0,
       tableWrites: dependence.traffic?.writes ?? 0,
-      events: Object.fromEntries([...(dependence.events ?? [])].map(([name, { count }]) => [name, count])),
+      events: countsOf(dependence.events),
     },
     aliasing: counts.aliasing.counts(),
     arb: { ...counts.arb },

@@ -4,8 +4,7 @@ import { SpeculaError } from '../base/errors.js';
 import { idleInline, selectInline } from '../base/inline-selection.js';
 import type { Mechanism, Selection, Setting } from '../base/setting.js';
 import type { GuessKind } from './guess/contract.js';
-
-const KINDS: readonly GuessKind[] = ['address', 'value', 'renaming'];
+import { GUESS_KINDS } from './guess/contract.js';
 
 export const OBSERVERS: Setting<string> = {
   schema: () => z.union([z.string(), z.array(z.string()).transform((items) => items.join(' '))]),
@@ -14,7 +13,8 @@ export const OBSERVERS: Setting<string> = {
   help: 'Address, value and renaming predictors that predict and train, and whose guesses are only counted',
 };
 
-const kindOf = (label: string): GuessKind | undefined => KINDS.find((kind) => label.startsWith(`${kind}=`));
+const kindOf = (label: string): GuessKind | undefined =>
+  GUESS_KINDS.find((kind) => label.startsWith(`${kind}=`));
 
 export const observerLabels = (list: string): string[] => list.split(/\s+/).filter(Boolean);
 

@@ -1,5 +1,6 @@
 /** A comparison as tidy CSV: a row for each run. docs/reports.md defines the columns, whose names never change. */
 import { printable } from '../base/printable.js';
+import { GUESS_KINDS } from '../predict/guess/contract.js';
 import { type AnyRun, type Comparison, hasFailed, pointLabel } from '../study/comparison.js';
 import { requireLate } from '../study/package-files.js';
 import { faultMessage } from '../study/result.js';
@@ -8,7 +9,6 @@ import { CAUSES, cpiStackOf } from './cpi-stack.js';
 import { shellWords } from './format.js';
 import {
   type Cell,
-  GUESS_KINDS,
   hasCounts,
   hasMargin,
   hasTiming,

@@ -1,11 +1,8 @@
 import Table from 'cli-table3';
+import { grouped } from '../base/words.js';
 
 /** Stands for a ratio of nothing, or for a figure that needs a run that failed. */
 export const NO_FIGURE = '-';
-
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}
 
 /** Rounding never makes a share look like all or none. */
 export function percent(part: number, whole: number): string {
@@ -68,4 +65,8 @@ const MOST_LISTED = 6;
 export function listed(items: readonly string[]): string {
   const rest = items.length - MOST_LISTED;
   return items.slice(0, MOST_LISTED).join(', ') + (rest > 0 ? ` and ${grouped(rest)} more` : '');
+}
+
+export function millions(instructions: number): string {
+  return `${(instructions / 1e6).toFixed(1)} million instructions`;
 }

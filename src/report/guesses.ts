@@ -1,5 +1,6 @@
 /** How the address, value and renaming predictors did, active and observing. */
 import { printable } from '../base/printable.js';
+import { GUESS_KINDS } from '../predict/guess/contract.js';
 import { type AnyRun, type Comparison, pointLabel } from '../study/comparison.js';
 import type { TimedResult } from '../study/sample/result.js';
 import { columns, kilobytes, percent } from './format.js';
@@ -25,9 +26,10 @@ function rightLoads(runs: readonly TimedResult[]): { any: number; alone: number[
 /** For the summary of a run. */
 export function guessRows(result: TimedResult): string[][] {
   const { config, observers, loads } = result;
-  const rows = (['address', 'value', 'renaming'] as const)
-    .filter((kind) => config[kind].name !== 'none')
-    .map((kind) => [kind, `${config[kind].name}: ${describe(result[kind])}`]);
+  const rows = GUESS_KINDS.filter((kind) => config[kind].name !== 'none').map((kind) => [
+    kind,
+    `${config[kind].name}: ${describe(result[kind])}`,
+  ]);
   for (const observer of observers)
     rows.push(['observer', `${printable(observer.name)}: ${describe(observer)}`]);
   if (observers.length > 1) {

@@ -1,4 +1,5 @@
 /** The numbers behind every report. NaN stands for one that cannot be given. */
+import { GUESS_KINDS } from '../predict/guess/contract.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from '../study/comparison.js';
 import { sampleOf, type TimedResult } from '../study/sample/result.js';
 import { isEstimate } from './sample.js';
@@ -9,7 +10,6 @@ export interface Cell {
   readonly baselines: readonly AnyRun[];
 }
 
-export const GUESS_KINDS = ['address', 'value', 'renaming'] as const;
 export const PREDICTOR_KINDS = ['dependence', ...GUESS_KINDS] as const;
 export type PredictorKind = (typeof PREDICTOR_KINDS)[number];
 

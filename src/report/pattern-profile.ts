@@ -1,5 +1,6 @@
+import { grouped } from '../base/words.js';
 import type { HistoryCounts, PatternProfile } from '../study/profile-patterns.js';
-import { grouped, percent } from './format.js';
+import { percent } from './format.js';
 
 /** The options that put a profile to use, ready for a command line. */
 export function profileFlags({ set }: PatternProfile): string {

@@ -1,8 +1,8 @@
 /** What a user's own predictors have counted. */
+import { grouped } from '../base/words.js';
 import { namedObservers } from '../predict/observers.js';
 import { isPluginName, PLUGIN_KINDS } from '../study/plugins/source.js';
 import type { TimedResult } from '../study/sample/result.js';
-import { grouped } from './format.js';
 
 /** For the summary of a run. */
 export function pluginRows(result: TimedResult): string[][] {

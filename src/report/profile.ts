@@ -1,8 +1,10 @@
 /** The costliest loads of a run, for a terminal. */
 import { printable } from '../base/printable.js';
+import { counted, grouped } from '../base/words.js';
+import { GUESS_KINDS } from '../predict/guess/contract.js';
 import type { ProfiledLoad } from '../study/insight/profile.js';
 import type { TimedResult } from '../study/sample/result.js';
-import { columns, grouped, percent } from './format.js';
+import { columns, percent } from './format.js';
 
 const MOST_STORES = 3;
 
@@ -10,9 +12,6 @@ type Site = Pick<ProfiledLoad, 'pc' | 'instruction' | 'function' | 'source'>;
 
 const siteText = ({ pc, instruction, function: holder, source }: Site): string =>
   printable([pc, instruction, holder, source].filter((part) => part !== null).join('  '));
-
-const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${grouped(count)} ${count === 1 ? one : many}`;
 
 function costText({ cycles, commitSlots }: ProfiledLoad, result: TimedResult): string {
   const slots = cycles * result.config.core.commitWidth;
@@ -40,9 +39,10 @@ function predictorRows(load: ProfiledLoad, { config, observers }: TimedResult): 
     ...(violations + predictedDependent + bypasses > 0
       ? [['dependence', `${printable(config.dependence.name)}: ${dependence.join(', ')}`]]
       : []),
-    ...(['address', 'value', 'renaming'] as const)
-      .filter((kind) => config[kind].name !== 'none')
-      .map((kind) => [kind, score(config[kind].name, load[kind])]),
+    ...GUESS_KINDS.filter((kind) => config[kind].name !== 'none').map((kind) => [
+      kind,
+      score(config[kind].name, load[kind]),
+    ]),
     ...observers.map(({ name }, at) => ['observer', score(name, load.observers[at])]),
   ];
 }

@@ -1,6 +1,7 @@
 /** What a summary and a table say of a sampled result. */
+import { grouped } from '../base/words.js';
 import type { Estimate, Sample, SampledResult } from '../study/sample/result.js';
-import { columns, grouped, NO_FIGURE, percent } from './format.js';
+import { columns, NO_FIGURE, percent } from './format.js';
 
 /** More would scroll the summary away. The JSON has them all. */
 const MOST_LISTED = 60;

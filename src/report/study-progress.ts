@@ -3,6 +3,7 @@ import { printable } from '../base/printable.js';
 import type { ListedRun } from '../study/compare.js';
 import { pointLabel } from '../study/comparison.js';
 import type { CompareProgress } from '../study/runs/progress.js';
+import { millions } from './format.js';
 
 const BAR_WIDTH = 16;
 const STATES = { stored: 'stored', new: 'to run', same: 'repeat' };
@@ -18,7 +19,7 @@ export function progressLine({ finished, runs, instructions, secondsLeft }: Comp
   return [
     `[${bar}] ${finished} of ${runs} runs done`,
     ...(secondsLeft === null ? [] : [`${duration(secondsLeft)} left`]),
-    ...(instructions === 0 ? [] : [`${(instructions / 1e6).toFixed(1)} million instructions`]),
+    ...(instructions === 0 ? [] : [millions(instructions)]),
   ].join(', ');
 }
 

@@ -1,8 +1,9 @@
 /** The summary of a run that did not fault. */
 import { printable } from '../base/printable.js';
+import { grouped } from '../base/words.js';
 import type { ExecutionResult } from '../study/result.js';
 import type { TimedResult } from '../study/sample/result.js';
-import { columns, grouped, percent, perThousand, ratio } from './format.js';
+import { columns, percent, perThousand, ratio } from './format.js';
 import { guessRows } from './guesses.js';
 import { pluginRows } from './plugins.js';
 import { intervalTable, isEstimate, sampleRows } from './sample.js';

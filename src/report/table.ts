@@ -1,12 +1,12 @@
 /** The columns and blocks of a comparison's table, which the terminal, Markdown and the page all lay out. */
 import { printable } from '../base/printable.js';
 import type { GuessKind } from '../predict/guess/contract.js';
+import { GUESS_KINDS } from '../predict/guess/contract.js';
 import { type AnyRun, type Comparison, hasFailed, pointLabel, runsByProgram } from '../study/comparison.js';
 import { sampleOf } from '../study/sample/result.js';
 import { kilobytes, NO_FIGURE, percent, perThousand } from './format.js';
 import {
   type Cell,
-  GUESS_KINDS,
   hasCounts,
   hasMargin,
   hasTiming,

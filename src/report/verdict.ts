@@ -1,6 +1,7 @@
 /** The guard's verdict in words and rows, for the terminal, Markdown and the page. */
 import { printable } from '../base/printable.js';
-import { columns, grouped, listed, NO_FIGURE } from './format.js';
+import { grouped } from '../base/words.js';
+import { columns, listed, NO_FIGURE } from './format.js';
 import type { Check, Verdict } from './guard.js';
 
 export const CHECK_HEADINGS = ['run', 'baseline cycles', 'cycles', 'change', 'instructions', 'verdict'];

@@ -11,6 +11,7 @@ import type { Executable } from '../os/elf.js';
 import { bufferOf } from '../os/elf-tables.js';
 import { addressOf, functionNames } from '../os/symbols.js';
 import type { Program } from './program.js';
+import type { Slice } from './slice.js';
 
 /** Gets the instructions completed so far, skipped ones included, many times a second. */
 export type ProgressHandler = (instructions: number) => void;
@@ -65,6 +66,14 @@ export class FastForward {
   /** From now on the probe sees everything that runs. */
   attach(probe: Probe): void {
     this.translator.attach(probe);
+  }
+
+  /** Runs past `--from` and `--skip`. Returns the count of instructions there, which the guest may not have reached. */
+  pastSkip(program: Program, { from, skip }: Slice): number {
+    this.toStart(program, from);
+    const end = this.guest.instructions + skip;
+    this.until(() => end);
+    return end;
   }
 
   /** Runs to what `--from` names. A fault on the way is still reported as one. */

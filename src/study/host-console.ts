@@ -41,8 +41,15 @@ function inheritedFileSize(): number | undefined {
   }
 }
 
+/** A file's contents, which the guest may seek in and map. */
+export const inputOfFile = (bytes: Uint8Array): Input => ({ read: readerOf(bytes), fileSize: bytes.length });
+
+/** Whether the caller has given the input itself, which then wins over a suite's or a study's file. */
+export const isOwnInput = (stdin: GuestOptions['stdin']): stdin is string | Uint8Array =>
+  typeof stdin === 'string' || stdin instanceof Uint8Array;
+
 export function inputOf(stdin: GuestOptions['stdin'] = ''): Input {
-  return typeof stdin === 'string' || stdin instanceof Uint8Array
+  return isOwnInput(stdin)
     ? { read: readerOf(Buffer.from(stdin)), fileSize: undefined }
     : { read: readInherited, fileSize: inheritedFileSize() };
 }

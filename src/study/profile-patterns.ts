@@ -8,6 +8,7 @@ import { SpeculaError } from '../base/errors.js';
 import type { MachineConfig } from '../core/settings.js';
 import { profileEvent, writePatterns } from '../predict/confidence/patterns.js';
 import type { GuessKind } from '../predict/guess/contract.js';
+import { GUESS_KINDS } from '../predict/guess/contract.js';
 import { compare } from './compare.js';
 import type { Comparison } from './comparison.js';
 import { resolveLayers } from './config/resolve.js';
@@ -36,7 +37,6 @@ export interface PatternProfile extends Comparison {
 
 /** Those of the paper's section 6.2.2. */
 const USUAL_RATES = { squash: 86, reissue: 65 };
-const KINDS: readonly GuessKind[] = ['address', 'value', 'renaming'];
 
 function rateOf(given: ProfileOptions['rate'], { recovery }: MachineConfig): number {
   if (given === undefined) return USUAL_RATES[recovery];
@@ -47,7 +47,7 @@ function rateOf(given: ProfileOptions['rate'], { recovery }: MachineConfig): num
 
 /** The machine's one predictor, or last value if it has none. */
 function subjectOf(config: MachineConfig): { kind: GuessKind; name: string } {
-  const kinds = KINDS.filter((kind) => config[kind].name !== 'none');
+  const kinds = GUESS_KINDS.filter((kind) => config[kind].name !== 'none');
   if (kinds.length === 0) return { kind: 'value', name: 'last' };
   if (kinds.length > 1)
     throw new SpeculaError(

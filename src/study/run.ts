@@ -178,9 +178,7 @@ export async function runTimed(
     (guest, report) => {
       const measurement = measurementOf<Statistics>(guest);
       const forward = new FastForward(guest, (marker) => measurement.mark(marker), report);
-      forward.toStart(job.program, slice.from);
-      const skipped = guest.instructions + slice.skip;
-      forward.until(() => skipped);
+      const skipped = forward.pastSkip(job.program, slice);
       const startedAt = performance.now();
       const core = new Core(config, guest, predictorsOf(config));
       const { pipeline } = core;

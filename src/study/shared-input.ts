@@ -1,5 +1,6 @@
 import { readerOf, readToEnd } from '../os/console.js';
 import type { Input } from './host-console.js';
+import { inputOfFile } from './host-console.js';
 import { sharedCopy } from './shared-bytes.js';
 
 /** One input for many guests. It is read only if one asks for it, since an inherited pipe may never be closed. */
@@ -11,7 +12,7 @@ export class SharedInput {
 
   /** A suite's file, if it gives one. */
   orFile(bytes: Uint8Array | undefined): SharedInput {
-    return bytes ? new SharedInput({ read: readerOf(bytes), fileSize: bytes.length }, bytes) : this;
+    return bytes ? new SharedInput(inputOfFile(bytes), bytes) : this;
   }
 
   get fileSize(): number | undefined {

@@ -15,10 +15,7 @@ export function fastForwardOnce(
 ): Snapshot | undefined {
   const guest = startGuest(job, console);
   try {
-    const forward = new FastForward(guest, () => {}, report);
-    forward.toStart(job.program, job.slice.from);
-    const end = guest.instructions + job.slice.skip;
-    forward.until(() => end);
+    const end = new FastForward(guest, () => {}, report).pastSkip(job.program, job.slice);
     checkReached(guest, job, end + job.slice.warmup);
     return guest.exitCode === undefined ? takeSnapshot(guest, job.snapshot) : undefined;
   } finally {

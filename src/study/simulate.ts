@@ -3,8 +3,7 @@
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
-import { readerOf } from '../os/console.js';
-import { HostConsole, inputOf, type OutputHandler, passThrough } from './host-console.js';
+import { HostConsole, inputOf, inputOfFile, type OutputHandler, passThrough } from './host-console.js';
 import { Insight } from './insight/insight.js';
 import {
   COMMIT_LOG_OPTION,
@@ -74,7 +73,7 @@ function consoleOf(
   { stdin, onOutput, warn }: Awaited<ReturnType<typeof prepare>>,
   options: RunOptions,
 ): HostConsole {
-  const input = stdin ? { read: readerOf(stdin), fileSize: stdin.length } : inputOf(options.stdin);
+  const input = stdin ? inputOfFile(stdin) : inputOf(options.stdin);
   return new HostConsole(input, onOutput, warn);
 }
 

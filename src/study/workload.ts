@@ -3,6 +3,7 @@ import { fileProblem, SpeculaError } from '../base/errors.js';
 import { MOST_BYTES } from '../base/limits.js';
 import { startingPc } from './fast-forward.js';
 import { filesFor, guestFilesOf } from './guest-files.js';
+import { isOwnInput } from './host-console.js';
 import type { GuestOptions } from './options.js';
 import { loadProgram } from './program.js';
 import type { Job } from './run.js';
@@ -109,10 +110,9 @@ export class WorkloadLoader {
       allow: [...(member.allow ?? []), ...(options.allow ?? [])],
       sysroot: options.sysroot ?? member.sysroot,
     });
-    const hasCallersInput = typeof options.stdin === 'string' || options.stdin instanceof Uint8Array;
     return {
       job: { ...job, program: { ...job.program, name: member.name } },
-      stdin: member.stdin === undefined || hasCallersInput ? undefined : readInput(member.stdin),
+      stdin: member.stdin === undefined || isOwnInput(options.stdin) ? undefined : readInput(member.stdin),
     };
   }
 

@@ -1,7 +1,8 @@
 import { printable } from '../../base/printable.js';
-import { grouped } from '../../report/format.js';
+import { grouped } from '../../base/words.js';
+import { millions } from '../../report/format.js';
 import { checkpoint } from '../../study/checkpoint/checkpoint.js';
-import { type Command, guestOptions, latest, millions, RUN_FLAGS, text } from '../options.js';
+import { type Command, guestOptions, latest, RUN_FLAGS, text } from '../options.js';
 import { runCommand } from './run.js';
 
 const { from, skip, restore, sysroot, allow } = RUN_FLAGS;

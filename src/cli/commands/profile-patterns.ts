@@ -2,7 +2,16 @@ import { comparisonCaveats } from '../../report/comparison.js';
 import { profileFlags, profileSummary } from '../../report/pattern-profile.js';
 import { progressLine } from '../../report/study-progress.js';
 import { profilePatterns } from '../../study/profile-patterns.js';
-import { type Command, every, guestOptions, jsonOutput, latest, RUN_FLAGS, text } from '../options.js';
+import {
+  type Command,
+  every,
+  guestOptions,
+  jsonOutput,
+  latest,
+  numberOf,
+  RUN_FLAGS,
+  text,
+} from '../options.js';
 import { compareCommand } from './compare.js';
 
 export const profilePatternsCommand: Command = {
@@ -23,13 +32,12 @@ export const profilePatternsCommand: Command = {
   async run(flags, channels) {
     const { terminal, log } = channels;
     const programs = every(flags, 'programs');
-    const jobs = latest(flags, 'jobs');
     const output = jsonOutput(flags, programs);
     const profile = await profilePatterns({
       ...guestOptions(flags, channels),
       programs,
       rate: latest(flags, 'rate'),
-      jobs: jobs === undefined ? undefined : Number(jobs),
+      jobs: numberOf(flags, 'jobs'),
       onProgress: (progress) => terminal.progress(() => progressLine(progress)),
     });
 

@@ -1,3 +1,4 @@
+import { millions } from '../../report/format.js';
 import { costliestLoads } from '../../report/profile.js';
 import { executionSummary, timingSummary } from '../../report/summary.js';
 import { type ExecutionResult, faultMessage } from '../../study/result.js';
@@ -11,12 +12,12 @@ import {
   guestOptions,
   inputPaths,
   latest,
-  millions,
+  numberOf,
   RUN_FLAGS,
   text,
 } from '../options.js';
 import { REPORT_FLAGS, Reports } from '../report-options.js';
-import { numberOf, SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
+import { SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
 
 function runner<R extends Omit<ExecutionResult, 'dumps'>>(
   job: (options: RunOptions, flags: Flags, channels: Channels) => Promise<R>,

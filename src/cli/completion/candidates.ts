@@ -1,4 +1,5 @@
 /** What may stand at the end of a command line that is being typed. */
+import { GUESS_KINDS } from '../../predict/guess/contract.js';
 import { listMachines } from '../../study/config/machine-file.js';
 import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS } from '../../study/config/schema.js';
 import { PLUGIN_KINDS } from '../../study/plugins/source.js';
@@ -42,7 +43,7 @@ function afterFlag(flag: string, word: string): Candidates {
     case 'vary':
       return assignments(['machine', ...allKeys()], word);
     case 'observe':
-      return word.includes(',') ? only([]) : assignments(['address', 'value', 'renaming'], word);
+      return word.includes(',') ? only([]) : assignments(GUESS_KINDS, word);
     case 'recovery':
       return only(valuesOf(flag));
     case 'sample':

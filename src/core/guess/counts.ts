@@ -27,6 +27,13 @@ export class GuessCounts {
   withheldCorrect = 0;
 }
 
+/** A predictor's own events, as a result has them. */
+export function countsOf(
+  events: Iterable<[string, { readonly count: number }]> = [],
+): Record<string, number> {
+  return Object.fromEntries([...events].map(([name, { count }]) => [name, count]));
+}
+
 const newTree = onHost(() => new VerdictTree(), { returns: () => [new VerdictTree()] });
 
 /** Counts sequences of verdicts. It is a tree, so that they may be of any length. */

@@ -2,7 +2,7 @@ import type { Word } from '../../base/word.js';
 import { type Guess, Operation } from '../../predict/guess/contract.js';
 import { Bypass } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
-import { GuessCounts, type OutcomeCounts, Verdict, VerdictTree } from './counts.js';
+import { countsOf, GuessCounts, type OutcomeCounts, Verdict, VerdictTree } from './counts.js';
 import type { Guessers } from './guessers.js';
 import type { GuessRecord } from './record.js';
 import type { Seat } from './seat.js';
@@ -40,7 +40,7 @@ function statisticsOf(seat: Seat | undefined): PredictorStatistics {
     l1Misses: { ...l1Misses },
     tableReads: tally?.reads ?? 0,
     tableWrites: tally?.writes ?? 0,
-    events: Object.fromEntries([...(tally?.events ?? [])].map(([name, { count }]) => [name, count])),
+    events: countsOf(tally?.events),
   };
 }
 

@@ -23,8 +23,9 @@ import type {
   TableTraffic,
 } from '../contracts.js';
 import { DistancePredictions, distanceBits, trainOn, Verdict } from '../parts/distance-predictions.js';
-import { DistanceTables, Entry, waysConflict } from '../parts/distance-tables.js';
+import { DistanceTables, Entry } from '../parts/distance-tables.js';
 import { DivergentPath, historyLengths, targetBits } from '../parts/divergent-path.js';
+import { waysConflict } from '../parts/ways.js';
 
 const PARAMETERS = {
   historyLengths: historyLengths('0/2/4/8/16/32/64/128'),

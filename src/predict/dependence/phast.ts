@@ -20,8 +20,9 @@ import type {
   TableTraffic,
 } from '../contracts.js';
 import { DistancePredictions, distanceBits, Verdict } from '../parts/distance-predictions.js';
-import { DistanceTables, Entry, Recency, waysConflict } from '../parts/distance-tables.js';
+import { DistanceTables, Entry, Recency } from '../parts/distance-tables.js';
 import { DivergentPath, historyLengths, targetBits } from '../parts/divergent-path.js';
+import { waysConflict } from '../parts/ways.js';
 
 const PARAMETERS = {
   historyLengths: historyLengths('0/2/4/6/8/12/16/32'),

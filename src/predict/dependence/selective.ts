@@ -8,7 +8,8 @@
  */
 import { mechanism } from '../../base/setting.js';
 import type { DependencePredictor, Gate, MemoryOp, PredictorContext, TableTraffic } from '../contracts.js';
-import { counterConflict, counterParameters, ViolationCounters } from '../parts/violation-counters.js';
+import { counterParameters, ViolationCounters } from '../parts/violation-counters.js';
+import { waysConflict } from '../parts/ways.js';
 
 class Selective implements DependencePredictor {
   readonly storageBits: number;
@@ -33,7 +34,7 @@ export const selective = mechanism({
   description: 'A load that keeps violating waits for the address and data of every older store',
   paper: 'Moshovos and Sohi, HPCA 2000, sections 2.1 and 3.5',
   parameters: counterParameters('load'),
-  conflict: counterConflict,
+  conflict: waysConflict,
   create: (parameters, { clock }: PredictorContext) =>
     new Selective(new ViolationCounters(parameters, clock)),
 });

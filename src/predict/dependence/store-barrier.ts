@@ -11,7 +11,8 @@
 import { isBefore } from '../../base/position.js';
 import { mechanism } from '../../base/setting.js';
 import type { DependencePredictor, Gate, MemoryOp, PredictorContext, TableTraffic } from '../contracts.js';
-import { counterConflict, counterParameters, ViolationCounters } from '../parts/violation-counters.js';
+import { counterParameters, ViolationCounters } from '../parts/violation-counters.js';
+import { waysConflict } from '../parts/ways.js';
 
 class StoreBarrier implements DependencePredictor {
   readonly storageBits: number;
@@ -73,7 +74,7 @@ export const storeBarrier = mechanism({
   description: 'A store that keeps causing violations holds back every younger load until it issues',
   paper: 'Moshovos and Sohi, HPCA 2000, sections 2.1 and 3.5',
   parameters: counterParameters('store'),
-  conflict: counterConflict,
+  conflict: waysConflict,
   create: (parameters, context: PredictorContext) =>
     new StoreBarrier(new ViolationCounters(parameters, context.clock), context),
 });

@@ -22,8 +22,9 @@ import type {
   TableTraffic,
 } from '../contracts.js';
 import { DistancePredictions, distanceBits, trainOn, Verdict } from '../parts/distance-predictions.js';
-import { DistanceTables, Entry, Recency, waysConflict } from '../parts/distance-tables.js';
+import { DistanceTables, Entry, Recency } from '../parts/distance-tables.js';
 import { PathHistory, Step } from '../parts/path-history.js';
+import { waysConflict } from '../parts/ways.js';
 
 const PARAMETERS = {
   entries: powerOfTwo(1024, 1, 1 << 20, 'Entries in each of the two tables'),

@@ -18,6 +18,7 @@ import type { DependencePredictor, Gate, MemoryOp, PredictorContext } from '../c
 import { TableTraffic } from '../contracts.js';
 import { Member, OrderedLists } from '../parts/ordered-lists.js';
 import { Period } from '../parts/period.js';
+import { waysConflict } from '../parts/ways.js';
 
 const PARAMETERS = {
   entries: powerOfTwo(4096, 1, 1 << 20, 'Prediction table (MDPT), an entry for each load and each store'),
@@ -115,7 +116,6 @@ export const sync = mechanism({
   description: 'A load waits for the nearest older store that shares its synonym; stores are not ordered',
   paper: 'Moshovos and Sohi, HPCA 2000, section 3.6',
   parameters: PARAMETERS,
-  conflict: ({ entries, ways }) =>
-    ways > entries ? `ways (${ways}) must be at most entries (${entries})` : undefined,
+  conflict: waysConflict,
   create: (parameters, context: PredictorContext) => new Sync(parameters, context),
 });

@@ -10,11 +10,12 @@
 import { flag } from '../../base/setting.js';
 import type { Word } from '../../base/word.js';
 import type { Guess, GuessOp } from '../guess/contract.js';
+import { GUESS_KINDS } from '../guess/contract.js';
 import { relay } from '../parts/relay.js';
 import { filter } from './filter.js';
 
 export const oracleSieve = filter({
-  kinds: ['address', 'value', 'renaming'],
+  kinds: GUESS_KINDS,
   parameters: {
     oracleReplay: flag(false, 'Whether an oracle withholds each wrong guess: a bound, not hardware'),
   },

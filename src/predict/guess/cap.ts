@@ -11,6 +11,7 @@
  * whole base, but `storageBits` counts 8 bits less, as table 4 does.
  */
 import { count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
+import { narrowed } from '../../base/word.js';
 import { confidenceConflict } from '../confidence/schemes.js';
 import {
   ADDRESS_BITS,
@@ -111,7 +112,7 @@ class LinkSequence implements Sequence {
   }
 }
 
-const offsetOf = (op: GuessOp): number => (op.offset << (32 - OFFSET_BITS)) >> (32 - OFFSET_BITS);
+const offsetOf = (op: GuessOp): number => narrowed(op.offset, OFFSET_BITS);
 
 export class CorrelatedAddressTables implements AddressTables {
   readonly storageBits: number;

@@ -1,7 +1,7 @@
 /** The four components of `composite`, whose header says what is known of them and what is not. */
 import { pcIndex } from '../../base/pc-index.js';
 import { scramble } from '../../base/scramble.js';
-import { log2 } from '../../base/word.js';
+import { log2, narrowed } from '../../base/word.js';
 import type { Confidence } from '../confidence/contract.js';
 import { type ConfidenceParameters, createConfidence } from '../confidence/schemes.js';
 import type { PathStep } from '../contracts.js';
@@ -174,7 +174,7 @@ export class StridedAddresses implements Component {
     else this.confidence.reset(entry);
     this.tags[entry] = this.tagOf(op);
     this.addresses[entry] = op.address;
-    this.strides[entry] = (difference << (32 - STRIDE_BITS)) >> (32 - STRIDE_BITS);
+    this.strides[entry] = narrowed(difference, STRIDE_BITS);
   }
 
   squashFetched(op: GuessOp): void {

@@ -6,7 +6,8 @@
 import type { Word } from '../../base/word.js';
 import { type MemoryOp, type PathStep, type PredictorContext, TableTraffic } from '../contracts.js';
 
-export type GuessKind = 'address' | 'value' | 'renaming';
+export const GUESS_KINDS = ['address', 'value', 'renaming'] as const;
+export type GuessKind = (typeof GUESS_KINDS)[number];
 
 /** A bit for each, so that a predictor's scope is their sum. */
 export const enum Scope {

@@ -6,9 +6,9 @@
  * counter that guards a stride, so those are ours. See `dVtage` for the default policy, and `SequencePredictor`.
  */
 import { count, powerOfTwo, type ValuesOf, withDefaults } from '../../base/setting.js';
-import { add, log2, subtract, type Word } from '../../base/word.js';
+import { add, log2, narrowed, subtract, type Word } from '../../base/word.js';
 import { waitingLookUp } from '../filters/timing.js';
-import { LAST_TAG_BITS, narrowed, STRIDE_BITS } from '../parts/differential.js';
+import { LAST_TAG_BITS, STRIDE_BITS } from '../parts/differential.js';
 import {
   SEQUENCE_PARAMETERS,
   type Sequence,

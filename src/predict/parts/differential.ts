@@ -8,7 +8,7 @@
  */
 import { PC_BITS } from '../../base/pc-index.js';
 import { choice, count, type ValuesOf } from '../../base/setting.js';
-import { add, subtract, type Word } from '../../base/word.js';
+import { add, narrowed, subtract, type Word } from '../../base/word.js';
 import type { PathStep } from '../contracts.js';
 import {
   Guess,
@@ -36,9 +36,6 @@ export const DIFFERENTIAL_PARAMETERS = {
     'When an entry moves on: with each candidate, or each confident one, until commit repairs it; or only at commit',
   ),
 };
-
-/** What a field of `bits` bits keeps of a stride. */
-export const narrowed = (stride: number, bits: number): number => (stride << (32 - bits)) >> (32 - bits);
 
 /** Where strides, and the confidence in them, come from. `entry` is that of the last number. */
 export interface Strides {

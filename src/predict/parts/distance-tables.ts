@@ -13,9 +13,6 @@ export interface TableShape {
 
 const NO_TAG = -1;
 
-export const waysConflict = ({ entries, ways }: { entries: number; ways: number }): string | undefined =>
-  ways > entries ? `ways (${ways}) must not be more than entries (${entries})` : undefined;
-
 /**
  * Tagged tables of store distances, each keyed by a load's PC and its own view of the history.
  * Entries are numbered through all the tables, so a predictor keeps its other fields in plain arrays.

@@ -6,6 +6,7 @@
  * guess on; and the counts halve when full. A barred type makes no more guesses, and so stays barred.
  */
 import type { Word } from '../../base/word.js';
+import { log2 } from '../../base/word.js';
 import { type GuessOp, Operation } from '../guess/contract.js';
 
 const GUESSES_PER_ALLOWED_MISS = 20;
@@ -37,8 +38,7 @@ export class OpcodeFilter {
   }
 
   private typeOf(op: GuessOp): number {
-    if (op.operation === Operation.Load)
-      return 3 * (31 - Math.clz32(op.size)) + this.fills(op, 0) + this.fills(op, -1);
+    if (op.operation === Operation.Load) return 3 * log2(op.size) + this.fills(op, 0) + this.fills(op, -1);
     return LOAD_TYPES + 4 * (op.operation - Operation.Integer) + op.sourceCount;
   }
 

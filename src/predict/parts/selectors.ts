@@ -1,6 +1,7 @@
 /** How a hybrid decides between two components that are both confident, or that both are not. */
 import { pcIndex } from '../../base/pc-index.js';
 import type { Guess, GuessContext, GuessOp } from '../guess/contract.js';
+import { TwoBitCounters } from './counters.js';
 import { Period } from './period.js';
 
 /** Components are known by their place in the list, and a set of them has a bit for each place. */
@@ -72,25 +73,24 @@ const enum Side {
  */
 export class Tournament implements Selector {
   readonly storageBits: number;
-  private readonly counters: Uint8Array;
+  private readonly counters: TwoBitCounters;
 
   constructor(
     entries: number,
     private readonly tally: GuessContext['tally'],
   ) {
     this.storageBits = 2 * entries;
-    this.counters = new Uint8Array(entries).fill(1);
+    this.counters = new TwoBitCounters(entries);
   }
 
   prefersLater(_earlier: number, _later: number, _guesses: readonly Guess[], op: GuessOp): boolean {
     this.tally.reads++;
-    return this.counters[pcIndex(op.pc, this.counters.length)] >= 2;
+    return this.counters.isHigh(pcIndex(op.pc, this.counters.entries));
   }
 
   train(op: GuessOp, right: number): void {
     if (right !== Side.First && right !== Side.Second) return;
-    const at = pcIndex(op.pc, this.counters.length);
     this.tally.writes++;
-    this.counters[at] = Math.max(0, Math.min(3, this.counters[at] + (right === Side.Second ? 1 : -1)));
+    this.counters.move(pcIndex(op.pc, this.counters.entries), right === Side.Second);
   }
 }

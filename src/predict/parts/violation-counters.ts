@@ -14,10 +14,6 @@ export const counterParameters = (subject: 'load' | 'store') => ({
 });
 type CounterParameters = ValuesOf<ReturnType<typeof counterParameters>>;
 
-export function counterConflict({ entries, ways }: CounterParameters): string | undefined {
-  return ways > entries ? `ways (${ways}) must be at most entries (${entries})` : undefined;
-}
-
 export class ViolationCounters {
   readonly storageBits: number;
   readonly traffic = new TableTraffic();

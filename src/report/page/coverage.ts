@@ -2,9 +2,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Selection } from '../../base/setting.js';
 import type { GuessKind } from '../../predict/guess/contract.js';
+import { GUESS_KINDS } from '../../predict/guess/contract.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { percent } from '../format.js';
-import { type Cell, cellOf, GUESS_KINDS, hasCounts, total } from '../measures.js';
+import { type Cell, cellOf, hasCounts, total } from '../measures.js';
 import { GAIN } from './colours.js';
 import { type Figure, figure, notDrawn } from './figure.js';
 import { type Dot, scatter } from './scatter.js';

@@ -68,6 +68,21 @@ export const logScale = (least: number, most: number, hasZero: boolean): Plot.Sc
 
 export const AXIS = { grid: true, labelAnchor: 'center', labelArrow: false } as const;
 
+export const ROW_HEIGHT = 22;
+
+/** The frame of a chart with a bar for each name, and room for a figure at its right. */
+export function barRows(names: readonly string[]): Plot.PlotOptions & { width: number; height: number } {
+  return {
+    width: FIGURE_WIDTH,
+    height: names.length * ROW_HEIGHT + 48,
+    marginTop: 4,
+    marginBottom: 44,
+    marginLeft: widestOf(names) + 12,
+    marginRight: 70,
+    y: { type: 'band', domain: [...names.keys()], label: null, tickSize: 0, tickFormat: (row) => names[row] },
+  };
+}
+
 function paragraph(sentences: readonly string[], width: number): Drawing {
   const lines = wrapped(sentences.join(' '), width);
   const texts = lines.map((line, index) => tag('text', { y: index * LINE_HEIGHT + FONT_SIZE }, line));

@@ -1,8 +1,9 @@
 /** How the results were made: the command, the study, what each program ran, and every machine. */
+import { grouped } from '../../base/words.js';
 import { type AnyRun, type Comparison, pointLabel, runsByProgram } from '../../study/comparison.js';
 import { sampleOf } from '../../study/sample/result.js';
 import { recordedConfigToml } from '../config.js';
-import { grouped, NO_FIGURE, shellWords } from '../format.js';
+import { NO_FIGURE, shellWords } from '../format.js';
 import { hasCounts } from '../measures.js';
 import { settingsByPoint } from '../variation.js';
 import { type Content, tag } from './markup.js';

@@ -1,5 +1,6 @@
 /** `--html`: one page that needs no other file and no script. The command loads this folder only when asked for it. */
 import { createHash } from 'node:crypto';
+import { counted } from '../../base/words.js';
 import type { AnyRun, Comparison } from '../../study/comparison.js';
 import { comparisonCaveats } from '../comparison.js';
 import type { Verdict } from '../guard.js';
@@ -73,8 +74,6 @@ function sectionsOf(subject: Subject): [heading: string, content: Content[]][] {
     ['Method', [method(comparison)]],
   ];
 }
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function comparisonPage(comparison: Comparison<AnyRun>, verdict?: Verdict): string {
   const subject = subjectOf(comparison);

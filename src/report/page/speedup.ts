@@ -3,11 +3,20 @@ import * as Plot from '@observablehq/plot';
 import { type Cell, cellOf, hasMargin, speedupMargin, speedupOf } from '../measures.js';
 import { threePlaces } from '../table.js';
 import { FAINT, GAIN, LOSS, SERIES } from './colours.js';
-import { AXIS, type Drawing, FIGURE_WIDTH, type Figure, figure, key, plot } from './figure.js';
+import {
+  AXIS,
+  barRows,
+  type Drawing,
+  FIGURE_WIDTH,
+  type Figure,
+  figure,
+  key,
+  plot,
+  ROW_HEIGHT,
+} from './figure.js';
 import { absence, baselineNote, indicesOf, type Subject, scopeNotes } from './subject.js';
 import { widestOf } from './text-size.js';
 
-const ROW_HEIGHT = 22;
 const CELL_WIDTH = 40;
 /** More would be thinner than can be told apart. */
 const MOST_BARS = 110;
@@ -54,25 +63,13 @@ function meanFigure(subject: Subject, all: readonly Speedup[]): Figure {
   const { programs, names } = subject;
   const means = all.filter(({ program }) => program === programs.length);
   const drawing = plot({
-    width: FIGURE_WIDTH,
-    height: names.length * ROW_HEIGHT + 48,
-    marginTop: 4,
-    marginBottom: 44,
-    marginLeft: widestOf(names) + 12,
-    marginRight: 70,
+    ...barRows(names),
     x: {
       domain: domainOf(means),
       nice: true,
       inset: 6,
       ...AXIS,
       label: 'speedup',
-    },
-    y: {
-      type: 'band',
-      domain: indicesOf(names),
-      label: null,
-      tickSize: 0,
-      tickFormat: (point) => names[point],
     },
     color: { type: 'identity' },
     marks: [

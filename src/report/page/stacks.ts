@@ -5,11 +5,9 @@ import { CAUSE_LABELS, CAUSES, type Cause, cpiStackOf } from '../cpi-stack.js';
 import { cellOf, hasTiming } from '../measures.js';
 import { programBlocks, threePlaces } from '../table.js';
 import { STACK } from './colours.js';
-import { AXIS, FIGURE_WIDTH, type Figure, figure, key, plot } from './figure.js';
+import { AXIS, barRows, FIGURE_WIDTH, type Figure, figure, key, plot } from './figure.js';
 import { absence, fitted, indicesOf, type Subject, scopeNotes } from './subject.js';
-import { widestOf } from './text-size.js';
 
-const ROW_HEIGHT = 22;
 /** A stack for each of more runs would make the page too heavy to send. */
 const MOST_RUNS = 1000;
 
@@ -35,19 +33,13 @@ function stackFigure(
   const wordFor = (row: number): string =>
     Number.isFinite(totals[row]) ? threePlaces(totals[row]) : absence({ runs: rows[row], baselines: [] });
   const drawing = plot({
-    width: FIGURE_WIDTH,
-    height: rows.length * ROW_HEIGHT + 48,
-    marginTop: 4,
-    marginBottom: 44,
-    marginLeft: widestOf(names) + 12,
-    marginRight: 70,
+    ...barRows(names),
     x: {
       domain: [0, Math.max(0.1, ...totals.filter(Number.isFinite))],
       nice: true,
       ...AXIS,
       label: 'cycles per instruction',
     },
-    y: { type: 'band', domain: indicesOf(rows), label: null, tickSize: 0, tickFormat: (row) => names[row] },
     color: { domain: CAUSES, range: STACK },
     marks: [
       Plot.barX(

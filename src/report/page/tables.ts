@@ -1,6 +1,7 @@
 /** The page's tables of figures. */
+import { grouped } from '../../base/words.js';
 import { type AnyRun, type Comparison, hasFailed } from '../../study/comparison.js';
-import { grouped, NO_FIGURE } from '../format.js';
+import { NO_FIGURE } from '../format.js';
 import { OBSERVER_HEADINGS, observerBlocks } from '../guesses.js';
 import { cellOf } from '../measures.js';
 import { type Block, figureColumns, labelColumns, meanBlock, programBlocks, tableNotes } from '../table.js';

@@ -3,12 +3,11 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { sha256Of } from '../../base/sha256.js';
-import { readerOf } from '../../os/console.js';
 import type { Process } from '../../os/process.js';
 import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
 import { describeRun } from '../describe-run.js';
 import { FastForward } from '../fast-forward.js';
-import { inputOf, passThrough } from '../host-console.js';
+import { inputOf, inputOfFile, passThrough } from '../host-console.js';
 import { CALLBACK, checkOptions, GUEST_OPTIONS, type OptionTypes, warnerOf } from '../options.js';
 import { OutputFile } from '../output-file.js';
 import { faultMessage } from '../result.js';
@@ -73,10 +72,7 @@ async function runToSnapshot(
     onProgress?.({ instructions });
   };
   try {
-    const forward = new FastForward(guest, () => {}, report);
-    forward.toStart(job.program, job.slice.from);
-    const end = guest.instructions + job.slice.skip;
-    forward.until(() => end);
+    new FastForward(guest, () => {}, report).pastSkip(job.program, job.slice);
     if (guest.exitCode !== undefined) throw await endedEarly(guest, job);
     return recorder.complete(takeSnapshot(guest, job.snapshot, { hashesInputs: true }));
   } finally {
@@ -97,7 +93,7 @@ export async function checkpoint(options: CheckpointOptions): Promise<Checkpoint
     throw new SpeculaError('nothing says where to take the checkpoint. Give --skip, --from or both.');
   const output = outputOf(options, job);
 
-  const input = stdin ? { read: readerOf(stdin), fileSize: stdin.length } : inputOf(options.stdin);
+  const input = stdin ? inputOfFile(stdin) : inputOf(options.stdin);
   const snapshot = await runToSnapshot(
     job,
     new Recorder(input, options.onOutput ?? passThrough, warn),

@@ -1,6 +1,8 @@
 /** Loads a design's programs. */
 import { resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
+import { firstRepeat } from '../../base/lists.js';
+import { isOwnInput } from '../host-console.js';
 import { inputsOf } from '../suite/selection.js';
 import { oneCheckpointOnly, readInput, type Workload, WorkloadLoader } from '../workload.js';
 import type { Design } from './design.js';
@@ -14,17 +16,16 @@ function adapted(
     throw new SpeculaError(
       `${program} is a whole suite, whose programs have their own names and input. Name one.`,
     );
-  const hasCallersInput = typeof options.stdin === 'string' || options.stdin instanceof Uint8Array;
   return workloads.map(({ job, stdin: own }) => ({
     job: { ...job, program: { ...job.program, name: name ?? job.program.name } },
-    stdin: stdin === undefined || hasCallersInput ? own : readInput(stdin),
+    stdin: stdin === undefined || isOwnInput(options.stdin) ? own : readInput(stdin),
   }));
 }
 
 /** Reports and `--against` know a study's programs by their names. */
 function checkNames(workloads: readonly Workload[]): void {
   const names = workloads.map(({ job }) => job.program.name);
-  const twin = names.find((name, index) => names.indexOf(name) < index);
+  const twin = firstRepeat(names);
   if (twin !== undefined) {
     throw new SpeculaError(
       `two of the study's programs are named "${twin}". Give one another name, as in { name = "${twin}-2", program = "..." }.`,

@@ -1,4 +1,5 @@
 /** The loads of a run, each with its share of the counts. docs/insight.md defines each field. */
+import { sum } from '../../base/lists.js';
 import { hex } from '../../base/word.js';
 import type { Follower, Measurement } from '../../core/measurement.js';
 import type { Pipeline } from '../../core/pipeline.js';
@@ -29,8 +30,7 @@ export interface Profile {
 
 type ByPc = Record<number, LoadStatistics>;
 
-const slotsOf = ({ commitSlots }: LoadStatistics): number =>
-  Object.values(commitSlots).reduce((sum, slots) => sum + slots, 0);
+const slotsOf = ({ commitSlots }: LoadStatistics): number => sum(Object.values(commitSlots));
 
 /** Keeps the profiler's counts to the part of the run that the result covers. */
 export class Profiling implements Follower {

@@ -1,6 +1,7 @@
 /** The formulas of a finding: arithmetic over the results of its paper's studies. docs/reproduction.md defines them. */
 import jsep from 'jsep';
 import { SpeculaError } from '../../base/errors.js';
+import { mean, sum } from '../../base/lists.js';
 import { unknownName } from '../../base/suggest.js';
 import { isTable } from '../table-file.js';
 
@@ -42,8 +43,6 @@ function numberOf(value: Value): number {
 }
 
 const numbersOf = (values: readonly Value[]): number[] => values.flat().map(numberOf);
-const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
-const mean = (numbers: readonly number[]): number => sum(numbers) / numbers.length;
 const geomean = (numbers: readonly number[]): number => Math.exp(mean(numbers.map(Math.log)));
 
 function combine(left: Value, right: Value, operation: Operation): Value {

@@ -1,4 +1,5 @@
 /** The job behind `specula reproduce`: runs papers' studies, and judges their findings. */
+import { firstRepeat } from '../../base/lists.js';
 import { PlannedComparison } from '../compare.js';
 import { type AnyRun, type Comparison, pointLabel } from '../comparison.js';
 import { type CompareOptions, type Design, designOf } from '../design/design.js';
@@ -60,7 +61,7 @@ export class PlannedPaper {
         'its studies have different programs, so their results cannot be paired. Give each the same, in the same order.',
       );
     const labels = studies.flatMap(({ points }) => points.map(pointLabel));
-    const twin = labels.find((label, index) => labels.indexOf(label) < index);
+    const twin = firstRepeat(labels);
     if (twin !== undefined) refuse(`its studies have two points named "${twin}". Rename one.`);
     return new PlannedPaper(
       paper,

@@ -1,5 +1,6 @@
 /** Holds a finding to its rules. */
 import { SpeculaError } from '../../base/errors.js';
+import { firstRepeat } from '../../base/lists.js';
 import { type AnyRun, type Comparison, hasFailed, pointLabel, runsByProgram } from '../comparison.js';
 import { refuserIn } from '../file-keys.js';
 import { Formula, type Scope } from './formula.js';
@@ -53,7 +54,7 @@ export class Finding {
         return refuserIn(`${path}, finding ${spec.id}, "${text}"`)((error as Error).message);
       }
     };
-    const twin = names.find((name, index) => names.indexOf(name) < index);
+    const twin = firstRepeat(names);
     if (twin) refuserIn(`${path}, finding ${spec.id}`)(`two figures are named ${twin}. Rename one.`);
     this.figures = (spec.figures ?? []).map(({ ours }, index) => parse(ours, names.slice(0, index)));
     this.rules = (spec.rules ?? []).map((rule) => parse(rule, names));

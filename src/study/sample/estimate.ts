@@ -1,4 +1,5 @@
 /** Puts the intervals' counts together into an estimate for the whole run. */
+import { sum } from '../../base/lists.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { lengthOf } from '../../core/statistics.js';
 import { describeTiming, type Storage } from '../describe-run.js';
@@ -25,7 +26,6 @@ function combine<T extends object>(
   return Array.isArray(trees[0]) ? (entries.map(([, value]) => value) as T) : Object.fromEntries(entries);
 }
 
-const sumOf = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0);
 const cpiOf = ({ cycles, instructions }: SampledInterval): number => cycles / instructions;
 const hasMargin = ({ method, intervals }: Pick<Sample, 'method' | 'intervals'>): boolean =>
   method === 'periodic' && intervals.length > 1;
@@ -59,10 +59,10 @@ export function estimate(
     ({ weight }, at) => (weight * span.instructions) / Math.max(1, lengthOf(counted[at])),
   );
   const statistics = combine(counted, (counts) =>
-    Math.round(sumOf(counts.map((count, at) => count * scales[at]))),
+    Math.round(sum(counts.map((count, at) => count * scales[at]))),
   );
   const cycles = counted.map((each, at) => each.cycles * scales[at]);
-  const allCycles = sumOf(cycles);
+  const allCycles = sum(cycles);
   const intervals = plan.intervals.map(({ index, start, weight }, at) => ({
     index,
     start,
@@ -72,7 +72,7 @@ export function estimate(
     cycleShare: allCycles === 0 ? weight : cycles[at] / allCycles,
   }));
   const population = interval === 0 ? 1 : Math.floor(span.instructions / interval);
-  const allSeconds = seconds + sumOf(parts.map((part) => part.seconds));
+  const allSeconds = seconds + sum(parts.map((part) => part.seconds));
   const timing = describeTiming(statistics, storageOf(parts, warn), config);
   const { dynamic, distance } = timing.aliasing;
   return {
@@ -85,7 +85,7 @@ export function estimate(
       functionalWarmup,
       branchWarmup,
       population,
-      simulated: sumOf(plan.intervals.map((each, at) => each.warmup + lengthOf(counted[at]))),
+      simulated: sum(plan.intervals.map((each, at) => each.warmup + lengthOf(counted[at]))),
       cpi: {
         value: statistics.cycles / Math.max(1, span.instructions),
         margin: hasMargin({ method, intervals }) ? marginOfMean(intervals.map(cpiOf), population) : null,

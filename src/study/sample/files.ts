@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { limitOf, MOST_BYTES } from '../../base/limits.js';
+import { firstRepeat } from '../../base/lists.js';
 import { OutputFile } from '../output-file.js';
 import { decodeText, encodingOf, readAtMost } from '../text-file.js';
 import {
@@ -44,7 +45,7 @@ export function settingsByProgram(settings: SampleSettings, names: readonly stri
         `with several programs, --sample-${flag} takes a folder, and "${path}" is none.`,
       );
     const prefixes = names.map((name) => (isFolder(path) ? join(path, basename(name)) : path));
-    const shared = prefixes.find((prefix, index) => prefixes.indexOf(prefix) < index);
+    const shared = firstRepeat(prefixes);
     if (shared !== undefined)
       throw new SpeculaError(`two programs would share the files "${shared}.*". Give them different names.`);
     return prefixes;

@@ -1,6 +1,7 @@
 /** Sees a comparison's runs through Slurm: it joins the tasks that are there already, submits the rest, and repeats the lost. */
 import { setTimeout } from 'node:timers/promises';
 import { SpeculaError } from '../../base/errors.js';
+import { counted } from '../../base/words.js';
 import type { Ledger } from '../runs/ledger.js';
 import { sharesStart } from '../runs/local.js';
 import type { PlannedProgram, PlannedRun } from '../runs/plan.js';
@@ -32,8 +33,6 @@ const STUCK =
   /^(Partition(TimeLimit|NodeLimit|Config|Down|Inactive)|JobHeld\w+|BadConstraints|Invalid\w+|launch failed.*)$/;
 const UNSHARED =
   'its node saw other files than this machine does. Put its inputs in a folder that they share, and leave them unchanged.';
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 class SlurmExecutor {
   /** Those that have not been settled, in order. */

@@ -1,6 +1,7 @@
 /** The suite file format. docs/suites.md defines it, and its keys are promised for good. */
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
+import { firstRepeat } from '../../base/lists.js';
 import { checkKeys, commonKeys, type Keys, type Refuse, refuserIn } from '../file-keys.js';
 import { isBundled, programName } from '../program.js';
 import { checkFormat, type FileKind, readTable, type Table } from '../table-file.js';
@@ -88,7 +89,7 @@ export function readSuiteFile(path: string, table = readTable(path, path, SUITE_
     checkKeys(entry, keys.member, refuseEntry);
     return memberOf({ ...defaults, ...entry }, resolve(dirname(path)), refuseEntry);
   });
-  const twin = members.find(({ name }, index) => members.findIndex((other) => other.name === name) < index);
-  if (twin) refuse(`two programs are named "${twin.name}". Give each its own "name".`);
+  const twin = firstRepeat(members.map(({ name }) => name));
+  if (twin !== undefined) refuse(`two programs are named "${twin}". Give each its own "name".`);
   return { description, members };
 }

@@ -77,7 +77,7 @@ describe('store distance', () => {
   });
 
   it('refuses sizes that do not fit together', () => {
-    expect(() => driver(distance({ entries: 2 }))).toThrow('ways (4) must not be more than entries (2)');
+    expect(() => driver(distance({ entries: 2 }))).toThrow('ways (4) must be at most entries (2)');
     expect(() => driver(bypassing({ confidenceBits: 6 }))).toThrow('must fit in confidenceBits');
   });
 });
