@@ -11,7 +11,7 @@ import { NextPc } from './state/trace.js';
 import type { Uop } from './state/window.js';
 
 /** What an instruction does if everything before it runs in order: a result or a store's data, and an access. */
-export class Shadow implements Word {
+class Shadow implements Word {
   lo = 0;
   hi = 0;
   address = 0;

@@ -2,7 +2,7 @@
  * An ELF64 file's sections and symbols, read in place. elfinfo makes an object of every symbol, which
  * takes seconds for a large program. A table that lies outside the file counts as absent.
  */
-export const enum SectionType {
+const enum SectionType {
   Symbols = 2,
   DynamicSymbols = 11,
 }

@@ -157,7 +157,7 @@ export function failures(comparison: Comparison<AnyRun>): string[] {
 const hasWiderScope = ({ config: { address, value } }: AnyRun): boolean =>
   [address.scope, value.scope].some((scope) => scope !== undefined && scope !== 'loads');
 
-export const WHY_BLANK =
+const WHY_BLANK =
   'A run that failed or faulted has no IPC, so every speedup and mean that needs it is blank.';
 
 /** What the columns mean. */

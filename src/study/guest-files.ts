@@ -14,7 +14,7 @@ const REMEDIES = {
 };
 
 /** The folder's absolute path. `label` is the option as the user wrote it. */
-export function checkedFolder(option: keyof typeof REMEDIES, path: string, label: string): string {
+function checkedFolder(option: keyof typeof REMEDIES, path: string, label: string): string {
   try {
     if (path === '') throw new Error('the path is empty');
     if (!statSync(path).isDirectory()) throw new Error('it is not a folder');

@@ -14,7 +14,7 @@ const enum Wheel {
 }
 
 /** An event that is due, in a list of those of its cycle or of spare ones. */
-export class Notice {
+class Notice {
   slot = 0;
   event: Event = Event.Executed;
   next: Notice = this;

@@ -35,7 +35,7 @@ export class PhysicalRegister implements Word {
 }
 
 /** One file of physical registers: those of it that no name is mapped to. */
-export class FreeList {
+class FreeList {
   private firstFree = new PhysicalRegister();
   freeCount = 0;
 

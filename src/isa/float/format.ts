@@ -37,7 +37,7 @@ const CANONICAL_SINGLE = 0x7fc00000;
 const CANONICAL_DOUBLE_HIGH = 0x7ff80000;
 
 /** A single's bits. A register that is not boxed reads as the canonical NaN. */
-export const unbox = (lo: number, hi: number): number => (hi === BOX ? lo : CANONICAL_SINGLE);
+const unbox = (lo: number, hi: number): number => (hi === BOX ? lo : CANONICAL_SINGLE);
 
 export function lowBitsOf(value: number): number {
   doubles[0] = value;

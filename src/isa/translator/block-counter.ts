@@ -9,8 +9,6 @@ import type { Probe } from './probe.js';
 import type { Block } from './region.js';
 
 const MOST_BLOCKS = (Workspace.PathRing - Workspace.Probe) / 4;
-/** Counts are of 32 bits, so they must be taken at least this often. */
-export const MOST_BETWEEN_TAKES = 2 ** 32 - 1;
 
 /**
  * Counts the instructions that run in each basic block. An instruction belongs to the block that ends at

@@ -21,7 +21,7 @@ export interface Policy {
   readonly patience: number;
 }
 
-export const USUAL_POLICY: Policy = { hot: 100, warm: 2, copies: 3, patience: 50_000 };
+const USUAL_POLICY: Policy = { hot: 100, warm: 2, copies: 3, patience: 50_000 };
 
 /** No PC is odd. */
 const NOWHERE = 1;

@@ -31,7 +31,7 @@ export const enum Whence {
 
 const LARGEST_FILE = 2 ** 44;
 
-export function checkFileSize(size: number): number {
+function checkFileSize(size: number): number {
   if (size < 0) fail(Errno.EINVAL);
   return size > LARGEST_FILE ? fail(Errno.EFBIG) : size;
 }

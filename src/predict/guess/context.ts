@@ -41,7 +41,7 @@ function contextConflict(parameters: Parameters): string | undefined {
   return `hashBits (${hashBits}) is wider than the index of ${patternEntries} patterns. Lower it, or raise patternEntries`;
 }
 
-export class ContextSequence implements Sequence {
+class ContextSequence implements Sequence {
   readonly storageBits: number;
   readonly tables = 2;
   private readonly order: number;

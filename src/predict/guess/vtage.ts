@@ -30,7 +30,7 @@ export const SHEIKH_VTAGE = {
   usefulBit: false,
 };
 
-export class Vtage implements GuessPredictor {
+class Vtage implements GuessPredictor {
   readonly storageBits: number;
   private readonly tables: VtageTables;
 

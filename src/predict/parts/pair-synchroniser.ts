@@ -15,7 +15,7 @@ import { Edge, SynchronisationTable } from './synchronisation-table.js';
 export const ADDRESS_BITS = 64;
 
 /** The pairs that a load in flight has been predicted with. */
-export class LoadNotes {
+class LoadNotes {
   hasLookedUp = false;
   address = 0;
   storeNumber = 0;

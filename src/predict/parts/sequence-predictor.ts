@@ -8,7 +8,7 @@ import { Guess, type GuessOp, type GuessPredictor, type Tally } from '../guess/c
 import type { BankedContext, Banks, UpdateQueues } from './banks.js';
 import { Entry, InstanceTable } from './instance-table.js';
 
-export const UPDATE = choice(
+const UPDATE = choice(
   ['predict', 'confident', 'write-back', 'commit'],
   'When an entry moves on: with each candidate, or each confident one, until commit repairs it; or only with the true number',
 );

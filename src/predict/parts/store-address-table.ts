@@ -5,7 +5,7 @@ export const enum Writer {
 }
 
 /** Of a 64-bit address, less the two that pick a byte. */
-export const WORD_ADDRESS_BITS = 62;
+const WORD_ADDRESS_BITS = 62;
 const VALID_BITS = 1;
 
 /**

@@ -8,7 +8,7 @@ const { brotliCompressSync, brotliDecompressSync, constants } = requireLate(
   'node:zlib',
 ) as typeof import('node:zlib');
 
-export const CHECKPOINT_FORMAT = 1;
+const CHECKPOINT_FORMAT = 1;
 
 const MAGIC = Buffer.from('specula checkpoint\r\n');
 const enum Header {

@@ -5,7 +5,7 @@ import { unknownName } from '../../base/suggest.js';
 import { CALLBACK, COUNT, checkOptions, type InstructionCount, type OptionTypes } from '../options.js';
 import { readCount } from '../slice.js';
 
-export const PIPEVIEW_FORMATS = ['konata', 'o3'] as const;
+const PIPEVIEW_FORMATS = ['konata', 'o3'] as const;
 
 export interface PipeviewOptions {
   /** The file to write; `-` is stdout. */

@@ -16,7 +16,7 @@ export interface SharedStart extends Evidence {
   readonly snapshot: Snapshot | undefined;
 }
 
-export const NO_START: SharedStart = { snapshot: undefined, warnings: [], sightings: [] };
+const NO_START: SharedStart = { snapshot: undefined, warnings: [], sightings: [] };
 
 /** A client that gathers the evidence of its tasks. */
 class Witness implements Client, Evidence {
@@ -38,7 +38,7 @@ class Witness implements Client, Evidence {
   }
 }
 
-export function causeOf(error: unknown): string {
+function causeOf(error: unknown): string {
   if (error instanceof SpeculaError) return error.message;
   const { message, code } = error as NodeJS.ErrnoException;
   if (code === 'ERR_WORKER_OUT_OF_MEMORY') return 'its thread ran out of memory. Try smaller tables.';

@@ -16,7 +16,7 @@ function filesBelow(folder: string): string[] {
 }
 
 /** A hash of the simulator as it is on disk. A version number would miss the user's own changes to it. */
-export function readBuildId(): string {
+function readBuildId(): string {
   const dist = packagePath('dist');
   const hash = startSha256();
   const names = filesBelow(dist).map((path) => relative(dist, path));

@@ -8,7 +8,7 @@ import type { HostPlace } from './state.js';
 
 const ROOT = 'root';
 
-export const isAtOrBelow = (path: string, top: string): boolean =>
+const isAtOrBelow = (path: string, top: string): boolean =>
   path === top || path.startsWith(top === '/' ? top : `${top}/`);
 
 /** From the deepest anchor that holds the path, or else from the first that lies within it. */

@@ -16,7 +16,7 @@ const PROBLEMS = {
   shut: 'this run may not use in the same way. Give the same --allow and --sysroot',
 };
 
-export function inconsistent(): never {
+function inconsistent(): never {
   throw new SpeculaError('the checkpoint is damaged: its parts do not fit together. Make it again.');
 }
 
