@@ -52,7 +52,7 @@ function fileOf(suite: string): string {
     const { home, suiteFile } = debianPaths();
     if (isDebianReady()) return suiteFile;
     throw new SpeculaError(
-      `the Debian suite is not set up in ${home} for this version of Specula. Run "make suite" in ${packagePath('')}.`,
+      `the Debian suite is not set up in ${home} for this version of Specula. Run "make suite" in a checkout, or: node "${packagePath('suites/debian/setup.js')}"`,
     );
   }
   if (TABLE_FILE.test(suite) || isFile(suite)) return suite;
