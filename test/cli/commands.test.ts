@@ -201,7 +201,12 @@ it('list names the predictors, machines and programs', () => {
     'none two-hop value-file',
     'bimodal gshare perfect tage tournament',
   ]);
-  expect(machines.map(({ name }) => name)).toEqual(['default', 'gem5-o3', 'multiscalar', 'small', 'tflex']);
+  expect(machines.map(({ name }) => `${name}.toml`).sort()).toEqual(
+    readdirSync(join(ROOT, 'machines')).sort(),
+  );
+  expect(machines.map(({ name }) => name)).toEqual(
+    expect.arrayContaining(['default', 'gem5-o3', 'multiscalar', 'small', 'tflex']),
+  );
   const { stdout } = specula(['list']);
   for (const { name } of [...predictors, ...machines, ...programs]) expect(stdout).toContain(`\n  ${name} `);
   const flowing = stdout.replace(/\s+/g, ' ');
