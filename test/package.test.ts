@@ -67,20 +67,11 @@ describe.each([
     }
   });
 
-  it("has the checkout's programs, presets and papers, and none of its build tools", () => {
+  it("has the checkout's programs, presets, papers and types, and none of its build tools", () => {
     const { suites, ...catalog } = list();
     expect(JSON.parse(specula('list --json'))).toMatchObject(catalog);
+    expect(existsSync(join(cwd, 'node_modules/specula/dist/index.d.ts'))).toBe(true);
     expect(existsSync(join(cwd, 'node_modules/typescript'))).toBe(false);
-  });
-
-  it("gives the checkout's result with a compiled core, as a command and as a library", async () => {
-    const options = { program: 'lzw', machine: 'small', skip: '500k', limit: '2k' };
-    const expected = withoutHost(await simulate(options));
-    const line = 'run lzw --machine small --skip 500k --limit 2k --json -';
-    expect(withoutHost(JSON.parse(specula(line, { SPECULA_ENGINE: 'webassembly' })))).toEqual(expected);
-    const script = `import { simulate } from 'specula';
-      console.log(JSON.stringify(await simulate(${JSON.stringify(options)})));`;
-    expect(withoutHost(JSON.parse(output('node', [fileWith('use.js', script, cwd)])))).toEqual(expected);
   });
 
   it('can plan its studies, and reproduce a paper', () => {
@@ -99,6 +90,19 @@ describe.each([
       renaming: { events: { pairs: 100 } },
     });
     expect(readFileSync(join(cwd, 'page.html'), 'utf8')).toMatch(/<svg.*name = &#34;.\/my-value\.ts/s);
+  });
+
+  // Both ways choose the same files, so the slower checks are left to the one that builds them.
+  if (source === archive) return;
+
+  it("gives the checkout's result with a compiled core, as a command and as a library", async () => {
+    const options = { program: 'lzw', machine: 'small', skip: '500k', limit: '2k' };
+    const expected = withoutHost(await simulate(options));
+    const line = 'run lzw --machine small --skip 500k --limit 2k --json -';
+    expect(withoutHost(JSON.parse(specula(line, { SPECULA_ENGINE: 'webassembly' })))).toEqual(expected);
+    const script = `import { simulate } from 'specula';
+      console.log(JSON.stringify(await simulate(${JSON.stringify(options)})));`;
+    expect(withoutHost(JSON.parse(output('node', [fileWith('use.js', script, cwd)])))).toEqual(expected);
   });
 
   it('has types, by which the starters pass tsc --strict and a misspelt one does not', () => {
