@@ -40,6 +40,13 @@ function settingNames() {
   ]);
 }
 
+function bundledNames() {
+  const { machines, programs, papers } = library.list();
+  return Object.entries({ machine: machines, program: programs, paper: papers }).flatMap(([kind, entries]) =>
+    entries.map(({ name }) => `${kind} ${name}`),
+  );
+}
+
 /** Types leave nothing in the built code, so they are read from the declarations. */
 function declaredNames(file) {
   const text = readFileSync(file, 'utf8');
@@ -64,6 +71,7 @@ export function publicNames() {
     ...new Set([
       ...commandNames(),
       ...settingNames(),
+      ...bundledNames(),
       ...fieldsOf(RESULT_SCHEMA).map((field) => `field ${field}`),
       ...exported.map((name) => `export ${name}`),
     ]),

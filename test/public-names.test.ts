@@ -6,13 +6,16 @@ import { assemble } from './support/tools.js';
 
 const without = (names, others) => names.filter((name) => !others.includes(name));
 
-it('no command, flag, setting, field or export that was released has gone', () => {
+it('no command, flag, setting, machine, program, paper, field or export that was released has gone', () => {
   expect(promisedNames()).toEqual(
     expect.arrayContaining([
       'command run',
       'flag compare --vary',
       'setting core.robEntries',
       'setting dependence=store-sets',
+      'machine small',
+      'program lzw',
+      'paper moshovos-sohi',
       'field branches.mispredicted',
       'export simulate',
       'export GuessPredictor',
