@@ -4,7 +4,7 @@ INTEGER_PROGRAMS := compiler cpu dct flow game lisp lzw objectdb regex sheet
 DEMO_PAGE := demo.html
 INSTALLED := node_modules/.installed
 
-.PHONY: demo test build lint bench tables suite check-suite programs docs tools clean
+.PHONY: demo test fuzz build lint bench tables suite check-suite programs docs tools clean
 
 demo: build
 	$(SPECULA) compare $(INTEGER_PROGRAMS) \
@@ -16,6 +16,10 @@ demo: build
 test: tools $(INSTALLED)
 	node_modules/.bin/vitest run
 
+# The tests' fuzzing, for FUZZ_ROUNDS times as long. docs/limits.md describes it.
+fuzz: tools $(INSTALLED)
+	FUZZ_ROUNDS=$(or $(FUZZ_ROUNDS),45) node_modules/.bin/vitest run test/fuzz
+
 build: $(INSTALLED)
 	node_modules/.bin/tsc
 	node scripts/describe-functions.js
@@ -25,7 +29,7 @@ lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc --noEmit
 
-# PARTS may be any of: core predictors guesses exec start study sample. The last runs only if it is named.
+# PARTS may be any of: core predictors guesses exec start study scale sample. The last runs only if it is named.
 bench: tools build $(if $(filter core exec sample,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
 

@@ -6,6 +6,7 @@ import { benchCore } from './core.js';
 import { benchDebian, benchKernelsFast } from './fast-forward.js';
 import { benchDependence, benchGuesses } from './predictors.js';
 import { benchSampling } from './sample.js';
+import { benchScale } from './scale.js';
 import { benchStartUp } from './start-up.js';
 import { benchStudy } from './study.js';
 
@@ -16,6 +17,7 @@ const PARTS = {
   exec: [benchKernelsFast, benchDebian],
   start: [benchStartUp],
   study: [benchStudy],
+  scale: [benchScale],
   sample: [benchSampling],
 };
 /** Sampling is checked against ten full runs, which take hours, so it must be asked for. */

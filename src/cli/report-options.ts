@@ -16,6 +16,8 @@ import { comparisonOfOne, readResults } from '../study/results-file.js';
 import { type Channels, type Flags, latest, text } from './options.js';
 
 const REGRESSION_STATUS = 1;
+/** A run takes about 11 kB, and the whole file must fit in one string. */
+const MOST_RUNS_IN_JSON = 40_000;
 const GROUP = 'Reports:';
 /** The run itself writes these, and they must not share a place with the rest. */
 const STREAMED = ['pipeview', 'commit-log'];
@@ -114,6 +116,13 @@ export class Reports {
   /** Whether a file goes to stdout, where it must stand alone. */
   get isStdout(): boolean {
     return [...this.outputs.values()].some(({ isStdout }) => isStdout);
+  }
+
+  checkRoomFor(runs: number): void {
+    if (runs > MOST_RUNS_IN_JSON && this.outputs.has('json'))
+      throw new SpeculaError(
+        `--json holds at most ${MOST_RUNS_IN_JSON} runs, and the comparison has ${runs}. Use --csv, or split it.`,
+      );
   }
 
   /** Returns the exit status. */

@@ -31,21 +31,43 @@ export function kilobytes(bits: number): string {
 const BORDERS =
   'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid';
 
+/** cli-table3 takes time in the square of a table's cells, so a long one is laid out in parts. */
+const ROWS_AT_ONCE = 40;
+
+function layOut(
+  rows: readonly Table.HorizontalTableRow[],
+  options: Table.TableConstructorOptions,
+): { lines: string[]; widths: (number | null)[] } {
+  const table = new Table({
+    chars: { ...Object.fromEntries(BORDERS.split(' ').map((border) => [border, ''])), middle: ' ' },
+    style: { 'padding-left': 1, 'padding-right': 0, head: [], border: [] },
+    ...options,
+    // It writes the widths that it finds into this.
+    colWidths: [...(options.colWidths ?? [])],
+  });
+  table.push(...rows);
+  const lines = table
+    .toString()
+    .split('\n')
+    .map((line) => line.slice(1).trimEnd());
+  return { lines, widths: table.options.colWidths };
+}
+
 /** Rows in aligned columns, with no borders. */
 export function columns(
   rows: readonly Table.HorizontalTableRow[],
   options: Table.TableConstructorOptions = {},
 ): string[] {
-  const table = new Table({
-    chars: { ...Object.fromEntries(BORDERS.split(' ').map((border) => [border, ''])), middle: ' ' },
-    style: { 'padding-left': 1, 'padding-right': 0, head: [], border: [] },
-    ...options,
-  });
-  table.push(...rows);
-  return table
-    .toString()
-    .split('\n')
-    .map((line) => line.slice(1).trimEnd());
+  if (rows.length <= ROWS_AT_ONCE) return layOut(rows, options).lines;
+  const parts = Array.from({ length: Math.ceil(rows.length / ROWS_AT_ONCE) }, (_, part) =>
+    rows.slice(part * ROWS_AT_ONCE, (part + 1) * ROWS_AT_ONCE),
+  );
+  const colWidths: number[] = [];
+  for (const part of parts) {
+    for (const [column, width] of layOut(part, options).widths.entries())
+      colWidths[column] = Math.max(colWidths[column] ?? 0, width ?? 0);
+  }
+  return parts.flatMap((part) => layOut(part, { ...options, colWidths }).lines);
 }
 
 export function wrap(text: string, width: number): string[] {

@@ -9,6 +9,8 @@ import {
   statSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { SpeculaError } from '../base/errors.js';
+import { limitOf, MOST_BYTES } from '../base/limits.js';
 import { DESCRIPTORS, OutputStream, tryWriting } from './output-stream.js';
 
 /** A shorter file is written in less time than it would take to guard it against a signal. */
@@ -62,7 +64,14 @@ export class OutputFile {
   }
 
   writeJson(value: unknown): void {
-    this.write(`${JSON.stringify(value, undefined, 2)}\n`);
+    try {
+      this.write(`${JSON.stringify(value, undefined, 2)}\n`);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      throw new SpeculaError(
+        `cannot write "${this.path}": the results are past ${limitOf(MOST_BYTES.results)}. Use --csv, or split the comparison.`,
+      );
+    }
   }
 
   /** A file appears whole or not at all. A device or a pipe is written in place. */

@@ -16,7 +16,9 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
   const count = z.int().nonnegative();
   const amount = z.number().nonnegative();
   const counts = z.record(z.string(), count);
-  const mechanism = z.object({ name: z.string() });
+  const scalar = z.union([z.string(), z.number(), z.boolean()]);
+  const orTableOf = (inner: z.ZodType): z.ZodType => z.union([scalar, z.record(z.string(), inner)]);
+  const mechanism = z.object({ name: z.string() }).catchall(scalar);
   const score = z.object({ eligible: count, predicted: count, correct: count, storageBits: amount });
   const cache = z.object({ accesses: count, misses: count });
   const estimate = z.object({ value: amount, margin: amount.nullable() });
@@ -24,19 +26,21 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
     program: z.string(),
     args: z.array(z.string()),
     exitCode: z.int(),
-    config: z.object({
-      dependence: mechanism,
-      address: mechanism,
-      value: mechanism,
-      renaming: mechanism,
-      recovery: z.string(),
-    }),
+    config: z
+      .object({
+        dependence: mechanism,
+        address: mechanism,
+        value: mechanism,
+        renaming: mechanism,
+        recovery: z.string(),
+      })
+      .catchall(orTableOf(orTableOf(orTableOf(scalar)))),
   });
   return {
     comparison: z.object({
       title: z.string().optional(),
       description: z.string().optional(),
-      points: z.array(z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]))).min(1),
+      points: z.array(z.record(z.string(), scalar)).min(1),
       runs: z.array(z.object({})).min(1),
       host: z
         .object({ version: z.string(), command: z.array(z.string()), study: z.string() })

@@ -63,6 +63,7 @@ export function readTableFile(
 
 export function checkFormat(format: unknown, known: number, label: string): void {
   if (format === known) return;
+  if (format === undefined) throw new SpeculaError(`${label} has no "format". Give it the number ${known}.`);
   const isNewer = typeof format === 'number' && format > known;
   const remedy = isNewer ? 'Upgrade Specula' : `Write the number ${known}, without quotes`;
   throw new SpeculaError(

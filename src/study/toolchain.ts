@@ -33,6 +33,9 @@ class BuildFailure extends Error {
 
 /** A value of a floating-point mode in GCC's RTL. Calls of soft-float helpers would miss `sqrt(atof(text))`. */
 const FLOAT_IN_RTL = /\((reg|mem|const_double)(\/\w)*:[HSDT][FC] /;
+/** No fault of the target's. Going on to the next would quietly give the program other instructions. */
+const HOST_TROUBLE =
+  /No space left on device|Disk quota exceeded|File too large|signal terminated program|terminated with signal/;
 const MISSING_HEADER = /fatal error: .*: No such file/;
 
 const languageOf = (source: string): Language =>
@@ -107,6 +110,10 @@ class Build {
       maxBuffer: Infinity,
     });
     const words = `${compiler} says:\n${stderr.trimEnd()}`;
+    if (status === null || (status !== 0 && HOST_TROUBLE.test(stderr)))
+      throw new SpeculaError(
+        `cannot compile ${this.source}, as the compiler was stopped or ran out of room. Check the memory, and the space in ${tmpdir()}. ${words}`,
+      );
     if (status !== 0) throw new BuildFailure(MISSING_HEADER.test(stderr) ? Stage.Including : stage, words);
     if (stderr) this.warnings.push(words);
   }

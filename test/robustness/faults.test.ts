@@ -95,3 +95,11 @@ it('a source cannot be compiled without a temporary folder', () => {
   const { status, stderr } = specula(['exec', fileWith('a.c', 'int main() {}')], { env });
   expect([status, stderr]).toEqual([125, expect.stringMatching(/gone: no such file or folder. Set TMPDIR/)]);
 });
+
+it('nor without room there, and no other target is tried in its place', () => {
+  const { status, stderr } = shell('ulimit -f 1; specula exec a.c', folderWith({ 'a.c': 'int main() {}' }));
+  expect([status, stderr]).toEqual([
+    125,
+    expect.stringMatching(/ran out of room.* riscv64-unknown-elf-gcc says/),
+  ]);
+});

@@ -2,10 +2,12 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { sha256Of } from '../../src/base/sha256.js';
+import { Reports } from '../../src/cli/report-options.js';
 import { compare, execute, resolveConfig } from '../../src/index.js';
 import { readToEnd } from '../../src/os/console.js';
 import { parseExecutable } from '../../src/os/elf.js';
 import { OverlayBudget } from '../../src/os/files/overlay.js';
+import { columns } from '../../src/report/format.js';
 import { pack, unpack } from '../../src/study/checkpoint/container.js';
 import { Recorder } from '../../src/study/checkpoint/recorder.js';
 import { readResults } from '../../src/study/results-file.js';
@@ -77,6 +79,20 @@ it('a comparison is refused past 100,000 runs, before its machines are made', as
   await expect(compare({ programs: ['lzw', 'lisp'], vary })).rejects.toThrow('more than 100000 runs');
 });
 
+it('and past 40,000 if they are to go into one JSON file', () => {
+  const [json, csv] = [{ json: '-' }, { csv: '-' }].map((flags) => new Reports(flags, []));
+  json.checkRoomFor(40_000);
+  csv.checkRoomFor(100_000);
+  expect(() => json.checkRoomFor(40_001)).toThrow('--json holds at most 40000 runs');
+});
+
+it('a long table, which is laid out in parts, has the same columns throughout', () => {
+  const rows = range(100).map((row) => [row === 70 ? 'the widest' : 'a', String(row)]);
+  expect(columns(rows, { colAligns: ['left', 'right'] })).toEqual(
+    rows.map(([name, row]) => name.padEnd(10) + row.padStart(5)),
+  );
+});
+
 it('an ELF file has at most 1024 segments, which together fit the guest space', async () => {
   const file = readFileSync(assemble('nop', '.data\n.zero 0x10000'));
   const withSegments = (count, bytes) => {
@@ -106,6 +122,13 @@ it('a guest has 1024 descriptors, and then gets EMFILE as under Linux', async ()
   const body = 'la s0, answer\n1: sd a0, 0(s0)\nli a0, 1\nli a7, 23\necall\nbgez a0, 1b\nsd a0, 8(s0)';
   const { output } = await emulate(assemble(`${body}\n${print('answer', 16)}`, '.data\nanswer: .zero 16'));
   expect(words(output).map((word) => BigInt.asIntN(64, word))).toEqual([1023n, -24n]);
+});
+
+it('a guest that asks for more than its space has gets ENOMEM, and the user a warning', async () => {
+  const map =
+    'li a0, 0\nli a1, 1 << 32\nli a2, 3\nli a3, 0x22\nli a7, 222\necall\nneg a0, a0\nli a7, 93\necall';
+  const { emulator, warnings } = await emulate(assemble(map));
+  expect([emulator.exitCode, warnings]).toEqual([12, [expect.stringContaining('4 GiB')]]);
 });
 
 it('vectors that overlap allocate no more than Linux would move', async () => {

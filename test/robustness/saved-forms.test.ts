@@ -66,6 +66,7 @@ it.each([
   ['\nextend = "Small"', /line 2 of .*Did you mean "small"/],
   ['[core]\n[cores]', /line 2 of .*unknown setting "cores"/],
   ['[core.robEntries]', /line 1 of .*core.robEntries must be a whole number/],
+  ['value = [{}]', /line 1 of .*unknown value predictor "\[{}\]"/],
   ['[description]\nvalue = "last"', /line 1 of .*description must be text/],
   ['"core.robEntries" = 32\n[core]\nrobEntries = 64', /core.robEntries is given twice/],
   ['[l1d]\nsize = 32KB', /TOML at line 2: .*Put names and sizes in quotes/],
@@ -91,6 +92,7 @@ it.each([
   ['[set]\nvalue = "d_vtage"', /line 3 of .*\[set\]: .*Did you mean "d-vtage"/],
   ['[set.cores]', /line 2 of .*unknown setting "cores"/],
   ['[vary]\nvalue = [\n"none", "Last"]', /line 3 of .*\[vary\]: .*Did you mean "last"/],
+  ['configurations = [{ name = "a", machine = {} }]', /line 2 of .*unknown machine "{}"/],
   ['[vary.cores]', /line 2 of .*cores must be a list/],
   [
     '[[configurations]]\nname = "a"\nl2.ways = 4\n[[configurations]]\nname = "b"\nl2.ways = 0',

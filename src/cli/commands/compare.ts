@@ -42,6 +42,7 @@ export const compareCommand: Command = {
     const planned = await PlannedComparison.of({ ...design, store: design.store ?? true }, options);
 
     const runs = planned.list();
+    reports.checkRoomFor(runs.length);
     if (flags['dry-run']) {
       terminal.print(runList(runs));
       return 0;

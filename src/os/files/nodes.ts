@@ -2,7 +2,10 @@
  * What a path can name. Whatever the guest has seen of the host is kept as these nodes, and all rules
  * are applied to them, so a guest sees the same whether or not its changes also go to the host.
  */
+
+import { MOST_BYTES } from '../../base/limits.js';
 import { EPOCH, type Time } from '../clock.js';
+import { Errno, fail } from '../errno.js';
 import { type Contents, HostContents } from './contents.js';
 import type { OpenFile } from './open-file.js';
 import { OverlayContents } from './overlay.js';
@@ -157,7 +160,9 @@ export class RegularFile extends FileNode {
     }
   }
 
+  /** For a loader or a library. */
   readWhole(): Buffer {
+    if (this.size > MOST_BYTES.program) fail(Errno.EFBIG);
     const bytes = Buffer.alloc(this.size);
     return bytes.subarray(
       0,

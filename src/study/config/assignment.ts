@@ -1,4 +1,5 @@
 import { SpeculaError } from '../../base/errors.js';
+import { asText } from '../../base/printable.js';
 import type { Setting, SettingValue } from '../../base/setting.js';
 import { didYouMean } from '../../base/suggest.js';
 import { refuserIn } from '../file-keys.js';
@@ -34,7 +35,7 @@ export function assignmentsOf(layers: readonly Layer[]): Assignment[] {
 export function checked(setting: Setting, { key, value, layer }: Assignment): SettingValue {
   const parsed = setting.schema().safeParse(value);
   if (parsed.success) return parsed.data;
-  const hint = setting.choices ? didYouMean(String(value), setting.choices) : '';
+  const hint = setting.choices ? didYouMean(asText(value), setting.choices) : '';
   const shown =
     typeof value === 'string' || typeof value === 'object' ? JSON.stringify(value) : String(value);
   return refuse(layer, `${key} must be ${setting.range}, not ${shown}.${hint}`, key);

@@ -1,6 +1,8 @@
 /** Settles which mechanism of a kind a machine has, and its parameters. */
+
 import { SpeculaError } from '../../base/errors.js';
 import { idlerOf } from '../../base/idleness.js';
+import { asText } from '../../base/printable.js';
 import type { Selection } from '../../base/setting.js';
 import { unknownName } from '../../base/suggest.js';
 import { PLUGIN_KINDS } from '../plugins/source.js';
@@ -14,7 +16,7 @@ function mechanismNamed({ noun, choices }: MechanismKind, { key, value, layer }:
   const hint = mayPlugIn ? ' Your own is a .ts or .js file, or package:NAME.' : '';
   return (
     choices.find(({ name }) => name === value) ??
-    refuse(layer, unknownName(noun, String(value), names) + hint, key)
+    refuse(layer, unknownName(noun, asText(value), names) + hint, key)
   );
 }
 

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
-import { printable } from '../../base/printable.js';
+import { asText, printable } from '../../base/printable.js';
 import { namedObservers, OBSERVERS } from '../../predict/observers.js';
 import { bundlePlugin, locatePackage } from '../plugins/bundle.js';
 import { type PluginMechanism, pluginMechanism } from '../plugins/mechanism.js';
@@ -27,8 +27,10 @@ export interface LoadedPlugin {
   readonly warning: string | undefined;
 }
 
-const recordedIn = ({ values }: Layer, key: string): string | undefined =>
-  values.findLast(([other]) => other === key)?.[1]?.toString();
+function recordedIn({ values }: Layer, key: string): string | undefined {
+  const recorded = values.findLast(([other]) => other === key);
+  return recorded && asText(recorded[1]);
+}
 
 /** A saved configuration has its paths as they were typed, and may have been put in another folder. */
 function locate(name: string, { folder }: Layer, isSaved: boolean): string {

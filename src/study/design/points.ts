@@ -1,5 +1,6 @@
 /** The machines of a comparison: named configurations crossed with axes, with the baseline first. */
 import { SpeculaError } from '../../base/errors.js';
+import { asText } from '../../base/printable.js';
 import type { SettingValue } from '../../base/setting.js';
 import { unknownName } from '../../base/suggest.js';
 import { NAME_KEY, type Point } from '../comparison.js';
@@ -55,7 +56,7 @@ interface Draft {
 const MAX_RUNS = 100_000;
 
 export function settingsOf({ machine, ...table }: Table, origin: Origin): Settings {
-  return { machine: machine === undefined ? undefined : String(machine), table, origin };
+  return { machine: machine === undefined ? undefined : asText(machine), table, origin };
 }
 
 export function checkSize(runs: number): void {
@@ -122,9 +123,9 @@ function baselineOf(drafts: readonly Draft[], baseline: Baseline): Draft {
         `the baseline gives ${spelt}, which is not varied. It may give: ${keys.join(', ')}.`,
       );
     const values = [...new Set(candidates.map(({ point }) => String(point[key])))];
-    candidates = candidates.filter(({ point }) => String(point[key]) === String(value));
+    candidates = candidates.filter(({ point }) => String(point[key]) === asText(value));
     if (candidates.length === 0)
-      throw new SpeculaError(`in the baseline: ${unknownName(key, String(value), values)}`);
+      throw new SpeculaError(`in the baseline: ${unknownName(key, asText(value), values)}`);
   }
   return candidates[0];
 }

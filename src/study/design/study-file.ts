@@ -2,6 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
+import { asText } from '../../base/printable.js';
 import type { SettingValue } from '../../base/setting.js';
 import { layerOf, locateMachine } from '../config/machine-file.js';
 import {
@@ -152,7 +153,7 @@ function programsOf(file: FileKeys, path: string, home: string): ProgramEntry[] 
 
 function checkMachineName(table: Table, path: string, home: string): void {
   const { machine } = table;
-  if (typeof machine === 'string') within(path, table, 'machine', () => locateMachine(machine, home));
+  if (machine !== undefined) within(path, table, 'machine', () => locateMachine(asText(machine), home));
 }
 
 export function configurationOf(written: Table, file: string | undefined, folder: string): Configuration {
