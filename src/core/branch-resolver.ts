@@ -5,11 +5,12 @@ import type { Recovery } from './recovery.js';
 import { Stall } from './stall-judge.js';
 import { Event } from './state/clock.js';
 import { Doubt } from './state/registers.js';
-import { Cycle, type Uop } from './state/window.js';
+import { Cycle, Execution, type Uop } from './state/window.js';
 
 /** Compares where a branch or jump really goes with where fetch went. */
 export class BranchResolver {
   private readonly isEager: boolean;
+  private readonly waitsToBeOldest: boolean;
   private readonly squashDelay: number;
 
   constructor(
@@ -18,6 +19,7 @@ export class BranchResolver {
   ) {
     const { core, speculation } = pipeline.config;
     this.isEager = speculation.branchResolve === 'eager';
+    this.waitsToBeOldest = speculation.branchResolve === 'commit';
     this.squashDelay = Math.min(core.squashDelay, core.redirectLatency);
   }
 
@@ -37,7 +39,7 @@ export class BranchResolver {
     this.resolve(uop);
   };
 
-  /** Redirects fetch if need be, unless the branch must first see its operands verified. */
+  /** Redirects fetch if need be, unless the branch must first see its operands verified, or be the oldest. */
   readonly resolve = (uop: Uop): void => {
     const { pipeline } = this;
     const { now } = pipeline.clock;
@@ -46,6 +48,7 @@ export class BranchResolver {
       return;
     }
     if (!this.isEager && ((uop.a.doubt | uop.b.doubt) & Doubt.Guess) !== 0) return;
+    if (this.waitsToBeOldest && uop.position !== pipeline.window.committed) return;
     if (this.squashDelay === 0) this.redirect(uop);
     else if (uop.finishesAt === Cycle.Never) {
       // It finishes a second time, so that a squash or a reissue meanwhile calls the redirect off.
@@ -54,6 +57,18 @@ export class BranchResolver {
       pipeline.unwinder.announce(now, uop.finishesAt);
     }
   };
+
+  /** Resolves the oldest instruction, if it is a branch that has waited to be so. Returns whether it was. */
+  resolveOldest(): boolean {
+    const { window } = this.pipeline;
+    if (window.committed === window.dispatched) return false;
+    const uop = window.at(window.committed);
+    const { kind } = uop.instruction;
+    if (kind !== Kind.Branch && kind !== Kind.Jump && kind !== Kind.JumpRegister) return false;
+    if (uop.isDone || uop.execution !== Execution.Finished || uop.finishesAt !== Cycle.Never) return false;
+    this.resolve(uop);
+    return true;
+  }
 
   /** Comes `squashDelay` cycles after the misprediction was found. */
   readonly redirect = (uop: Uop): void => {

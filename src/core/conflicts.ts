@@ -18,6 +18,9 @@ export function coreConflict({ window, lsq, lsu, recovery, speculation }: Machin
   if (lsq.levels === 2 && speculation.verify === 'commit') {
     return 'speculation.verify = commit checks one instruction at a time, and with lsq.levels = 2 a group commits only when all of it is done. Use lsq.levels = 1, or another speculation.verify';
   }
+  if (lsq.levels === 2 && speculation.branchResolve === 'commit') {
+    return 'speculation.branchResolve = commit waits for a branch to be the oldest, and with lsq.levels = 2 a group commits only when all of it is done. Use lsq.levels = 1, or another speculation.branchResolve';
+  }
   if (lsq.preEnter && !lsu.splitStores) {
     return "lsq.preEnter needs a store's address ahead of its data. Turn lsu.splitStores on";
   }

@@ -85,7 +85,7 @@ export class Core {
       bypasser,
     );
     this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, this.storeUnit, this.verify);
-    this.commit = new Commit(pipeline, new Serializer(pipeline, this.fetch), this.verify);
+    this.commit = new Commit(pipeline, new Serializer(pipeline, this.fetch), this.verify, resolver);
     this.engine = new Engine(this.runSlice, pipeline);
   }
 

@@ -155,8 +155,8 @@ export const CORE_SETTINGS = {
   speculation: {
     wrongPath: flag(true, 'Whether wrong paths are fetched and executed; if not, fetch waits for the branch'),
     branchResolve: choice(
-      ['final', 'eager'],
-      'A branch redirects fetch only once its operands hold no guessed address or value, or as soon as it executes',
+      ['final', 'eager', 'commit'],
+      'A branch redirects fetch only once its operands hold no guessed address or value; as soon as it executes; or only when it is the oldest',
     ),
     onlyIfConsumed: flag(
       true,

@@ -168,6 +168,27 @@ describe('a branch on a guessed value', () => {
   });
 });
 
+it.each([1, 4])(
+  'under branchResolve = commit, a mispredicted branch waits for an unrelated divide to commit, %i cycles after its end',
+  async (writebackToCommit) => {
+    const options = { setup: 'addi t1, s9, -1\nli t2, 1' };
+    const body = 'div a0, s1, t2\nbeqz t1, 1f\nnop\n1: div a2, s1, t2';
+    const cycles = (branchResolve) =>
+      cyclesOf(
+        body,
+        {
+          branch: 'bimodal',
+          'units.divide.count': 2,
+          'core.writebackToCommit': writebackToCommit,
+          speculation: { branchResolve },
+        },
+        options,
+      );
+    // The branch has executed after 1 cycle, and the divide after 20.
+    expect((await cycles('commit')) - (await cycles('final'))).toBe(20 + writebackToCommit - 1);
+  },
+);
+
 it('instructions with real operands issue before those with guessed ones', async () => {
   const body = `ld a1, 0(s1)\n${repeat(3, 'mv a2, a1')}\ndiv a3, s1, s1`;
   const cycles = (realOperandsFirst) =>

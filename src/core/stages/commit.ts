@@ -2,6 +2,7 @@ import { rarely } from '../../base/compilable.js';
 import { Kind } from '../../isa/definition.js';
 import { Marker } from '../../isa/m5ops.js';
 import { Register } from '../../isa/registers.js';
+import type { BranchResolver } from '../branch-resolver.js';
 import { checkAddress, checkNextPc, checkResult, checkStoreData } from '../commit-check.js';
 import { DependenceJudge } from '../dependence-judge.js';
 import type { Load, Store } from '../lsu/entries.js';
@@ -27,14 +28,17 @@ export class Commit {
   onMarker: (marker: Marker) => void = () => {};
   private readonly width: number;
   private readonly checksGuesses: boolean;
+  private readonly resolvesBranches: boolean;
   private readonly judge: DependenceJudge;
 
   constructor(
     private readonly pipeline: Pipeline,
     private readonly serializer: Serializer,
     private readonly verify: Verify,
+    private readonly resolver: BranchResolver,
   ) {
     this.checksGuesses = pipeline.config.speculation.verify === 'commit';
+    this.resolvesBranches = pipeline.config.speculation.branchResolve === 'commit';
     this.width = pipeline.config.core.commitWidth;
     this.lastCommitAt = pipeline.clock.now;
     this.judge = new DependenceJudge(pipeline);
@@ -42,7 +46,8 @@ export class Commit {
 
   readonly tick = (now: number): boolean => {
     if (this.pipeline.unwinder.holdsCommit(now)) return false;
-    return this.checksGuesses ? this.retireChecking(now) : this.retire(now, this.width);
+    const isBusy = this.checksGuesses ? this.retireChecking(now) : this.retire(now, this.width);
+    return (this.resolvesBranches && !this.hasStopped && this.resolver.resolveOldest()) || isBusy;
   };
 
   /** Stops at each guessed value for its check, which may squash all that follows. */
