@@ -178,7 +178,7 @@ it.each([1, 4])(
         body,
         {
           branch: 'bimodal',
-          'units.divide.count': 2,
+          'units.divide.pipelined': true,
           'core.writebackToCommit': writebackToCommit,
           speculation: { branchResolve },
         },
