@@ -16,7 +16,7 @@ function helpFor(
   if (name === 'sha256') return "Of the plug-in's code when this was written; if it has changed, a run warns";
   const chosen =
     plugins.get(section) ?? kind.choices.find((choice) => choice.name === config[section as 'value'].name);
-  const setting = chosen?.parameters[name];
+  const setting = chosen && Object.hasOwn(chosen.parameters, name) ? chosen.parameters[name] : undefined;
   const follows = setting?.reissueDefault === undefined ? '' : '; without this line, it follows the recovery';
   return setting && setting.help + follows;
 }

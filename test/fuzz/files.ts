@@ -83,8 +83,8 @@ claim = "It saves energy."
 untestable = "Energy is not modelled."
 `;
 
-/** Known gaps: an id that is a table is an internal error, and a formula that nests thousands deep quotes V8. */
-const POORLY_REFUSED = /\bid("? ?[=:] [[{]|\]|\.)|\({100}|\[{100}|(a\.){100}/;
+/** Known gaps: an id that is a table is an internal error, and a formula that nests thousands deep, or calls a result, is refused in V8's words. */
+const POORLY_REFUSED = /\bid("? ?[=:] [[{]|\]|\.)|\({100}|\[{100}|(a\.){100}|\) *\(/;
 
 async function plan(options) {
   const design = { ...designOf(options), store: false, executor: 'local' };

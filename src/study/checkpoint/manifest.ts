@@ -10,14 +10,23 @@ import { MOST_DESCRIPTORS } from '../../os/files/descriptors.js';
 import { CHUNK_BYTES } from '../../os/files/overlay.js';
 import { PIPE_BYTES } from '../../os/files/pipe.js';
 import { LAST_SIGNAL } from '../../os/linux/signals.js';
-import { bytesIn, COUNT, type DataSection, DEADLINE, memoryIn, SHA256, WIDE } from './stored-values.js';
+import {
+  bytesIn,
+  COUNT,
+  type DataSection,
+  DEADLINE,
+  memoryIn,
+  SHA256,
+  WHOLE,
+  WIDE,
+} from './stored-values.js';
 
-const { strictObject: object, array, tuple, literal, boolean, number, string } = z;
+const { strictObject: object, array, tuple, literal, boolean, string } = z;
 
 const ADDRESS = COUNT.max(GUEST_SPACE_BYTES);
 const RANGE = { start: ADDRESS, end: ADDRESS };
 const MARKER = COUNT.max(Marker.Dump | Marker.Reset);
-const TIME = object({ seconds: number(), nanoseconds: number() });
+const TIME = object({ seconds: WHOLE, nanoseconds: WHOLE });
 /** One component of a path. */
 const NAME = string().regex(/^(?!\.\.?$)[^/\0]+$/);
 const HOST_PLACE = object({ anchor: string(), path: string().regex(/^(?!\/)[^\0]*$/) });
@@ -62,11 +71,11 @@ const ENVIRONMENT = object({
     blocked: WIDE,
     suspendedMask: WIDE.nullable(),
     actions: array(tuple([COUNT.max(LAST_SIGNAL), object({ handler: ADDRESS, flags: COUNT, blocks: WIDE })])),
-    timers: array(object({ due: DEADLINE, interval: number() })).length(3),
-    alternateStack: object({ start: number(), bytes: number() }),
+    timers: array(object({ due: DEADLINE, interval: WHOLE })).length(3),
+    alternateStack: object({ start: WHOLE, bytes: WHOLE }),
     returnCode: ADDRESS.nullable(),
   }),
-  attributes: object({ limits: array(tuple([COUNT, array(number()).length(2)])), threadName: string() }),
+  attributes: object({ limits: array(tuple([COUNT, array(WHOLE).length(2)])), threadName: string() }),
   semihosting: object({ errno: COUNT, readsPastEnd: COUNT }),
 });
 
@@ -82,7 +91,7 @@ const OPEN_FILE = z.discriminatedUnion('kind', [
   object({
     ...OPEN,
     kind: literal('directory'),
-    position: number().min(0),
+    position: WHOLE.min(0),
     listing: array(tuple([string(), COUNT])).nullable(),
   }),
 ]);
@@ -143,7 +152,7 @@ export function manifestOver(data: DataSection) {
       transcript: array(
         z.union([object({ stream: literal([1, 2]), bytes: bytesIn(data) }), object({ warning: string() })]),
       ),
-      slept: number().min(0),
+      slept: WHOLE.min(0),
       random: z.int32(),
     }),
   });

@@ -6,13 +6,15 @@ import { Entry, type MemoryImage, PAGES_PER_BLOCK, pageAt } from '../../mem/memo
 import type { PageRun } from '../../mem/page-runs.js';
 
 export const COUNT = z.int().min(0);
+/** A guest may have given it, so it may be too large to be exact. */
+export const WHOLE = z.number().refine(Number.isInteger);
 export const SHA256 = z.string().regex(/^[0-9a-f]{64}$/);
 
 /** In decimal. */
 export const WIDE = z.codec(z.string().regex(/^-?\d{1,21}$/), z.bigint(), { decode: BigInt, encode: String });
 
 /** Null stands for never. */
-export const DEADLINE = z.codec(z.number().nullable(), z.union([z.number(), z.literal(Infinity)]), {
+export const DEADLINE = z.codec(WHOLE.nullable(), z.union([z.number(), z.literal(Infinity)]), {
   decode: (stored) => stored ?? Infinity,
   encode: (deadline) => (deadline === Infinity ? null : deadline),
 });
