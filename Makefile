@@ -33,7 +33,7 @@ lint: $(INSTALLED)
 bench: tools build $(if $(filter core exec sample,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
 
-# Simulates every predictor on every program, and rewrites the manual's tables. PAGES may be any of: dependence prediction.
+# Rewrites the manual's measured tables. PAGES may be any of: dependence prediction findings storage.
 tables: suite
 	node scripts/write-tables.js $(PAGES)
 

@@ -3,9 +3,16 @@ import { readFileSync } from 'node:fs';
 import { compare } from '../dist/index.js';
 import { publish } from '../dist/study/store/publish.js';
 import { dependenceTables } from './dependence-tables.js';
+import { findingsTables } from './findings-tables.js';
 import { predictionTables } from './prediction-tables.js';
+import { storageTables } from './storage-tables.js';
 
-const PAGES = { dependence: dependenceTables, prediction: predictionTables };
+const PAGES = {
+  dependence: ['dependence', dependenceTables],
+  prediction: ['prediction', predictionTables],
+  findings: ['reproduction', findingsTables],
+  storage: ['reproduction', storageTables],
+};
 const MARKED = /(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)/gs;
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PAGES);
@@ -15,14 +22,14 @@ if (!chosen.every((name) => name in PAGES)) {
 }
 
 for (const name of chosen) {
-  const tables = await PAGES[name]((options) => {
-    console.error(options.programs.join(' '), JSON.stringify(options.set));
-    return compare({ ...options, onWarning() {} });
+  const [pageName, makeTables] = PAGES[name];
+  const tables = await makeTables((options) => {
+    console.error(options.study ?? `${options.programs.join(' ')} ${JSON.stringify(options.set)}`);
+    return compare({ ...options, store: true, onWarning() {} });
   });
-  const path = `docs/${name}.md`;
-  const page = readFileSync(path, 'utf8').replace(
-    MARKED,
-    (_, start, mark, end) => `${start}${tables[mark]}\n${end}`,
+  const path = `docs/${pageName}.md`;
+  const page = readFileSync(path, 'utf8').replace(MARKED, (whole, start, mark, end) =>
+    mark in tables ? `${start}${tables[mark]}\n${end}` : whole,
   );
   publish(path, page);
 }

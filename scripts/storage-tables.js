@@ -1,0 +1,97 @@
+/** The comparison at equal storage, and the best stacks, for docs/reproduction.md. */
+import { isDeepStrictEqual } from 'node:util';
+import { geometricMean } from '../bench/measure.js';
+import { kilobytes, perThousand } from '../dist/report/format.js';
+import { pointLabel, runsByProgram } from '../dist/study/comparison.js';
+import { percent, sum, table } from './table-runs.js';
+
+const SIZES = 'studies/equal-storage.toml';
+const STACKS = 'studies/best-stacks.toml';
+const KINDS = ['dependence', 'address', 'value', 'renaming'];
+const BUDGETS = [1, 8, 32];
+
+function runsByPoint(comparison) {
+  const failed = comparison.runs.find(({ exitCode }) => exitCode !== 0);
+  if (failed) throw new Error(`${failed.program} exited with status ${failed.exitCode}`);
+  const programs = runsByProgram(comparison);
+  return new Map(comparison.points.map((point, at) => [pointLabel(point), programs.map((runs) => runs[at])]));
+}
+
+const speedupOf = (runs, baseline) => geometricMean(runs.map(({ ipc }, at) => ipc / baseline[at].ipc));
+
+function gainText(runs, baseline) {
+  const gain = percent(speedupOf(runs, baseline) - 1);
+  return Number(gain) > 0 ? `+${gain}` : gain.replace('-0.0', '0.0');
+}
+
+/** Errors in 1000 loads for a dependence predictor, and else the percentage of loads that are guessed right. */
+function scoreOf(kind, runs) {
+  const loads = sum(runs, (run) => run.loads);
+  if (kind !== 'dependence') return percent(sum(runs, (run) => run[kind].correct) / loads);
+  return perThousand(
+    sum(runs, ({ dependence }) => dependence.violations + dependence.falseDependences),
+    loads,
+  );
+}
+
+function kindTable(kinds, results, scoreHeading) {
+  const sized = [...results.keys()].filter((label) => kinds.some((kind) => label.startsWith(kind)));
+  const rows = [...new Set(sized.map((label) => label.split(',')[0]))].map((predictor) => {
+    const [kind, name] = predictor.split(' ');
+    const cells = BUDGETS.flatMap((budget) => {
+      const runs = results.get(`${predictor}, ${budget} KB`) ?? results.get(predictor);
+      if (!runs) return ['-', '-', '-'];
+      return [
+        gainText(runs, results.get('default')),
+        scoreOf(kind, runs),
+        kilobytes(runs[0][kind].storageBits),
+      ];
+    });
+    return [kinds.length > 1 ? `${kind} \`${name}\`` : `\`${name}\``, ...cells];
+  });
+  return table(
+    ['Predictor', ...BUDGETS.flatMap((budget) => [`${budget} KB: gain`, scoreHeading, 'KB'])],
+    rows,
+  );
+}
+
+/** A stack must hold the predictor of each kind that gains most alone. */
+function checkBest(stacks, results) {
+  const baseline = results.get('default');
+  for (const budget of BUDGETS) {
+    for (const kind of KINDS) {
+      const [[best, [{ config }]]] = [...results]
+        .filter(([label]) => label.startsWith(kind) && label.endsWith(`, ${budget} KB`))
+        .sort(([, a], [, b]) => speedupOf(b, baseline) - speedupOf(a, baseline));
+      if (!isDeepStrictEqual(config[kind], stacks.get(`best at ${budget} KB`)[0].config[kind]))
+        throw new Error(`the best is now "${best}". Put it in ${STACKS}.`);
+    }
+  }
+}
+
+function stackTable(stacks, choosers) {
+  const halves = [true, false].map(
+    (chose) => (runs) => runs.filter(({ program }) => choosers.includes(program) === chose),
+  );
+  const rows = [...stacks].map(([name, runs]) => [
+    name,
+    ...KINDS.map((kind) => `\`${runs[0].config[kind].name}\``),
+    kilobytes(sum(KINDS, (kind) => runs[0][kind].storageBits)),
+    ...halves.map((half) => gainText(half(runs), half(stacks.get('default')))),
+  ]);
+  return table(['Stack', ...KINDS, 'KB', 'Gain on the five that chose', 'On the other five'], rows);
+}
+
+export async function storageTables(compare) {
+  const results = runsByPoint(await compare({ study: SIZES }));
+  const stacks = runsByPoint(await compare({ study: STACKS }));
+  checkBest(stacks, results);
+  return {
+    'storage-dependence': kindTable(KINDS.slice(0, 1), results, 'errors'),
+    'storage-guesses': kindTable(KINDS.slice(1), results, 'right'),
+    stacks: stackTable(
+      stacks,
+      results.get('default').map(({ program }) => program),
+    ),
+  };
+}
