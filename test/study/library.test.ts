@@ -82,7 +82,8 @@ describe('a program counted on paper', () => {
 
 it('the warm-up and the rest add up to the whole, in every counter', async () => {
   // A size is no count, and a static load that runs in both parts is one load of the whole.
-  const notAdditive = ['storageBits', 'static'];
+  // The CPI stack is rounded from `commitSlots`, which must add up.
+  const notAdditive = ['storageBits', 'static', 'cpiStack'];
   const counters = (value, key) => {
     if (notAdditive.includes(key)) return [];
     if (typeof value !== 'object') return [value];
