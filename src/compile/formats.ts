@@ -20,11 +20,11 @@ const format = (name: string, bytes: number, range: Range, load: number, store: 
   store,
 });
 
-export const BYTE = format('Uint8', 1, { min: 0, max: 0xff }, 0x2d, 0x3a);
+const BYTE = format('Uint8', 1, { min: 0, max: 0xff }, 0x2d, 0x3a);
 export const WORD = format('Int32', 4, INT32, 0x28, 0x36);
 export const LONG = format('Int64', 8, WHOLE, 0x29, 0x37);
 export const FLOAT32 = format('Float32', 4, DOUBLE, 0x2a, 0x38);
-export const FLOAT64 = format('Float64', 8, DOUBLE, 0x2b, 0x39);
+const FLOAT64 = format('Float64', 8, DOUBLE, 0x2b, 0x39);
 
 export const BUFFER_FORMATS: readonly Format[] = [
   format('Int8', 1, { min: -0x80, max: 0x7f }, 0x2c, 0x3a),

@@ -83,9 +83,6 @@ claim = "It saves energy."
 untestable = "Energy is not modelled."
 `;
 
-/** Known gaps: an id that is a table is an internal error, and a formula that nests thousands deep, or calls a result, is refused in V8's words. */
-const POORLY_REFUSED = /\bid("? ?[=:] [[{]|\]|\.)|\({100}|\[{100}|(a\.){100}|\) *\(/;
-
 async function plan(options) {
   const design = { ...designOf(options), store: false, executor: 'local' };
   runList((await PlannedComparison.of(design, QUIET)).list());
@@ -132,8 +129,7 @@ export async function findings(folder) {
   const comparison = await comparisonIn(folder);
   const labels = comparison.points.map(pointLabel);
   return (random) => {
-    let text = mutateTable(random, FINDINGS);
-    while (POORLY_REFUSED.test(text)) text = mutateTable(random, FINDINGS);
+    const text = mutateTable(random, FINDINGS);
     const paper = readPaper(fileWith('findings.toml', text, folder));
     const judged = paper.findings.map((spec) =>
       new Finding(spec, labels, paper.path).judge(runsByLabel([comparison])),

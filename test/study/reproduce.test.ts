@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Formula } from '../../src/study/reproduce/formula.js';
+import { paperNames, readPaper } from '../../src/study/reproduce/paper-file.js';
 import { Lab } from '../support/study.js';
-import { specula } from '../support/tools.js';
+import { ROOT, specula } from '../support/tools.js';
 
 describe('a formula', () => {
   const RUNS = {
@@ -43,10 +45,15 @@ describe('a formula', () => {
     ['halve > 1', /Did you mean "half"/],
     ['1 % 2', /unknown operator/],
     ['half half', /not one formula/],
+    ['abs(1)(2)', /not one formula/],
     ['sum(run(@).lods)', /Did you mean "loads"/],
     ['run(@).loads', /a number that is none/],
     ['min(run(@).loads / run(@).value.correct)', /divides by a count of 0/],
   ])('%s is refused', (text, message) => expect(() => formula(text).number(scope)).toThrow(message));
+
+  test('that nests too deep for the parser is refused by its length', () => {
+    expect(() => formula(`${'('.repeat(9000)}1`)).toThrow(/over 1000 characters/);
+  });
 });
 
 describe('specula reproduce', () => {
@@ -103,8 +110,24 @@ describe('specula reproduce', () => {
     ]);
   });
 
+  test('finds a finding whose id is no text by its number', () => {
+    const { status, stderr } = reproduce(labOf(ruled('M1', 'right > 1').replace('"M1"', '{}')), '--dry-run');
+    expect([status, stderr]).toEqual([125, expect.stringMatching(/finding 1.*id.*text in quotes/)]);
+  });
+
   test('checks the rules before any run', () => {
     const { status, stderr } = reproduce(labOf(ruled('M1', 'rihgt > 1')), '--dry-run');
     expect([status, stderr]).toEqual([125, expect.stringMatching(/finding M1, "rihgt > 1": unknown figure/)]);
   });
+});
+
+test('every bundled paper can be planned, and the manual gives a verdict on each of its findings', () => {
+  const { status, stdout } = specula(['reproduce', '--dry-run', '--no-store']);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/\d+ runs/)]);
+  const page = readFileSync(join(ROOT, 'docs/reproduction.md'), 'utf8');
+  const judged = [...page.matchAll(/^\| (\w+) \|.*\| \*\*(?:agrees|differs|cannot be)/gm)].map(
+    ([, id]) => id,
+  );
+  expect(judged).toEqual(paperNames().flatMap((name) => readPaper(name).findings.map(({ id }) => id)));
+  expect(judged).toEqual(expect.arrayContaining(['D25', 'A27', 'V25']));
 });

@@ -32,6 +32,8 @@ const OPERATIONS: Record<string, Operation> = {
 };
 /** They leave out whatever never happened. */
 const SPARSE_FIELDS = ['events', 'overlap'];
+/** In characters. It bounds the depth to which the parser recurses. */
+const LONGEST_FORMULA = 1000;
 
 /** A comparison with a ratio of nothing would be quietly false. */
 function numberOf(value: Value): number {
@@ -134,7 +136,7 @@ function check(expression: jsep.Expression, names: Names): void {
   else if (node.type === 'BinaryExpression') {
     among('operator', node.operator, Object.keys(OPERATIONS));
     for (const side of [node.left, node.right]) check(side, names);
-  } else if (node.type === 'CallExpression') {
+  } else if (node.type === 'CallExpression' && node.callee.type === 'Identifier') {
     among('function', nameOf(node.callee), Object.keys(FUNCTIONS));
     for (let at = 0; at < (POINT_ARGUMENTS[nameOf(node.callee)] ?? 0); at++)
       among('point', String(node.arguments[at]?.value), names.points);
@@ -151,6 +153,8 @@ export class Formula {
     readonly text: string,
     names: Names,
   ) {
+    if (text.length > LONGEST_FORMULA)
+      throw new SpeculaError(`it has over ${LONGEST_FORMULA} characters. Make figures of its parts.`);
     try {
       this.tree = jsep(text);
     } catch (error) {

@@ -86,7 +86,7 @@ export function readPaper(given: string): Paper {
   checkFormat(table.format ?? PAPER_FORMAT, PAPER_FORMAT, path);
   checkTable(table, keys.file, ['citation', 'studies', 'findings'], path);
   for (const [index, finding] of (table.findings as Table[]).entries()) {
-    const place = `${path}, finding ${finding.id ?? index + 1}`;
+    const place = `${path}, finding ${typeof finding.id === 'string' ? finding.id : index + 1}`;
     const needed = finding.untestable === undefined ? ['figures', 'rules'] : [];
     checkTable(finding, keys.finding, ['id', 'source', 'claim', ...needed], place);
     if (finding.untestable !== undefined && finding.rules)
