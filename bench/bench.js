@@ -20,7 +20,7 @@ const PARTS = {
   scale: [benchScale],
   sample: [benchSampling],
 };
-/** Sampling is checked against ten full runs, which take hours, so it must be asked for. */
+/** Sampling is checked against ten full runs, which take over an hour, so it must be asked for. */
 const USUAL = Object.keys(PARTS).filter((part) => part !== 'sample');
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : USUAL;
 if (!chosen.every((part) => part in PARTS)) {
