@@ -9,14 +9,26 @@ const STUDY = [
 ];
 
 export function benchStudy(folder) {
-  const time = (store, jobs, repeats) =>
+  const time = (store, jobs, repeats, prefix = []) =>
     timeCommand(
-      [process.execPath, COMMAND, 'compare', ...STUDY, '--store', join(folder, store), '--jobs', jobs],
+      [
+        ...prefix,
+        process.execPath,
+        COMMAND,
+        'compare',
+        ...STUDY,
+        '--store',
+        join(folder, store),
+        '--jobs',
+        jobs,
+      ],
       {},
       repeats,
     );
   const timings = {
     'one worker': time('first', '1', 1),
+    // V8 collects and optimises on other threads, so one worker uses more than one core if it may.
+    'one worker, on one core': time('held', '1', 1, ['taskset', '--cpu-list', '0']),
     'two workers': time('second', '2', 1),
     'from the store': time('second', '2'),
   };
