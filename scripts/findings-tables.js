@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { COMMAND } from '../bench/measure.js';
 import { reproductionMarkdown } from '../dist/report/reproduction.js';
+import { VERDICTS } from '../dist/study/reproduce/verdict.js';
 import { table } from './table-runs.js';
 
 export function findingsTables() {
@@ -10,7 +11,8 @@ export function findingsTables() {
       stdio: ['ignore', 'pipe', 'inherit'],
     }),
   );
-  const verdicts = ['agrees', 'differs', 'cannot be tested here'];
+  // With an undecided finding, the command has failed.
+  const verdicts = VERDICTS.filter((verdict) => verdict !== 'undecided');
   const rows = reproduction.papers.map(({ name, findings }) => [
     `[${name}](#${name})`,
     ...verdicts.map((wanted) =>

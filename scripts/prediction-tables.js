@@ -1,8 +1,7 @@
 /** The generated tables of docs/prediction.md, by the name that marks their place. */
-import { geometricMean } from '../bench/measure.js';
 import { list } from '../dist/index.js';
 import { kilobytes, percent as share } from '../dist/report/format.js';
-import { CONTROL, describe, gapsOf, Runs, sum, table } from './table-runs.js';
+import { CONTROL, describe, gainOf, gapsOf, Runs, sum, table } from './table-runs.js';
 
 const KINDS = ['address', 'value', 'renaming'];
 const RECOVERIES = ['squash', 'reissue'];
@@ -45,12 +44,6 @@ const namesOf = (kind) =>
 
 /** A renaming gives a value. */
 const oracleOf = (kind) => (kind === 'address' ? { address: 'oracle' } : { value: 'oracle' });
-
-function gainOf(runs, baselines) {
-  const gain = 100 * (geometricMean(runs.map((run, index) => baselines[index].cycles / run.cycles)) - 1);
-  const text = Math.abs(gain).toFixed(1);
-  return text === '0.0' ? text : `${gain < 0 ? '-' : '+'}${text}`;
-}
 
 function figuresOf(kind, bySuite, baselines) {
   const [eligible, predicted, correct] = ['eligible', 'predicted', 'correct'].map((count) =>

@@ -1,9 +1,9 @@
 /** The comparison at equal storage, and the best stacks, for docs/reproduction.md. */
 import { isDeepStrictEqual } from 'node:util';
-import { geometricMean } from '../bench/measure.js';
 import { kilobytes, perThousand } from '../dist/report/format.js';
-import { pointLabel, runsByProgram } from '../dist/study/comparison.js';
-import { percent, sum, table } from './table-runs.js';
+import { pointLabel } from '../dist/study/comparison.js';
+import { runsByLabel } from '../dist/study/reproduce/verdict.js';
+import { gainOf, percent, speedupOf, sum, table } from './table-runs.js';
 
 const SIZES = 'studies/equal-storage.toml';
 const STACKS = 'studies/best-stacks.toml';
@@ -11,17 +11,8 @@ const KINDS = ['dependence', 'address', 'value', 'renaming'];
 const BUDGETS = [1, 8, 32];
 
 function runsByPoint(comparison) {
-  const failed = comparison.runs.find(({ exitCode }) => exitCode !== 0);
-  if (failed) throw new Error(`${failed.program} exited with status ${failed.exitCode}`);
-  const programs = runsByProgram(comparison);
-  return new Map(comparison.points.map((point, at) => [pointLabel(point), programs.map((runs) => runs[at])]));
-}
-
-const speedupOf = (runs, baseline) => geometricMean(runs.map(({ ipc }, at) => ipc / baseline[at].ipc));
-
-function gainText(runs, baseline) {
-  const gain = percent(speedupOf(runs, baseline) - 1);
-  return Number(gain) > 0 ? `+${gain}` : gain.replace('-0.0', '0.0');
+  const runsAt = runsByLabel([comparison]);
+  return new Map(comparison.points.map(pointLabel).map((label) => [label, runsAt(label)]));
 }
 
 /** Errors in 1000 loads for a dependence predictor, and else the percentage of loads that are guessed right. */
@@ -42,7 +33,7 @@ function kindTable(kinds, results, scoreHeading) {
       const runs = results.get(`${predictor}, ${budget} KB`) ?? results.get(predictor);
       if (!runs) return ['-', '-', '-'];
       return [
-        gainText(runs, results.get('default')),
+        gainOf(runs, results.get('default')),
         scoreOf(kind, runs),
         kilobytes(runs[0][kind].storageBits),
       ];
@@ -77,7 +68,7 @@ function stackTable(stacks, choosers) {
     name,
     ...KINDS.map((kind) => `\`${runs[0].config[kind].name}\``),
     kilobytes(sum(KINDS, (kind) => runs[0][kind].storageBits)),
-    ...halves.map((half) => gainText(half(runs), half(stacks.get('default')))),
+    ...halves.map((half) => gainOf(half(runs), half(stacks.get('default')))),
   ]);
   return table(['Stack', ...KINDS, 'KB', 'Gain on the five that chose', 'On the other five'], rows);
 }

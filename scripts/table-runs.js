@@ -1,4 +1,5 @@
 /** What the manual's generated tables share. */
+import { geometricMean } from '../bench/measure.js';
 import { list } from '../dist/index.js';
 
 /** No load can help or harm another through the caches or the branch predictor. */
@@ -19,6 +20,15 @@ export const sum = (runs, count) => runs.reduce((total, run) => total + count(ru
 export const percent = (ratio) => (100 * ratio).toFixed(1);
 export const table = (headings, rows) =>
   [headings, headings.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
+export const speedupOf = (runs, baselines) =>
+  geometricMean(runs.map((run, index) => baselines[index].cycles / run.cycles));
+
+export function gainOf(runs, baselines) {
+  const gain = 100 * (speedupOf(runs, baselines) - 1);
+  const text = Math.abs(gain).toFixed(1);
+  return text === '0.0' ? text : `${gain < 0 ? '-' : '+'}${text}`;
+}
 
 /** Runs each program once on each machine, through the library's `compare`. */
 export class Runs {

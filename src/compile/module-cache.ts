@@ -3,7 +3,6 @@
  * as the module lives.
  */
 const modules = new Map<string, WebAssembly.Module>();
-/** Each takes a megabyte or two. */
 const MOST_KEPT = 32;
 let latest = '';
 

@@ -21,7 +21,7 @@ export interface Client {
 const PROGRESS_MILLISECONDS = 100;
 /**
  * A run reserves 6 GB of addresses. V8 takes that for an emergency, and throws away its caches, if it is over half
- * of this limit. The heap itself stays under 100 MB.
+ * of this limit.
  */
 const THREAD_HEAP_MEGABYTES = 16_384;
 const FRESH_THREAD_INSTRUCTIONS = 8e6;
