@@ -18,7 +18,7 @@ test: tools $(INSTALLED)
 
 # The tests' fuzzing, for FUZZ_ROUNDS times as long. docs/limits.md describes it.
 fuzz: tools $(INSTALLED)
-	FUZZ_ROUNDS=$(or $(FUZZ_ROUNDS),45) node_modules/.bin/vitest run test/fuzz
+	FUZZ_ROUNDS=$(or $(FUZZ_ROUNDS),45) node_modules/.bin/vitest run test/product/fuzz
 
 build: $(INSTALLED)
 	node_modules/.bin/tsc

@@ -12,7 +12,7 @@ export default defineConfig({
     globalSetup: ['test/support/build-setup.ts', 'test/support/scratch-setup.ts'],
     restoreMocks: true,
     maxWorkers: '100%',
-    // Many short runs in one process: see THREAD_HEAP_MEGABYTES in src/study/pool.ts.
+    // Many short runs in one process: see THREAD_HEAP_MEGABYTES in src/study/workers/pool.ts.
     execArgv: ['--max-old-space-size=16384'],
     setupFiles: ['test/support/engine-setup.ts'],
     // These stop a hang. Speed is the benchmark's business.

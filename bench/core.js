@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { selectMembers } from '../dist/study/suite/selection.js';
+import { selectMembers } from '../dist/workload/suite/selection.js';
 import { buildKernels, COMMAND, geometricMean, root, row, timeQemu, timeSpecula } from './measure.js';
 
 const OUR_ROUNDS = 20;

@@ -1,7 +1,7 @@
 /** `exec` against QEMU, on runs of at least a billion instructions. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { selectMembers } from '../dist/study/suite/selection.js';
+import { selectMembers } from '../dist/workload/suite/selection.js';
 import { buildKernels, geometricMean, root, row, timeQemu, timeSpecula } from './measure.js';
 
 /** Enough for the shortest kernel. */

@@ -1,7 +1,7 @@
 /** Sampled runs against full ones, in accuracy and in time. docs/sampling.md gives the method. */
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { debianPaths } from '../dist/study/suite/debian.js';
+import { debianPaths } from '../dist/workload/suite/debian.js';
 import { row, timeSpecula } from './measure.js';
 
 function swap(old, shorter) {

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUNDLE, BYTECODE } from '../bin/bundle.js';
-import { publish } from '../dist/study/store/publish.js';
+import { publish } from '../dist/host/publish.js';
 import { HAS_ROLLDOWN } from './has-rolldown.js';
 
 /** The bundle holds copies of libraries, so their licences go with it. */

@@ -3,8 +3,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix, sep } from 'node:path';
 import { HAS_ROLLDOWN } from './has-rolldown.js';
 
-const HOT = /^(base|mem|isa|predict|core|compile\/library)\b/;
-const COLD = /^(base\/compilable|isa\/translator)\b|\.d\.ts$/;
+const HOT = /^(base|mem|isa|predict|core|compile\/specialise\/library)\b/;
+const COLD = /^(base\/compilable|isa\/translator)\b/;
 
 async function describe() {
   const { describeModule } = await import('./describe/module.js');

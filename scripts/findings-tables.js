@@ -1,7 +1,7 @@
 /** The verdicts of `specula reproduce`, for docs/reproduction.md. */
 import { execFileSync } from 'node:child_process';
 import { COMMAND } from '../bench/measure.js';
-import { reproductionMarkdown } from '../dist/report/reproduction.js';
+import { reproductionMarkdown } from '../dist/report/files/reproduction.js';
 import { VERDICTS } from '../dist/study/reproduce/verdict.js';
 import { table } from './table-runs.js';
 

@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { COMMANDS } from '../dist/cli/commands/registry.js';
-import { LOG_FLAGS, nameOf } from '../dist/cli/options.js';
+import { LOG_FLAGS, nameOf } from '../dist/cli/options/flags.js';
+import { FIXED_SETTINGS, MECHANISM_KINDS } from '../dist/config/schema.js';
 import * as library from '../dist/index.js';
 import { RESULT_SCHEMA } from '../dist/report/manual/result-schema.js';
-import { FIXED_SETTINGS, MECHANISM_KINDS } from '../dist/study/config/schema.js';
 
 const pathOf = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
 

@@ -1,7 +1,7 @@
 /** `make tables`: puts each generated table between its two marks in the manual. */
 import { readFileSync } from 'node:fs';
+import { publish } from '../dist/host/publish.js';
 import { compare } from '../dist/index.js';
-import { publish } from '../dist/study/store/publish.js';
 import { dependenceTables } from './dependence-tables.js';
 import { findingsTables } from './findings-tables.js';
 import { predictionTables } from './prediction-tables.js';

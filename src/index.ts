@@ -1,17 +1,17 @@
 /// <reference types="node" preserve="true" />
 /** The library. Whatever is exported here is promised for good. */
 export { SpeculaError } from './base/errors.js';
+export { type MachineOptions, resolveConfig } from './config/options.js';
 export type { MachineConfig } from './core/settings.js';
+export * from './plugins/api.js';
+export { type CheckpointOptions, type CheckpointResult, checkpoint } from './run/checkpoint/checkpoint.js';
+export type { InsightOptions, PipeviewOptions } from './run/insight/options.js';
+export type { Profile, ProfiledLoad } from './run/insight/profile.js';
+export type { ExecutionResult, Result } from './run/result.js';
 export { type Catalog, list } from './study/catalog.js';
-export { type CheckpointOptions, type CheckpointResult, checkpoint } from './study/checkpoint/checkpoint.js';
 export { ComparisonError, compare } from './study/compare.js';
 export type { Comparison, FailedRun } from './study/comparison.js';
 export type { CompareOptions, SampledCompareOptions } from './study/design/design.js';
-export type { InsightOptions, PipeviewOptions } from './study/insight/options.js';
-export type { Profile, ProfiledLoad } from './study/insight/profile.js';
-export { type MachineOptions, resolveConfig } from './study/options.js';
-export * from './study/plugins/api.js';
-export type { ExecutionResult, Result } from './study/result.js';
 export type { SampledResult } from './study/sample/result.js';
 export type { SampleOptions } from './study/sample/settings.js';
 export { execute, type RunOptions, type SampledRunOptions, simulate } from './study/simulate.js';

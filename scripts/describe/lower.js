@@ -1,4 +1,4 @@
-/** Lowers one function's syntax tree to the form of src/compile/source.ts. */
+/** Lowers one function's syntax tree to the form of src/compile/describe/source.ts. */
 import { assignedNames, childrenOf } from './tree.js';
 
 const UNDEFINED = ['literal'];

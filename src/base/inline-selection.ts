@@ -1,8 +1,8 @@
 /** A mechanism that is named, with its parameters, inside the value of another setting. */
 import { SpeculaError } from './errors.js';
-import { type Idleness, idlerOf } from './idleness.js';
 import type { Selection, Settings, SettingValue } from './setting.js';
 import { didYouMean, unknownName } from './suggest.js';
+import { type Idleness, idlerOf } from './unused-parameters.js';
 
 interface Choice extends Idleness {
   readonly name: string;

@@ -1,7 +1,7 @@
 /** Builders of settings. Each is a zod schema that carries its default, range and help text. */
 import { z } from 'zod';
-import type { Idleness } from './idleness.js';
 import { parseBytes, parseCount, parseEntries } from './quantity.js';
+import type { Idleness } from './unused-parameters.js';
 
 export type SettingValue = number | boolean | string;
 

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import { printable } from '../base/printable.js';
-import { requireLate } from '../study/package-files.js';
+import { requireLate } from '../host/package-files.js';
 import type { Terminal } from './terminal.js';
 
 export const LOG_LEVELS = ['error', 'warn', 'info', 'debug'] as const;

@@ -1,15 +1,15 @@
 import type { Argv } from 'yargs';
 // The package's main ES module wraps its help in the middle of words.
 import yargs from 'yargs/yargs';
-import { BrokenPipe } from '../base/descriptors.js';
 import { REFUSAL_STATUS, SpeculaError } from '../base/errors.js';
 import { didYouMean, unknownName } from '../base/suggest.js';
-import { packageVersion } from '../study/package-files.js';
+import { BrokenPipe } from '../host/descriptors.js';
+import { packageVersion } from '../host/package-files.js';
 import { COMMANDS } from './commands/registry.js';
 import { reportCommand } from './commands/report.js';
 import { tuneEngine } from './engine-flags.js';
 import { LOG_LEVELS, Log } from './log.js';
-import { type Channels, type Command, type Flags, LOG_FLAGS, latest, nameOf } from './options.js';
+import { type Channels, type Command, type Flags, LOG_FLAGS, latest, nameOf } from './options/flags.js';
 import { Terminal } from './terminal.js';
 
 /** As a shell reports a death by SIGPIPE. */

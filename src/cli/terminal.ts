@@ -1,6 +1,6 @@
 import { isatty } from 'node:tty';
-import { writeAll } from '../base/descriptors.js';
-import type { OutputHandler } from '../study/host-console.js';
+import { writeAll } from '../host/descriptors.js';
+import type { OutputHandler } from '../run/steps/host-console.js';
 
 const QUIET_MILLISECONDS = 1000;
 const REDRAW_MILLISECONDS = 200;

@@ -1,11 +1,11 @@
 /** Compiles a live function, with the objects that it works on, to WebAssembly. docs/compiler.md says how. */
-import { CallGraph } from './call-graph.js';
-import { Heap } from './heap.js';
-import { HostCalls, type Import } from './host-calls.js';
-import { Linker } from './linker.js';
-import { solveRanges } from './range-solver.js';
-import type { Value } from './residual.js';
-import { specialise } from './specialiser.js';
+import { CallGraph } from './emit/call-graph.js';
+import { Heap } from './emit/heap/heap.js';
+import { HostCalls, type Import } from './emit/heap/host-calls.js';
+import { Linker } from './emit/linker.js';
+import { solveRanges } from './specialise/ranges/range-solver.js';
+import type { Value } from './specialise/residual.js';
+import { specialise } from './specialise/specialiser.js';
 
 /** While there is one of these, its objects live in its own memory, and those in JavaScript are out of date. */
 export class Compiled {

@@ -1,19 +1,17 @@
 import { onHost } from '../base/compilable.js';
 import type { Emulator } from '../isa/emulator.js';
 import type { Marker } from '../isa/m5ops.js';
-import { BranchResolver } from './branch-resolver.js';
-import { deadlockError } from './deadlock.js';
+import { deadlockError } from './check/deadlock.js';
 import { Engine } from './engine.js';
-import { GuessChecker } from './guess/checker.js';
-import { GuessGiver } from './guess/giver.js';
 import { Bypasser } from './lsu/bypass.js';
 import { LoadUnit } from './lsu/load-unit.js';
 import { StoreUnit } from './lsu/store-unit.js';
-import { Measurement } from './measurement.js';
 import { Pipeline, type PredictorFactory } from './pipeline.js';
-import { Recovery } from './recovery.js';
-import { Serializer } from './serializer.js';
+import { BranchResolver } from './recovery/branch-resolver.js';
+import { Recovery } from './recovery/recovery.js';
 import type { MachineConfig } from './settings.js';
+import { GuessChecker } from './speculation/checker.js';
+import { GuessGiver } from './speculation/injector.js';
 import { Commit } from './stages/commit.js';
 import { Decode } from './stages/decode.js';
 import { Dispatch } from './stages/dispatch.js';
@@ -22,10 +20,12 @@ import { Fetch } from './stages/fetch.js';
 import { Issue } from './stages/issue.js';
 import { MemoryStage } from './stages/memory.js';
 import { Rename } from './stages/rename.js';
+import { Serializer } from './stages/serializer.js';
 import { Verify } from './stages/verify.js';
 import { Writeback } from './stages/writeback.js';
-import { type Statistics, snapshot } from './statistics.js';
-import { Warmer, type Warming } from './warming.js';
+import { Measurement } from './stats/measurement.js';
+import { type Statistics, snapshot } from './stats/statistics.js';
+import { Warmer, type Warming } from './warming/warmer.js';
 
 export interface Interval {
   /** Committed instructions that are not counted. */

@@ -1,6 +1,6 @@
 import { SpeculaError } from '../base/errors.js';
 import { limitOf, MOST_BYTES } from '../base/limits.js';
-import type { Sightings } from './files/sightings.js';
+import type { Sightings } from './files/host-accesses.js';
 
 /** The guest's standard streams, and a channel for warnings to the user. */
 export interface Console {

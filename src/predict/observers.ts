@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import { idleInline, selectInline } from '../base/inline-selection.js';
 import type { Mechanism, Selection, Setting } from '../base/setting.js';
-import type { GuessKind } from './guess/contract.js';
-import { GUESS_KINDS } from './guess/contract.js';
+import type { GuessKind } from './data-contract.js';
+import { GUESS_KINDS } from './data-contract.js';
 
 export const OBSERVERS: Setting<string> = {
   schema: () => z.union([z.string(), z.array(z.string()).transform((items) => items.join(' '))]),

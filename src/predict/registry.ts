@@ -1,27 +1,27 @@
 /** Every load predictor, by kind. The first of each kind is the default. */
 import { build, type Mechanism, mechanism, type Selection } from '../base/setting.js';
 import type { DependencePredictor, OracleContext } from './contracts.js';
+import type { EarlyCache, GuessKind, GuessPredictor } from './data-contract.js';
+import { GUESS_PREDICTORS } from './data-registry.js';
 import { cdp } from './dependence/cdp.js';
+import { mascot } from './dependence/distance/mascot.js';
+import { mdpTage } from './dependence/distance/mdp-tage.js';
+import { phast } from './dependence/distance/phast.js';
+import { storeDistance } from './dependence/distance/store-distance.js';
 import { ecp } from './dependence/ecp.js';
 import { loadWait } from './dependence/load-wait.js';
-import { mascot } from './dependence/mascot.js';
-import { mdpTage } from './dependence/mdp-tage.js';
-import { mdpt } from './dependence/mdpt.js';
-import { phast } from './dependence/phast.js';
+import { mdpt } from './dependence/pairs/mdpt.js';
+import { storeLoadPair } from './dependence/pairs/store-load-pair.js';
 import { blind, never, oracle } from './dependence/policies.js';
 import { selective } from './dependence/selective.js';
 import { storeBarrier } from './dependence/store-barrier.js';
-import { storeDistance } from './dependence/store-distance.js';
-import { storeLoadPair } from './dependence/store-load-pair.js';
-import { storeSets } from './dependence/store-sets.js';
+import { storeSets } from './dependence/store-sets/store-sets.js';
 import { storeVectors } from './dependence/store-vectors.js';
 import { sync } from './dependence/sync.js';
-import type { EarlyCache, GuessKind, GuessPredictor } from './guess/contract.js';
-import { type GuessHost, guessMechanism } from './guess/definition.js';
-import { GUESS_PREDICTORS } from './guess/registry.js';
-import { sharedTableConflict } from './guess/two-hop.js';
 import { parseObservers } from './observers.js';
 import { CommonTable } from './parts/common-table.js';
+import { type GuessHost, guessMechanism } from './parts/definition.js';
+import { sharedTableConflict } from './renaming/two-hop.js';
 
 const none = mechanism({
   name: 'none',

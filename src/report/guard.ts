@@ -1,12 +1,12 @@
 /** `--against`: whether any run's cycles have grown past a tolerance since a stored baseline. */
 import { SpeculaError } from '../base/errors.js';
 import { printable } from '../base/printable.js';
-import { lengthOf } from '../core/statistics.js';
+import { lengthOf } from '../core/stats/statistics.js';
 import { type AnyRun, type Comparison, hasFailed } from '../study/comparison.js';
 import { sampleOf, type TimedResult } from '../study/sample/result.js';
 import { listed } from './format.js';
 import { hasTiming, isEstimated } from './measures.js';
-import { oneLine, runLabel } from './table.js';
+import { oneLine, runLabel } from './terminal/table.js';
 import { differingKeys, settingsByPoint, settingsOf } from './variation.js';
 
 export interface Tolerance {

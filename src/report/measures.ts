@@ -1,8 +1,8 @@
 /** The numbers behind every report. NaN stands for one that cannot be given. */
-import { GUESS_KINDS } from '../predict/guess/contract.js';
+import { GUESS_KINDS } from '../predict/data-contract.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from '../study/comparison.js';
 import { sampleOf, type TimedResult } from '../study/sample/result.js';
-import { isEstimate } from './sample.js';
+import { isEstimate } from './terminal/sample.js';
 
 /** One point's runs of one or more programs, with the baseline's of the same ones. */
 export interface Cell {

@@ -1,6 +1,7 @@
 /** Finds the numeric sweeps of a comparison: points whose machines differ in one number and nothing else. */
+
+import { FIXED_SETTINGS, MECHANISM_KINDS } from '../config/schema.js';
 import { type AnyRun, type Comparison, pointLabel } from '../study/comparison.js';
-import { FIXED_SETTINGS, MECHANISM_KINDS } from '../study/config/schema.js';
 import { differingKeys, type Settings, settingsByPoint } from './variation.js';
 
 export interface Series {

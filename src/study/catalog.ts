@@ -1,10 +1,10 @@
 /** The job behind `specula list`. */
 import type { SettingValue } from '../base/setting.js';
-import { listMachines } from './config/machine-file.js';
-import { MECHANISM_KINDS } from './config/schema.js';
-import { listPrograms } from './program.js';
+import { listMachines } from '../config/layers/machine-file.js';
+import { MECHANISM_KINDS } from '../config/schema.js';
+import { listPrograms } from '../workload/program.js';
+import { listSuites, type SuiteEntry } from '../workload/suite/selection.js';
 import { paperNames, readPaper } from './reproduce/paper-file.js';
-import { listSuites, type SuiteEntry } from './suite/selection.js';
 
 export interface Catalog {
   predictors: {

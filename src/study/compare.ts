@@ -1,8 +1,11 @@
 /** The job behind `specula compare`: every program on every point, in parallel. */
 import { availableParallelism } from 'node:os';
 import { SpeculaError } from '../base/errors.js';
+import { warnerOf } from '../config/options.js';
+import { warnOfIdleKeys } from '../config/resolve.js';
+import { RESULT_FORMAT } from '../run/result.js';
+import { inputOf } from '../run/steps/host-console.js';
 import { type AnyRun, type Comparison, hasFailed, type Point, pointLabel } from './comparison.js';
-import { warnOfIdleKeys } from './config/resolve.js';
 import {
   type AnyCompareOptions,
   type CompareOptions,
@@ -12,9 +15,6 @@ import {
 } from './design/design.js';
 import { checkSize, pointsOf } from './design/points.js';
 import { loadPrograms } from './design/programs.js';
-import { inputOf } from './host-console.js';
-import { warnerOf } from './options.js';
-import { RESULT_FORMAT } from './result.js';
 import { Ledger } from './runs/ledger.js';
 import { runLocally } from './runs/local.js';
 import { type PlannedProgram, planProgram } from './runs/plan.js';
@@ -23,9 +23,9 @@ import { runsOf } from './runs/results.js';
 import { sampleJobsOf } from './sample/plan.js';
 import type { SampledResult } from './sample/result.js';
 import { sampleSettingsOf } from './sample/settings.js';
-import { SharedInput } from './shared-input.js';
 import { buildId } from './store/build-id.js';
 import { Store, usualStore } from './store/store.js';
+import { SharedInput } from './workers/shared-input.js';
 
 /** Some runs failed. The others finished, and are in `comparison`. */
 export class ComparisonError extends SpeculaError {

@@ -1,7 +1,7 @@
 /** What `compare` returns and `--json` stores. docs/results.md defines each field. */
 import type { SettingValue } from '../base/setting.js';
 import type { MachineConfig } from '../core/settings.js';
-import type { Result } from './result.js';
+import type { Result } from '../run/result.js';
 import type { TimedResult } from './sample/result.js';
 
 /** The settings that tell one configuration from the others. A study's own name for it is under `configuration`. */

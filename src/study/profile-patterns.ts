@@ -5,15 +5,15 @@
  * updates that it will see in use. The programs' counts are added up, so a longer one weighs more.
  */
 import { SpeculaError } from '../base/errors.js';
+import { layersOf } from '../config/options.js';
+import { resolveLayers } from '../config/resolve.js';
 import type { MachineConfig } from '../core/settings.js';
-import { profileEvent, writePatterns } from '../predict/confidence/patterns.js';
-import type { GuessKind } from '../predict/guess/contract.js';
-import { GUESS_KINDS } from '../predict/guess/contract.js';
+import type { GuessKind } from '../predict/data-contract.js';
+import { GUESS_KINDS } from '../predict/data-contract.js';
+import { profileEvent, writePatterns } from '../predict/parts/confidence/patterns.js';
 import { compare } from './compare.js';
 import type { Comparison } from './comparison.js';
-import { resolveLayers } from './config/resolve.js';
 import type { CompareOptions } from './design/design.js';
-import { layersOf } from './options.js';
 
 export interface ProfileOptions extends Omit<CompareOptions, 'vary'> {
   /** The least percentage of right candidates after a trusted history. */

@@ -4,10 +4,10 @@ import { z } from 'zod';
 import { fileProblem, SpeculaError } from '../base/errors.js';
 import { MOST_BYTES } from '../base/limits.js';
 import { printable } from '../base/printable.js';
+import { checkFormat, isTable, type Table } from '../host/text/table-file.js';
+import { decodeText, readAtMost } from '../host/text/text-file.js';
+import { RESULT_FORMAT } from '../run/result.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from './comparison.js';
-import { RESULT_FORMAT } from './result.js';
-import { checkFormat, isTable, type Table } from './table-file.js';
-import { decodeText, readAtMost } from './text-file.js';
 
 const REMEDY = 'Give a file that "specula compare" or "specula run" wrote with --json.';
 

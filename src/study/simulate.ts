@@ -3,15 +3,6 @@
 import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
-import { HostConsole, inputOf, inputOfFile, type OutputHandler, passThrough } from './host-console.js';
-import { Insight } from './insight/insight.js';
-import {
-  COMMIT_LOG_OPTION,
-  type CommitLogOption,
-  INSIGHT_OPTIONS,
-  type InsightOptions,
-  refuseInsight,
-} from './insight/options.js';
 import {
   CALLBACK,
   checkOptions,
@@ -21,16 +12,31 @@ import {
   machineOf,
   type OptionTypes,
   warnerOf,
-} from './options.js';
-import { Pool } from './pool.js';
-import type { ExecutionResult, Result } from './result.js';
-import { runFunctional, runTimed } from './run.js';
+} from '../config/options.js';
+import { Insight } from '../run/insight/insight.js';
+import {
+  COMMIT_LOG_OPTION,
+  type CommitLogOption,
+  INSIGHT_OPTIONS,
+  type InsightOptions,
+  refuseInsight,
+} from '../run/insight/options.js';
+import type { ExecutionResult, Result } from '../run/result.js';
+import { runFunctional, runTimed } from '../run/run.js';
+import {
+  HostConsole,
+  inputOf,
+  inputOfFile,
+  type OutputHandler,
+  passThrough,
+} from '../run/steps/host-console.js';
+import { WorkloadLoader } from '../workload/workload.js';
 import { sampleJobsOf } from './sample/plan.js';
 import type { SampledResult, TimedResult } from './sample/result.js';
 import { sampleHere } from './sample/schedule.js';
 import { SAMPLE, type SampleMethod, type SampleOptions, sampleSettingsOf } from './sample/settings.js';
-import { SharedInput } from './shared-input.js';
-import { WorkloadLoader } from './workload.js';
+import { Pool } from './workers/pool.js';
+import { SharedInput } from './workers/shared-input.js';
 
 export interface RunOptions extends GuestOptions {
   /** A bundled program's name, the path of an ELF or source file, or `suite:SUITE/NAME`. */

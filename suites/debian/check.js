@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parseCount } from '../../dist/base/quantity.js';
 import { compare, execute } from '../../dist/index.js';
-import { selectMembers } from '../../dist/study/suite/selection.js';
+import { selectMembers } from '../../dist/workload/suite/selection.js';
 
 const SUITE = 'suite:debian';
 const STACKED = { address: 'hybrid', value: 'hybrid', dependence: 'store-sets' };

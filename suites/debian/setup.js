@@ -1,7 +1,7 @@
 /** `make suite`. Each folder is made under another name and then renamed, so it is whole or absent. */
 import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { DEBIAN_ORIGINAL, debianPaths } from '../../dist/study/suite/debian.js';
+import { DEBIAN_ORIGINAL, debianPaths } from '../../dist/workload/suite/debian.js';
 import { writeInputs } from './generators/all.js';
 import { unpackPackages } from './packages.js';
 

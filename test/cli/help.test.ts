@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { COMMANDS } from '../../src/cli/commands/registry.js';
 import { complete } from '../../src/cli/completion/candidates.js';
-import { nameOf } from '../../src/cli/options.js';
+import { nameOf } from '../../src/cli/options/flags.js';
 import { COMMAND, fileWith, newFolder, ROOT, specula } from '../support/tools.js';
 
 it("--version prints the package's", () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { resolveConfig } from '../../src/config/options.js';
 import { Hierarchy } from '../../src/mem/hierarchy.js';
-import { resolveConfig } from '../../src/study/options.js';
 import { randomFrom } from '../support/random.js';
 
 const LINE = 64;

@@ -1,7 +1,7 @@
 /** What waits in MSHRs and on buses. Every time is worked out on paper. */
 import { describe, expect, it } from 'vitest';
+import { resolveConfig } from '../../src/config/options.js';
 import { Hierarchy } from '../../src/mem/hierarchy.js';
-import { resolveConfig } from '../../src/study/options.js';
 
 const LINE = 64;
 const [L1, L2, MEMORY] = [3, 3 + 10, 3 + 10 + 200];

@@ -2,13 +2,13 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { lstatSync, mkdirSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { resolveConfig } from '../../src/config/options.js';
 import { Core } from '../../src/core/core.js';
 import { Translator } from '../../src/isa/translator/translator.js';
 import { readerOf } from '../../src/os/console.js';
 import { parseExecutable } from '../../src/os/elf.js';
 import { startProcess } from '../../src/os/process.js';
 import { createLoadPredictors } from '../../src/predict/registry.js';
-import { resolveConfig } from '../../src/study/options.js';
 import { newFolder, ROOT } from '../support/tools.js';
 
 export const SYSROOT = '/usr/riscv64-linux-gnu';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { comparisonCaveats, comparisonTable } from '../../src/report/comparison.js';
 import { percent, perThousand } from '../../src/report/format.js';
+import { comparisonCaveats, comparisonTable } from '../../src/report/terminal/comparison.js';
 
 const NONE = { eligible: 0, predicted: 0, correct: 0, storageBits: 0 };
 const run = (program, ipc, violations, value) => ({

@@ -2,7 +2,7 @@
 import { describeModule } from '../../scripts/describe/module.js';
 import * as compilable from '../../src/base/compilable.js';
 import { Compiled } from '../../src/compile/compile.js';
-import { SOURCES } from '../../src/compile/source.js';
+import { SOURCES } from '../../src/compile/describe/source.js';
 
 let nextId = 1e6;
 const FOREIGN = new WebAssembly.Memory({ initial: 1 });

@@ -1,13 +1,13 @@
 /** Runs programs on the source's emulator and core, in this process. */
 import { readFileSync } from 'node:fs';
 import { vi } from 'vitest';
+import { resolveConfig } from '../../src/config/options.js';
 import { Core } from '../../src/core/core.js';
 import { Translator } from '../../src/isa/translator/translator.js';
 import { readerOf } from '../../src/os/console.js';
 import { parseExecutable } from '../../src/os/elf.js';
 import { startProcess } from '../../src/os/process.js';
 import { createLoadPredictors } from '../../src/predict/registry.js';
-import { resolveConfig } from '../../src/study/options.js';
 import { assemble, print, words } from './tools.js';
 
 async function start(elf, { args = [], stdin = '' }) {

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { MECHANISM_KINDS } from '../../src/study/config/schema.js';
+import { MECHANISM_KINDS } from '../../src/config/schema.js';
 import { emulate, runOnCore } from './machine.js';
 import { randomFrom } from './random.js';
 import { randomProgram } from './random-program.js';

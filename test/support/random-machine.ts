@@ -1,7 +1,7 @@
 import { SpeculaError } from '../../src/base/errors.js';
+import { resolveConfig } from '../../src/config/options.js';
+import { FIXED_SETTINGS, MECHANISM_KINDS } from '../../src/config/schema.js';
 import { BRANCH_PREDICTORS } from '../../src/predict/branch/registry.js';
-import { FIXED_SETTINGS, MECHANISM_KINDS } from '../../src/study/config/schema.js';
-import { resolveConfig } from '../../src/study/options.js';
 
 /** Values for each setting, by the end of its key. The first is the least that is allowed. */
 const CHOICES = [

@@ -1,10 +1,10 @@
 /** A renaming predictor with stores to watch, and the test playing the core. */
 import { FIRST_POSITION } from '../../src/base/position.js';
 import { Extension, extend } from '../../src/base/word.js';
-import { Guess, Operation } from '../../src/predict/guess/contract.js';
+import { resolveConfig } from '../../src/config/options.js';
+import { Guess, Operation } from '../../src/predict/data-contract.js';
 import { createLoadPredictors } from '../../src/predict/registry.js';
-import { resolveConfig } from '../../src/study/options.js';
-import { halves, SILENT } from './guess-bench.js';
+import { halves, SILENT } from './predictor-bench.js';
 
 const SLOTS = 64;
 

@@ -1,8 +1,8 @@
 import { printable } from '../../base/printable.js';
 import { grouped } from '../../base/words.js';
 import { millions } from '../../report/format.js';
-import { checkpoint } from '../../study/checkpoint/checkpoint.js';
-import { type Command, guestOptions, latest, RUN_FLAGS, text } from '../options.js';
+import { checkpoint } from '../../run/checkpoint/checkpoint.js';
+import { type Command, guestOptions, latest, RUN_FLAGS, text } from '../options/flags.js';
 import { runCommand } from './run.js';
 
 const { from, skip, restore, sysroot, allow } = RUN_FLAGS;

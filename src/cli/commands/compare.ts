@@ -1,12 +1,12 @@
-import { progressLine, runList } from '../../report/study-progress.js';
+import { packageVersion } from '../../host/package-files.js';
+import { progressLine, runList } from '../../report/terminal/study-progress.js';
 import { PlannedComparison } from '../../study/compare.js';
 import { type AnyCompareOptions, designOf } from '../../study/design/design.js';
 import { inputsOfDesign } from '../../study/design/programs.js';
-import { packageVersion } from '../../study/package-files.js';
-import { type Command, every, guestOptions, RUN_FLAGS } from '../options.js';
-import { REPORT_FLAGS, Reports } from '../report-options.js';
-import { SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
-import { STUDY_FLAGS, studyOptions } from '../study-options.js';
+import { type Command, every, guestOptions, RUN_FLAGS } from '../options/flags.js';
+import { REPORT_FLAGS, Reports } from '../options/report.js';
+import { SAMPLE_FLAGS, sampleOptions } from '../options/sample.js';
+import { STUDY_FLAGS, studyOptions } from '../options/study.js';
 
 export const compareCommand: Command = {
   usage: 'compare <programs..>',

@@ -2,7 +2,7 @@ import { SpeculaError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
 import { complete } from '../completion/candidates.js';
 import { SCRIPTS } from '../completion/scripts.js';
-import { type Command, every } from '../options.js';
+import { type Command, every } from '../options/flags.js';
 
 /** `commands` is a function because this is one of them. */
 export function completionCommand(commands: () => readonly Command[]): Command {

@@ -1,8 +1,8 @@
-import { catalogText } from '../../report/catalog.js';
-import { configToml } from '../../report/config.js';
+import { resolveConfig } from '../../config/options.js';
+import { catalogText } from '../../report/terminal/catalog.js';
+import { configToml } from '../../report/terminal/config.js';
 import { list } from '../../study/catalog.js';
-import { resolveConfig } from '../../study/options.js';
-import { type Command, MACHINE_FLAGS, machineOptions } from '../options.js';
+import { type Command, MACHINE_FLAGS, machineOptions } from '../options/flags.js';
 
 export const listCommand: Command = {
   usage: 'list',

@@ -1,5 +1,5 @@
-import { writeStarter } from '../../study/plugins/starter.js';
-import type { Command } from '../options.js';
+import { writeStarter } from '../../plugins/starter.js';
+import type { Command } from '../options/flags.js';
 
 export const newCommand: Command = {
   usage: 'new <kind> <name>',

@@ -1,6 +1,6 @@
-import { comparisonCaveats } from '../../report/comparison.js';
-import { profileFlags, profileSummary } from '../../report/pattern-profile.js';
-import { progressLine } from '../../report/study-progress.js';
+import { comparisonCaveats } from '../../report/terminal/comparison.js';
+import { profileFlags, profileSummary } from '../../report/terminal/pattern-profile.js';
+import { progressLine } from '../../report/terminal/study-progress.js';
 import { profilePatterns } from '../../study/profile-patterns.js';
 import {
   type Command,
@@ -11,7 +11,7 @@ import {
   numberOf,
   RUN_FLAGS,
   text,
-} from '../options.js';
+} from '../options/flags.js';
 import { compareCommand } from './compare.js';
 
 export const profilePatternsCommand: Command = {

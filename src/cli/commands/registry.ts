@@ -1,4 +1,4 @@
-import type { Command } from '../options.js';
+import type { Command } from '../options/flags.js';
 import { checkpointCommand } from './checkpoint.js';
 import { compareCommand } from './compare.js';
 import { completionCommand } from './completion.js';

@@ -1,6 +1,6 @@
 import { readResults } from '../../study/results-file.js';
-import { type Command, text } from '../options.js';
-import { REPORT_FLAGS, Reports } from '../report-options.js';
+import { type Command, text } from '../options/flags.js';
+import { REPORT_FLAGS, Reports } from '../options/report.js';
 
 export const reportCommand: Command = {
   usage: 'report <results>',

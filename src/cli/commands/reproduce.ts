@@ -1,8 +1,8 @@
 import { REFUSAL_STATUS, SpeculaError } from '../../base/errors.js';
-import { reproductionMarkdown, reproductionText } from '../../report/reproduction.js';
-import { progressLine, runList } from '../../report/study-progress.js';
+import { OutputFile, placeOf } from '../../host/output-file.js';
+import { reproductionMarkdown, reproductionText } from '../../report/files/reproduction.js';
+import { progressLine, runList } from '../../report/terminal/study-progress.js';
 import type { CompareOptions } from '../../study/design/design.js';
-import { OutputFile, placeOf } from '../../study/output-file.js';
 import { paperNames } from '../../study/reproduce/paper-file.js';
 import {
   type JudgedPaper,
@@ -10,8 +10,8 @@ import {
   REPRODUCTION_FORMAT,
   type Reproduction,
 } from '../../study/reproduce/reproduce.js';
-import { type Command, every, type Flags, latest, text } from '../options.js';
-import { EXECUTION_FLAGS, executionOptions } from '../study-options.js';
+import { type Command, every, type Flags, latest, text } from '../options/flags.js';
+import { EXECUTION_FLAGS, executionOptions } from '../options/study.js';
 
 function outputsOf(flags: Flags, papers: readonly PlannedPaper[]): (OutputFile | undefined)[] {
   const inputs = papers.flatMap(({ paper }) => [paper.path, ...paper.studies]);

@@ -1,10 +1,9 @@
 import { millions } from '../../report/format.js';
-import { costliestLoads } from '../../report/profile.js';
-import { executionSummary, timingSummary } from '../../report/summary.js';
-import { type ExecutionResult, faultMessage } from '../../study/result.js';
+import { costliestLoads } from '../../report/terminal/profile.js';
+import { executionSummary, timingSummary } from '../../report/terminal/summary.js';
+import { type ExecutionResult, faultMessage } from '../../run/result.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { execute, type RunOptions, simulate } from '../../study/simulate.js';
-import { COMMIT_LOG_FLAG, INSIGHT_FLAGS, insightOptions, loadsShown } from '../insight-options.js';
 import {
   type Channels,
   type Command,
@@ -15,9 +14,10 @@ import {
   numberOf,
   RUN_FLAGS,
   text,
-} from '../options.js';
-import { REPORT_FLAGS, Reports } from '../report-options.js';
-import { SAMPLE_FLAGS, sampleOptions } from '../sample-options.js';
+} from '../options/flags.js';
+import { COMMIT_LOG_FLAG, INSIGHT_FLAGS, insightOptions, loadsShown } from '../options/insight.js';
+import { REPORT_FLAGS, Reports } from '../options/report.js';
+import { SAMPLE_FLAGS, sampleOptions } from '../options/sample.js';
 
 function runner<R extends Omit<ExecutionResult, 'dumps'>>(
   job: (options: RunOptions, flags: Flags, channels: Channels) => Promise<R>,

@@ -1,14 +1,15 @@
 /** What may stand at the end of a command line that is being typed. */
-import { GUESS_KINDS } from '../../predict/guess/contract.js';
-import { listMachines } from '../../study/config/machine-file.js';
-import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS } from '../../study/config/schema.js';
-import { PLUGIN_KINDS } from '../../study/plugins/source.js';
-import { listPrograms } from '../../study/program.js';
+
+import { listMachines } from '../../config/layers/machine-file.js';
+import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS } from '../../config/schema.js';
+import { PLUGIN_KINDS } from '../../plugins/load/source.js';
+import { GUESS_KINDS } from '../../predict/data-contract.js';
 import { paperNames } from '../../study/reproduce/paper-file.js';
 import { SAMPLE_METHODS } from '../../study/sample/settings.js';
 import { EXECUTORS } from '../../study/slurm/options.js';
-import { listSuites } from '../../study/suite/selection.js';
-import { type Command, LOG_FLAGS, nameOf } from '../options.js';
+import { listPrograms } from '../../workload/program.js';
+import { listSuites } from '../../workload/suite/selection.js';
+import { type Command, LOG_FLAGS, nameOf } from '../options/flags.js';
 import { SCRIPTS } from './scripts.js';
 
 export interface Candidates {

@@ -2,7 +2,7 @@ import { IntList } from '../../base/int-list.js';
 import { isBefore } from '../../base/position.js';
 import { extend } from '../../base/word.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Recovery } from '../recovery.js';
+import type { Recovery } from '../recovery/recovery.js';
 import { Bypass, type Load, type Store } from './entries.js';
 
 /**

@@ -1,11 +1,11 @@
 import { extend, type Word } from '../../base/word.js';
 import { Access } from '../../mem/guest-memory.js';
-import { Admission } from '../lsq/contract.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Recovery } from '../recovery.js';
+import type { Recovery } from '../recovery/recovery.js';
 import { Cycle } from '../state/window.js';
 import { Bypass, type Load, LoadState } from './entries.js';
 import { NO_GATE } from './gatekeeper.js';
+import { Admission } from './organisations/contract.js';
 
 /** Takes a load from its address to its data: the gate, the store queue, the TLB and the cache. */
 export class LoadUnit {

@@ -1,7 +1,7 @@
 import { overlap } from '../../base/overlap.js';
 import { byteOf } from '../../base/word.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Recovery } from '../recovery.js';
+import type { Recovery } from '../recovery/recovery.js';
 import { Doubt } from '../state/registers.js';
 import { Cycle } from '../state/window.js';
 import { type Load, LoadState, type Store } from './entries.js';

@@ -1,11 +1,11 @@
 import { overlap } from '../../base/overlap.js';
 import { Kind } from '../../isa/definition.js';
-import { Admission } from '../lsq/contract.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Recovery } from '../recovery.js';
+import type { Recovery } from '../recovery/recovery.js';
 import { Cycle, Execution } from '../state/window.js';
 import { LoadState, type Store } from './entries.js';
 import { OrderCheck } from './order-check.js';
+import { Admission } from './organisations/contract.js';
 
 /** Takes a store from its address, through its issue, to the cache after commit. */
 export class StoreUnit {

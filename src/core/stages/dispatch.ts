@@ -1,9 +1,9 @@
 import { Kind } from '../../isa/definition.js';
-import type { GuessGiver } from '../guess/giver.js';
 import type { Bypasser } from '../lsu/bypass.js';
 import type { Load, Store } from '../lsu/entries.js';
 import { NO_GATE } from '../lsu/gatekeeper.js';
 import type { Pipeline } from '../pipeline.js';
+import type { GuessGiver } from '../speculation/injector.js';
 import type { Uop } from '../state/window.js';
 
 /** Puts instructions in the issue, load and store queues. Here the load predictors are asked. */

@@ -1,4 +1,4 @@
-import type { GuessEvents } from '../../predict/guess/contract.js';
+import type { GuessEvents } from '../../predict/data-contract.js';
 import { relay } from '../../predict/parts/relay.js';
 import type { Pipeline } from '../pipeline.js';
 

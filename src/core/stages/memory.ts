@@ -1,8 +1,8 @@
 import { isBefore } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
-import { Admission } from '../lsq/contract.js';
 import { LoadState } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
+import { Admission } from '../lsu/organisations/contract.js';
 import type { StoreUnit } from '../lsu/store-unit.js';
 import type { Pipeline } from '../pipeline.js';
 

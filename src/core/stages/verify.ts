@@ -1,12 +1,12 @@
 import { isBefore } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
-import type { BranchResolver } from '../branch-resolver.js';
-import type { GuessChecker } from '../guess/checker.js';
 import type { Bypasser } from '../lsu/bypass.js';
 import { type Load, LoadState, type Store } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Recovery } from '../recovery.js';
+import type { BranchResolver } from '../recovery/branch-resolver.js';
+import type { Recovery } from '../recovery/recovery.js';
+import type { GuessChecker } from '../speculation/checker.js';
 import { Doubt, type PhysicalRegister } from '../state/registers.js';
 import { Execution, type Uop } from '../state/window.js';
 

@@ -1,11 +1,11 @@
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
-import type { BranchResolver } from '../branch-resolver.js';
 import { LoadState } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
 import type { StoreUnit } from '../lsu/store-unit.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Recovery } from '../recovery.js';
+import type { BranchResolver } from '../recovery/branch-resolver.js';
+import type { Recovery } from '../recovery/recovery.js';
 import { Event } from '../state/clock.js';
 import { Doubt } from '../state/registers.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';

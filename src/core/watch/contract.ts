@@ -1,6 +1,6 @@
 import { bound } from '../../base/compilable.js';
-import type { Stall } from '../stall-judge.js';
 import type { Uop } from '../state/window.js';
+import type { Stall } from '../stats/stall-accounting.js';
 
 export const enum Mistake {
   /** A load read before an older store to its bytes. */

@@ -1,7 +1,7 @@
 /** What a profile counts of one static load. docs/insight.md defines each. */
 import { onHost } from '../../base/compilable.js';
-import type { Outcomes } from '../guess/scoreboard.js';
-import type { LoadWaits } from '../state/counts.js';
+import type { Outcomes } from '../stats/accuracy-tracker.js';
+import type { LoadWaits } from '../stats/counts.js';
 
 /** Plain counts, so that an interval's are the difference of two. */
 export interface LoadStatistics {

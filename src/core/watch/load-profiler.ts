@@ -2,13 +2,13 @@ import { IntMap } from '../../base/int-map.js';
 import { PcMap } from '../../base/pc-map.js';
 import type { Instruction } from '../../isa/decoder.js';
 import { Kind } from '../../isa/definition.js';
-import type { Outcomes } from '../guess/scoreboard.js';
-import type { Seat } from '../guess/seat.js';
 import type { Load } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
-import { Stall } from '../stall-judge.js';
-import { DependenceCounts } from '../state/counts.js';
+import type { Seat } from '../speculation/attached-predictor.js';
 import type { Uop } from '../state/window.js';
+import type { Outcomes } from '../stats/accuracy-tracker.js';
+import { DependenceCounts } from '../stats/counts.js';
+import { Stall } from '../stats/stall-accounting.js';
 import type { Watcher } from './contract.js';
 import { LoadCounts, type LoadStatistics } from './load-counts.js';
 

@@ -1,10 +1,10 @@
 import { SpeculaError } from '../../base/errors.js';
 import { Workspace } from '../../mem/workspace.js';
+import type { Assembler } from '../../wasm/assembler.js';
+import { Op } from '../../wasm/opcodes.js';
 import type { Instruction } from '../decoder.js';
 import { Kind } from '../definition.js';
 import type { Emulator } from '../emulator.js';
-import type { Assembler } from './assembler.js';
-import { Op } from './opcodes.js';
 import type { Probe } from './probe.js';
 import type { Block } from './region.js';
 

@@ -1,8 +1,8 @@
 import type { GuestMemory } from '../../mem/guest-memory.js';
 import { Workspace } from '../../mem/workspace.js';
-import { Assembler, functionBody } from './assembler.js';
+import { Assembler, functionBody } from '../../wasm/assembler.js';
+import { Op, Type } from '../../wasm/opcodes.js';
 import { type Imports, instantiate, Signature } from './module.js';
-import { Op, Type } from './opcodes.js';
 
 /** An entry is a key, which is a PC plus 1 so that 0 is empty, and a slot of the function table. */
 const ENTRIES = 1 << 19;

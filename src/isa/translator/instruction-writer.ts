@@ -1,13 +1,13 @@
 /** Writes the WebAssembly of one instruction, from its row's template. */
 import { Workspace } from '../../mem/workspace.js';
+import type { Assembler } from '../../wasm/assembler.js';
+import { Op, PLAIN_OPCODES, Type } from '../../wasm/opcodes.js';
 import { FCSR_FIELDS } from '../csr.js';
 import type { Instruction } from '../decoder.js';
 import { Fcsr, Flag, Rounding } from '../float/format.js';
 import { Register } from '../registers.js';
-import type { Assembler } from './assembler.js';
 import type { Locals } from './locals.js';
 import { CALL_OUT } from './module.js';
-import { Op, PLAIN_OPCODES, Type } from './opcodes.js';
 import { type Step, templateOf } from './template.js';
 
 /** By rounding mode. WebAssembly cannot round ties away from zero. */

@@ -1,7 +1,7 @@
 import { Workspace } from '../../mem/workspace.js';
+import type { Assembler } from '../../wasm/assembler.js';
+import { Op, Type } from '../../wasm/opcodes.js';
 import { Register } from '../registers.js';
-import type { Assembler } from './assembler.js';
-import { Op, Type } from './opcodes.js';
 
 /** A set of registers: a word of bits for each file. */
 export type RegisterSet = [integers: number, floats: number];

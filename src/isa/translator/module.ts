@@ -1,6 +1,6 @@
 /** Puts functions in a module and instantiates it. All modules have the same signatures and imports. */
-import { Type } from './opcodes.js';
-import { External, FUNCTION_TYPE, ModuleWriter, Section } from './sections.js';
+import { Type } from '../../wasm/opcodes.js';
+import { External, FUNCTION_TYPE, ModuleWriter, Section } from '../../wasm/sections.js';
 
 export const enum Signature {
   /** Returns the next PC. */

@@ -1,9 +1,9 @@
 import { Workspace } from '../../mem/workspace.js';
+import type { Assembler } from '../../wasm/assembler.js';
+import { Op } from '../../wasm/opcodes.js';
 import type { Instruction } from '../decoder.js';
 import { Kind } from '../definition.js';
 import type { Emulator } from '../emulator.js';
-import type { Assembler } from './assembler.js';
-import { Op } from './opcodes.js';
 import type { Probe } from './probe.js';
 import type { Block } from './region.js';
 

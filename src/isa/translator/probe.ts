@@ -1,6 +1,6 @@
+import type { Assembler } from '../../wasm/assembler.js';
 import type { Instruction } from '../decoder.js';
 import type { Effect } from '../emulator.js';
-import type { Assembler } from './assembler.js';
 import type { Block } from './region.js';
 
 /** Watches what a translator runs, both by code that it adds to regions and by being told of the rest. */

@@ -4,14 +4,14 @@
  */
 import { Page } from '../../mem/flat-space.js';
 import { Workspace } from '../../mem/workspace.js';
+import { Assembler, functionBody } from '../../wasm/assembler.js';
+import { Op, Type } from '../../wasm/opcodes.js';
 import type { Instruction } from '../decoder.js';
 import { Kind } from '../definition.js';
 import { Register } from '../registers.js';
 import { type AccessGroup, groupAccesses } from './access-groups.js';
-import { Assembler, functionBody } from './assembler.js';
 import { InstructionWriter } from './instruction-writer.js';
 import { Locals, type RegisterSet } from './locals.js';
-import { Op, Type } from './opcodes.js';
 import type { Probe } from './probe.js';
 import { type Block, isFlagAccess, type Region } from './region.js';
 import { tallyOf } from './tally.js';

@@ -12,8 +12,8 @@
  * - `inexact`: accrue that flag if the i32 on the stack is 1
  * - `reserve` and `reserved`: set and get the address that `lr` holds, an i32
  */
-import { Assembler } from './assembler.js';
-import { ACCESS_OPCODES, PLAIN_OPCODES } from './opcodes.js';
+import { Assembler } from '../../wasm/assembler.js';
+import { ACCESS_OPCODES, PLAIN_OPCODES } from '../../wasm/opcodes.js';
 
 const WORDS = ['a', 'b', 'c', 'pc', 'require', 'nearest', 'whole', 'inexact', 'reserve', 'reserved'] as const;
 

@@ -1,7 +1,6 @@
 import type { BigIntStats } from 'node:fs';
 import { onHost } from '../errno.js';
 import { HostContents } from './contents.js';
-import { Directory, FileNode, FileType, Link, Permission, Reach, RegularFile } from './nodes.js';
 import {
   describeEntry,
   namesOnHost,
@@ -10,7 +9,8 @@ import {
   statsOnHost,
   targetOnHost,
   UNREADABLE,
-} from './sightings.js';
+} from './host-accesses.js';
+import { Directory, FileNode, FileType, Link, Permission, Reach, RegularFile } from './nodes.js';
 
 /** Only the owner's bits count, since the others follow the umask of whoever made the file. */
 function permissionsOf({ mode }: BigIntStats): number {

@@ -2,12 +2,12 @@
 import { dirname, resolve } from 'node:path';
 import { attempt, Errno, fail } from '../errno.js';
 import { type Denials, isProbe } from './denials.js';
+import type { Sightings } from './host-accesses.js';
 import { HostTree } from './host-tree.js';
 import { type Device, Directory, type FileNode, Link, Reach, type RegularFile } from './nodes.js';
 import type { GuestFileOptions } from './options.js';
 import { componentsOf, pathFromText } from './paths.js';
 import { MOST_LINKS, Sandbox } from './sandbox.js';
-import type { Sightings } from './sightings.js';
 
 /** The working folder and the program have these paths wherever they are on the host. */
 const WORKING_FOLDER = '/specula/work';

@@ -9,9 +9,9 @@ import { pcIndex } from '../../base/pc-index.js';
 import { count, mechanism, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
 import { TwoBitCounters } from '../parts/counters.js';
-import { FoldedHistory } from '../parts/folded-history.js';
 import { BranchUnit } from './branch-unit.js';
 import type { BranchContext, DirectionPredictor } from './contracts.js';
+import { FoldedHistory } from './folded-history.js';
 
 const PARAMETERS = {
   tables: count(7, 1, 20, 'Tagged tables'),

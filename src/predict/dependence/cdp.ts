@@ -28,7 +28,7 @@ import {
   type PredictorContext,
   TableTraffic,
 } from '../contracts.js';
-import { BankedIndex } from '../parts/banked-index.js';
+import { BankedIndex } from './parts/banked-index.js';
 
 const PARAMETERS = {
   entries: capacity(1031, 1, 1 << 20, 'Two-bit states in each table, indexed by PC without tags'),

@@ -21,8 +21,8 @@ import {
   type PredictorContext,
   TableTraffic,
 } from '../contracts.js';
-import { BankedIndex } from '../parts/banked-index.js';
 import { Period } from '../parts/period.js';
+import { BankedIndex } from './parts/banked-index.js';
 
 const PARAMETERS = {
   entries: capacity(16384, 1, 1 << 20, 'Wait bits in each separate table, indexed by PC without tags'),

@@ -8,8 +8,8 @@
  */
 import { mechanism } from '../../base/setting.js';
 import type { DependencePredictor, Gate, MemoryOp, PredictorContext, TableTraffic } from '../contracts.js';
-import { counterParameters, ViolationCounters } from '../parts/violation-counters.js';
-import { waysConflict } from '../parts/ways.js';
+import { counterParameters, ViolationCounters } from './parts/violation-counters.js';
+import { waysConflict } from './parts/ways.js';
 
 class Selective implements DependencePredictor {
   readonly storageBits: number;

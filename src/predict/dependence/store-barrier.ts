@@ -11,8 +11,8 @@
 import { isBefore } from '../../base/position.js';
 import { mechanism } from '../../base/setting.js';
 import type { DependencePredictor, Gate, MemoryOp, PredictorContext, TableTraffic } from '../contracts.js';
-import { counterParameters, ViolationCounters } from '../parts/violation-counters.js';
-import { waysConflict } from '../parts/ways.js';
+import { counterParameters, ViolationCounters } from './parts/violation-counters.js';
+import { waysConflict } from './parts/ways.js';
 
 class StoreBarrier implements DependencePredictor {
   readonly storageBits: number;

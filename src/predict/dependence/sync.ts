@@ -18,7 +18,7 @@ import type { DependencePredictor, Gate, MemoryOp, PredictorContext } from '../c
 import { TableTraffic } from '../contracts.js';
 import { Member, OrderedLists } from '../parts/ordered-lists.js';
 import { Period } from '../parts/period.js';
-import { waysConflict } from '../parts/ways.js';
+import { waysConflict } from './parts/ways.js';
 
 const PARAMETERS = {
   entries: powerOfTwo(4096, 1, 1 << 20, 'Prediction table (MDPT), an entry for each load and each store'),

@@ -1,4 +1,4 @@
-import type { GuessContext } from '../guess/contract.js';
+import type { GuessContext } from '../data-contract.js';
 import type { InstanceTable } from './instance-table.js';
 
 /** Where one predictor offers the tags of its table, so that another may keep fields of its own behind them. */

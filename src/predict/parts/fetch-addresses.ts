@@ -1,10 +1,10 @@
 /** Address predictors that answer at fetch, in time for an early probe of the cache. */
 import { count, withDefaults } from '../../base/setting.js';
-import { CONFIDENCE_PARAMETERS } from '../confidence/schemes.js';
 import type { PathStep } from '../contracts.js';
-import { banks } from '../filters/banks.js';
-import { timing } from '../filters/timing.js';
-import { Guess, type GuessContext, type GuessOp, type GuessPredictor } from '../guess/contract.js';
+import { Guess, type GuessContext, type GuessOp, type GuessPredictor } from '../data-contract.js';
+import { CONFIDENCE_PARAMETERS } from './confidence/schemes.js';
+import { banks } from './filters/banks.js';
+import { timing } from './filters/timing.js';
 import type { LoadPath, LoadPlace } from './load-path.js';
 import { MAX_TAG_BITS } from './repeat-table.js';
 

@@ -7,7 +7,7 @@
  */
 import { count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import type { PathStep } from '../contracts.js';
-import type { GuessContext, GuessOp } from '../guess/contract.js';
+import type { GuessContext, GuessOp } from '../data-contract.js';
 import { PathHistory, Step } from './path-history.js';
 
 export const GROUP_PARAMETERS = {

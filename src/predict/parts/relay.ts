@@ -1,5 +1,5 @@
 import { bound } from '../../base/compilable.js';
-import type { GuessEvents } from '../guess/contract.js';
+import type { GuessEvents } from '../data-contract.js';
 
 type Handler = (subject: unknown, lo: number, hi: number) => boolean | undefined;
 

@@ -1,6 +1,6 @@
-import type { Confidence } from '../confidence/contract.js';
-import { type ConfidenceParameters, createConfidence } from '../confidence/schemes.js';
-import type { Guess, Tally } from '../guess/contract.js';
+import type { Guess, Tally } from '../data-contract.js';
+import type { Confidence } from './confidence/contract.js';
+import { type ConfidenceParameters, createConfidence } from './confidence/schemes.js';
 
 /** No tag is negative. */
 const VACANT = -1;

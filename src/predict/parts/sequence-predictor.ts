@@ -1,11 +1,11 @@
 import { PC_BITS, pcIndex } from '../../base/pc-index.js';
 import { choice, count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
-import type { Confidence } from '../confidence/contract.js';
-import { SaturatingCounters } from '../confidence/counters.js';
-import { CONFIDENCE_PARAMETERS, confidenceConflict, createConfidence } from '../confidence/schemes.js';
-import { UndoableCounters } from '../confidence/undoable.js';
-import { Guess, type GuessOp, type GuessPredictor, type Tally } from '../guess/contract.js';
-import type { BankedContext, Banks, UpdateQueues } from './banks.js';
+import { Guess, type GuessOp, type GuessPredictor, type Tally } from '../data-contract.js';
+import type { Confidence } from './confidence/contract.js';
+import { SaturatingCounters } from './confidence/counters.js';
+import { CONFIDENCE_PARAMETERS, confidenceConflict, createConfidence } from './confidence/schemes.js';
+import { UndoableCounters } from './confidence/undoable.js';
+import type { BankedContext, Banks, UpdateQueues } from './filters/bank-ports.js';
 import { Entry, InstanceTable } from './instance-table.js';
 
 const UPDATE = choice(

@@ -1,5 +1,5 @@
 /** What each field of a result means. The compiler refuses a field with no meaning here, and a meaning with no field. */
-import type { Result } from '../../study/result.js';
+import type { Result } from '../../run/result.js';
 
 /** The key of the words that introduce a group. */
 export const ABOUT = Symbol('about');

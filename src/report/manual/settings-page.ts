@@ -1,6 +1,6 @@
 /** The manual's page of settings, from the schema. `make docs` writes it. */
 import type { Setting } from '../../base/setting.js';
-import { type AnyMechanism, FIXED_SETTINGS, MECHANISM_KINDS } from '../../study/config/schema.js';
+import { type AnyMechanism, FIXED_SETTINGS, MECHANISM_KINDS } from '../../config/schema.js';
 
 const shownDefault = ({ default: initial, reissueDefault }: Setting): string =>
   reissueDefault === undefined ? String(initial) : `${initial}; ${reissueDefault} under reissue`;

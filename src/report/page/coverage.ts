@@ -1,8 +1,8 @@
 /** Coverage against accuracy: a figure for each kind of guess in use, and one for the observers. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Selection } from '../../base/setting.js';
-import type { GuessKind } from '../../predict/guess/contract.js';
-import { GUESS_KINDS } from '../../predict/guess/contract.js';
+import type { GuessKind } from '../../predict/data-contract.js';
+import { GUESS_KINDS } from '../../predict/data-contract.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { percent } from '../format.js';
 import { type Cell, cellOf, hasCounts, total } from '../measures.js';

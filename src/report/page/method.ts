@@ -2,9 +2,9 @@
 import { grouped } from '../../base/words.js';
 import { type AnyRun, type Comparison, pointLabel, runsByProgram } from '../../study/comparison.js';
 import { sampleOf } from '../../study/sample/result.js';
-import { recordedConfigToml } from '../config.js';
 import { NO_FIGURE, shellWords } from '../format.js';
 import { hasCounts } from '../measures.js';
+import { recordedConfigToml } from '../terminal/config.js';
 import { settingsByPoint } from '../variation.js';
 import { type Content, tag } from './markup.js';
 import { label, table } from './tables.js';

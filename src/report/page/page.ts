@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import { counted } from '../../base/words.js';
 import type { AnyRun, Comparison } from '../../study/comparison.js';
-import { comparisonCaveats } from '../comparison.js';
 import type { Verdict } from '../guard.js';
-import { CHECK_HEADINGS, checkRow, complaints, headline } from '../verdict.js';
+import { comparisonCaveats } from '../terminal/comparison.js';
+import { CHECK_HEADINGS, checkRow, complaints, headline } from '../terminal/verdict.js';
 import { SCRIPT, STYLE } from './assets.js';
 import { coverageFigures } from './coverage.js';
 import type { Figure } from './figure.js';

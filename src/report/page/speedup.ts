@@ -1,7 +1,7 @@
 /** Speedup over the first point: the mean of each configuration, and each program's own. */
 import * as Plot from '@observablehq/plot';
 import { type Cell, cellOf, hasMargin, speedupMargin, speedupOf } from '../measures.js';
-import { threePlaces } from '../table.js';
+import { threePlaces } from '../terminal/table.js';
 import { FAINT, GAIN, LOSS, SERIES } from './colours.js';
 import {
   AXIS,

@@ -1,9 +1,9 @@
 /** CPI stacks: cycles per instruction, by what commit was waiting for. */
 import * as Plot from '@observablehq/plot';
 import type { AnyRun } from '../../study/comparison.js';
-import { CAUSE_LABELS, CAUSES, type Cause, cpiStackOf } from '../cpi-stack.js';
 import { cellOf, hasTiming } from '../measures.js';
-import { programBlocks, threePlaces } from '../table.js';
+import { CAUSE_LABELS, CAUSES, type Cause, cpiStackOf } from '../terminal/cpi-stack.js';
+import { programBlocks, threePlaces } from '../terminal/table.js';
 import { STACK } from './colours.js';
 import { AXIS, barRows, FIGURE_WIDTH, type Figure, figure, key, plot } from './figure.js';
 import { absence, fitted, indicesOf, type Subject, scopeNotes } from './subject.js';

@@ -3,7 +3,7 @@ import type * as Plot from '@observablehq/plot';
 import type { Selection } from '../../base/setting.js';
 import { kilobytes } from '../format.js';
 import { PREDICTOR_KINDS, type PredictorKind, speedupOf, storageBitsOf } from '../measures.js';
-import { threePlaces } from '../table.js';
+import { threePlaces } from '../terminal/table.js';
 import { differingKeys, settingsByPoint, varies } from '../variation.js';
 import { FAINT, GAIN, SERIES } from './colours.js';
 import { type Figure, figure, logScale, notDrawn } from './figure.js';

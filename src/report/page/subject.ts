@@ -8,7 +8,7 @@ import {
   runsByProgram,
 } from '../../study/comparison.js';
 import { type Cell, cellsByPoint, hasTiming } from '../measures.js';
-import { meanBlock, oneLine, programBlocks } from '../table.js';
+import { meanBlock, oneLine, programBlocks } from '../terminal/table.js';
 import { pointKeys } from '../variation.js';
 import { legible } from './markup.js';
 import { shortened } from './text-size.js';

@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import { type Cell, cellOf, speedupOf } from '../measures.js';
 import { type Series, type Sweep, sweepsOf } from '../sweeps.js';
-import { threePlaces } from '../table.js';
+import { threePlaces } from '../terminal/table.js';
 import { INK, LINES } from './colours.js';
 import { AXIS, type Drawing, type Figure, figure, logScale, notDrawn, plot } from './figure.js';
 import { columnHeight, leader, spreadOut, textAt } from './labels.js';

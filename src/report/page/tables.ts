@@ -2,9 +2,16 @@
 import { grouped } from '../../base/words.js';
 import { type AnyRun, type Comparison, hasFailed } from '../../study/comparison.js';
 import { NO_FIGURE } from '../format.js';
-import { OBSERVER_HEADINGS, observerBlocks } from '../guesses.js';
 import { cellOf } from '../measures.js';
-import { type Block, figureColumns, labelColumns, meanBlock, programBlocks, tableNotes } from '../table.js';
+import { OBSERVER_HEADINGS, observerBlocks } from '../terminal/predictions.js';
+import {
+  type Block,
+  figureColumns,
+  labelColumns,
+  meanBlock,
+  programBlocks,
+  tableNotes,
+} from '../terminal/table.js';
 import { settingsByPoint } from '../variation.js';
 import { type Content, tag } from './markup.js';
 

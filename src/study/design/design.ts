@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import type { SettingValue } from '../../base/setting.js';
-import { canonicalKey } from '../config/assignment.js';
+import { canonicalKey } from '../../config/layers/assignment.js';
 import {
   checkOptions,
   GUEST_OPTIONS,
@@ -10,7 +10,7 @@ import {
   JOBS,
   type OptionTypes,
   type SettingValues,
-} from '../options.js';
+} from '../../config/options.js';
 import type { CompareProgress } from '../runs/progress.js';
 import { SAMPLE, type SampleMethod, type SampleOptions } from '../sample/settings.js';
 import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from '../slurm/options.js';

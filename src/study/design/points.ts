@@ -3,12 +3,12 @@ import { SpeculaError } from '../../base/errors.js';
 import { asText } from '../../base/printable.js';
 import type { SettingValue } from '../../base/setting.js';
 import { unknownName } from '../../base/suggest.js';
+import { canonicalKey } from '../../config/layers/assignment.js';
+import { type Layer, layerOf, machineLayers } from '../../config/layers/machine-file.js';
+import { type Resolution, resolveMachines } from '../../config/resolve.js';
+import { MECHANISM_KINDS } from '../../config/schema.js';
+import type { Table } from '../../host/text/table-file.js';
 import { NAME_KEY, type Point } from '../comparison.js';
-import { canonicalKey } from '../config/assignment.js';
-import { type Layer, layerOf, machineLayers } from '../config/machine-file.js';
-import { type Resolution, resolveMachines } from '../config/resolve.js';
-import { MECHANISM_KINDS } from '../config/schema.js';
-import type { Table } from '../table-file.js';
 
 /** Where something was written: a place in a file, for messages, and the folder at which its paths start. */
 export interface Origin {

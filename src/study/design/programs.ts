@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
 import { firstRepeat } from '../../base/lists.js';
-import { isOwnInput } from '../host-console.js';
-import { inputsOf } from '../suite/selection.js';
-import { oneCheckpointOnly, readInput, type Workload, WorkloadLoader } from '../workload.js';
+import { isOwnInput } from '../../run/steps/host-console.js';
+import { inputsOf } from '../../workload/suite/selection.js';
+import { oneCheckpointOnly, readInput, type Workload, WorkloadLoader } from '../../workload/workload.js';
 import type { Design } from './design.js';
 import type { ProgramEntry } from './study-file.js';
 

@@ -4,7 +4,8 @@ import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { asText } from '../../base/printable.js';
 import type { SettingValue } from '../../base/setting.js';
-import { layerOf, locateMachine } from '../config/machine-file.js';
+import { layerOf, locateMachine } from '../../config/layers/machine-file.js';
+import type { GuestOptions } from '../../config/options.js';
 import {
   checkKeys,
   commonKeys,
@@ -13,17 +14,8 @@ import {
   type Refuse,
   refuserIn,
   within,
-} from '../file-keys.js';
-import type { GuestOptions } from '../options.js';
-import { isBundled } from '../program.js';
-import {
-  checkSampleFields,
-  type SampleMethod,
-  type SampleOptions,
-  sampleSettingsOf,
-} from '../sample/settings.js';
-import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from '../slurm/options.js';
-import { isSuiteReference, locateSuite } from '../suite/selection.js';
+} from '../../host/text/file-keys.js';
+import { lineOf } from '../../host/text/lines.js';
 import {
   checkFormat,
   type FileKind,
@@ -32,8 +24,16 @@ import {
   readTableFile,
   TABLE_FILE,
   type Table,
-} from '../table-file.js';
-import { lineOf } from '../tables/lines.js';
+} from '../../host/text/table-file.js';
+import { isBundled } from '../../workload/program.js';
+import { isSuiteReference, locateSuite } from '../../workload/suite/selection.js';
+import {
+  checkSampleFields,
+  type SampleMethod,
+  type SampleOptions,
+  sampleSettingsOf,
+} from '../sample/settings.js';
+import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from '../slurm/options.js';
 import { type Axis, type Baseline, type Configuration, type Space, settingsOf } from './points.js';
 
 const STUDY_FORMAT = 1;

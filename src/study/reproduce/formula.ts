@@ -3,7 +3,7 @@ import jsep from 'jsep';
 import { SpeculaError } from '../../base/errors.js';
 import { mean, sum } from '../../base/lists.js';
 import { unknownName } from '../../base/suggest.js';
-import { isTable } from '../table-file.js';
+import { isTable } from '../../host/text/table-file.js';
 
 /** A list has an item for each program. */
 export type Value = number | boolean | string | object | readonly Value[];

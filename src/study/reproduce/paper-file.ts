@@ -3,9 +3,16 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
-import { checkKeys, type Key, type Keys, refuserIn } from '../file-keys.js';
-import { packageNames, packagePath } from '../package-files.js';
-import { checkFormat, type FileKind, isTable, readTable, TABLE_FILE, type Table } from '../table-file.js';
+import { packageNames, packagePath } from '../../host/package-files.js';
+import { checkKeys, type Key, type Keys, refuserIn } from '../../host/text/file-keys.js';
+import {
+  checkFormat,
+  type FileKind,
+  isTable,
+  readTable,
+  TABLE_FILE,
+  type Table,
+} from '../../host/text/table-file.js';
 
 const PAPER_FORMAT = 1;
 const PAPER_FILE: FileKind = { noun: 'file of findings', example: 'studies/findings has examples.' };

@@ -1,8 +1,8 @@
 /** Holds a finding to its rules. */
 import { SpeculaError } from '../../base/errors.js';
 import { firstRepeat } from '../../base/lists.js';
+import { refuserIn } from '../../host/text/file-keys.js';
 import { type AnyRun, type Comparison, hasFailed, pointLabel, runsByProgram } from '../comparison.js';
-import { refuserIn } from '../file-keys.js';
 import { Formula, type Scope } from './formula.js';
 import type { FindingSpec } from './paper-file.js';
 

@@ -1,7 +1,7 @@
 /** How each run of a comparison has ended. It takes results from the store, and puts new ones there at once. */
 import { fileProblem } from '../../base/errors.js';
+import type { Sightings } from '../../os/files/host-accesses.js';
 import { pathForUser } from '../../os/files/paths.js';
-import type { Sightings } from '../../os/files/sightings.js';
 import type { TimedResult } from '../sample/result.js';
 import { InputChanged, InputChecker, type Inputs } from '../store/inputs.js';
 import type { Entry, Store } from '../store/store.js';

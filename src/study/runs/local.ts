@@ -1,13 +1,13 @@
 /** Runs a program's share of a comparison on this machine. One run's failure does not stop the others. */
 import { SpeculaError } from '../../base/errors.js';
-import type { Sightings } from '../../os/files/sightings.js';
+import type { Sightings } from '../../os/files/host-accesses.js';
 import type { Snapshot } from '../../os/snapshot.js';
-import { type Client, needsFreshThread, Pool } from '../pool.js';
-import type { Job } from '../run.js';
+import type { Job } from '../../run/run.js';
 import type { SampleJob } from '../sample/plan.js';
 import { sampleInWorker } from '../sample/schedule.js';
-import type { SharedInput } from '../shared-input.js';
-import { hasFastForward, startingAt } from '../shared-start.js';
+import { type Client, needsFreshThread, Pool } from '../workers/pool.js';
+import type { SharedInput } from '../workers/shared-input.js';
+import { hasFastForward, startingAt } from '../workers/shared-start.js';
 import type { Evidence, Ledger } from './ledger.js';
 import type { PlannedProgram, PlannedRun } from './plan.js';
 

@@ -1,9 +1,9 @@
 /** The runs of a comparison, checked and ready for any executor. */
 import { sha256Of } from '../../base/sha256.js';
 import type { MachineConfig } from '../../core/settings.js';
-import type { Job } from '../run.js';
+import type { Job } from '../../run/run.js';
 import type { SampleJob } from '../sample/plan.js';
-import type { SharedInput } from '../shared-input.js';
+import type { SharedInput } from '../workers/shared-input.js';
 
 export interface PlannedRun {
   /** Runs with the same key, and the same files to read, have the same result. */

@@ -1,6 +1,6 @@
 import { REFUSAL_STATUS } from '../../base/errors.js';
+import { RESULT_FORMAT } from '../../run/result.js';
 import { type AnyRun, hasFailed } from '../comparison.js';
-import { RESULT_FORMAT } from '../result.js';
 import { withSpeedup } from '../sample/estimate.js';
 import type { SampledResult } from '../sample/result.js';
 import type { Ledger } from './ledger.js';

@@ -1,8 +1,8 @@
 /** Puts the intervals' counts together into an estimate for the whole run. */
 import { sum } from '../../base/lists.js';
 import type { MachineConfig } from '../../core/settings.js';
-import { lengthOf } from '../../core/statistics.js';
-import { describeTiming, type Storage } from '../describe-run.js';
+import { lengthOf } from '../../core/stats/statistics.js';
+import { describeTiming, type Storage } from '../../run/steps/describe-run.js';
 import { marginOfMean, marginOfRatio } from './confidence.js';
 import type { IntervalResult } from './interval.js';
 import type { Plan } from './plan.js';

@@ -1,14 +1,14 @@
 /** One interval on one machine. */
 import { SpeculaError } from '../../base/errors.js';
 import { Core } from '../../core/core.js';
-import { Measurement } from '../../core/measurement.js';
 import type { MachineConfig } from '../../core/settings.js';
-import { difference, lengthOf, type Statistics, snapshot } from '../../core/statistics.js';
-import type { Storage } from '../describe-run.js';
-import type { ProgressHandler } from '../fast-forward.js';
-import type { HostConsole } from '../host-console.js';
-import { predictorsOf } from '../plugins/predictors.js';
-import { type Job, storageOf, warnOfShallowFrontEnd, withGuest } from '../run.js';
+import { Measurement } from '../../core/stats/measurement.js';
+import { difference, lengthOf, type Statistics, snapshot } from '../../core/stats/statistics.js';
+import { predictorsOf } from '../../plugins/predictors.js';
+import { type Job, storageOf, warnOfShallowFrontEnd, withGuest } from '../../run/run.js';
+import type { Storage } from '../../run/steps/describe-run.js';
+import type { ProgressHandler } from '../../run/steps/fast-forward.js';
+import type { HostConsole } from '../../run/steps/host-console.js';
 import type { PlannedInterval } from './plan.js';
 import type { Start } from './scout.js';
 

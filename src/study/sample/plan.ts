@@ -1,9 +1,9 @@
 /** Which intervals of a program are simulated, and with what warm-up. It is the same for every machine. */
 import { SpeculaError } from '../../base/errors.js';
 import { SeededRandom, scramble } from '../../base/scramble.js';
-import type { ProgressHandler } from '../fast-forward.js';
-import type { HostConsole } from '../host-console.js';
-import type { Job } from '../run.js';
+import type { Job } from '../../run/run.js';
+import type { ProgressHandler } from '../../run/steps/fast-forward.js';
+import type { HostConsole } from '../../run/steps/host-console.js';
 import {
   branchWarmupFor,
   FEWEST_SAMPLED,

@@ -1,6 +1,6 @@
 import type { Emulator } from '../../isa/emulator.js';
 import { BlockCounter } from '../../isa/translator/block-counter.js';
-import type { FastForward } from '../fast-forward.js';
+import type { FastForward } from '../../run/steps/fast-forward.js';
 import { intervalFor } from './defaults.js';
 import { type BlockVector, type Projected, project, sumOfVectors } from './projection.js';
 import type { SampleSettings } from './settings.js';

@@ -1,5 +1,5 @@
 /** What a sampled run returns and `--json` stores. docs/sampling.md defines each field. */
-import type { Result } from '../result.js';
+import type { Result } from '../../run/result.js';
 import type { SampleMethod } from './settings.js';
 
 export interface SampledInterval {

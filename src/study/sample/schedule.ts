@@ -1,9 +1,9 @@
 /** Takes a program from its plan to a result for each machine, with the intervals in parallel. */
 import { setImmediate } from 'node:timers/promises';
 import type { MachineConfig } from '../../core/settings.js';
-import type { ProgressHandler } from '../fast-forward.js';
-import { HostConsole, type OutputHandler } from '../host-console.js';
-import { type Client, needsFreshThread, type Pool } from '../pool.js';
+import type { ProgressHandler } from '../../run/steps/fast-forward.js';
+import { HostConsole, type OutputHandler } from '../../run/steps/host-console.js';
+import { type Client, needsFreshThread, type Pool } from '../workers/pool.js';
 import { estimate } from './estimate.js';
 import type { IntervalJob, IntervalResult } from './interval.js';
 import { type Plan, planSample, type SampleJob } from './plan.js';

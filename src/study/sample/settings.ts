@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
-import { COUNT, type InstructionCount, type OptionTypes } from '../options.js';
-import { readCount } from '../slice.js';
+import { COUNT, type InstructionCount, type OptionTypes } from '../../config/options.js';
+import { readCount } from '../../workload/slice.js';
 import { LONGEST_BRANCH_WARMUP, LONGEST_INTERVAL } from './defaults.js';
 
 export const SAMPLE_METHODS = ['simpoint', 'periodic'] as const;

@@ -1,9 +1,9 @@
 /** The first pass: runs the guest to its end, and finds the instructions that a full run would measure. */
 import type { Marker } from '../../isa/m5ops.js';
-import { describeRun, type RunDescription } from '../describe-run.js';
-import { FastForward, type ProgressHandler } from '../fast-forward.js';
-import type { HostConsole } from '../host-console.js';
-import { checkReached, describeMarkers, type Job, measurementOf, withGuest } from '../run.js';
+import { checkReached, describeMarkers, type Job, measurementOf, withGuest } from '../../run/run.js';
+import { describeRun, type RunDescription } from '../../run/steps/describe-run.js';
+import { FastForward, type ProgressHandler } from '../../run/steps/fast-forward.js';
+import type { HostConsole } from '../../run/steps/host-console.js';
 import { type Profile, Profiler } from './profiler.js';
 import type { SampleSettings } from './settings.js';
 

@@ -1,6 +1,6 @@
 /** Sends tasks to Slurm as job arrays, as large as the site allows and as fast as its queue takes them. */
 import { SpeculaError } from '../../base/errors.js';
-import { packagePath } from '../package-files.js';
+import { packagePath } from '../../host/package-files.js';
 import type { PlannedProgram, PlannedRun } from '../runs/plan.js';
 import { SlurmRefusal, submit } from './commands.js';
 import type { Submission } from './submission.js';

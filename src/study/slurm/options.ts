@@ -1,7 +1,7 @@
 /** What the user may say to Slurm, and the same as arguments of `sbatch`. */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
-import { checkKeys, type Keys } from '../file-keys.js';
+import { checkKeys, type Keys } from '../../host/text/file-keys.js';
 
 export const EXECUTORS = ['local', 'slurm'] as const;
 export type Executor = (typeof EXECUTORS)[number];

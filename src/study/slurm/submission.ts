@@ -5,12 +5,12 @@ import { basename, join, resolve } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
-import { type PluginSource, pluginSourcesOf } from '../plugins/transfer.js';
+import { publish } from '../../host/publish.js';
+import { type PluginSource, pluginSourcesOf } from '../../plugins/load/transfer.js';
 import type { Ending } from '../runs/ledger.js';
 import type { SharedStart } from '../runs/local.js';
 import type { PlannedProgram } from '../runs/plan.js';
 import { buildId } from '../store/build-id.js';
-import { publish } from '../store/publish.js';
 import type { Store } from '../store/store.js';
 
 /** With no keys, it fast-forwards its program for the others. */

@@ -1,14 +1,14 @@
 /** What one task of an array does, on its node. */
 import { SpeculaError } from '../../base/errors.js';
-import { adoptPlugins } from '../plugins/transfer.js';
-import { Pool } from '../pool.js';
+import { sharedCopy } from '../../host/shared-bytes.js';
+import { adoptPlugins } from '../../plugins/load/transfer.js';
 import { Ledger } from '../runs/ledger.js';
 import { LocalRunner, makeStart } from '../runs/local.js';
 import type { PlannedProgram } from '../runs/plan.js';
-import { sharedCopy } from '../shared-bytes.js';
-import { SharedInput } from '../shared-input.js';
 import { buildId } from '../store/build-id.js';
 import { Store } from '../store/store.js';
+import { Pool } from '../workers/pool.js';
+import { SharedInput } from '../workers/shared-input.js';
 import { type Manifest, Submission, type TaskReport } from './submission.js';
 
 const REBUILT = 'Specula was changed after the task was submitted. Give the same command again.';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { startSha256 } from '../../base/sha256.js';
-import { packagePath } from '../package-files.js';
+import { packagePath } from '../../host/package-files.js';
 
 /** Types, and what only presents results, have no part in them. */
 const IRRELEVANT = /^(cli|report)[/\\]|\.d\.ts$/;

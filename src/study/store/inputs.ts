@@ -4,8 +4,6 @@
  */
 import { sha256Of } from '../../base/sha256.js';
 import { HostContents } from '../../os/files/contents.js';
-import type { GuestFileOptions } from '../../os/files/options.js';
-import { pathForUser } from '../../os/files/paths.js';
 import {
   describeEntry,
   namesOnHost,
@@ -13,8 +11,10 @@ import {
   stampOf,
   statsOnHost,
   UNREADABLE,
-} from '../../os/files/sightings.js';
-import type { SharedInput } from '../shared-input.js';
+} from '../../os/files/host-accesses.js';
+import type { GuestFileOptions } from '../../os/files/options.js';
+import { pathForUser } from '../../os/files/paths.js';
+import type { SharedInput } from '../workers/shared-input.js';
 
 type Aspect = 'entry' | 'listing' | 'contents';
 type Fact = readonly [aspect: Aspect, path: string, value: string];

@@ -6,10 +6,10 @@ import { accessSync, constants, existsSync, mkdirSync, readdirSync, readFileSync
 import { dirname, join, resolve } from 'node:path';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { sha256Of } from '../../base/sha256.js';
-import { cacheFolder } from '../cache-folder.js';
+import { cacheFolder } from '../../host/cache-folder.js';
+import { publish } from '../../host/publish.js';
 import type { TimedResult } from '../sample/result.js';
 import type { Inputs } from './inputs.js';
-import { publish } from './publish.js';
 
 const STORE_FORMAT = 1;
 

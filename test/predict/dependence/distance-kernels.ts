@@ -1,7 +1,7 @@
 /** Kernels and a driver for the predictors that name a store by its distance. */
 import { build } from '../../../src/base/setting.js';
+import { resolveConfig } from '../../../src/config/options.js';
 import { LOAD_PREDICTORS } from '../../../src/predict/registry.js';
-import { resolveConfig } from '../../../src/study/options.js';
 import { DEPENDENT, rounds, runRounds } from '../../support/dependence.js';
 import { repeat } from '../../support/machine.js';
 

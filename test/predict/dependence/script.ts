@@ -1,7 +1,7 @@
 /** Drives a predictor hook by hook, in orders and states that a kernel cannot easily set up. */
 import { build } from '../../../src/base/setting.js';
+import { resolveConfig } from '../../../src/config/options.js';
 import { LOAD_PREDICTORS } from '../../../src/predict/registry.js';
-import { resolveConfig } from '../../../src/study/options.js';
 
 /** The second store wraps. */
 const FIRST = 0x7fffffff;

@@ -1,7 +1,7 @@
 /** Stands in for the core, to give a predictor its hooks in orders that no short program would. */
 import { build } from '../../../src/base/setting.js';
+import { resolveConfig } from '../../../src/config/options.js';
 import { LOAD_PREDICTORS } from '../../../src/predict/registry.js';
-import { resolveConfig } from '../../../src/study/options.js';
 
 /** Tests count stores and instructions from 0. The predictor sees numbers that wrap after the second. */
 const wrapped = (number) => (0x7ffffffe + number) | 0;

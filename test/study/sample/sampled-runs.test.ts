@@ -3,7 +3,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { checkpoint, compare, execute, simulate } from '../../../dist/index.js';
-import { comparisonTable } from '../../../src/report/comparison.js';
+import { comparisonTable } from '../../../src/report/terminal/comparison.js';
 import { assemble, fileWith, newFolder, print, specula } from '../../support/tools.js';
 
 const QUIET = { onOutput() {}, onWarning() {}, jobs: 1 };

@@ -1,0 +1,231 @@
+import { isBefore } from '../../base/position.js';
+import type { Word } from '../../base/word.js';
+import { Kind } from '../../isa/definition.js';
+import { type Load, LoadState, type Store } from '../lsu/entries.js';
+import type { Squasher } from '../lsu/organisations/contract.js';
+import type { Pipeline } from '../pipeline.js';
+import type { Fetch } from '../stages/fetch.js';
+import { Doubt, Link, type PhysicalRegister } from '../state/registers.js';
+import { Source } from '../state/scheduler.js';
+import { Cycle, Execution, type Uop } from '../state/window.js';
+import { Stall } from '../stats/stall-accounting.js';
+import { Mistake } from '../watch/contract.js';
+import { Discarder } from './flusher.js';
+
+/**
+ * The two ways back from a wrong guess of any kind. A squash refetches everything younger. A
+ * reissue runs the dependents again, a level for each completion, as in Sato's extended register
+ * update unit: until the wave reaches it, a stale result stays ready and may be read.
+ */
+export class Recovery implements Squasher {
+  private readonly redirectLatency: number;
+  private readonly onlyIfConsumed: boolean;
+  private readonly discarder: Discarder;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly fetch: Fetch,
+  ) {
+    const { core, speculation } = pipeline.config;
+    this.discarder = new Discarder(pipeline);
+    this.redirectLatency = core.redirectLatency;
+    this.onlyIfConsumed = speculation.onlyIfConsumed;
+  }
+
+  /** Writes a result. If the register held one already, whoever has read that must run again. */
+  publish(register: PhysicalRegister, lo: number, hi: number, doubt: Doubt): void {
+    register.lo = lo;
+    register.hi = hi;
+    register.doubt = doubt;
+    register.writtenAt = this.pipeline.clock.now;
+    if (this.pipeline.tracksDoubt && register.isReady) this.reissueReaders(register);
+    else {
+      register.isReady = true;
+      this.pipeline.scheduler.wake(register);
+    }
+  }
+
+  /** Writes a guess to a register that is not ready. */
+  publishGuess(register: PhysicalRegister, { lo, hi }: Word): void {
+    register.isGuess = true;
+    this.publish(register, lo, hi, Doubt.Guess);
+  }
+
+  /** The store has found that the load read too early. Returns whether the load is squashed. */
+  fromViolation(load: Load, store: Store): boolean {
+    const { uop } = load;
+    this.countWrongGuess(uop, Mistake.Order);
+    load.clearedAt = Cycle.Never;
+    if (this.pipeline.reissues) {
+      this.replay(load);
+      return false;
+    }
+    // Consumers that have a guessed value have not seen what the access read.
+    if (load.hasDestination && uop.destination.isGuess) {
+      this.restartAccess(load);
+      return false;
+    }
+    if (this.refetch(this.pipeline.lsq.restartPoint(load, store), store.uop, uop))
+      this.pipeline.counts.squashes++;
+    return true;
+  }
+
+  squashFrom(position: number, cause: Uop): boolean {
+    return this.refetch(position, cause, cause);
+  }
+
+  /** `finder` has found the need, and `culprit` is to blame. Returns whether fetch restarts on the correct path. */
+  private refetch(position: number, finder: Uop, culprit: Uop): boolean {
+    const { window, organisation, clock, watcher } = this.pipeline;
+    const first = window.at(organisation.restartPoint(position, finder));
+    watcher?.squashing?.(first.position, culprit);
+    this.squash(first.position, first.instruction.pc, first.isOnPath, clock.now, Stall.Misspeculation);
+    return first.isOnPath;
+  }
+
+  /** The load has accessed a guessed address, and it was wrong. */
+  fromWrongAddress(load: Load): void {
+    const { pipeline } = this;
+    const { destination } = load.uop;
+    this.countWrongGuess(load.uop, Mistake.Address);
+    if (pipeline.reissues) {
+      this.replay(load);
+      return;
+    }
+    this.restartAccess(load);
+    // Consumers that have a guessed value have not seen what the access read.
+    if (!load.hasDestination || destination.isGuess) return;
+    this.squashConsumers(load.uop);
+    if (destination.isReady) pipeline.scheduler.revoke(destination);
+  }
+
+  /** The instruction's guessed value was not this one. */
+  fromWrongValue(uop: Uop, { lo, hi }: Word, doubt: Doubt): void {
+    this.countWrongGuess(uop, Mistake.Value);
+    if (!this.pipeline.reissues) this.squashConsumers(uop);
+    this.publish(uop.destination, lo, hi, doubt);
+  }
+
+  /** Squashes all that is younger than a store whose guessed address was wrong. */
+  fromWrongStoreAddress(uop: Uop): void {
+    this.countWrongGuess(uop, Mistake.Address);
+    this.squashYounger(uop);
+  }
+
+  /** Keeps `uop`, and fetches again from `pc`. The need was found in cycle `foundAt`. */
+  squashAfter(uop: Uop, pc: number, foundAt: number, cause: Stall): void {
+    const isOnPath = uop.isOnPath && uop.effect.nextPc === pc;
+    this.pipeline.watcher?.squashing?.((uop.position + 1) | 0, uop);
+    this.squash((uop.position + 1) | 0, pc, isOnPath, foundAt, cause);
+  }
+
+  /** Drops any access under way, and queues the load for another at its `address`. */
+  restartAccess(load: Load): void {
+    this.cancelAccess(load, LoadState.Waiting);
+    this.pipeline.scheduler.accesses.add(load.uop);
+  }
+
+  private cancelAccess(load: Load, state: LoadState): void {
+    this.pipeline.lsq.withdrawLoad(load);
+    load.state = state;
+    load.heldSince = Cycle.Never;
+    load.dueAt = Cycle.Never;
+    load.isValueVerified = false;
+    load.uop.isDone = false;
+  }
+
+  private squashConsumers(uop: Uop): void {
+    if (this.onlyIfConsumed && !uop.destination.isConsumed) return;
+    uop.destination.isConsumed = false;
+    this.squashYounger(uop);
+  }
+
+  private squashYounger(uop: Uop): void {
+    if (uop.isOnPath) this.pipeline.counts.squashes++;
+    this.squashAfter(uop, uop.instruction.fallThrough, this.pipeline.clock.now, Stall.Misspeculation);
+  }
+
+  private readonly squash = (
+    position: number,
+    pc: number,
+    isOnPath: boolean,
+    foundAt: number,
+    cause: Stall,
+  ): void => {
+    this.pipeline.stalls.noteRestart(position, isOnPath, cause);
+    const fetchAt = foundAt + this.redirectLatency;
+    this.pipeline.unwinder.begin(position, foundAt, fetchAt);
+    this.discarder.discardFrom(position);
+    this.fetch.redirect(pc, isOnPath, fetchAt);
+  };
+
+  private reissueReaders(register: PhysicalRegister): void {
+    const { scheduler, stores } = this.pipeline;
+    for (let link = register.firstConsumer; link !== Link.End; link = scheduler.nextLink[link]) {
+      const uop = scheduler.consumerOf(link);
+      if ((link & Link.SourceMask) !== Source.StoreData) {
+        if (uop.execution !== Execution.Waiting) this.reissue(uop);
+      } else if (stores.of(uop).hasIssued) {
+        this.countReissue(uop);
+        this.retract(stores.of(uop));
+        scheduler.accesses.add(uop);
+      }
+    }
+  }
+
+  /** Sends an instruction back to compete for its functional unit. */
+  private reissue(uop: Uop): void {
+    const { scheduler, loads, stores, lsq, guessers, counts } = this.pipeline;
+    if (!uop.holdsQueueEntry)
+      throw new Error('an instruction must issue again, but has left the issue queue');
+    this.countReissue(uop);
+    counts.issuedAgain++;
+    if (guessers.areAny) guessers.recordOf(uop).isAddressTold = guessers.recordOf(uop).isValueTold = false;
+    uop.execution = Execution.Waiting;
+    uop.finishesAt = Cycle.Never;
+    uop.isDone = false;
+    scheduler.ready.add(uop);
+    if (uop.instruction.kind === Kind.Load) {
+      const load = loads.of(uop);
+      load.isAddressVerified = false;
+      if (!load.usesAddressGuess) this.cancelAccess(load, LoadState.Idle);
+    } else if (uop.instruction.kind === Kind.Store) {
+      const store = stores.of(uop);
+      store.isReissued ||= store.hasAddress;
+      store.hasAddress = false;
+      store.span = 0;
+      lsq.withdrawStore(store);
+      this.retract(store);
+    }
+  }
+
+  /** Takes a store's issue back. The loads that it fed wait for it to issue again. */
+  private retract(store: Store): void {
+    const { loads, stores, guessers } = this.pipeline;
+    if (guessers.areAny) guessers.recordOf(store.uop).isValueTold = false;
+    stores.unissue(store);
+    store.uop.isDone = false;
+    for (let at = store.nextLoad; isBefore(at, store.readersEnd) && at !== loads.tail; at = (at + 1) | 0) {
+      const load = loads.at(at);
+      if (!load.readsFrom(store.storeNumber)) continue;
+      load.gate.addStore(store.storeNumber);
+      load.awaitsRetracted = true;
+      this.replay(load);
+    }
+  }
+
+  private replay(load: Load): void {
+    this.countReissue(load.uop);
+    this.restartAccess(load);
+  }
+
+  private countWrongGuess(uop: Uop, mistake: Mistake): void {
+    this.pipeline.watcher?.erred?.(uop, mistake);
+    if (uop.isOnPath) this.pipeline.counts.wrongGuesses++;
+  }
+
+  private countReissue(uop: Uop): void {
+    this.pipeline.watcher?.reissued?.(uop);
+    if (uop.isOnPath) this.pipeline.counts.reissued++;
+  }
+}

@@ -1,0 +1,98 @@
+import { overlap } from '../../base/overlap.js';
+import { isWithin } from '../../base/position.js';
+import type { Word } from '../../base/word.js';
+import type { BranchOp } from '../../predict/branch/contracts.js';
+import type { Gate, MemoryOp } from '../../predict/contracts.js';
+import type { Guess, GuessOp, GuessOracle } from '../../predict/data-contract.js';
+import { NextPc } from '../check/trace.js';
+import type { Pipeline } from '../pipeline.js';
+import type { Uop } from '../state/window.js';
+import { WrongPathShadow } from './wrong-path-shadow.js';
+
+/** Reads the emulator's future for the oracle predictors and for statistics. */
+export class TraceOracle implements GuessOracle {
+  private readonly shadow: WrongPathShadow;
+  private readonly linked: Word = { lo: 0, hi: 0 };
+
+  constructor(private readonly pipeline: Pipeline) {
+    this.shadow = new WrongPathShadow(pipeline);
+  }
+
+  address(op: GuessOp, out: Word): boolean {
+    const uop = this.pipeline.window.uops[op.slot];
+    if (!this.knows(uop)) return false;
+    out.lo = uop.effect.address;
+    out.hi = 0;
+    return true;
+  }
+
+  value(op: GuessOp, out: Word): boolean {
+    const uop = this.pipeline.window.uops[op.slot];
+    if (!this.knows(uop)) return false;
+    out.lo = uop.effect.lo;
+    out.hi = uop.effect.hi;
+    return true;
+  }
+
+  isValue(op: GuessOp, guess: Guess): boolean {
+    const { window, stores } = this.pipeline;
+    const { linked } = this;
+    const uop = window.uops[op.slot];
+    if (!this.knows(uop)) return false;
+    if (!guess.isLink) return guess.is(uop.effect.lo, uop.effect.hi);
+    if (!isWithin(guess.storeNumber, stores.committed, op.storeNumber)) return false;
+    const { effect } = stores.at(guess.storeNumber).uop;
+    linked.lo = effect.lo;
+    linked.hi = effect.hi;
+    op.extend(linked);
+    return linked.lo === uop.effect.lo && linked.hi === uop.effect.hi;
+  }
+
+  hitsL1(op: GuessOp): boolean {
+    const { window, hierarchy, clock } = this.pipeline;
+    const uop = window.uops[op.slot];
+    return this.knows(uop) && hierarchy.l1d.holdsAll(uop.effect.address, op.size, clock.now);
+  }
+
+  producers(load: MemoryOp, gate: Pick<Gate, 'waitForStore'>): void {
+    const { loads, stores } = this.pipeline;
+    const { uop } = loads.entries[load.slot];
+    const { shadow } = this;
+    const isKnown = this.knows(uop);
+    if (!isKnown) shadow.reach(uop);
+    const address = isKnown ? uop.effect.address : shadow.of(uop).address;
+    let unwritten = (1 << (isKnown ? load.size : shadow.of(uop).size)) - 1;
+    for (let number = load.storeNumber; number !== stores.committed && unwritten !== 0; ) {
+      number = (number - 1) | 0;
+      const store = stores.at(number);
+      const written = isKnown
+        ? overlap(address, load.size, store.uop.effect.address, store.size)
+        : overlap(address, load.size, shadow.of(store.uop).address, shadow.of(store.uop).size);
+      const bytes = written & unwritten;
+      if (bytes !== 0) gate.waitForStore(number);
+      unwritten &= ~bytes;
+    }
+  }
+
+  /** Something has been squashed. */
+  invalidate(): void {
+    this.shadow.invalidate();
+  }
+
+  foresee(branch: BranchOp): boolean {
+    const uop = this.pipeline.window.uops[branch.slot];
+    if (!this.knows(uop)) return false;
+    const { effect } = uop;
+    branch.isTaken = effect.isTaken;
+    branch.nextPc = effect.nextPc;
+    return true;
+  }
+
+  isTrueAddress(uop: Uop, address: number): boolean {
+    return this.knows(uop) && uop.effect.address === address;
+  }
+
+  private knows(uop: Uop): boolean {
+    return uop.isOnPath && uop.effect.nextPc !== NextPc.Stopped;
+  }
+}

@@ -1,0 +1,71 @@
+import { onHost } from '../../base/compilable.js';
+import { Kind } from '../../isa/definition.js';
+import { checkStop } from '../check/commit-check.js';
+import type { Pipeline } from '../pipeline.js';
+import { Discarder } from '../recovery/flusher.js';
+import type { Uop } from '../state/window.js';
+import { Stall } from '../stats/stall-accounting.js';
+import type { Fetch } from './fetch.js';
+
+/**
+ * Lets the emulator run an instruction that must run alone: a system instruction, an atomic, a store
+ * to a device, or one that faults or is interrupted. It is the oldest, and the store queue has drained.
+ */
+export class Serializer {
+  /** The last instruction to run alone has ended the guest. */
+  hasEnded = false;
+  private readonly discarder: Discarder;
+  private readonly redirectLatency: number;
+  /** The guest's cycle counter gave each skipped instruction one cycle. */
+  private readonly cyclesBefore: number;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly fetch: Fetch,
+  ) {
+    this.discarder = new Discarder(pipeline);
+    this.redirectLatency = pipeline.config.core.redirectLatency;
+    this.cyclesBefore = pipeline.emulator.instructions - pipeline.clock.now;
+  }
+
+  /** Empties the window, and starts fetch again. Returns whether the instruction completed. */
+  run(uop: Uop, now: number): boolean {
+    const { pipeline } = this;
+    const { emulator, window } = pipeline;
+    const { kind, size } = uop.instruction;
+    const address = uop.a.lo;
+    this.discarder.discardFrom(uop.position);
+    checkStop(pipeline, uop);
+    const isCompleted = this.stepAlone(this.cyclesBefore + now);
+    pipeline.adoptState();
+    window.restartAt((uop.position + 1) | 0);
+    pipeline.stalls.noteRestart(window.fetched, true, Stall.System);
+    const isAtomic = isCompleted && kind === Kind.System && size > 0;
+    const doneAt = isAtomic ? this.accessAtomically(address, size, now) : now;
+    this.fetch.redirect(emulator.pc, true, Math.max(doneAt, now + this.redirectLatency));
+    return isCompleted;
+  }
+
+  private readonly stepAlone = onHost(
+    (cycles: number): boolean => {
+      const { emulator } = this.pipeline;
+      const isCompleted = emulator.stepAlone(cycles);
+      this.hasEnded = emulator.exitCode !== undefined;
+      return isCompleted;
+    },
+    {
+      returns: () => [true],
+      shares: (): object[] => {
+        const { emulator, memory } = this.pipeline;
+        return [this, emulator, emulator.memory, emulator.code, memory];
+      },
+    },
+  );
+
+  /** An atomic takes its line as a store does. Returns when the cache has finished with it. */
+  private accessAtomically(address: number, size: number, now: number): number {
+    const { hierarchy } = this.pipeline;
+    const translatedAt = hierarchy.translateData(address, size, now);
+    return hierarchy.store(address, size, hierarchy.l1d.acceptsAt(address, translatedAt));
+  }
+}

@@ -1,0 +1,21 @@
+/**
+ * Conservative speculation: a guessed address is used only if the base register is not ready at dispatch.
+ * Sato, the Japanese version of "Data Dependence Speculation Using Data Address Prediction and its
+ * Enhancement with Instruction Reissue", section 6.1.3. The predictor still learns from every instance.
+ */
+import { flag } from '../../../base/setting.js';
+import { relay } from '../relay.js';
+import { filter } from './filter.js';
+
+export const conservative = filter({
+  kinds: ['address'],
+  parameters: { conservative: flag(false, 'Whether a guess is withheld if the base register is ready') },
+  wrap(inner, { conservative }) {
+    if (!conservative) return inner;
+    return {
+      ...relay([inner]),
+      storageBits: inner.storageBits,
+      predict: (op, out) => inner.predict(op, out) && !op.hasBase(),
+    };
+  },
+});

@@ -1,0 +1,192 @@
+/**
+ * E-VTAGE: the value that came last time after the longest path that has an entry. Unlike VTAGE, its two
+ * components without history are tagged, all share one banked array, and entries share their values.
+ */
+import { scramble } from '../../../base/scramble.js';
+import { log2 } from '../../../base/word.js';
+import { type Guess, type GuessOp, Operation } from '../../data-contract.js';
+import type { Confidence } from '../../parts/confidence/contract.js';
+import type { Budget } from './budgets.js';
+import { type Component, type ComponentContext, MAX_USEFUL, NO_TAG, USEFUL_BITS } from './component.js';
+import type { TakenPath } from './taken-path.js';
+import { ValueTable } from './value-table.js';
+
+const TAG_BITS = 11;
+const CONFIDENCE_BITS = 3;
+const PRESSURE_BITS = 10;
+
+const FIRST_WITH_HISTORY = 2;
+const NO_PROVIDER = -1;
+
+const enum Level {
+  New = 3,
+  AfterOneMistake = 5,
+  EarnsValue = 6,
+  Sure = 7,
+}
+
+/** A key's top bits are the row in its bank. */
+const tagOf = (key: number): number => (key >>> 12) & ((1 << TAG_BITS) - 1);
+
+const MULTIPLIER = 0x9e37_79b1 | 0;
+
+/** Where an instruction in flight looked, and the component that had its longest match. */
+class Lookup {
+  pcHash = 0;
+  /** Each PC has its own run of banks, so its components never compete for one. */
+  firstBank = 0;
+  history = 0;
+  provider = NO_PROVIDER;
+}
+
+export class EVtage implements Component {
+  readonly storageBits: number;
+  readonly scheme: Confidence | undefined;
+  private readonly tags: Int16Array;
+  private readonly links: Uint16Array;
+  private readonly confidence: Uint8Array;
+  private readonly useful: Uint8Array;
+  private readonly values: ValueTable;
+  private readonly components: number;
+  private readonly rowBits: number;
+  /** By slot. */
+  private readonly lookups: Lookup[];
+  /** Rises when victims are refused, until every entry is aged. */
+  private pressure = 0;
+
+  constructor(
+    private readonly budget: Budget,
+    private readonly path: TakenPath,
+    private readonly context: ComponentContext,
+  ) {
+    const entries = budget.banks * budget.bankEntries;
+    this.tags = new Int16Array(entries).fill(NO_TAG);
+    this.links = new Uint16Array(entries);
+    this.confidence = new Uint8Array(entries);
+    this.useful = new Uint8Array(entries);
+    this.values = new ValueTable(budget.valueEntries, context);
+    this.scheme = context.createScheme(entries);
+    this.components = budget.historyLengths.length;
+    this.rowBits = log2(budget.bankEntries);
+    this.lookups = Array.from({ length: context.instructionSlots }, () => new Lookup());
+    const entryBits = TAG_BITS + this.values.linkBits + CONFIDENCE_BITS + USEFUL_BITS;
+    this.storageBits =
+      entries * entryBits + PRESSURE_BITS + this.values.storageBits + (this.scheme?.storageBits ?? 0);
+  }
+
+  predict(op: GuessOp, out: Guess): boolean {
+    const lookup = this.lookups[op.slot];
+    lookup.pcHash = scramble(op.pc) >>> 2;
+    lookup.firstBank = lookup.pcHash % this.budget.banks;
+    lookup.history = this.path.historyOf(op);
+    this.context.tally.reads += this.components;
+    for (let component = this.components - 1; component >= 0; component--) {
+      const key = this.keyOf(lookup, component);
+      const entry = this.entryOf(lookup.firstBank + component, key);
+      if (this.tags[entry] !== tagOf(key)) continue;
+      lookup.provider = component;
+      if (!this.values.isPointer(this.links[entry])) return false;
+      this.values.read(this.links[entry], out);
+      out.confidence = this.scheme?.level(entry) ?? this.confidence[entry];
+      return this.confidence[entry] === Level.Sure;
+    }
+    lookup.provider = NO_PROVIDER;
+    return false;
+  }
+
+  commit(op: GuessOp, lo: number, hi: number, wasRight: boolean): void {
+    const lookup = this.lookups[op.slot];
+    const { provider } = lookup;
+    let followsEarner = false;
+    if (provider !== NO_PROVIDER) {
+      const key = this.keyOf(lookup, provider);
+      const entry = this.entryOf(lookup.firstBank + provider, key);
+      // It may have been replaced since.
+      if (this.tags[entry] === tagOf(key)) {
+        const isMatch = this.values.matches(this.links[entry], lo, hi);
+        this.context.tally.writes++;
+        this.scheme?.train(entry, isMatch);
+        if (isMatch) {
+          this.reward(entry, provider >= FIRST_WITH_HISTORY, wasRight, lo, hi);
+          return;
+        }
+        followsEarner = this.hasEarned(entry);
+        this.punish(entry, lo, hi);
+      }
+    }
+    if (!wasRight && this.context.odds.allocatesVtage(followsEarner)) this.allocate(op, lookup, lo, hi);
+  }
+
+  private keyOf({ pcHash, history }: Lookup, component: number): number {
+    return Math.imul(pcHash ^ this.path.hashOf(history, component), MULTIPLIER);
+  }
+
+  private entryOf(bank: number, key: number): number {
+    const { banks } = this.budget;
+    return ((bank < banks ? bank : bank - banks) << this.rowBits) | (key >>> (32 - this.rowBits));
+  }
+
+  private reward(entry: number, hasHistory: boolean, wasRight: boolean, lo: number, hi: number): void {
+    const { confidence, useful, links, values } = this;
+    const { odds } = this.context;
+    if (confidence[entry] < Level.Sure && odds.promotesVtage(hasHistory)) confidence[entry]++;
+    const isSure = confidence[entry] === Level.Sure;
+    if (useful[entry] < MAX_USEFUL && (isSure || (!wasRight && odds.protectsVtage()))) useful[entry]++;
+    if (!values.isPointer(links[entry])) {
+      if (confidence[entry] >= Level.EarnsValue) links[entry] = values.linkTo(lo, hi);
+    } else if (isSure) values.protect(links[entry]);
+  }
+
+  private hasEarned(entry: number): boolean {
+    const level = this.confidence[entry];
+    return level === Level.New ? this.useful[entry] === MAX_USEFUL : level > 0;
+  }
+
+  private punish(entry: number, lo: number, hi: number): void {
+    const wasSure = this.confidence[entry] === Level.Sure;
+    this.links[entry] = this.values.hashOf(lo, hi);
+    this.confidence[entry] = wasSure ? Level.AfterOneMistake : 0;
+    this.useful[entry] = wasSure ? 1 : 0;
+  }
+
+  /** Takes at most one entry. */
+  private allocate(op: GuessOp, lookup: Lookup, lo: number, hi: number): void {
+    const { provider } = lookup;
+    const { dice } = this.context;
+    if (provider === NO_PROVIDER && !dice.roll(3)) {
+      const first = dice.below(FIRST_WITH_HISTORY);
+      // An integer operation without sources always gives the same value.
+      const level = op.operation === Operation.Integer && op.sourceCount === 0 ? Level.Sure : Level.New;
+      if (!this.take(lookup, first, level, lo, hi)) this.take(lookup, 1 - first, level, lo, hi);
+    } else {
+      let component = Math.max(provider + 1, FIRST_WITH_HISTORY) + (dice.roll(3) ? 1 : 0);
+      while (component < this.components && !this.take(lookup, component, Level.New, lo, hi)) component++;
+    }
+    this.pressure = Math.max(0, this.pressure);
+    if (this.pressure >= 1 << PRESSURE_BITS) this.ageAll();
+  }
+
+  /** The more confidence a victim has earned, the likelier it is to be spared. */
+  private take(lookup: Lookup, component: number, level: Level, lo: number, hi: number): boolean {
+    const key = this.keyOf(lookup, component);
+    const entry = this.entryOf(lookup.firstBank + component, key);
+    const earned = this.confidence[entry] === Level.New ? 0 : this.confidence[entry];
+    if (this.useful[entry] > 0 || earned > this.context.dice.below(Level.Sure + 1)) {
+      this.pressure++;
+      return false;
+    }
+    this.pressure -= this.budget.allocationWorth;
+    this.context.tally.writes++;
+    this.tags[entry] = tagOf(key);
+    this.links[entry] = this.values.hashOf(lo, hi);
+    this.confidence[entry] = level;
+    this.scheme?.reset(entry);
+    return true;
+  }
+
+  private ageAll(): void {
+    const { useful } = this;
+    for (let entry = 0; entry < useful.length; entry++) if (useful[entry] > 0) useful[entry]--;
+    this.pressure = 0;
+  }
+}

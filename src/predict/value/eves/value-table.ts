@@ -1,0 +1,88 @@
+import { scramble } from '../../../base/scramble.js';
+import { log2 } from '../../../base/word.js';
+import type { Guess } from '../../data-contract.js';
+import { type ComponentContext, MAX_USEFUL, USEFUL_BITS } from './component.js';
+
+const WAYS = 3;
+
+/**
+ * The 64-bit values that E-VTAGE's entries share, in three skewed ways. An entry holds a link: a pointer
+ * to one of them or, until it has earned that, a hash of its value in what would be a fourth way.
+ * A value that is replaced leaves its pointers pointing at the newcomer.
+ */
+export class ValueTable {
+  readonly storageBits: number;
+  readonly linkBits: number;
+  private readonly rowBits: number;
+  private readonly lo: Int32Array;
+  private readonly hi: Int32Array;
+  private readonly useful: Uint8Array;
+
+  constructor(
+    private readonly rows: number,
+    private readonly context: ComponentContext,
+  ) {
+    this.rowBits = log2(rows);
+    this.linkBits = log2((WAYS + 1) * rows);
+    this.lo = new Int32Array(WAYS * rows);
+    this.hi = new Int32Array(WAYS * rows);
+    this.useful = new Uint8Array(WAYS * rows);
+    // A value's lowest bits follow from its row and its other bits.
+    this.storageBits = WAYS * rows * (64 - this.rowBits + USEFUL_BITS);
+  }
+
+  hashOf(lo: number, hi: number): number {
+    return this.placeOf(WAYS, lo, hi);
+  }
+
+  isPointer(link: number): boolean {
+    return link < this.lo.length;
+  }
+
+  matches(link: number, lo: number, hi: number): boolean {
+    return this.isPointer(link) ? this.lo[link] === lo && this.hi[link] === hi : link === this.hashOf(lo, hi);
+  }
+
+  read(pointer: number, out: Guess): void {
+    this.context.tally.reads++;
+    out.offer(this.lo[pointer], this.hi[pointer]);
+  }
+
+  protect(pointer: number): void {
+    if (this.useful[pointer] === MAX_USEFUL) return;
+    this.context.tally.writes++;
+    this.useful[pointer]++;
+  }
+
+  /** A pointer to the value if the table has it or now takes it, and otherwise its hash. */
+  linkTo(lo: number, hi: number): number {
+    const { dice, odds, tally } = this.context;
+    tally.reads++;
+    for (let way = 0; way < WAYS; way++) {
+      const pointer = this.placeOf(way, lo, hi);
+      if (this.matches(pointer, lo, hi)) return pointer;
+    }
+    if (!odds.insertsValue()) return this.hashOf(lo, hi);
+
+    const firstWay = dice.below(WAYS);
+    for (let turn = 0; turn < WAYS; turn++) {
+      const pointer = this.placeOf((firstWay + turn) % WAYS, lo, hi);
+      if (this.useful[pointer] > 0) continue;
+      tally.writes++;
+      this.lo[pointer] = lo;
+      this.hi[pointer] = hi;
+      this.useful[pointer] = 1;
+      return pointer;
+    }
+    if (odds.agesValue()) {
+      tally.writes++;
+      this.useful[this.placeOf(firstWay, lo, hi)]--;
+    }
+    return this.hashOf(lo, hi);
+  }
+
+  private placeOf(way: number, lo: number, hi: number): number {
+    const upper = scramble(scramble(hi + way) ^ (lo >>> this.rowBits));
+    return (way << this.rowBits) | ((lo ^ upper) & (this.rows - 1));
+  }
+}

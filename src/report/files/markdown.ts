@@ -1,0 +1,100 @@
+/** A comparison in GitHub's Markdown, for a pull request: the verdict and the means first, and the rest folded. */
+import { printable } from '../../base/printable.js';
+import type { AnyRun, Comparison } from '../../study/comparison.js';
+import { shellWords } from '../format.js';
+import type { Verdict } from '../guard.js';
+import { cellOf } from '../measures.js';
+import { comparisonCaveats } from '../terminal/comparison.js';
+import { OBSERVER_HEADINGS, observerBlocks } from '../terminal/predictions.js';
+import {
+  type Block,
+  figureColumns,
+  labelColumns,
+  meanBlock,
+  oneLine,
+  programBlocks,
+  tableNotes,
+} from '../terminal/table.js';
+import { CHECK_HEADINGS, checkRow, complaints, headline } from '../terminal/verdict.js';
+
+const entity = (character: string): string => `&#${character.charCodeAt(0)};`;
+export const prose = (text: string): string =>
+  oneLine(text).replace(/[\\`*_[\]<>|&~#$]|^[-+]|(?<=^\d+)[.)]|:(?=\/\/)|(?<=www)\./gi, entity);
+
+/** Only in code does GitHub make nothing of `@name`, `#1` or an address. */
+export function code(text: string): string {
+  const line = oneLine(text);
+  if (line === '') return '';
+  return /[`|]/.test(line) ? `<code>${line.replace(/[!-/:-@[-`{-~]/g, entity)}</code>` : `\`${line}\``;
+}
+
+function fenced(text: string): string {
+  const longest = Math.max(2, ...(text.match(/`+/g) ?? []).map(({ length }) => length));
+  const fence = '`'.repeat(longest + 1);
+  return `${fence}\n${printable(text)}\n${fence}`;
+}
+
+/** The first `labels` columns hold the user's words, and the rest figures. */
+function table(headings: readonly string[], rows: readonly string[][], labels: number): string {
+  const line = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
+  return [
+    line(headings.map(prose)),
+    line(headings.map((_, index) => (index < labels ? ':--' : '--:'))),
+    ...rows.map((row) =>
+      line(row.map((cell, index) => (index < labels ? code(cell) : cell.replace('<', '&lt;')))),
+    ),
+  ].join('\n');
+}
+
+const folded = (summary: string, body: string): string =>
+  `<details><summary>${summary}</summary>\n\n${body}\n\n</details>`;
+
+const list = (items: readonly string[]): string => items.map((item) => `- ${code(item)}`).join('\n');
+
+function verdictParts(verdict: Verdict): string[] {
+  const { guard, checks, notes } = verdict;
+  return [
+    `**${headline(verdict)}** The baseline is ${code(guard.path)}.`,
+    list([...complaints(verdict), ...notes]),
+    folded('Each run against the baseline', table(CHECK_HEADINGS, checks.map(checkRow), 1)),
+  ];
+}
+
+function resultParts(comparison: Comparison<AnyRun>): string[] {
+  const [keys, ...labels] = labelColumns(comparison);
+  const figures = figureColumns(comparison);
+  const headings = [...keys, ...figures.map(({ heading }) => heading.join(' '))];
+  const rowsOf = ({ programs }: Block): string[][] =>
+    labels.map((label, point) => [...label, ...figures.map(({ figure }) => figure(cellOf(programs, point)))]);
+
+  const programs = programBlocks(comparison);
+  const mean = meanBlock(comparison);
+  const lead = mean ?? programs[0];
+  const parts = [
+    (mean ? `**${mean.name}**` : code(lead.name)) + lead.caution,
+    table(headings, rowsOf(lead), keys.length),
+  ];
+  if (!mean) return parts;
+  const rows = programs.flatMap((block) => rowsOf(block).map((row) => [block.name + block.caution, ...row]));
+  return [...parts, folded('Each program', table(['program', ...headings], rows, keys.length + 1))];
+}
+
+export function comparisonMarkdown(comparison: Comparison<AnyRun>, verdict?: Verdict): string {
+  const { title, description, host } = comparison;
+  const caveats = comparisonCaveats(comparison);
+  const observers = observerBlocks(comparison).flatMap(({ label, rows }) =>
+    rows.map((row) => [label, ...row]),
+  );
+  const parts = [
+    `### ${prose(title ?? 'Specula')}`,
+    prose(description ?? ''),
+    ...(verdict ? verdictParts(verdict) : []),
+    caveats.length > 0 && `**Warnings**\n\n${list(caveats)}`,
+    ...resultParts(comparison),
+    observers.length > 0 &&
+      folded('Observers', table(['at', 'observer', ...OBSERVER_HEADINGS], observers, 2)),
+    `<sub>${tableNotes(comparison)}</sub>`,
+    host?.command && fenced(shellWords(['specula', ...host.command])),
+  ];
+  return `${parts.filter(Boolean).join('\n\n')}\n`;
+}

@@ -1,0 +1,76 @@
+/** A comparison as a table for a terminal: a block for each program, and one for them all. */
+
+import { printable } from '../../base/printable.js';
+import { lengthOf } from '../../core/stats/statistics.js';
+import { faultMessage } from '../../run/result.js';
+import { type AnyRun, type Comparison, pointLabel, runsByProgram } from '../../study/comparison.js';
+import { columns, wrap } from '../format.js';
+import { cellOf, hasCounts } from '../measures.js';
+import { observerTable } from './predictions.js';
+import { failures, figureColumns, labelColumns, meanBlock, programBlocks, tableNotes } from './table.js';
+
+/** `labels` has the heading, and then the words for each point. */
+function layOut(comparison: Comparison<AnyRun>, [labelHeadings, ...labels]: string[][]): string[] {
+  const mean = meanBlock(comparison);
+  const blocks = [...programBlocks(comparison), ...(mean ? [mean] : [])];
+  const figures = figureColumns(comparison);
+  const rows = blocks.flatMap(({ programs }) =>
+    labels.map((label, point) => {
+      const cell = cellOf(programs, point);
+      return [...label, ...figures.map(({ figure }) => figure(cell))];
+    }),
+  );
+  const headings = [0, 1].map((line) => [
+    ...labelHeadings.map((heading) => (line === 1 ? heading : '')),
+    ...figures.map(({ heading }) => heading[line]),
+  ]);
+  const colAligns = [...labelHeadings.map(() => 'left' as const), ...figures.map(() => 'right' as const)];
+  const [upper, lower, ...lines] = columns([...headings, ...rows], { colAligns });
+
+  // The headings come again over the mean, since a long table has scrolled them away by then.
+  return blocks.flatMap((block, index) => [
+    ...(index > 0 ? [''] : []),
+    block.name + block.caution,
+    ...(index === 0 || block === mean ? [upper, lower].filter(Boolean) : []),
+    ...lines.slice(index * labels.length, (index + 1) * labels.length),
+  ]);
+}
+
+export function comparisonTable(comparison: Comparison<AnyRun>, width: number): string {
+  const { points } = comparison;
+  let lines = layOut(comparison, labelColumns(comparison));
+  // If the settings do not fit beside the figures, the points are numbered and listed apart.
+  if (lines.some((line) => line.length > width)) {
+    const key = points.flatMap((point, index) =>
+      wrap(`#${index + 1}: ${printable(pointLabel(point))}`, width),
+    );
+    lines = [...layOut(comparison, [['point'], ...points.map((_, index) => [`#${index + 1}`])]), '', ...key];
+  }
+  const causes = failures(comparison);
+  return `${[
+    ...lines,
+    ...observerTable(comparison),
+    ...(causes.length > 0 ? ['', ...causes] : []),
+    '',
+    ...wrap(tableNotes(comparison), Math.min(width, 80)),
+  ].join('\n')}\n`;
+}
+
+export function guestCaveats(comparison: Comparison<AnyRun>): string[] {
+  return runsByProgram(comparison).flatMap((all) => {
+    const name = printable(all[0].program);
+    const runs = all.filter(hasCounts);
+    const fault = runs.find((run) => run.fault)?.fault;
+    if (fault) return `${name}: ${printable(faultMessage(fault))}`;
+    const unhappy = runs.find(({ exitCode }) => exitCode !== 0);
+    if (unhappy) return `${name} exited with status ${unhappy.exitCode}; "specula exec" shows its output`;
+    const lengths = runs.map(lengthOf);
+    if (lengths.every((length) => length === lengths[0])) return [];
+    return `${name} ran different instructions at different points, as a program that reads the cycle counter may`;
+  });
+}
+
+/** What a reader must know before trusting the table. */
+export function comparisonCaveats(comparison: Comparison<AnyRun>): string[] {
+  return [...failures(comparison), ...guestCaveats(comparison)];
+}

@@ -1,0 +1,102 @@
+import { fstatSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import type { GuestOptions } from '../../config/options.js';
+import { readStdin, writeAll } from '../../host/descriptors.js';
+import { type Console, readerOf } from '../../os/console.js';
+import { Sightings } from '../../os/files/host-accesses.js';
+
+export type OutputHandler = (stream: 'stdout' | 'stderr', data: Uint8Array) => void;
+
+export const passThrough: OutputHandler = (stream, data) => writeAll(stream === 'stdout' ? 1 : 2, data);
+
+const BUFFER_BYTES = 1 << 16;
+/** A file on stdin is held in memory. */
+const LARGEST_INPUT_FILE = 2 ** 30;
+
+/**
+ * Fills the buffer unless the input ends or is a terminal. A pipe's chunks vary with the host's
+ * timing, and the guest's instructions must not.
+ */
+function readInherited(into: Uint8Array): number {
+  let filled = 0;
+  for (let count = 1; count > 0 && filled < into.length; filled += count) {
+    if (filled > 0 && isatty(0)) break;
+    count = readStdin(into.subarray(filled));
+  }
+  return filled;
+}
+
+export interface Input {
+  readonly read: Console['read'];
+  /** Defined if it is a regular file. Anything else is a pipe to the guest. */
+  readonly fileSize: number | undefined;
+}
+
+function inheritedFileSize(): number | undefined {
+  try {
+    const stats = fstatSync(0);
+    return stats.isFile() && stats.size <= LARGEST_INPUT_FILE ? stats.size : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A file's contents, which the guest may seek in and map. */
+export const inputOfFile = (bytes: Uint8Array): Input => ({ read: readerOf(bytes), fileSize: bytes.length });
+
+/** Whether the caller has given the input itself, which then wins over a suite's or a study's file. */
+export const isOwnInput = (stdin: GuestOptions['stdin']): stdin is string | Uint8Array =>
+  typeof stdin === 'string' || stdin instanceof Uint8Array;
+
+export function inputOf(stdin: GuestOptions['stdin'] = ''): Input {
+  return isOwnInput(stdin)
+    ? { read: readerOf(Buffer.from(stdin)), fileSize: undefined }
+    : { read: readInherited, fileSize: inheritedFileSize() };
+}
+
+/** Gathers the guest's output, which often comes a character at a time, and keeps its order. */
+export class HostConsole implements Console {
+  private readonly buffer = new Uint8Array(BUFFER_BYTES);
+  private length = 0;
+  private stream: 1 | 2 = 1;
+
+  constructor(
+    private readonly input: Input,
+    private readonly onOutput: OutputHandler,
+    private readonly onWarning: (message: string) => void,
+    readonly sightings = new Sightings(),
+  ) {}
+
+  get inputFileSize(): number | undefined {
+    return this.input.fileSize;
+  }
+
+  read(into: Uint8Array): number {
+    this.flush();
+    this.sightings.hasReadInput = true;
+    return this.input.read(into);
+  }
+
+  write(stream: 1 | 2, data: Readonly<Uint8Array>): void {
+    if (stream !== this.stream) this.flush();
+    this.stream = stream;
+    for (let at = 0; at < data.length; ) {
+      const chunk = data.subarray(at, at + BUFFER_BYTES - this.length);
+      this.buffer.set(chunk, this.length);
+      this.length += chunk.length;
+      at += chunk.length;
+      if (this.length === BUFFER_BYTES) this.flush();
+    }
+  }
+
+  warn(message: string): void {
+    this.flush();
+    this.onWarning(message);
+  }
+
+  flush(): void {
+    const data = this.buffer.slice(0, this.length);
+    this.length = 0;
+    if (data.length > 0) this.onOutput(this.stream === 1 ? 'stdout' : 'stderr', data);
+  }
+}

@@ -1,0 +1,32 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { expect, it } from 'vitest';
+import { ROOT } from '../support/tools.js';
+
+const ROWS = ['index.ts', 'cli', 'report', 'study', 'core', 'compile', 'predict', 'os', 'isa', 'mem', 'base'];
+const read = (...path) => readFileSync(join(ROOT, ...path), 'utf8');
+
+/** Static, bare, dynamic and type imports, and the built files that are loaded by their path. */
+function importsOf(file) {
+  const text = read('src', file);
+  const relative = [...text.matchAll(/(?:from |import |import\(|requireLate\()'(\.[^']+)'/g)];
+  return [
+    ...relative.map(([, path]) => join(dirname(file), path)),
+    ...[...text.matchAll(/importLate\('dist\/([^']+)'/g)].map(([, path]) => join(path)),
+  ];
+}
+
+it('imports go only down the rows', () => {
+  const rowOf = (path) => ROWS.indexOf(path.split(sep)[0]);
+  const files = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'));
+  const imports = files.flatMap((file) => importsOf(file).map((path) => [file, path]));
+  expect(imports.length).toBeGreaterThan(files.length);
+  expect(imports.filter(([from, to]) => rowOf(from) < 0 || rowOf(to) < rowOf(from))).toEqual([]);
+});
+
+it('docs/architecture.md has the same rows', () => {
+  const documented = [...read('docs/architecture.md').matchAll(/^\| `src\/(\w+)` \|/gm)].map(
+    ([, row]) => row,
+  );
+  expect(documented).toEqual(ROWS.slice(1));
+});
