@@ -4,7 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { benchCore } from './core.js';
 import { benchDebian, benchKernelsFast } from './fast-forward.js';
-import { benchDependence, benchGuesses } from './predictors.js';
+import { benchDependence, benchPredictions } from './predictors.js';
 import { benchSampling } from './sample.js';
 import { benchScale } from './scale.js';
 import { benchStartUp } from './start-up.js';
@@ -13,7 +13,7 @@ import { benchStudy } from './study.js';
 const PARTS = {
   core: [benchCore],
   predictors: [benchDependence],
-  guesses: [benchGuesses],
+  predictions: [benchPredictions],
   exec: [benchKernelsFast, benchDebian],
   start: [benchStartUp],
   study: [benchStudy],

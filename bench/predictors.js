@@ -25,4 +25,4 @@ function benchKinds(folder, kinds, machine) {
 export const benchDependence = (folder) =>
   benchKinds(folder, ['dependence'], ['--set', 'lsu.splitStores=false']);
 
-export const benchGuesses = (folder) => benchKinds(folder, ['address', 'value', 'renaming'], []);
+export const benchPredictions = (folder) => benchKinds(folder, ['address', 'value', 'renaming'], []);

@@ -16,10 +16,10 @@ export default defineAddressPredictor({
       storageBits: entries * (32 + 32 + Math.ceil(Math.log2(repeats + 1)) + Math.log2(context.slots)),
 
       // At dispatch. Each older instance that has yet to commit is one more stride away.
-      predict(load, guess) {
+      predict(load, prediction) {
         const entry = table[pcIndex(load.pc, entries)];
         entry.inFlight++;
-        guess.offer(entry.last + entry.stride * entry.inFlight, 0);
+        prediction.offer(entry.last + entry.stride * entry.inFlight, 0);
         return entry.streak === repeats;
       },
 

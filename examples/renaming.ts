@@ -17,9 +17,9 @@ export default defineRenamingPredictor({
       storageBits: entries * (8 + Math.ceil(Math.log2(repeats + 1)) + 32 + 4 + 32),
 
       // At dispatch. A link to a store that has committed by then is ignored.
-      predict(load, guess) {
+      predict(load, prediction) {
         const { distance, streak } = loads[pcIndex(load.pc, entries)];
-        if (distance > 0) guess.link(load.storeNumber - distance);
+        if (distance > 0) prediction.link(load.storeNumber - distance);
         return distance > 0 && streak === repeats;
       },
 

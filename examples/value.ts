@@ -18,10 +18,10 @@ export default defineValuePredictor({
     return {
       storageBits: entries * (64 + Math.ceil(Math.log2(repeats + 1))),
 
-      // At dispatch, on wrong paths too. Returns whether the core should use the guess.
-      predict(load, guess) {
+      // At dispatch, on wrong paths too. Returns whether the core should use the prediction.
+      predict(load, prediction) {
         const entry = pcIndex(load.pc, entries);
-        guess.offer(lastLo[entry], lastHi[entry]);
+        prediction.offer(lastLo[entry], lastHi[entry]);
         return streak[entry] === repeats;
       },
 

@@ -113,6 +113,6 @@ export async function predictionTables(compare) {
       ['Predictor', 'Recovery', 'Programs', 'Largest gap', 'Programs, in the control', 'Largest gap'],
       above,
     ),
-    silent: table(['Predictor', 'Recovery', 'Programs with no guess'], silent),
+    silent: table(['Predictor', 'Recovery', 'Programs with no prediction'], silent),
   };
 }

@@ -15,7 +15,7 @@ function runsByPoint(comparison) {
   return new Map(comparison.points.map(pointLabel).map((label) => [label, runsAt(label)]));
 }
 
-/** Errors in 1000 loads for a dependence predictor, and else the percentage of loads that are guessed right. */
+/** Errors in 1000 loads for a dependence predictor, and else the percentage of loads that are predicted right. */
 function scoreOf(kind, runs) {
   const loads = sum(runs, (run) => run.loads);
   if (kind !== 'dependence') return percent(sum(runs, (run) => run[kind].correct) / loads);
@@ -79,7 +79,7 @@ export async function storageTables(compare) {
   checkBest(stacks, results);
   return {
     'storage-dependence': kindTable(KINDS.slice(0, 1), results, 'errors'),
-    'storage-guesses': kindTable(KINDS.slice(1), results, 'right'),
+    'storage-predictions': kindTable(KINDS.slice(1), results, 'right'),
     stacks: stackTable(
       stacks,
       results.get('default').map(({ program }) => program),

@@ -2,9 +2,9 @@
 import { SpeculaError } from './errors.js';
 import type { Selection, Settings, SettingValue } from './setting.js';
 import { didYouMean, unknownName } from './suggest.js';
-import { type Idleness, idlerOf } from './unused-parameters.js';
+import { disabledBy, type UnusedParameters } from './unused-parameters.js';
 
-interface Choice extends Idleness {
+interface Choice extends UnusedParameters {
   readonly name: string;
   readonly parameters: Settings;
   readonly isPlugin?: boolean;
@@ -57,15 +57,15 @@ export const keysInline = ([, ...assignments]: readonly string[]): string[] =>
   assignments.map((assignment) => assignment.split('=')[0]);
 
 /** A warning for each of them that has no effect. `selection` is what `selectInline` made of the words. */
-export function idleInline(
-  chosen: Idleness,
+export function unusedInline(
+  chosen: UnusedParameters,
   words: readonly string[],
   selection: Selection,
   reissues: boolean,
 ): string[] {
   const own = keysInline(words).flatMap((key) => {
-    const idler = idlerOf(chosen, key, selection, reissues);
-    return idler ? `${key} has no effect with ${idler} = ${selection[idler]}` : [];
+    const cause = disabledBy(chosen, key, selection, reissues);
+    return cause ? `${key} has no effect with ${cause} = ${selection[cause]}` : [];
   });
-  return [...own, ...(chosen.idleWithin?.(selection, reissues) ?? [])];
+  return [...own, ...(chosen.unusedWithin?.(selection, reissues) ?? [])];
 }

@@ -1,7 +1,7 @@
 /** Builders of settings. Each is a zod schema that carries its default, range and help text. */
 import { z } from 'zod';
 import { parseBytes, parseCount, parseEntries } from './quantity.js';
-import type { Idleness } from './unused-parameters.js';
+import type { UnusedParameters } from './unused-parameters.js';
 
 export type SettingValue = number | boolean | string;
 
@@ -86,7 +86,7 @@ export function withDefaults<S extends Settings>(
 }
 
 /** One of the interchangeable mechanisms of a kind: a predictor or a prefetcher. */
-export interface Mechanism<Product, Context> extends Idleness {
+export interface Mechanism<Product, Context> extends UnusedParameters {
   readonly name: string;
   readonly description: string;
   readonly paper?: string;

@@ -4,37 +4,37 @@ import type { SettingValue } from './setting.js';
 type Values = Record<string, SettingValue>;
 
 /** Parameters that count only while another, if there is such a one, has a value that `holds`. */
-export interface Proviso {
+export interface Condition {
   readonly parameters: readonly string[];
   readonly on: string;
   holds(value: SettingValue): boolean;
 }
 
-export function onlyIf(on: string, values: readonly SettingValue[], ...parameters: string[]): Proviso {
+export function onlyIf(on: string, values: readonly SettingValue[], ...parameters: string[]): Condition {
   return { parameters, on, holds: (value) => values.includes(value) };
 }
 
-export function unless(on: string, ignoring: SettingValue, ...parameters: string[]): Proviso {
+export function unless(on: string, ignoring: SettingValue, ...parameters: string[]): Condition {
   return { parameters, on, holds: (value) => value !== ignoring };
 }
 
-export interface Idleness {
-  readonly provisos?: readonly Proviso[];
-  /** Judges in place of the provisos, for a mechanism that hands its parameters on to others. */
-  idlerOf?(parameter: string, values: Values, reissues: boolean): string | undefined;
+export interface UnusedParameters {
+  readonly conditions?: readonly Condition[];
+  /** Judges in place of the conditions, for a mechanism that hands its parameters on to others. */
+  disabledBy?(parameter: string, values: Values, reissues: boolean): string | undefined;
   /** Warnings of what is set in vain within the value of a parameter. */
-  idleWithin?(values: Values, reissues: boolean): string[];
+  unusedWithin?(values: Values, reissues: boolean): string[];
 }
 
 /** The other parameter whose value leaves this one with no effect, if there is one. */
-export function idlerOf(
-  mechanism: Idleness,
+export function disabledBy(
+  mechanism: UnusedParameters,
   parameter: string,
   values: Values,
   reissues: boolean,
 ): string | undefined {
-  if (mechanism.idlerOf) return mechanism.idlerOf(parameter, values, reissues);
-  return mechanism.provisos?.find(
+  if (mechanism.disabledBy) return mechanism.disabledBy(parameter, values, reissues);
+  return mechanism.conditions?.find(
     ({ parameters, on, holds }) => parameters.includes(parameter) && on in values && !holds(values[on]),
   )?.on;
 }

@@ -5,7 +5,7 @@ import type { SettingValue } from '../base/setting.js';
 import { didYouMean } from '../base/suggest.js';
 import type { MachineConfig } from '../core/settings.js';
 import { type Layer, layerOf, machineLayers } from './layers/machine-file.js';
-import { resolveLayers, warnOfIdleKeys } from './resolve.js';
+import { resolveLayers, warnOfUnusedKeys } from './resolve.js';
 
 /** Settings by dotted key, or nested, or both. */
 export interface SettingValues {
@@ -111,7 +111,7 @@ export function layersOf({ machine = 'default', set = {} }: MachineOptions): Lay
 
 export function machineOf(options: MachineOptions): MachineConfig {
   const resolution = resolveLayers(layersOf(options));
-  warnOfIdleKeys([resolution], warnerOf(options));
+  warnOfUnusedKeys([resolution], warnerOf(options));
   return resolution.config;
 }
 

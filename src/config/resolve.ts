@@ -2,7 +2,7 @@
 
 import { SpeculaError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
-import { coreConflict, idleCoreSettings } from '../core/conflicts.js';
+import { coreConflict, unusedCoreSettings } from '../core/conflicts.js';
 import type { MachineConfig } from '../core/settings.js';
 import { memoryConflict } from '../mem/settings.js';
 import { choicesWith } from '../plugins/predictors.js';
@@ -100,7 +100,7 @@ function resolveMachine(layers: readonly Layer[], { plugins, kinds, keys }: Voca
       (observer) => observer.warnings,
     ),
   );
-  const idleSettings = idleCoreSettings(config);
+  const idleSettings = unusedCoreSettings(config);
   for (const { key, value, layer } of assignments) {
     // A file from `specula config` has every setting.
     if (idleSettings.has(key) && (layer.file === undefined || value !== FIXED_SETTINGS.get(key)?.default))
@@ -132,7 +132,7 @@ export function resolveMachines(machines: readonly (readonly Layer[])[]): Resolu
 export const resolveLayers = (layers: readonly Layer[]): Resolution => resolveMachines([layers])[0];
 
 /** Warns once of each key that none of the machines uses, and of each plug-in that has changed. */
-export function warnOfIdleKeys(resolutions: readonly Resolution[], warn: (message: string) => void): void {
+export function warnOfUnusedKeys(resolutions: readonly Resolution[], warn: (message: string) => void): void {
   for (const warning of new Set(resolutions.flatMap(({ warnings }) => warnings))) warn(warning);
   for (const [key, reason] of resolutions[0].idleKeys)
     if (resolutions.every(({ idleKeys }) => idleKeys.has(key))) warn(`${key} has no effect${reason}`);

@@ -37,7 +37,7 @@ export function coreConflict({ window, lsq, lsu, recovery, speculation }: Machin
 }
 
 /** The settings that others leave without effect on this machine, each with the one that does so. */
-export function idleCoreSettings({ units, targets, lsu, lsq }: MachineConfig): Map<string, string> {
+export function unusedCoreSettings({ units, targets, lsu, lsq }: MachineConfig): Map<string, string> {
   const idle = new Map<string, string>();
   for (const unit of ['divide', 'floatDivide'] as const)
     if (units[unit].usesMultipliers) idle.set(`units.${unit}.count`, `units.${unit}.usesMultipliers = true`);

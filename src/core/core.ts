@@ -10,8 +10,8 @@ import { Pipeline, type PredictorFactory } from './pipeline.js';
 import { BranchResolver } from './recovery/branch-resolver.js';
 import { Recovery } from './recovery/recovery.js';
 import type { MachineConfig } from './settings.js';
-import { GuessChecker } from './speculation/checker.js';
-import { GuessGiver } from './speculation/injector.js';
+import { PredictionChecker } from './speculation/checker.js';
+import { PredictionInjector } from './speculation/injector.js';
 import { Commit } from './stages/commit.js';
 import { Decode } from './stages/decode.js';
 import { Dispatch } from './stages/dispatch.js';
@@ -74,14 +74,18 @@ export class Core {
     this.storeUnit = new StoreUnit(pipeline, recovery);
     this.decode = new Decode(pipeline, this.fetch);
     this.rename = new Rename(pipeline);
-    this.dispatch = new Dispatch(pipeline, new GuessGiver(pipeline, recovery, loadUnit, bypasser), bypasser);
+    this.dispatch = new Dispatch(
+      pipeline,
+      new PredictionInjector(pipeline, recovery, loadUnit, bypasser),
+      bypasser,
+    );
     this.issue = new Issue(pipeline);
     this.memory = new MemoryStage(pipeline, loadUnit, this.storeUnit);
     this.verify = new Verify(
       pipeline,
       recovery,
       resolver,
-      new GuessChecker(pipeline, recovery, loadUnit),
+      new PredictionChecker(pipeline, recovery, loadUnit),
       bypasser,
     );
     this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, this.storeUnit, this.verify);
@@ -142,37 +146,37 @@ export class Core {
 
   /** One cycle. Later stages go first, so nothing passes two at once. Returns whether any was busy. */
   private readonly tick = (now: number): boolean => {
-    const { guessers, window, tracksDoubt } = this.pipeline;
-    if (guessers.areAny) this.bypasser.finishMoves();
+    const { dataPredictors, window, tracksSpeculation } = this.pipeline;
+    if (dataPredictors.areAny) this.bypasser.finishMoves();
     let isBusy = this.writeback.tick(now);
-    if (tracksDoubt && this.verify.tick()) isBusy = true;
+    if (tracksSpeculation && this.verify.tick()) isBusy = true;
     if (this.commit.tick(now)) isBusy = true;
     if (this.commit.hasStopped) return true;
     if (this.memory.tick(now)) isBusy = true;
-    if (guessers.areAny && this.early.tick(this.memory.idlePorts, now)) isBusy = true;
+    if (dataPredictors.areAny && this.early.tick(this.memory.idlePorts, now)) isBusy = true;
     if (this.issue.tick(now)) isBusy = true;
     if (this.dispatch.tick(now)) isBusy = true;
     if (this.rename.tick(now)) isBusy = true;
     if (this.decode.tick(now)) isBusy = true;
     const firstFetched = window.fetched;
     if (this.fetch.tick(now)) isBusy = true;
-    if (guessers.watchFetch) guessers.fetch(firstFetched);
+    if (dataPredictors.watchFetch) dataPredictors.fetch(firstFetched);
     this.pipeline.watcher?.cycleEnded?.();
     return isBusy;
   };
 
   /** After an idle cycle, the first in which some stage's wait is over. Stale times only wake it early. */
   private nextCycle(now: number, limit: number): number {
-    const { window, unwinder, guessers } = this.pipeline;
+    const { window, robWalker, dataPredictors } = this.pipeline;
     let next = sooner(limit, this.fetch.nextCycle(), now);
     next = sooner(next, window.at(window.decoded).stageAt, now);
     next = sooner(next, window.at(window.renamed).stageAt, now);
-    next = sooner(next, unwinder.renameAt, now);
-    next = sooner(next, unwinder.fetchAt + 1, now);
-    next = sooner(next, unwinder.commitAt, now);
+    next = sooner(next, robWalker.renameAt, now);
+    next = sooner(next, robWalker.fetchAt + 1, now);
+    next = sooner(next, robWalker.commitAt, now);
     next = sooner(next, window.at(window.dispatched).stageAt, now);
     next = sooner(next, window.at(window.committed).stageAt, now);
-    if (guessers.areAny) next = sooner(next, this.early.nextCycle(now), now);
+    if (dataPredictors.areAny) next = sooner(next, this.early.nextCycle(now), now);
     return sooner(next, this.storeUnit.nextCycle(now), now);
   }
 }

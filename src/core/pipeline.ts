@@ -16,20 +16,20 @@ import { LoadQueue } from './lsu/load-queue.js';
 import type { LoadStoreOrganisation } from './lsu/organisations/contract.js';
 import { LOAD_STORE_ORGANISATIONS } from './lsu/organisations/registry.js';
 import { StoreQueue } from './lsu/store-queue.js';
-import { Unwinder } from './recovery/rob-walker.js';
+import { RobWalker } from './recovery/rob-walker.js';
 import type { MachineConfig } from './settings.js';
-import { Guessers } from './speculation/data-predictors.js';
+import { DataPredictors } from './speculation/data-predictors.js';
 import { EarlyPort } from './speculation/early-cache.js';
 import { TraceOracle } from './speculation/oracle.js';
 import { PathReporter } from './speculation/path-reporter.js';
 import { Credits } from './stages/back-pressure/credits.js';
 import { SkidBuffer } from './stages/back-pressure/skid-buffer.js';
 import { Clock } from './state/clock.js';
-import { Doubt, RegisterFiles } from './state/registers.js';
+import { RegisterFiles, Speculation } from './state/registers.js';
 import { Scheduler } from './state/scheduler.js';
 import { Execution, type Uop, Window } from './state/window.js';
 import { Counts } from './stats/counts.js';
-import { StallJudge } from './stats/stall-accounting.js';
+import { StallAccounting } from './stats/stall-accounting.js';
 import type { Watcher } from './watch/contract.js';
 import type { WindowOrganisation } from './window/contract.js';
 import { WINDOW_ORGANISATIONS } from './window/registry.js';
@@ -44,8 +44,8 @@ export class Pipeline {
   /** The core's `fcsr`, for the rounding mode, which only an instruction that runs alone can change. */
   readonly floatStatus = new Int32Array(1);
   readonly window: Window;
-  readonly unwinder: Unwinder;
-  readonly stalls: StallJudge;
+  readonly robWalker: RobWalker;
+  readonly stalls: StallAccounting;
   /** They stay empty unless `hasSkidBuffers`. */
   readonly decodeInput: SkidBuffer;
   readonly renameInput: SkidBuffer;
@@ -58,7 +58,7 @@ export class Pipeline {
   readonly trace: Trace;
   readonly oracle: TraceOracle;
   readonly branches: BranchPredictor;
-  readonly guessers: Guessers;
+  readonly dataPredictors: DataPredictors;
   readonly earlyPort: EarlyPort;
   readonly phantomPorts: EarlyPort[] = [];
   readonly dependence: DependencePredictor;
@@ -80,8 +80,8 @@ export class Pipeline {
   readonly gatesIssue: boolean;
   readonly holdsIssueEntries: boolean;
   readonly reissues: boolean;
-  /** Whether a finished result can change. If not, no doubt is kept and nothing is reviewed. */
-  readonly tracksDoubt: boolean;
+  /** Whether a finished result can change. If not, no speculation is kept and nothing is reviewed. */
+  readonly tracksSpeculation: boolean;
   private readonly writebackToCommit: number;
 
   constructor(
@@ -106,8 +106,8 @@ export class Pipeline {
     const inFlight = this.fetchedCapacity + skid + this.decodedCapacity + core.robEntries;
     this.window = new Window(inFlight + RUN_AHEAD_SLOTS, emulator.code.nowhere, this.registers.zero);
     const { uops } = this.window;
-    this.unwinder = new Unwinder(this.window, core);
-    this.stalls = new StallJudge(this);
+    this.robWalker = new RobWalker(this.window, core);
+    this.stalls = new StallAccounting(this);
     this.decodeInput = new SkidBuffer(this.window);
     this.renameInput = new SkidBuffer(this.window);
     this.credits = new Credits(this);
@@ -131,12 +131,12 @@ export class Pipeline {
     this.earlyPort = new EarlyPort(this, false);
     const predictors = createPredictors(this.predictorHost());
     const { dependence } = predictors;
-    this.guessers = new Guessers(this, predictors);
+    this.dataPredictors = new DataPredictors(this, predictors);
     this.dependence = dependence;
     this.plugin = predictors.plugin;
     this.path = new PathReporter(dependence);
     this.hierarchy.l1i.onReplace = bound(dependence.replaceCodeLine, dependence);
-    this.tracksDoubt = this.reissues || this.guessers.areAny || dependence.bypasses === true;
+    this.tracksSpeculation = this.reissues || this.dataPredictors.areAny || dependence.bypasses === true;
   }
 
   /** Takes on the emulator's registers. Nothing may be in flight. */
@@ -152,7 +152,10 @@ export class Pipeline {
 
   /** A load or store that has kept its issue queue entry now has its data. It may still have to issue, or issue again. */
   releaseHeldEntry(uop: Uop): void {
-    if (uop.execution !== Execution.Waiting && !(this.reissues && uop.operandDoubt() !== Doubt.None))
+    if (
+      uop.execution !== Execution.Waiting &&
+      !(this.reissues && uop.operandSpeculation() !== Speculation.None)
+    )
       this.scheduler.releaseEntry(uop);
   }
 

@@ -156,7 +156,7 @@ export const CORE_SETTINGS = {
     wrongPath: flag(true, 'Whether wrong paths are fetched and executed; if not, fetch waits for the branch'),
     branchResolve: choice(
       ['final', 'eager', 'commit'],
-      'A branch redirects fetch only once its operands hold no guessed address or value; as soon as it executes; or only when it is the oldest',
+      'A branch redirects fetch only once its operands hold no predicted address or value; as soon as it executes; or only when it is the oldest',
     ),
     onlyIfConsumed: flag(
       true,
@@ -164,17 +164,17 @@ export const CORE_SETTINGS = {
     ),
     realOperandsFirst: flag(
       true,
-      'Whether instructions that read a guessed value get only the units that others leave idle',
+      'Whether instructions that read a predicted value get only the units that others leave idle',
     ),
-    compareLatency: count(0, 0, 100, 'Cycles to compare a value with its guess'),
+    compareLatency: count(0, 0, 100, 'Cycles to compare a value with its prediction'),
     chooser: CHOOSER,
     verify: choice(
       ['write-back', 'speculative', 'commit'],
-      'A guessed value is checked once it has been computed without guesses; also against a read at a guessed address; or when it is the oldest',
+      'A predicted value is checked once it has been computed without predictions; also against a read at a predicted address; or when it is the oldest',
     ),
     wrongStoreAddress: choice(
       ['conflict', 'squash-all'],
-      "A store's wrong guessed address costs a violation of each load that has passed it wrongly, or a squash of all that is younger",
+      "A store's wrong predicted address costs a violation of each load that has passed it wrongly, or a squash of all that is younger",
     ),
   },
   targets: TARGET_SETTINGS,

@@ -1,6 +1,6 @@
 import { SpeculaError } from '../base/errors.js';
 import { limitOf, MOST_BYTES } from '../base/limits.js';
-import type { Sightings } from './files/host-accesses.js';
+import type { HostAccesses } from './files/host-accesses.js';
 
 /** The guest's standard streams, and a channel for warnings to the user. */
 export interface Console {
@@ -12,7 +12,7 @@ export interface Console {
   write(stream: 1 | 2, data: Readonly<Uint8Array>): void;
   warn(message: string): void;
   /** Gets what the guest sees of the host's files. */
-  readonly sightings?: Sightings;
+  readonly hostAccesses?: HostAccesses;
 }
 
 /** A reader of input that is all in memory. */
@@ -48,7 +48,7 @@ export function warningOnce(console: Console): Console {
   return {
     read: (into) => console.read(into),
     inputFileSize: console.inputFileSize,
-    sightings: console.sightings,
+    hostAccesses: console.hostAccesses,
     write: (stream, data) => console.write(stream, data),
     warn(message) {
       if (!given.has(message)) console.warn(message);

@@ -1,10 +1,10 @@
 /** The part of the library that a plug-in may import. Whatever is exported here is promised for good. */
 import type {
+  DataPredictor,
   DependenceContext,
   DependencePredictor,
-  GuessPredictor,
   PluginContext,
-  RenamingGuess,
+  RenamingPrediction,
 } from './contract.js';
 
 export { pcIndexOrModulo as pcIndex } from '../base/pc-index.js';
@@ -42,19 +42,19 @@ export function defineDependencePredictor<P extends Declared = Record<never, nev
 }
 
 export function defineAddressPredictor<P extends Declared = Record<never, never>>(
-  definition: Definition<P, GuessPredictor>,
+  definition: Definition<P, DataPredictor>,
 ): Plugin {
   return define('address', definition);
 }
 
 export function defineValuePredictor<P extends Declared = Record<never, never>>(
-  definition: Definition<P, GuessPredictor>,
+  definition: Definition<P, DataPredictor>,
 ): Plugin {
   return define('value', definition);
 }
 
 export function defineRenamingPredictor<P extends Declared = Record<never, never>>(
-  definition: Definition<P, GuessPredictor<RenamingGuess>>,
+  definition: Definition<P, DataPredictor<RenamingPrediction>>,
 ): Plugin {
   return define('renaming', definition);
 }

@@ -57,22 +57,22 @@ export interface PluginContext {
   counter(name: string): Counter;
 }
 
-export interface Guess {
+export interface Prediction {
   /** The candidate's halves, each taken modulo 2^32. An address's high half is 0. */
   offer(lo: number, hi: number): void;
 }
 
-export interface RenamingGuess extends Guess {
+export interface RenamingPrediction extends Prediction {
   /** The candidate is that store's data. The core ignores a store that is not older and in flight. */
   link(storeNumber: number): void;
 }
 
 /** Of addresses, of values, or by renaming. All hooks but the commits include wrong paths. */
-export interface GuessPredictor<Answer extends Guess = Guess> {
+export interface DataPredictor<Answer extends Prediction = Prediction> {
   /** The hardware that it stands for. It is read again at the end, so a table without bounds can use a getter. */
   readonly storageBits: number;
   /** In program order. Offers any candidate, and returns whether to use it. Each ends in one `commit` or `squash`. */
-  predict(instruction: Instruction, guess: Answer): boolean;
+  predict(instruction: Instruction, prediction: Answer): boolean;
   /** The true number has been computed. They come out of order, and a reissue may repeat one. */
   verify?(instruction: Access, lo: number, hi: number): void;
   /** In program order, with the true number. */
@@ -103,7 +103,7 @@ export interface Gate {
 }
 
 export interface LoadGate extends Gate {
-  /** Waits for that store, and gives the load's consumers its data, from byte `offset` on, as a guess. */
+  /** Waits for that store, and gives the load's consumers its data, from byte `offset` on, as a prediction. */
   bypass(storeNumber: number, offset: number): void;
 }
 
@@ -122,7 +122,7 @@ export interface DependenceContext extends PluginContext {
 
 /** Each load and store ends in one commit or squash. All hooks but the commits include wrong paths. */
 export interface DependencePredictor {
-  /** As for a `GuessPredictor`. */
+  /** As for a `DataPredictor`. */
   readonly storageBits: number;
   /** Must be true if it calls `bypass`. */
   readonly bypasses?: boolean;
@@ -130,7 +130,7 @@ export interface DependencePredictor {
   /** As it enters the window: in program order, unless the window is split. */
   predictLoad?(load: Instruction, gate: LoadGate): void;
   predictStore?(store: Instruction, gate: Gate): void;
-  /** The load is about to try its address. A wrong guess or a reissue may repeat this. */
+  /** The load is about to try its address. A wrong prediction or a reissue may repeat this. */
   loadReady?(load: Access, gate: Gate): void;
   /** The store has its address and data. A reissue may repeat this. */
   storeIssued?(store: Access): void;
@@ -144,3 +144,10 @@ export interface DependencePredictor {
   /** At dispatch. */
   followBranch?(branch: Branch): void;
 }
+
+/** The same as `Prediction`. */
+export type Guess = Prediction;
+/** The same as `RenamingPrediction`. */
+export type RenamingGuess = RenamingPrediction;
+/** The same as `DataPredictor`. */
+export type GuessPredictor<Answer extends Prediction = Prediction> = DataPredictor<Answer>;

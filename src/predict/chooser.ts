@@ -10,7 +10,7 @@ import { choice } from '../base/setting.js';
 
 export const CHOOSER = choice(
   ['check-load', 'load-spec', 'cooperative'],
-  'A load that is given a value checks it with its address guess and its gate, with neither, or with its gate alone',
+  'A load that is given a value checks it with its address prediction and its gate, with neither, or with its gate alone',
 );
 
 /** Of a load whose consumers have been given a value or a link. Any other load takes both. */

@@ -1,5 +1,5 @@
 /**
- * The protocol between the core and the dependence predictors; `guess/contract.ts` has the other kinds'.
+ * The protocol between the core and the dependence predictors; `prediction/contract.ts` has the other kinds'.
  * The core knows no predictor by name. Whatever one answers, it can change the cycle count and never
  * the program's result.
  */
@@ -23,7 +23,7 @@ export interface MemoryOp {
   readonly branchNumber: number;
 }
 
-/** An operation whose address the core has computed, or a load that uses a guessed one. */
+/** An operation whose address the core has computed, or a load that uses a predicted one. */
 export interface MemoryAccess extends MemoryOp {
   readonly address: number;
 }
@@ -43,7 +43,7 @@ export interface Gate {
 export interface LoadGate extends Gate {
   /**
    * Waits for that store too, but gives the load's consumers the store's data, from byte `offset`
-   * on, as soon as it is in its register. The access then checks it, as it would a guessed value.
+   * on, as soon as it is in its register. The access then checks it, as it would a predicted value.
    */
   bypass(storeNumber: number, offset: number): void;
 }
@@ -93,7 +93,7 @@ export interface DependencePredictor {
   /** As the operation enters the window. */
   predictLoad?(load: MemoryOp, gate: LoadGate): void;
   predictStore?(store: MemoryOp, gate: Gate): void;
-  /** The load is about to try its address. It comes again if a wrong guess or a reissue gives it another. */
+  /** The load is about to try its address. It comes again if a wrong prediction or a reissue gives it another. */
   loadReady?(load: MemoryAccess, gate: Gate): void;
   /** The store has its address and data, and can forward. A reissue may repeat this. */
   storeIssued?(store: MemoryAccess): void;

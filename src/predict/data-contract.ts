@@ -1,13 +1,13 @@
 /**
- * The protocol between the core and the predictors that guess a 64-bit number: an address, a value,
+ * The protocol between the core and the predictors that predict a 64-bit number: an address, a value,
  * or, by renaming, the store that has the value. Whatever one answers, it can change the cycle count
  * and never the program's result.
  */
 import type { Word } from '../base/word.js';
 import { type MemoryOp, type PathStep, type PredictorContext, TableTraffic } from './contracts.js';
 
-export const GUESS_KINDS = ['address', 'value', 'renaming'] as const;
-export type GuessKind = (typeof GUESS_KINDS)[number];
+export const DATA_KINDS = ['address', 'value', 'renaming'] as const;
+export type DataKind = (typeof DATA_KINDS)[number];
 
 /** A bit for each, so that a predictor's scope is their sum. */
 export const enum Scope {
@@ -32,7 +32,7 @@ export const enum Operation {
  * below `instructionSlots`, its `size` is 0 unless it is a load or store, and its `storeNumber` holds
  * from dispatch on. Its `branchNumber` is that of `followBranch`.
  */
-export interface GuessOp extends MemoryOp {
+export interface DataOp extends MemoryOp {
   readonly operation: Operation;
   /** The registers that it reads, x0 aside. */
   readonly sourceCount: number;
@@ -54,7 +54,7 @@ export interface GuessOp extends MemoryOp {
 }
 
 /** A predictor's answer. It comes to `predict` cleared. */
-export class Guess implements Word {
+export class Prediction implements Word {
   lo = 0;
   hi = 0;
   /** It has something to offer, though perhaps not the confidence. */
@@ -86,7 +86,7 @@ export class Guess implements Word {
     this.storeNumber = storeNumber | 0;
   }
 
-  copy(other: Guess): void {
+  copy(other: Prediction): void {
     this.lo = other.lo;
     this.hi = other.hi;
     this.hasCandidate = other.hasCandidate;
@@ -104,30 +104,30 @@ export class Guess implements Word {
  * Fetches, dispatches and commits come in program order, and squashes youngest first. All but commits
  * include wrong paths. The events from `fetch` to `squashFetched` are of instructions in its scope.
  */
-export interface GuessEvents {
+export interface DataEvents {
   /** Each that is fetched ends in one `commit` or `squashFetched`. */
-  fetch?(op: GuessOp): void;
+  fetch?(op: DataOp): void;
   /** Whether dispatch must wait a cycle for this answer, and ask again. An observer's is ignored. */
-  holdsDispatch?(op: GuessOp): boolean;
-  /** The address has been computed from inputs that hold no guess. A reissue may repeat this. */
-  addressKnown?(op: GuessOp): void;
-  /** Likewise the number that was to be guessed. A load's comes after its `addressKnown`. */
-  verify?(op: GuessOp, lo: number, hi: number): void;
+  holdsDispatch?(op: DataOp): boolean;
+  /** The address has been computed from inputs that hold no prediction. A reissue may repeat this. */
+  addressKnown?(op: DataOp): void;
+  /** Likewise the number that was to be predicted. A load's comes after its `addressKnown`. */
+  verify?(op: DataOp, lo: number, hi: number): void;
   /** Always after a `verify` of the same number. */
-  commit?(op: GuessOp, lo: number, hi: number): void;
+  commit?(op: DataOp, lo: number, hi: number): void;
   /** Of one that has been offered to `predict`. */
-  squash?(op: GuessOp): void;
+  squash?(op: DataOp): void;
   /** Of any that has been fetched, and after its `squash` if it has one. */
-  squashFetched?(op: GuessOp): void;
+  squashFetched?(op: DataOp): void;
 
   /** Every store, whatever the scope. Each that is dispatched ends in one commit or squash. */
-  dispatchStore?(store: GuessOp): void;
+  dispatchStore?(store: DataOp): void;
   /** As `addressKnown`. */
-  storeAddressKnown?(store: GuessOp): void;
-  /** It has its address and its data register's value, and neither holds a guess. A reissue may repeat this. */
-  storeIssued?(store: GuessOp, lo: number, hi: number): void;
-  commitStore?(store: GuessOp, lo: number, hi: number): void;
-  squashStore?(store: GuessOp): void;
+  storeAddressKnown?(store: DataOp): void;
+  /** It has its address and its data register's value, and neither holds a prediction. A reissue may repeat this. */
+  storeIssued?(store: DataOp, lo: number, hi: number): void;
+  commitStore?(store: DataOp, lo: number, hi: number): void;
+  squashStore?(store: DataOp): void;
 
   /** At fetch. A number that comes again, after a squash or a correction, replaces all from there on. */
   followBranch?(step: PathStep): void;
@@ -138,7 +138,7 @@ export interface GuessEvents {
   tick?(): boolean;
 }
 
-export interface GuessPredictor extends GuessEvents {
+export interface DataPredictor extends DataEvents {
   readonly storageBits: number;
   /** `Scope.Loads` if absent. */
   readonly scope?: Scope;
@@ -147,7 +147,7 @@ export interface GuessPredictor extends GuessEvents {
    * At dispatch. Puts any candidate in `out`, and returns whether it is confident of it. Each
    * instruction that is offered ends in one `commit` or `squash`.
    */
-  predict(op: GuessOp, out: Guess): boolean;
+  predict(op: DataOp, out: Prediction): boolean;
 }
 
 /** What a predictor counts of its own work, wrong paths included. */
@@ -189,7 +189,7 @@ export interface EarlyCache {
   request(address: number, deliver: (address: number, lo: number, hi: number) => void): boolean;
 }
 
-export interface GuessContext extends Pick<PredictorContext, 'instructionSlots' | 'clock' | 'committed'> {
+export interface DataContext extends Pick<PredictorContext, 'instructionSlots' | 'clock' | 'committed'> {
   /** The stores in flight are those from this number on. */
   readonly stores: { readonly committed: number };
   /** The fewest cycles from fetch to each. */
@@ -201,16 +201,16 @@ export interface GuessContext extends Pick<PredictorContext, 'instructionSlots' 
 }
 
 /** The emulator's future. On a wrong path it knows nothing, and returns false. */
-export interface GuessOracle {
-  address(op: GuessOp, out: Word): boolean;
-  value(op: GuessOp, out: Word): boolean;
+export interface DataOracle {
+  address(op: DataOp, out: Word): boolean;
+  value(op: DataOp, out: Word): boolean;
   /** Whether a candidate, which may be a link, is the true value. */
-  isValue(op: GuessOp, guess: Guess): boolean;
+  isValue(op: DataOp, prediction: Prediction): boolean;
   /** Whether the L1D holds a load's true address now. */
-  hitsL1(op: GuessOp): boolean;
+  hitsL1(op: DataOp): boolean;
 }
 
 /** Only what is called an oracle, perfect or synthetic is written against this. */
-export interface GuessOracleContext extends GuessContext {
-  readonly oracle: GuessOracle;
+export interface DataOracleContext extends DataContext {
+  readonly oracle: DataOracle;
 }

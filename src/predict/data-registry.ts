@@ -3,10 +3,10 @@
 import { cap } from './address/cap.js';
 import { pap } from './address/pap.js';
 import { rpt } from './address/rpt.js';
-import type { GuessKind } from './data-contract.js';
+import type { DataKind } from './data-contract.js';
 import { oracleOf } from './oracle/data.js';
 import { synthetic } from './oracle/synthetic.js';
-import type { GuessDefinition } from './parts/definition.js';
+import type { DataDefinition } from './parts/definition.js';
 import { twoHop } from './renaming/two-hop.js';
 import { valueFile } from './renaming/value-file.js';
 import { avpp } from './value/avpp/avpp.js';
@@ -26,9 +26,9 @@ import { vtage } from './value/vtage/vtage.js';
 import { zero } from './value/zero.js';
 import { zeroOne } from './value/zero-one.js';
 
-const hybrid = (kind: GuessKind): GuessDefinition => hybridOf(kind, () => GUESS_PREDICTORS[kind]);
+const hybrid = (kind: DataKind): DataDefinition => hybridOf(kind, () => DATA_PREDICTORS[kind]);
 
-export const GUESS_PREDICTORS: Record<GuessKind, readonly GuessDefinition[]> = {
+export const DATA_PREDICTORS: Record<DataKind, readonly DataDefinition[]> = {
   address: [last, stride, context, hybrid('address'), rpt, pap, cap, oracleOf('address')],
   value: [
     last,

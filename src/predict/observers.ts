@@ -1,25 +1,25 @@
 /** The `observers` setting: predictors that ride along, as in `value=last address=stride,entries=512`. */
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
-import { idleInline, selectInline } from '../base/inline-selection.js';
+import { selectInline, unusedInline } from '../base/inline-selection.js';
 import type { Mechanism, Selection, Setting } from '../base/setting.js';
-import type { GuessKind } from './data-contract.js';
-import { GUESS_KINDS } from './data-contract.js';
+import type { DataKind } from './data-contract.js';
+import { DATA_KINDS } from './data-contract.js';
 
 export const OBSERVERS: Setting<string> = {
   schema: () => z.union([z.string(), z.array(z.string()).transform((items) => items.join(' '))]),
   default: '',
   range: 'a list of KIND=NAME,PARAMETER=VALUE,... with spaces between them',
-  help: 'Address, value and renaming predictors that predict and train, and whose guesses are only counted',
+  help: 'Address, value and renaming predictors that predict and train, and whose predictions are only counted',
 };
 
-const kindOf = (label: string): GuessKind | undefined =>
-  GUESS_KINDS.find((kind) => label.startsWith(`${kind}=`));
+const kindOf = (label: string): DataKind | undefined =>
+  DATA_KINDS.find((kind) => label.startsWith(`${kind}=`));
 
 export const observerLabels = (list: string): string[] => list.split(/\s+/).filter(Boolean);
 
 /** Those that have a kind, unchecked. */
-export function namedObservers(list: string): { kind: GuessKind; name: string }[] {
+export function namedObservers(list: string): { kind: DataKind; name: string }[] {
   return observerLabels(list).flatMap((label) => {
     const kind = kindOf(label);
     return kind ? { kind, name: label.slice(kind.length + 1).split(',')[0] } : [];
@@ -28,9 +28,9 @@ export function namedObservers(list: string): { kind: GuessKind; name: string }[
 
 export function parseObservers(
   list: string,
-  mechanisms: Record<GuessKind, readonly Mechanism<unknown, never>[]>,
+  mechanisms: Record<DataKind, readonly Mechanism<unknown, never>[]>,
   reissues: boolean,
-): { kind: GuessKind; selection: Selection; warnings: string[] }[] {
+): { kind: DataKind; selection: Selection; warnings: string[] }[] {
   return observerLabels(list).map((label) => {
     const kind = kindOf(label);
     if (!kind) {
@@ -43,7 +43,7 @@ export function parseObservers(
       const words = label.slice(kind.length + 1).split(',');
       const selection = selectInline(`${kind} predictor`, choices, words, reissues);
       const [chosen] = choices.filter(({ name }) => name === selection.name);
-      const warnings = idleInline(chosen, words, selection, reissues).map(
+      const warnings = unusedInline(chosen, words, selection, reissues).map(
         (warning) => `in the observer "${label}": ${warning}`,
       );
       return { kind, selection, warnings };

@@ -1,8 +1,8 @@
 /** Every load predictor, by kind. The first of each kind is the default. */
 import { build, type Mechanism, mechanism, type Selection } from '../base/setting.js';
 import type { DependencePredictor, OracleContext } from './contracts.js';
-import type { EarlyCache, GuessKind, GuessPredictor } from './data-contract.js';
-import { GUESS_PREDICTORS } from './data-registry.js';
+import type { DataKind, DataPredictor, EarlyCache } from './data-contract.js';
+import { DATA_PREDICTORS } from './data-registry.js';
 import { cdp } from './dependence/cdp.js';
 import { mascot } from './dependence/distance/mascot.js';
 import { mdpTage } from './dependence/distance/mdp-tage.js';
@@ -20,7 +20,7 @@ import { storeVectors } from './dependence/store-vectors.js';
 import { sync } from './dependence/sync.js';
 import { parseObservers } from './observers.js';
 import { CommonTable } from './parts/common-table.js';
-import { type GuessHost, guessMechanism } from './parts/definition.js';
+import { type DataHost, dataMechanism } from './parts/definition.js';
 import { sharedTableConflict } from './renaming/two-hop.js';
 
 const none = mechanism({
@@ -30,8 +30,8 @@ const none = mechanism({
   create: () => undefined,
 });
 
-function guessing(kind: GuessKind): readonly Mechanism<GuessPredictor | undefined, GuessHost>[] {
-  return [none, ...GUESS_PREDICTORS[kind].map((definition) => guessMechanism(kind, definition))];
+function choicesOf(kind: DataKind): readonly Mechanism<DataPredictor | undefined, DataHost>[] {
+  return [none, ...DATA_PREDICTORS[kind].map((definition) => dataMechanism(kind, definition))];
 }
 
 export const LOAD_PREDICTORS = {
@@ -54,9 +54,9 @@ export const LOAD_PREDICTORS = {
     mascot,
     oracle,
   ] as readonly Mechanism<DependencePredictor, OracleContext>[],
-  address: guessing('address'),
-  value: guessing('value'),
-  renaming: guessing('renaming'),
+  address: choicesOf('address'),
+  value: choicesOf('value'),
+  renaming: choicesOf('renaming'),
 };
 
 /** The built-in predictors, perhaps with a user's own. */
@@ -69,11 +69,11 @@ export type PredictorSelections = Record<keyof PredictorChoices, Selection> & {
 };
 
 export interface Observer {
-  readonly kind: GuessKind;
-  readonly predictor: GuessPredictor;
+  readonly kind: DataKind;
+  readonly predictor: DataPredictor;
 }
 
-export interface LoadPredictors extends Record<GuessKind, GuessPredictor | undefined> {
+export interface LoadPredictors extends Record<DataKind, DataPredictor | undefined> {
   readonly dependence: DependencePredictor;
   readonly observers: readonly Observer[];
   /** The name of one that is a user's own, if any is. The core cannot then be compiled. */
@@ -82,7 +82,7 @@ export interface LoadPredictors extends Record<GuessKind, GuessPredictor | undef
 
 /** All that the core offers to predictors. Each is written against a part of it. */
 export type PredictorHost = OracleContext &
-  GuessHost & {
+  DataHost & {
     /** For an observer: it gives what the real one would, and takes and changes nothing. */
     phantomCache(): EarlyCache;
   };

@@ -1,5 +1,5 @@
 /** The numbers behind every report. NaN stands for one that cannot be given. */
-import { GUESS_KINDS } from '../predict/data-contract.js';
+import { DATA_KINDS } from '../predict/data-contract.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from '../study/comparison.js';
 import { sampleOf, type TimedResult } from '../study/sample/result.js';
 import { isEstimate } from './terminal/sample.js';
@@ -10,7 +10,7 @@ export interface Cell {
   readonly baselines: readonly AnyRun[];
 }
 
-export const PREDICTOR_KINDS = ['dependence', ...GUESS_KINDS] as const;
+export const PREDICTOR_KINDS = ['dependence', ...DATA_KINDS] as const;
 export type PredictorKind = (typeof PREDICTOR_KINDS)[number];
 
 export const hasCounts = (run: AnyRun): run is TimedResult => !hasFailed(run);

@@ -4,7 +4,7 @@ import { SpeculaError } from '../base/errors.js';
 import { Core } from '../core/core.js';
 import type { Pipeline } from '../core/pipeline.js';
 import type { MachineConfig } from '../core/settings.js';
-import type { Seat } from '../core/speculation/attached-predictor.js';
+import type { AttachedPredictor } from '../core/speculation/attached-predictor.js';
 import { Measurement } from '../core/stats/measurement.js';
 import { type Statistics, snapshot } from '../core/stats/statistics.js';
 import type { Emulator } from '../isa/emulator.js';
@@ -143,14 +143,14 @@ export async function runFunctional(
   return { ...(await describeRun(emulator, job.program, job.args, job.slice)), ...measured };
 }
 
-export function storageOf({ dependence, guessers }: Pipeline): Storage {
-  const bitsOf = (seat: Seat | undefined): number => seat?.predictor.storageBits ?? 0;
+export function storageOf({ dependence, dataPredictors }: Pipeline): Storage {
+  const bitsOf = (attached: AttachedPredictor | undefined): number => attached?.predictor.storageBits ?? 0;
   return {
     dependence: dependence.storageBits,
-    address: bitsOf(guessers.address),
-    value: bitsOf(guessers.value),
-    renaming: bitsOf(guessers.renaming),
-    observers: guessers.observers.map(bitsOf),
+    address: bitsOf(dataPredictors.address),
+    value: bitsOf(dataPredictors.value),
+    renaming: bitsOf(dataPredictors.renaming),
+    observers: dataPredictors.observers.map(bitsOf),
   };
 }
 

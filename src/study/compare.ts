@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { SpeculaError } from '../base/errors.js';
 import { warnerOf } from '../config/options.js';
-import { warnOfIdleKeys } from '../config/resolve.js';
+import { warnOfUnusedKeys } from '../config/resolve.js';
 import { RESULT_FORMAT } from '../run/result.js';
 import { inputOf } from '../run/steps/host-console.js';
 import { type AnyRun, type Comparison, hasFailed, type Point, pointLabel } from './comparison.js';
@@ -87,7 +87,7 @@ export class PlannedComparison {
     const warn = warnerOf(options);
     const sampling = design.sample && sampleSettingsOf(design.sample);
     const { points, resolutions } = pointsOf(design.space, design.programs.length);
-    warnOfIdleKeys(resolutions, warn);
+    warnOfUnusedKeys(resolutions, warn);
     const store = storeOf(design, warn);
 
     const workloads = await loadPrograms(design, warn);

@@ -1,15 +1,15 @@
 /**
  * The job behind `specula profile-patterns`: finds the outcome histories that `confidence = ssg` should trust.
  * Burtscher and Zorn, "Load Value Prediction Using Prediction Outcome Histories", 1998, section 4.
- * The paper profiles a trace. Here the predictor runs in the core and gives no guesses, so that it sees the late
+ * The paper profiles a trace. Here the predictor runs in the core and gives no predictions, so that it sees the late
  * updates that it will see in use. The programs' counts are added up, so a longer one weighs more.
  */
 import { SpeculaError } from '../base/errors.js';
 import { layersOf } from '../config/options.js';
 import { resolveLayers } from '../config/resolve.js';
 import type { MachineConfig } from '../core/settings.js';
-import type { GuessKind } from '../predict/data-contract.js';
-import { GUESS_KINDS } from '../predict/data-contract.js';
+import type { DataKind } from '../predict/data-contract.js';
+import { DATA_KINDS } from '../predict/data-contract.js';
 import { profileEvent, writePatterns } from '../predict/parts/confidence/patterns.js';
 import { compare } from './compare.js';
 import type { Comparison } from './comparison.js';
@@ -46,8 +46,8 @@ function rateOf(given: ProfileOptions['rate'], { recovery }: MachineConfig): num
 }
 
 /** The machine's one predictor, or last value if it has none. */
-function subjectOf(config: MachineConfig): { kind: GuessKind; name: string } {
-  const kinds = GUESS_KINDS.filter((kind) => config[kind].name !== 'none');
+function subjectOf(config: MachineConfig): { kind: DataKind; name: string } {
+  const kinds = DATA_KINDS.filter((kind) => config[kind].name !== 'none');
   if (kinds.length === 0) return { kind: 'value', name: 'last' };
   if (kinds.length > 1)
     throw new SpeculaError(
@@ -62,7 +62,7 @@ function subjectOf(config: MachineConfig): { kind: GuessKind; name: string } {
 }
 
 /** A history that never came is not trusted. */
-function countHistories({ runs }: Comparison, kind: GuessKind, rate: number): HistoryCounts[] {
+function countHistories({ runs }: Comparison, kind: DataKind, rate: number): HistoryCounts[] {
   const bits = Number(runs[0].config[kind].confidenceHistory);
   return Array.from({ length: 2 ** bits }, (_, history) => {
     const total = (outcome: 'right' | 'wrong'): number =>

@@ -1,4 +1,4 @@
-/** Observers and the guards round guesses, as a user meets them. */
+/** Observers and the guards round predictions, as a user meets them. */
 import { expect, it } from 'vitest';
 import { specula } from '../support/tools.js';
 

@@ -10,7 +10,7 @@ const pairs = assemble(
 const SMALL = ['--set', 'value.tagBits=0', '--set', 'value.confidenceHistory=2'];
 const profile = (...args) => specula(['profile-patterns', ...args]);
 
-it('prints options with which a run guesses after just the histories that reach the rate', () => {
+it('prints options with which a run predicts after just the histories that reach the rate', () => {
   const { stdout, stderr, status } = profile(pairs, ...SMALL);
   expect([stdout, status]).toEqual([
     '--set value=last --set value.confidence=ssg --set value.confidencePatterns=0x4\n',

@@ -1,6 +1,6 @@
 import { afterEach, expect, it, vi } from 'vitest';
 import { simulate } from '../../src/index.js';
-import { guesser, runOn } from '../support/machine.js';
+import { offsetOracle, runOn } from '../support/machine.js';
 import { assemble, print } from '../support/tools.js';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -27,7 +27,7 @@ it('a run that turns out long is compiled on the way, with the same counts', asy
 });
 
 it('a predictor that cannot be compiled runs as JavaScript, unless that is forbidden', async () => {
-  const [elf, predictors] = [sumTo(70_000), guesser('value', 0)];
+  const [elf, predictors] = [sumTo(70_000), offsetOracle('value', 0)];
   const { counts, hasCompiled } = await runWith('auto', elf, {}, { predictors });
   expect([hasCompiled, counts.value.correct]).toEqual([false, 70_000]);
   await expect(runWith('webassembly', elf, {}, { predictors })).rejects.toThrow(

@@ -4,8 +4,8 @@ import { list } from '../../src/index.js';
 import { namesOf, newCase, RECOVERIES } from '../support/random-case.js';
 import { randomMachine } from '../support/random-machine.js';
 
-const GUESS_KINDS = ['address', 'value', 'renaming'];
-const KINDS = ['dependence', ...GUESS_KINDS];
+const DATA_KINDS = ['address', 'value', 'renaming'];
+const KINDS = ['dependence', ...DATA_KINDS];
 const COUNT = Math.max(...KINDS.map((kind) => namesOf(kind).length));
 
 afterEach(() => vi.unstubAllEnvs());
@@ -41,7 +41,7 @@ it.each(
 
 it('observers give the same counts compiled', async () => {
   const { random, check } = await newCase(7200);
-  const observers = GUESS_KINDS.map(
+  const observers = DATA_KINDS.map(
     (kind) => `${kind}=${random.pick(namesOf(kind).filter((name) => name !== 'none'))}`,
   );
   await expectSameCounts(check, { ...randomMachine(random), observers: observers.join(' ') });

@@ -10,7 +10,7 @@ const program = sevens();
 const value = (definition) => pluginText('value', definition);
 const hooks = (members, kind = 'value') =>
   pluginText(kind, `create: (parameters, context) => ({\nstorageBits: 0,\n${members}\n}),`);
-const predicting = (body) => hooks(`predict(load, guess): boolean {\n  ${body}\n},`);
+const predicting = (body) => hooks(`predict(load, prediction): boolean {\n  ${body}\n},`);
 const declaring = (parameters) => value(`parameters: {\n${parameters}\n}, create() {}`);
 
 function placeIn(marked) {
@@ -57,9 +57,12 @@ it.each([
   [hooks('‸predict() { return true; }'), /true with no candidate/],
   [hooks('async predict() { return false; }'), /cannot be async/],
   [predicting('return load.table.‸length;'), /TypeError: Cannot read properties of undefined/],
-  [predicting('guess.‸offer(new Int32Array(1)[1], 0);'), /low half must be a whole number.*not undefined/],
-  [predicting('guess.‸offer(0, 1n);'), /high half.*Convert it/],
-  [predicting('guess.‸link(0);'), /unknown method of a guess "link"/],
+  [
+    predicting('prediction.‸offer(new Int32Array(1)[1], 0);'),
+    /low half must be a whole number.*not undefined/,
+  ],
+  [predicting('prediction.‸offer(0, 1n);'), /high half.*Convert it/],
+  [predicting('prediction.‸link(0);'), /unknown method of a prediction "link"/],
   [predicting('return load.‸address > 0;'), /the address is not known in this hook/],
   [predicting('return Date.‸now() > 0;'), /cannot use Date/],
   [predicting("context.‸counter('late');"), /only within create/],

@@ -11,7 +11,7 @@ describe('in 100 rounds, with repeats = 5', () => {
   const run = (kind, body) =>
     resultOf(['run', oneAtATime(body), `--${kind}`, example(kind), '--set', `${kind}.repeats=5`])[kind];
 
-  it('value.ts sees a value once, and five times more, before it guesses', () => {
+  it('value.ts sees a value once, and five times more, before it predictions', () => {
     expect(run('value', 'sd s1, 0(s2)\nld a1, 0(s2)')).toMatchObject({
       eligible: 100,
       predicted: 94,
@@ -78,7 +78,7 @@ describe('a copy of a built-in predictor gives the same run', () => {
         const [lows, highs] = [new Int32Array(4096), new Int32Array(4096)];
         return {
           storageBits: 4096 * 64,
-          predict: ({ pc }, guess) => (guess.offer(lows[pcIndex(pc, 4096)], highs[pcIndex(pc, 4096)]), true),
+          predict: ({ pc }, prediction) => (prediction.offer(lows[pcIndex(pc, 4096)], highs[pcIndex(pc, 4096)]), true),
           commit({ pc }, lo, hi) { lows[pcIndex(pc, 4096)] = lo; highs[pcIndex(pc, 4096)] = hi; },
         };
       }`,

@@ -113,7 +113,7 @@ describe('a machine file', () => {
   it('comes from specula config, with help, and warns once the code has changed', () => {
     const cwd = folderWith(FILES);
     const { stdout } = specula(['config', '--machine', 'lab/machine.toml'], { cwd });
-    expect(stdout).toMatch(/^number = 7 +# What to guess$/m);
+    expect(stdout).toMatch(/^number = 7 +# What to prediction$/m);
     const args = ['run', program, '--machine', fileWith('saved.toml', stdout, cwd)];
     expect(resultOf(args, { cwd })).toMatchObject(FROM_LAB);
     fileWith('lab/mine.ts', constantText(4), cwd);
@@ -167,13 +167,13 @@ it('a package is found as an import would be, in either kind of module', () => {
     "const { defineValuePredictor: define, parameter } = require('specula'); module.exports =",
   );
   const folder = folderWith({
-    'node_modules/@lab/guess/package.json':
+    'node_modules/@lab/prediction/package.json':
       '{ "type": "module", "exports": { "./seven": { "import": "./a.js" } } }',
-    'node_modules/@lab/guess/a.js': constantText(7),
+    'node_modules/@lab/prediction/a.js': constantText(7),
     'node_modules/six/index.js': commonJs,
     'work/notes.txt': '',
   });
-  const vary = ['--vary', 'value=package:six,package:@lab/guess/seven'];
+  const vary = ['--vary', 'value=package:six,package:@lab/prediction/seven'];
   const { runs } = resultOf(['compare', program, ...vary, '--jobs', '1'], { cwd: join(folder, 'work') });
   expect(runs.map(({ value }) => [value.predicted, value.correct])).toEqual([
     [100, 0],

@@ -4,7 +4,7 @@ import { ALWAYS, bench, SILENT, times } from '../support/predictor-bench.js';
 import { assemble } from '../support/tools.js';
 
 describe('last', () => {
-  it('first uses its guess on the fourth of 7, 7, 7, 7', () => {
+  it('first uses its prediction on the fourth of 7, 7, 7, 7', () => {
     expect(bench('last').feed([7, 7, 7, 7])).toEqual([SILENT, SILENT, SILENT, 7]);
   });
 
@@ -40,7 +40,7 @@ describe('last', () => {
     owner.commit(2);
     const next = dispatch(0x200);
     former.verify(7);
-    expect([next.guess, dispatch(0x200).guess]).toEqual([SILENT, SILENT]);
+    expect([next.prediction, dispatch(0x200).prediction]).toEqual([SILENT, SILENT]);
   });
 });
 
@@ -59,7 +59,7 @@ describe('confidence', () => {
     const next = dispatch();
     next.squash();
     doomed.squash();
-    expect([next.guess, dispatch().guess]).toEqual([SILENT, 7]);
+    expect([next.prediction, dispatch().prediction]).toEqual([SILENT, 7]);
   });
 
   it('keeps the outcome of a load that survives the squash', () => {
@@ -69,7 +69,7 @@ describe('confidence', () => {
     survivor.verify(9);
     doomed.verify(7);
     doomed.squash();
-    expect(dispatch().guess).toBe(SILENT);
+    expect(dispatch().prediction).toBe(SILENT);
   });
 
   it('counts only the last verdict on a reissued load', () => {
@@ -78,7 +78,7 @@ describe('confidence', () => {
     const reissued = dispatch();
     reissued.verify(9);
     reissued.verify(7);
-    expect(dispatch().guess).toBe(7);
+    expect(dispatch().prediction).toBe(7);
   });
 });
 
@@ -96,12 +96,12 @@ describe('stride', () => {
     ).toBe(start - 24);
   });
 
-  it('gives instances in flight successive guesses, and takes back those of squashed ones', () => {
+  it('gives instances in flight successive predictions, and takes back those of squashed ones', () => {
     const { feed, dispatch } = bench('stride', ALWAYS);
     feed([0, 8, 16]);
     const flight = [dispatch(), dispatch(), dispatch()];
     flight[2].squash();
-    expect([...flight, dispatch()].map(({ guess }) => guess)).toEqual([24, 32, 40, 40]);
+    expect([...flight, dispatch()].map(({ prediction }) => prediction)).toEqual([24, 32, 40, 40]);
   });
 
   it('is repaired at commit, and no sooner, while younger instances are still in flight', () => {
@@ -109,16 +109,16 @@ describe('stride', () => {
     feed([0, 8, 16]);
     const [jumper] = [dispatch(), dispatch()];
     jumper.verify(100);
-    expect(dispatch().guess).toBe(40);
+    expect(dispatch().prediction).toBe(40);
     jumper.commit(100);
-    expect(dispatch().guess).toBe(124);
+    expect(dispatch().prediction).toBe(124);
   });
 });
 
 describe('context', () => {
   const LIST = [0x5010, 0x7230, 0x10480, 0x66c8, 2 ** 40 + 4, 0x9008];
 
-  it('lets a second load that retraces a list guess its fifth node', () => {
+  it('lets a second load that retraces a list prediction its fifth node', () => {
     const { feed } = bench('context', ALWAYS);
     feed([1, ...LIST], 0x100);
     expect(feed([2, ...LIST], 0x200).slice(-3)).toEqual([0, LIST[4], LIST[5]]);
@@ -140,9 +140,9 @@ describe('context', () => {
     const { feed, dispatch } = bench('context');
     feed(times(4, LIST));
     const flight = times(9, 0).map(() => dispatch());
-    expect(flight.map(({ guess }) => guess)).toEqual([...LIST, ...LIST.slice(0, 3)]);
+    expect(flight.map(({ prediction }) => prediction)).toEqual([...LIST, ...LIST.slice(0, 3)]);
     for (const instance of flight.slice(2).reverse()) instance.squash();
-    expect(dispatch().guess).toBe(LIST[2]);
+    expect(dispatch().prediction).toBe(LIST[2]);
   });
 });
 
@@ -161,7 +161,7 @@ describe('hybrid', () => {
     return hybrid;
   }
 
-  it('prefers stride in a full tie', () => expect(disagreeing().dispatch().guess).toBe(100));
+  it('prefers stride in a full tie', () => expect(disagreeing().dispatch().prediction).toBe(100));
 
   it('asks the mediator when the counters tie, until it is cleared', () => {
     const { feed, dispatch, clock } = disagreeing();
@@ -169,7 +169,7 @@ describe('hybrid', () => {
     const asked = dispatch();
     asked.squash();
     clock.now = 2000;
-    expect([asked.guess, dispatch().guess]).toEqual([10, 100]);
+    expect([asked.prediction, dispatch().prediction]).toEqual([10, 100]);
   });
 
   it('prefers the higher counter', () => {
@@ -209,7 +209,7 @@ describe('in the core, with many instances in flight', () => {
     const counts = (await runOnCore(walk, { [kind]: name }))[kind];
     expect(counts.eligible).toBe(COUNT);
     expect(counts.correct).toBe(counts.predicted);
-    // Warm-up takes 30 verified guesses, behind two windows of 64 loads that had none worth the name.
+    // Warm-up takes 30 verified predictions, behind two windows of 64 loads that had none worth the name.
     expect(counts.predicted).toBeGreaterThanOrEqual(learns ? COUNT - 250 : 0);
     expect(counts.predicted > 0).toBe(learns);
   });

@@ -18,7 +18,7 @@ it('no command, flag, setting, machine, program, paper, field or export that was
       'paper moshovos-sohi',
       'field branches.mispredicted',
       'export simulate',
-      'export GuessPredictor',
+      'export DataPredictor',
     ]),
   );
   expect(without(promisedNames(), publicNames())).toEqual([]);

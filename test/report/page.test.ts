@@ -8,7 +8,7 @@ import {
   awkwardComparison,
   failed,
   faulted,
-  guesses,
+  predictions,
   report,
   runOf,
   smallComparison,
@@ -29,7 +29,7 @@ const named = (...points) => ({
   format: 1,
   points: points.map(([configuration]) => ({ configuration })),
   runs: points.map(([, set, cycles, size]) =>
-    runOf('only', cycles, { set, value: size && guesses(1000, 900, size) }),
+    runOf('only', cycles, { set, value: size && predictions(1000, 900, size) }),
   ),
 });
 
@@ -193,7 +193,7 @@ it('stays legible with 20 configurations on 20 programs', async () => {
   const runs = Array.from({ length: 20 }, (_, program) =>
     points.map((set, point) => {
       const predicted = set.value === 'oracle' ? 2000 : 200 + 12 * point;
-      const value = guesses(predicted, predicted - (point % 7 === 0 ? 50 : point % 3), 2 ** (point % 9));
+      const value = predictions(predicted, predicted - (point % 7 === 0 ? 50 : point % 3), 2 ** (point % 9));
       return runOf(`${600 + program}.a_rather_long_name_s`, random.between(9000, 12_000), { set, value });
     }),
   ).flat();

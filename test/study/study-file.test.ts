@@ -19,7 +19,7 @@ baseline = { configuration = "plain", core.robEntries = 128 }
 recovery = "reissue"
 
 [[configurations]]
-name = "guessing"
+name = "predicting"
 value = "stride"
 "value.entries" = 256
 
@@ -43,11 +43,11 @@ describe('a study file', () => {
     expect([status, stderr, title, host.study]).toEqual([0, '', 'Windows', STUDY]);
     expect(points.map(Object.values)).toEqual([
       ['plain', 128],
-      ['guessing', 64],
-      ['guessing', 128],
+      ['predicting', 64],
+      ['predicting', 128],
       ['plain', 64],
     ]);
-    expect(stdout).toContain('guessing');
+    expect(stdout).toContain('predicting');
     expect(runs.map(({ program }) => program)).toEqual([...Array(4).fill('lzw'), ...Array(4).fill('small')]);
 
     const flags =
@@ -75,8 +75,8 @@ describe('a study file', () => {
     const { runs, points } = await new Lab(FILES).compare(['work/study.toml', ...flags]);
     expect(points.map((point) => Object.values(point).join())).toEqual([
       'plain,128,none',
-      'guessing,128,none',
-      'guessing,128,last',
+      'predicting,128,none',
+      'predicting,128,last',
       'plain,128,last',
     ]);
     expect(new Set(runs.map(({ instructions, config }) => `${instructions} ${config.recovery}`))).toEqual(

@@ -122,8 +122,8 @@ export async function time(body, set = {}, { setup = '', after = '', ...options 
 export const cyclesOf = async (...args) => (await time(...args)).elapsed;
 export const repeat = (count, lines) => `.rept ${count}\n${lines}\n.endr`;
 
-/** A predictor that always guesses the truth plus `error`, in the low half. */
-export const guesser = (kind, error) => (context) => ({
+/** A predictor that always predicts the truth plus `error`, in the low half. */
+export const offsetOracle = (kind, error) => (context) => ({
   [kind]: {
     storageBits: 0,
     predict(load, out) {

@@ -12,12 +12,12 @@ export function pluginText(kind, definition) {
   return `import { ${definer} as define, parameter, pcIndex } from 'specula'; export default define({\n${definition}\n});\n`;
 }
 
-/** Guesses `number`, which may be the parameter of that name, for every load. */
+/** Predicts `number`, which may be the parameter of that name, for every load. */
 export const constantText = (initial = 7) =>
   pluginText(
     'value',
-    `parameters: { number: parameter.count(${initial}, 0, 99, 'What to guess') },
-    create: ({ number }) => ({ storageBits: 8, predict(_load, guess) { guess.offer(number, 0); return true; } }),`,
+    `parameters: { number: parameter.count(${initial}, 0, 99, 'What to prediction') },
+    create: ({ number }) => ({ storageBits: 8, predict(_load, prediction) { prediction.offer(number, 0); return true; } }),`,
   );
 
 /** 100 rounds, in each of which one load reads the 7 that a store has just written. */

@@ -1,7 +1,7 @@
 /** An address, value or renaming predictor on its own, with the test playing the core. */
 import { build } from '../../src/base/setting.js';
 import { resolveConfig } from '../../src/config/options.js';
-import { Guess, Operation } from '../../src/predict/data-contract.js';
+import { Operation, Prediction } from '../../src/predict/data-contract.js';
 import { LOAD_PREDICTORS } from '../../src/predict/registry.js';
 
 export const SILENT = null;
@@ -29,7 +29,7 @@ export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'val
   let instructions = 0;
   let branches = 0;
 
-  /** Fetches and dispatches a load, with any `fields` of a `GuessOp` changed. */
+  /** Fetches and dispatches a load, with any `fields` of a `DataOp` changed. */
   const dispatch = (pc = 0x100, fields = {}) => {
     const op = {
       pc,
@@ -44,9 +44,9 @@ export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'val
       latency: 4,
       ...fields,
     };
-    const out = new Guess();
+    const out = new Prediction();
     predictor.fetch?.(op);
-    const guess = predictor.predict(op, out) ? numberOf(out) : SILENT;
+    const prediction = predictor.predict(op, out) ? numberOf(out) : SILENT;
     let verified = null;
     const verify = (actual) => {
       if (verified !== actual) predictor.verify?.(op, ...halves(actual));
@@ -60,15 +60,15 @@ export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'val
       predictor.squash?.(op);
       predictor.squashFetched?.(op);
     };
-    return { op, guess, candidate: out.hasCandidate ? numberOf(out) : SILENT, verify, commit, squash };
+    return { op, prediction, candidate: out.hasCandidate ? numberOf(out) : SILENT, verify, commit, squash };
   };
 
-  /** Runs instances one at a time, and returns the guess that each got. */
+  /** Runs instances one at a time, and returns the prediction that each got. */
   const feed = (values, pc, fields) =>
     values.map((actual) => {
       const instance = dispatch(pc, fields);
       instance.commit(actual);
-      return instance.guess;
+      return instance.prediction;
     });
 
   /** Fetches a conditional branch. */

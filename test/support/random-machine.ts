@@ -71,8 +71,8 @@ function randomMechanism({ pick, chance }, kind, name, usualShare = 0) {
   return set;
 }
 
-/** Low thresholds make guesses frequent, and often wrong. It is drawn again until its own parameters agree. */
-function randomGuesser(random, kind, name) {
+/** Low thresholds make predictions frequent, and often wrong. It is drawn again until its own parameters agree. */
+function randomDataPredictor(random, kind, name) {
   for (let attempt = 0; ; attempt++) {
     const set = randomMechanism(random, kind, name, Math.min(0.95, 0.6 + attempt / 50));
     const eager = {
@@ -108,7 +108,9 @@ export function randomMachine(random, chosen = {}, least = false) {
   for (let attempt = 0; ; attempt++) {
     const mechanisms = [
       ...['dependence', 'window', 'lsq'].map((kind) => randomMechanism(random, kind, nameOf(kind))),
-      ...['address', 'value', 'renaming'].map((kind) => randomGuesser(random, kind, chosen[kind] ?? 'none')),
+      ...['address', 'value', 'renaming'].map((kind) =>
+        randomDataPredictor(random, kind, chosen[kind] ?? 'none'),
+      ),
     ];
     const set = Object.assign(randomCore(random, least), ...mechanisms, chosen);
     if (isAccepted(set, attempt)) return set;

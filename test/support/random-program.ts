@@ -68,7 +68,7 @@ export function randomProgram({ between, pick, chance, word }, scale = 1) {
     () =>
       `fld ft1, ${offset()}(t2)\n${pick(FUSED)}.d ft0, ${float()}, ${float()}, ft1\n${pick(['fmv.x.d', 'fcvt.l.d'])} ${data()}, ft0`,
     () => `fcvt.${precision()}.l ${float()}, ${data()}`,
-    // A pointer that goes through memory: a wrong guess of it leads to wild addresses.
+    // A pointer that goes through memory: a wrong prediction of it leads to wild addresses.
     () => `sd t2, 0(s1)\n${access('s0')}\nld t3, 0(s1)\n${access('t3')}`,
     // A counter, which a stride predictor can follow until it wraps.
     () => `ld t3, 8(s1)\naddi t3, t3, 1\nandi t3, t3, 63\nsd t3, 8(s1)\nadd t2, t3, s0`,

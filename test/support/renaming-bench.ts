@@ -2,7 +2,7 @@
 import { FIRST_POSITION } from '../../src/base/position.js';
 import { Extension, extend } from '../../src/base/word.js';
 import { resolveConfig } from '../../src/config/options.js';
-import { Guess, Operation } from '../../src/predict/data-contract.js';
+import { Operation, Prediction } from '../../src/predict/data-contract.js';
 import { createLoadPredictors } from '../../src/predict/registry.js';
 import { halves, SILENT } from './predictor-bench.js';
 
@@ -27,7 +27,7 @@ export function renamingBench(name, parameters = {}, set = {}) {
     extend: (bytes) => extend(bytes, size, Extension.Sign),
   });
 
-  /** Dispatches a store. Its `link` is the guess of a load that is linked to it. */
+  /** Dispatches a store. Its `link` is the prediction of a load that is linked to it. */
   const store = (pc, address, value) => {
     const op = opOf(Operation.Store, pc, address, 8);
     storeNumber = (storeNumber + 1) | 0;
@@ -53,8 +53,8 @@ export function renamingBench(name, parameters = {}, set = {}) {
   /** Dispatches a load. */
   const load = (pc, address, value, size = 8) => {
     const op = opOf(Operation.Load, pc, address, size);
-    const out = new Guess();
-    rpt?.predict(op, new Guess());
+    const out = new Prediction();
+    rpt?.predict(op, new Prediction());
     const isConfident = predictor.predict(op, out);
     const candidate = out.isLink ? `store ${out.storeNumber}` : out.hi * 2 ** 32 + (out.lo >>> 0);
     let hasExecuted = false;
@@ -69,15 +69,20 @@ export function renamingBench(name, parameters = {}, set = {}) {
       rpt?.commit(op, address, 0);
       predictor.commit(op, ...halves(value));
     };
-    return { guess: isConfident ? candidate : SILENT, execute, commit, squash: () => predictor.squash?.(op) };
+    return {
+      prediction: isConfident ? candidate : SILENT,
+      execute,
+      commit,
+      squash: () => predictor.squash?.(op),
+    };
   };
 
-  /** Each runs one instruction to its commit, and `read` returns the load's guess. */
+  /** Each runs one instruction to its commit, and `read` returns the load's prediction. */
   const write = (...args) => store(...args).commit();
   const read = (...args) => {
     const instance = load(...args);
     instance.commit();
-    return instance.guess;
+    return instance.prediction;
   };
   /** Stores and reloads each value. */
   const pass = (values, storePc = 0x100, loadPc = 0x200, address = 0x8000) =>

@@ -42,7 +42,7 @@ export const faulted = (run) => ({
   fault: { pc: '0x100', function: 'main', instruction: 'ld a0, 0(zero)', cause: 'load from 0x0' },
 });
 
-export const guesses = (predicted, correct, kilobytes) => ({
+export const predictions = (predicted, correct, kilobytes) => ({
   eligible: 2000,
   predicted,
   correct,
@@ -58,11 +58,11 @@ export function smallComparison() {
     points: [{ value: 'none' }, { value: 'last' }, { value: 'stride' }],
     runs: [
       runOf('first', 12_000),
-      runOf('first', 6000, last(guesses(1000, 900, 4))),
-      runOf('first', 8000, stride(guesses(1600, 1200, 16))),
+      runOf('first', 6000, last(predictions(1000, 900, 4))),
+      runOf('first', 8000, stride(predictions(1600, 1200, 16))),
       runOf('second', 3600),
-      runOf('second', 3200, last(guesses(200, 180, 4))),
-      runOf('second', 3750, stride(guesses(800, 600, 16))),
+      runOf('second', 3200, last(predictions(200, 180, 4))),
+      runOf('second', 3750, stride(predictions(800, 600, 16))),
     ],
   };
 }
@@ -74,7 +74,7 @@ export const AWKWARD =
 /** The same, with that text in every place that a user can name. */
 export function awkwardComparison() {
   const comparison = smallComparison();
-  const observers = [{ ...guesses(10, 5, 1), name: AWKWARD }];
+  const observers = [{ ...predictions(10, 5, 1), name: AWKWARD }];
   const runs = comparison.runs.map((run) => ({
     ...run,
     program: AWKWARD,

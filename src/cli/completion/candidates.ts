@@ -3,7 +3,7 @@
 import { listMachines } from '../../config/layers/machine-file.js';
 import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS } from '../../config/schema.js';
 import { PLUGIN_KINDS } from '../../plugins/load/source.js';
-import { GUESS_KINDS } from '../../predict/data-contract.js';
+import { DATA_KINDS } from '../../predict/data-contract.js';
 import { paperNames } from '../../study/reproduce/paper-file.js';
 import { SAMPLE_METHODS } from '../../study/sample/settings.js';
 import { EXECUTORS } from '../../study/slurm/options.js';
@@ -44,7 +44,7 @@ function afterFlag(flag: string, word: string): Candidates {
     case 'vary':
       return assignments(['machine', ...allKeys()], word);
     case 'observe':
-      return word.includes(',') ? only([]) : assignments(GUESS_KINDS, word);
+      return word.includes(',') ? only([]) : assignments(DATA_KINDS, word);
     case 'recovery':
       return only(valuesOf(flag));
     case 'sample':

@@ -4,7 +4,7 @@ import { SpeculaError } from '../../base/errors.js';
 import { asText } from '../../base/printable.js';
 import type { Selection } from '../../base/setting.js';
 import { unknownName } from '../../base/suggest.js';
-import { idlerOf } from '../../base/unused-parameters.js';
+import { disabledBy } from '../../base/unused-parameters.js';
 import { PLUGIN_KINDS } from '../../plugins/load/source.js';
 import { type Assignment, checked, refuse, settle } from '../layers/assignment.js';
 import type { AnyMechanism, MechanismKind } from '../schema.js';
@@ -46,8 +46,8 @@ function idleKeysOf(
       selection[name] === settle(chosen.parameters[name], [], reissues)
     )
       return [];
-    const idler = idlerOf(chosen, name, selection, reissues);
-    return idler ? [[assignment.key, ` with ${key}.${idler} = ${selection[idler]}`]] : [];
+    const cause = disabledBy(chosen, name, selection, reissues);
+    return cause ? [[assignment.key, ` with ${key}.${cause} = ${selection[cause]}`]] : [];
   });
 }
 
@@ -95,6 +95,6 @@ export function select(
   return {
     selection,
     idleKeys: idleKeysOf(key, kind, chosen, selection, adjustments, reissues),
-    warnings: [...warnings, ...(chosen.idleWithin?.(selection, reissues) ?? [])],
+    warnings: [...warnings, ...(chosen.unusedWithin?.(selection, reissues) ?? [])],
   };
 }

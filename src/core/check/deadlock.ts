@@ -12,7 +12,7 @@ const LOAD_WAITS: Record<LoadState, string> = {
   [LoadState.Waiting]: 'an older store, a cache port or a row of the ARB',
   [LoadState.Delayed]: 'the TLB, an MSHR or a wake-up message',
   [LoadState.InFlight]: 'its data',
-  [LoadState.Loaded]: 'its guesses to be verified',
+  [LoadState.Loaded]: 'its predictions to be verified',
 };
 
 function awaitedBy({ window, loads }: Pipeline, uop: Uop): string {

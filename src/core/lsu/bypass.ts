@@ -7,7 +7,7 @@ import { Bypass, type Load, type Store } from './entries.js';
 
 /**
  * Gives a load's consumers a store's data straight from its register: in the cycle in which it gets there
- * for a dependence predictor's bypass, and a move later for a renamed load. From then on it is a guess
+ * for a dependence predictor's bypass, and a move later for a renamed load. From then on it is a prediction
  * like any other, which the load's own access verifies.
  */
 export class Bypasser {
@@ -44,7 +44,7 @@ export class Bypasser {
       const load = loads.at(at);
       if (load.bypass !== Bypass.Awaited || load.bypassStore !== store.storeNumber) continue;
       this.take(load, store);
-      if (load.hasValueGuess) this.moves.push(load.slot);
+      if (load.hasValuePrediction) this.moves.push(load.slot);
       else this.give(load);
     }
   }
@@ -75,7 +75,7 @@ export class Bypasser {
     const { destination } = load.uop;
     load.bypass = destination.isReady ? Bypass.None : Bypass.Given;
     if (destination.isReady) return;
-    this.recovery.publishGuess(destination, load.bypassed);
+    this.recovery.publishPrediction(destination, load.bypassed);
     destination.writtenAt = Math.max(destination.writtenAt, load.bypassedAt);
   }
 }

@@ -11,7 +11,7 @@ class Outcome implements LoadOutcome {
 }
 
 /** At commit, finds what each load really depended on, counts how its gate did, and tells the predictor. */
-export class DependenceJudge {
+export class DependenceTrainer {
   private readonly stores: CommittedStores;
   private readonly outcome = new Outcome();
 
@@ -52,9 +52,9 @@ export class DependenceJudge {
     uop.violatedAt = Cycle.Never;
   }
 
-  private judgeBypass({ uop, bypass, hasValueGuess }: Load): void {
+  private judgeBypass({ uop, bypass, hasValuePrediction }: Load): void {
     const counts = this.pipeline.counts.dependence;
-    if (uop.wasBypassedWrongly || (bypass === Bypass.Given && !hasValueGuess)) counts.bypasses++;
+    if (uop.wasBypassedWrongly || (bypass === Bypass.Given && !hasValuePrediction)) counts.bypasses++;
     if (uop.wasBypassedWrongly) counts.wrongBypasses++;
     uop.wasBypassedWrongly = false;
   }

@@ -4,7 +4,7 @@ import { isBefore } from '../../base/position.js';
 import type { Word } from '../../base/word.js';
 import type { MemoryAccess, StoreInFlight } from '../../predict/contracts.js';
 import { type Clock, Event } from '../state/clock.js';
-import { Doubt } from '../state/registers.js';
+import { Speculation } from '../state/registers.js';
 import { Cycle, type Uop } from '../state/window.js';
 import type { GateState } from './gate.js';
 
@@ -47,7 +47,7 @@ export class Load implements MemoryAccess, Word {
 
   state: LoadState = LoadState.Idle;
   dueAt: number = Cycle.Never;
-  /** Of the access: the guess, or the computed address. */
+  /** Of the access: the prediction, or the computed address. */
   address = 0;
   isTranslated = false;
   /** The dependence predictor is yet to be told of this address. */
@@ -71,11 +71,11 @@ export class Load implements MemoryAccess, Word {
   /** From commit, for a watcher: how many stores back the nearest that it matches is, or 0. */
   matchDistance = 0;
 
-  /** The access is at the guessed address, and that is not verified yet. */
-  usesAddressGuess = false;
+  /** The access is at the predicted address, and that is not verified yet. */
+  usesAddressPrediction = false;
   isAddressVerified = false;
   /** From a value or renaming predictor, as a number or a link. */
-  hasValueGuess = false;
+  hasValuePrediction = false;
   /** The chooser has set the dependence predictor's answer aside. */
   ignoresGate = false;
   isValueVerified = false;
@@ -113,11 +113,16 @@ export class Load implements MemoryAccess, Word {
     this.hasDestination = instruction.rd !== 0;
     this.state = LoadState.Idle;
     this.isFetched = false;
-    // Most loads are never held, and most runs never guess.
+    // Most loads are never held, and most runs never prediction.
     if (this.gate.isShut) this.forgetHolds();
     this.gate.open(storeNumber);
-    if (this.usesAddressGuess || this.hasValueGuess || this.isAddressVerified || this.isValueVerified)
-      this.forgetGuesses();
+    if (
+      this.usesAddressPrediction ||
+      this.hasValuePrediction ||
+      this.isAddressVerified ||
+      this.isValueVerified
+    )
+      this.forgetPredictions();
   }
 
   private forgetHolds(): void {
@@ -127,9 +132,9 @@ export class Load implements MemoryAccess, Word {
     this.awaitsRetracted = false;
   }
 
-  private forgetGuesses(): void {
-    this.usesAddressGuess = this.isAddressVerified = false;
-    this.hasValueGuess = this.ignoresGate = this.isValueVerified = false;
+  private forgetPredictions(): void {
+    this.usesAddressPrediction = this.isAddressVerified = false;
+    this.hasValuePrediction = this.ignoresGate = this.isValueVerified = false;
     this.bypass = Bypass.None;
   }
 
@@ -200,10 +205,10 @@ export class Store implements StoreInFlight, Word {
   address = 0;
   /** Its size once it has an address that may be written, else 0: then it overlaps nothing. */
   span = 0;
-  /** Until it first has an address, loads take this guess for it. Outside the address space it spans nothing. */
-  hasGuess = false;
-  guessedAddress = 0;
-  guessedSpan = 0;
+  /** Until it first has an address, loads take this prediction for it. Outside the address space it spans nothing. */
+  hasPrediction = false;
+  predictedAddress = 0;
+  predictedSpan = 0;
   /** It had an address before, which a reissue took back. */
   isReissued = false;
   translatedAt = 0;
@@ -212,7 +217,7 @@ export class Store implements StoreInFlight, Word {
   issuedAt = 0;
   lo = 0;
   hi = 0;
-  doubt: Doubt = Doubt.None;
+  speculation: Speculation = Speculation.None;
   /** The load queue position past the last load that it has forwarded to, or will bypass to. */
   readersEnd = 0;
   /** After commit: when that was, when the cache has taken it, and its link in `CommittedStores`. */
@@ -243,17 +248,17 @@ export class Store implements StoreInFlight, Word {
       this.hasIssued =
       this.isReissued =
       this.isFetched =
-      this.hasGuess =
+      this.hasPrediction =
       uop.feedsBypass =
         false;
     this.span = 0;
     this.waiters.clear();
   }
 
-  guessAddress({ lo, hi }: Word): void {
-    this.hasGuess = true;
-    this.guessedAddress = lo;
-    this.guessedSpan = hi === 0 ? this.size : 0;
+  predictAddress({ lo, hi }: Word): void {
+    this.hasPrediction = true;
+    this.predictedAddress = lo;
+    this.predictedSpan = hi === 0 ? this.size : 0;
   }
 
   addReader(load: Load): void {

@@ -46,7 +46,7 @@ export class Gatekeeper {
     const gate = isLoad ? loads.of(uop).gate : stores.of(uop).gate;
     if (!gate.isShut) return false;
     const blocker = this.namedBlocker(gate, now + 1);
-    // A load with a guessed address is at its gate already, and its wait is timed there.
+    // A load with a predicted address is at its gate already, and its wait is timed there.
     if (isLoad && loads.of(uop).state === LoadState.Idle) {
       const load = loads.of(uop);
       if (blocker === undefined) load.endHold(now);
@@ -100,7 +100,7 @@ export class Gatekeeper {
     for (let position = storeNumber; gate.waitsForAllAddresses && position !== stores.committed; ) {
       position = (position - 1) | 0;
       const store = stores.at(position);
-      if (!store.hasAddress && !store.hasGuess) return store;
+      if (!store.hasAddress && !store.hasPrediction) return store;
     }
     return isBefore(stores.committed, gate.issuedEnd) ? stores.unissuedBefore(gate.issuedEnd) : undefined;
   };

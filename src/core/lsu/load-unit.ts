@@ -22,10 +22,10 @@ export class LoadUnit {
     this.compareLatency = pipeline.config.speculation.compareLatency;
   }
 
-  /** As it enters the window: starts the access at a guessed address. */
-  aimAtGuess(load: Load, { lo, hi }: Word): void {
+  /** As it enters the window: starts the access at a predicted address. */
+  aimAtPrediction(load: Load, { lo, hi }: Word): void {
     if (!this.canRead(load, lo, hi)) return;
-    load.usesAddressGuess = true;
+    load.usesAddressPrediction = true;
     // Its first chance of a port is in the next cycle.
     this.aim(load, lo, this.pipeline.clock.now + 1);
     this.recovery.restartAccess(load);
@@ -33,10 +33,10 @@ export class LoadUnit {
 
   /** The address unit has finished. */
   readonly onAddress = (load: Load): void => {
-    if (load.usesAddressGuess) {
-      // An access under way is left for verification to judge. Otherwise the guess came to nothing.
+    if (load.usesAddressPrediction) {
+      // An access under way is left for verification to judge. Otherwise the prediction came to nothing.
       if (load.state >= LoadState.InFlight) return;
-      load.usesAddressGuess = false;
+      load.usesAddressPrediction = false;
       if (this.hasComputedAddress(load)) return;
     }
     this.aimAtComputedAddress(load);
@@ -88,11 +88,11 @@ export class LoadUnit {
   };
 
   private readonly disambiguate = (load: Load, now: number): Admission => {
-    const { lsq, gates, stores, guessers } = this.pipeline;
+    const { lsq, gates, stores, dataPredictors } = this.pipeline;
     if (load.gate.isShut && !gates.admits(load, now)) return Admission.Parked;
-    const guessed = guessers.guessStores ? stores.findGuessedSource(load) : undefined;
-    guessed?.addWaiter(load.uop);
-    return guessed === undefined ? lsq.findSources(load, now) : Admission.Parked;
+    const predicted = dataPredictors.predictsStores ? stores.findPredictedSource(load) : undefined;
+    predicted?.addWaiter(load.uop);
+    return predicted === undefined ? lsq.findSources(load, now) : Admission.Parked;
   };
 
   private readonly read = (load: Load, isCovered: boolean, now: number): void => {
@@ -100,7 +100,7 @@ export class LoadUnit {
     const { uop, address, size } = load;
     let arrival = now + this.forwardLatency;
     if (!isCovered) {
-      const notesMisses = pipeline.guessers.areAny || pipeline.watcher !== undefined;
+      const notesMisses = pipeline.dataPredictors.areAny || pipeline.watcher !== undefined;
       if (notesMisses && !pipeline.hierarchy.l1d.holdsAll(address, size, now)) load.missedL1 = true;
       arrival = pipeline.hierarchy.load(load.pc, address, size, now);
       pipeline.memory.read(address, size, load);
@@ -108,12 +108,12 @@ export class LoadUnit {
     if (load.forwardedBytes !== 0) {
       pipeline.counts.anyPath.forwardedLoads++;
       pipeline.stores.forward(load);
-      if (pipeline.tracksDoubt) pipeline.stores.recordReader(load);
+      if (pipeline.tracksSpeculation) pipeline.stores.recordReader(load);
     }
     extend(load, size, uop.instruction.extension);
     load.readAt = now;
     if (!uop.isOnPath) pipeline.counts.wrongPathLoads++;
-    if (load.hasValueGuess || load.bypass === Bypass.Given) arrival += this.compareLatency;
+    if (load.hasValuePrediction || load.bypass === Bypass.Given) arrival += this.compareLatency;
     load.waitUntil(LoadState.InFlight, arrival, pipeline.clock);
   };
 

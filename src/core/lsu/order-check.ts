@@ -2,7 +2,7 @@ import { overlap } from '../../base/overlap.js';
 import { byteOf } from '../../base/word.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
-import { Doubt } from '../state/registers.js';
+import { Speculation } from '../state/registers.js';
 import { Cycle } from '../state/window.js';
 import { type Load, LoadState, type Store } from './entries.js';
 
@@ -58,7 +58,7 @@ export class OrderCheck {
     }
     // A squash can wait for the data. Under reissue, a load is final once the older addresses are.
     if (!store.hasIssued) return !reissues;
-    if (reissues && store.doubt !== Doubt.None) return false;
+    if (reissues && store.speculation !== Speculation.None) return false;
 
     const bytes =
       overlap(load.address, load.size, store.address, store.span) & ~load.bytesSince(store.storeNumber);

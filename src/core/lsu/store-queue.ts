@@ -2,7 +2,7 @@ import { overlap } from '../../base/overlap.js';
 import { FIRST_POSITION, isBefore, isWithin } from '../../base/position.js';
 import { copyBytes, ringCapacity } from '../../base/word.js';
 import type { MachineConfig } from '../settings.js';
-import { Doubt } from '../state/registers.js';
+import { Speculation } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
 import { AddressFilter } from './address-filter.js';
 import { type Load, Store } from './entries.js';
@@ -110,14 +110,14 @@ export class StoreQueue {
     return undefined;
   };
 
-  /** The youngest older store whose guessed address says that the load reads it. */
-  findGuessedSource({ address, size, storeNumber }: Load): Store | undefined {
+  /** The youngest older store whose predicted address says that the load reads it. */
+  findPredictedSource({ address, size, storeNumber }: Load): Store | undefined {
     let unwritten = (1 << size) - 1;
     for (let number = storeNumber; number !== this.committed && unwritten !== 0; ) {
       number = (number - 1) | 0;
       const store = this.at(number);
-      if (!store.hasGuess) unwritten &= ~overlap(address, size, store.address, store.span);
-      else if ((overlap(address, size, store.guessedAddress, store.guessedSpan) & unwritten) !== 0)
+      if (!store.hasPrediction) unwritten &= ~overlap(address, size, store.address, store.span);
+      else if ((overlap(address, size, store.predictedAddress, store.predictedSpan) & unwritten) !== 0)
         return store;
     }
     return undefined;
@@ -141,13 +141,13 @@ export class StoreQueue {
       this.at(load.sources[index].storeNumber).addReader(load);
   }
 
-  /** The doubt in the stores that a load has read from. */
-  forwardedDoubt(load: Load): Doubt {
-    let doubt = Doubt.None;
+  /** The speculation in the stores that a load has read from. */
+  forwardedSpeculation(load: Load): Speculation {
+    let speculation = Speculation.None;
     for (let index = 0; index < load.sourceCount; index++) {
       const { storeNumber } = load.sources[index];
-      if (!isBefore(storeNumber, this.committed)) doubt |= this.at(storeNumber).doubt;
+      if (!isBefore(storeNumber, this.committed)) speculation |= this.at(storeNumber).speculation;
     }
-    return doubt;
+    return speculation;
   }
 }

@@ -62,8 +62,8 @@ export class StoreUnit {
   private readonly post = (store: Store): void => {
     const { pipeline, order } = this;
     store.hasAddress = true;
-    store.hasGuess = false;
-    if (pipeline.tracksDoubt) pipeline.scheduler.reviews.add(store.uop);
+    store.hasPrediction = false;
+    if (pipeline.tracksSpeculation) pipeline.scheduler.reviews.add(store.uop);
     if (store.uop.faults) return;
     store.span = store.size;
     if (!order.comparesValues) order.check(store);
@@ -77,13 +77,13 @@ export class StoreUnit {
     store.issuedAt = now;
     store.lo = data.lo;
     store.hi = data.hi;
-    store.doubt = uop.a.doubt | data.doubt;
+    store.speculation = uop.a.speculation | data.speculation;
     data.isConsumed = true;
     if (pipeline.holdsIssueEntries) pipeline.releaseHeldEntry(uop);
     pipeline.markDone(uop, Math.max(now, store.translatedAt));
     pipeline.organisation.storeIssued(store, now);
     pipeline.dependence.storeIssued?.(store);
-    if (pipeline.guessers.everyone.storeIssued !== undefined) pipeline.scheduler.reviews.add(uop);
+    if (pipeline.dataPredictors.everyone.storeIssued !== undefined) pipeline.scheduler.reviews.add(uop);
   };
 
   /** Frees the entries of stores that the cache has taken. Returns whether there were any. */

@@ -2,7 +2,7 @@ import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import type { Pipeline } from '../pipeline.js';
 import { Event } from '../state/clock.js';
-import { Doubt } from '../state/registers.js';
+import { Speculation } from '../state/registers.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import { Stall } from '../stats/stall-accounting.js';
 import type { Recovery } from './recovery.js';
@@ -33,7 +33,7 @@ export class BranchResolver {
       uop.faults = kind === Kind.JumpRegister && uop.hi !== 0;
       // The return address depends on no operand, so a reissue leaves it alone.
       if (rd !== Register.Zero && !uop.destination.isReady) {
-        this.recovery.publish(uop.destination, fallThrough, 0, Doubt.None);
+        this.recovery.publish(uop.destination, fallThrough, 0, Speculation.None);
       }
     }
     this.resolve(uop);
@@ -47,14 +47,14 @@ export class BranchResolver {
       pipeline.markDone(uop, now);
       return;
     }
-    if (!this.isEager && ((uop.a.doubt | uop.b.doubt) & Doubt.Guess) !== 0) return;
+    if (!this.isEager && ((uop.a.speculation | uop.b.speculation) & Speculation.Data) !== 0) return;
     if (this.waitsToBeOldest && uop.position !== pipeline.window.committed) return;
     if (this.squashDelay === 0) this.redirect(uop);
     else if (uop.finishesAt === Cycle.Never) {
       // It finishes a second time, so that a squash or a reissue meanwhile calls the redirect off.
       uop.finishesAt = now + this.squashDelay;
       pipeline.clock.schedule(uop, Event.Executed, uop.finishesAt);
-      pipeline.unwinder.announce(now, uop.finishesAt);
+      pipeline.robWalker.announce(now, uop.finishesAt);
     }
   };
 
@@ -83,7 +83,7 @@ export class BranchResolver {
     this.recovery.squashAfter(uop, uop.nextPc, foundAt, cause);
     pipeline.branches.correct(uop);
     pipeline.path.report(uop);
-    if (pipeline.guessers.watchFetch) pipeline.guessers.followBranch(uop);
+    if (pipeline.dataPredictors.watchFetch) pipeline.dataPredictors.followBranch(uop);
     pipeline.markDone(uop, foundAt);
   };
 }

@@ -6,12 +6,12 @@ import type { Pipeline } from '../pipeline.js';
 import { Cycle, type Uop } from '../state/window.js';
 
 /** The unwinding half of a squash. */
-export class Discarder {
+export class Flusher {
   constructor(private readonly pipeline: Pipeline) {}
 
   /** Removes every instruction from `position` on, youngest first, undoing all that each had done. */
   readonly discardFrom = (position: number): void => {
-    const { window, branches, stores, registers, organisation, lsq, oracle, reissues, guessers } =
+    const { window, branches, stores, registers, organisation, lsq, oracle, reissues, dataPredictors } =
       this.pipeline;
     const { fetched, renamed, dispatched } = window;
     // First, so that nothing which is undone can wake an instruction that has gone.
@@ -22,7 +22,7 @@ export class Discarder {
       const { kind, rd } = uop.instruction;
       this.pipeline.watcher?.discarded?.(uop);
       if (kind >= Kind.Branch && kind < Kind.System) branches.squash(uop);
-      if (guessers.areAny) guessers.squash(uop, isBefore(at, dispatched));
+      if (dataPredictors.areAny) dataPredictors.squash(uop, isBefore(at, dispatched));
       if (isBefore(at, dispatched) && kind < Kind.System) this.undoDispatch(uop);
       if (isBefore(at, renamed) && rd !== Register.Zero) {
         registers.map[rd] = uop.replaced;

@@ -5,63 +5,63 @@ import { type Load, LoadState, type Store } from '../lsu/entries.js';
 import type { Squasher } from '../lsu/organisations/contract.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Fetch } from '../stages/fetch.js';
-import { Doubt, Link, type PhysicalRegister } from '../state/registers.js';
+import { Link, type PhysicalRegister, Speculation } from '../state/registers.js';
 import { Source } from '../state/scheduler.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import { Stall } from '../stats/stall-accounting.js';
 import { Mistake } from '../watch/contract.js';
-import { Discarder } from './flusher.js';
+import { Flusher } from './flusher.js';
 
 /**
- * The two ways back from a wrong guess of any kind. A squash refetches everything younger. A
+ * The two ways back from a wrong prediction of any kind. A squash refetches everything younger. A
  * reissue runs the dependents again, a level for each completion, as in Sato's extended register
  * update unit: until the wave reaches it, a stale result stays ready and may be read.
  */
 export class Recovery implements Squasher {
   private readonly redirectLatency: number;
   private readonly onlyIfConsumed: boolean;
-  private readonly discarder: Discarder;
+  private readonly flusher: Flusher;
 
   constructor(
     private readonly pipeline: Pipeline,
     private readonly fetch: Fetch,
   ) {
     const { core, speculation } = pipeline.config;
-    this.discarder = new Discarder(pipeline);
+    this.flusher = new Flusher(pipeline);
     this.redirectLatency = core.redirectLatency;
     this.onlyIfConsumed = speculation.onlyIfConsumed;
   }
 
   /** Writes a result. If the register held one already, whoever has read that must run again. */
-  publish(register: PhysicalRegister, lo: number, hi: number, doubt: Doubt): void {
+  publish(register: PhysicalRegister, lo: number, hi: number, speculation: Speculation): void {
     register.lo = lo;
     register.hi = hi;
-    register.doubt = doubt;
+    register.speculation = speculation;
     register.writtenAt = this.pipeline.clock.now;
-    if (this.pipeline.tracksDoubt && register.isReady) this.reissueReaders(register);
+    if (this.pipeline.tracksSpeculation && register.isReady) this.reissueReaders(register);
     else {
       register.isReady = true;
       this.pipeline.scheduler.wake(register);
     }
   }
 
-  /** Writes a guess to a register that is not ready. */
-  publishGuess(register: PhysicalRegister, { lo, hi }: Word): void {
-    register.isGuess = true;
-    this.publish(register, lo, hi, Doubt.Guess);
+  /** Writes a prediction to a register that is not ready. */
+  publishPrediction(register: PhysicalRegister, { lo, hi }: Word): void {
+    register.holdsPrediction = true;
+    this.publish(register, lo, hi, Speculation.Data);
   }
 
   /** The store has found that the load read too early. Returns whether the load is squashed. */
   fromViolation(load: Load, store: Store): boolean {
     const { uop } = load;
-    this.countWrongGuess(uop, Mistake.Order);
+    this.countMisspeculation(uop, Mistake.Order);
     load.clearedAt = Cycle.Never;
     if (this.pipeline.reissues) {
       this.replay(load);
       return false;
     }
-    // Consumers that have a guessed value have not seen what the access read.
-    if (load.hasDestination && uop.destination.isGuess) {
+    // Consumers that have a predicted value have not seen what the access read.
+    if (load.hasDestination && uop.destination.holdsPrediction) {
       this.restartAccess(load);
       return false;
     }
@@ -83,32 +83,32 @@ export class Recovery implements Squasher {
     return first.isOnPath;
   }
 
-  /** The load has accessed a guessed address, and it was wrong. */
+  /** The load has accessed a predicted address, and it was wrong. */
   fromWrongAddress(load: Load): void {
     const { pipeline } = this;
     const { destination } = load.uop;
-    this.countWrongGuess(load.uop, Mistake.Address);
+    this.countMisspeculation(load.uop, Mistake.Address);
     if (pipeline.reissues) {
       this.replay(load);
       return;
     }
     this.restartAccess(load);
-    // Consumers that have a guessed value have not seen what the access read.
-    if (!load.hasDestination || destination.isGuess) return;
+    // Consumers that have a predicted value have not seen what the access read.
+    if (!load.hasDestination || destination.holdsPrediction) return;
     this.squashConsumers(load.uop);
     if (destination.isReady) pipeline.scheduler.revoke(destination);
   }
 
-  /** The instruction's guessed value was not this one. */
-  fromWrongValue(uop: Uop, { lo, hi }: Word, doubt: Doubt): void {
-    this.countWrongGuess(uop, Mistake.Value);
+  /** The instruction's predicted value was not this one. */
+  fromWrongValue(uop: Uop, { lo, hi }: Word, speculation: Speculation): void {
+    this.countMisspeculation(uop, Mistake.Value);
     if (!this.pipeline.reissues) this.squashConsumers(uop);
-    this.publish(uop.destination, lo, hi, doubt);
+    this.publish(uop.destination, lo, hi, speculation);
   }
 
-  /** Squashes all that is younger than a store whose guessed address was wrong. */
+  /** Squashes all that is younger than a store whose predicted address was wrong. */
   fromWrongStoreAddress(uop: Uop): void {
-    this.countWrongGuess(uop, Mistake.Address);
+    this.countMisspeculation(uop, Mistake.Address);
     this.squashYounger(uop);
   }
 
@@ -154,8 +154,8 @@ export class Recovery implements Squasher {
   ): void => {
     this.pipeline.stalls.noteRestart(position, isOnPath, cause);
     const fetchAt = foundAt + this.redirectLatency;
-    this.pipeline.unwinder.begin(position, foundAt, fetchAt);
-    this.discarder.discardFrom(position);
+    this.pipeline.robWalker.begin(position, foundAt, fetchAt);
+    this.flusher.discardFrom(position);
     this.fetch.redirect(pc, isOnPath, fetchAt);
   };
 
@@ -175,12 +175,13 @@ export class Recovery implements Squasher {
 
   /** Sends an instruction back to compete for its functional unit. */
   private reissue(uop: Uop): void {
-    const { scheduler, loads, stores, lsq, guessers, counts } = this.pipeline;
+    const { scheduler, loads, stores, lsq, dataPredictors, counts } = this.pipeline;
     if (!uop.holdsQueueEntry)
       throw new Error('an instruction must issue again, but has left the issue queue');
     this.countReissue(uop);
     counts.issuedAgain++;
-    if (guessers.areAny) guessers.recordOf(uop).isAddressTold = guessers.recordOf(uop).isValueTold = false;
+    if (dataPredictors.areAny)
+      dataPredictors.recordOf(uop).isAddressTold = dataPredictors.recordOf(uop).isValueTold = false;
     uop.execution = Execution.Waiting;
     uop.finishesAt = Cycle.Never;
     uop.isDone = false;
@@ -188,7 +189,7 @@ export class Recovery implements Squasher {
     if (uop.instruction.kind === Kind.Load) {
       const load = loads.of(uop);
       load.isAddressVerified = false;
-      if (!load.usesAddressGuess) this.cancelAccess(load, LoadState.Idle);
+      if (!load.usesAddressPrediction) this.cancelAccess(load, LoadState.Idle);
     } else if (uop.instruction.kind === Kind.Store) {
       const store = stores.of(uop);
       store.isReissued ||= store.hasAddress;
@@ -201,8 +202,8 @@ export class Recovery implements Squasher {
 
   /** Takes a store's issue back. The loads that it fed wait for it to issue again. */
   private retract(store: Store): void {
-    const { loads, stores, guessers } = this.pipeline;
-    if (guessers.areAny) guessers.recordOf(store.uop).isValueTold = false;
+    const { loads, stores, dataPredictors } = this.pipeline;
+    if (dataPredictors.areAny) dataPredictors.recordOf(store.uop).isValueTold = false;
     stores.unissue(store);
     store.uop.isDone = false;
     for (let at = store.nextLoad; isBefore(at, store.readersEnd) && at !== loads.tail; at = (at + 1) | 0) {
@@ -219,7 +220,7 @@ export class Recovery implements Squasher {
     this.restartAccess(load);
   }
 
-  private countWrongGuess(uop: Uop, mistake: Mistake): void {
+  private countMisspeculation(uop: Uop, mistake: Mistake): void {
     this.pipeline.watcher?.erred?.(uop, mistake);
     if (uop.isOnPath) this.pipeline.counts.wrongGuesses++;
   }

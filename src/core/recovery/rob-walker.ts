@@ -3,7 +3,7 @@ import type { MachineConfig } from '../settings.js';
 import { Cycle, type Window } from '../state/window.js';
 
 /** What a squash costs the reorder buffer: the time to walk back through it, and the entries that it leaves taken. */
-export class Unwinder {
+export class RobWalker {
   /** Rename waits until `renameAt`. The stages before it are flushed, and hear of that only after `fetchAt`. */
   renameAt = 0;
   fetchAt = 0;

@@ -3,11 +3,11 @@ import { Bypass, type Load, LoadState, type Store } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
-import { Doubt } from '../state/registers.js';
+import { Speculation } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
 
-/** Compares guesses with the numbers that the core has computed without guesses, and tells the predictors. */
-export class GuessChecker {
+/** Compares predictions with the numbers that the core has computed without predictions, and tells the predictors. */
+export class PredictionChecker {
   readonly checksEarly: boolean;
   readonly checksAtCommit: boolean;
   private readonly squashesAfterStores: boolean;
@@ -24,78 +24,78 @@ export class GuessChecker {
   }
 
   checkLoadAddress(load: Load): void {
-    const { guessers } = this.pipeline;
+    const { dataPredictors } = this.pipeline;
     load.isAddressVerified = true;
-    if (guessers.areAny) guessers.addressKnown(load.uop);
-    if (!load.usesAddressGuess) return;
-    load.usesAddressGuess = false;
+    if (dataPredictors.areAny) dataPredictors.addressKnown(load.uop);
+    if (!load.usesAddressPrediction) return;
+    load.usesAddressPrediction = false;
     if (this.loadUnit.hasComputedAddress(load)) return;
     this.loadUnit.aimAtComputedAddress(load);
     this.recovery.fromWrongAddress(load);
   }
 
-  checkLoadValue(load: Load, doubt: Doubt): void {
+  checkLoadValue(load: Load, speculation: Speculation): void {
     const { pipeline } = this;
-    const { guessers } = pipeline;
+    const { dataPredictors } = pipeline;
     const { uop } = load;
-    const isGuessed = load.hasDestination && uop.destination.isGuess;
-    if (isGuessed && this.defers(uop)) return;
+    const isPredicted = load.hasDestination && uop.destination.holdsPrediction;
+    if (isPredicted && this.defers(uop)) return;
     load.isValueVerified = true;
-    if (guessers.areAny) {
-      const record = guessers.recordOf(uop);
+    if (dataPredictors.areAny) {
+      const record = dataPredictors.recordOf(uop);
       record.missedL1 = load.missedL1;
       record.finishedAt = load.arrivedAt;
-      // A load that went to a guessed address may have had its data before it issued.
+      // A load that went to a predicted address may have had its data before it issued.
       record.issuedAt = Math.min(record.issuedAt, load.readAt);
-      guessers.valueKnown(record, load);
+      dataPredictors.valueKnown(record, load);
     }
     this.finish(uop, load.arrivedAt);
-    if (!isGuessed || this.settle(uop, load, doubt)) return;
+    if (!isPredicted || this.settle(uop, load, speculation)) return;
     if (
       load.bypass === Bypass.Given &&
-      !load.hasValueGuess &&
+      !load.hasValuePrediction &&
       pipeline.oracle.isTrueAddress(uop, load.address)
     )
       uop.wasBypassedWrongly = true;
   }
 
-  /** Speculative verification: what was read at a guessed address overrules a guessed value, until the final check. */
+  /** Speculative verification: what was read at a predicted address overrules a predicted value, until the final check. */
   checkEarly(load: Load): void {
     const { destination } = load.uop;
-    if (load.state !== LoadState.Loaded || !load.usesAddressGuess || !load.hasDestination) return;
-    if (destination.isGuess && (destination.lo !== load.lo || destination.hi !== load.hi))
-      this.recovery.fromWrongValue(load.uop, load, Doubt.Guess);
+    if (load.state !== LoadState.Loaded || !load.usesAddressPrediction || !load.hasDestination) return;
+    if (destination.holdsPrediction && (destination.lo !== load.lo || destination.hi !== load.hi))
+      this.recovery.fromWrongValue(load.uop, load, Speculation.Data);
   }
 
   /** Of an instruction that is no load, store or branch. */
-  checkResult(uop: Uop, doubt: Doubt): void {
-    const { guessers } = this.pipeline;
-    const record = guessers.recordOf(uop);
-    const { isGuess } = uop.destination;
-    if (record.isValueTold || (isGuess && this.defers(uop))) return;
+  checkResult(uop: Uop, speculation: Speculation): void {
+    const { dataPredictors } = this.pipeline;
+    const record = dataPredictors.recordOf(uop);
+    const { holdsPrediction } = uop.destination;
+    if (record.isValueTold || (holdsPrediction && this.defers(uop))) return;
     record.isValueTold = true;
-    guessers.valueKnown(record, uop);
-    if (!isGuess) return;
+    dataPredictors.valueKnown(record, uop);
+    if (!holdsPrediction) return;
     this.finish(uop, record.finishedAt);
-    this.settle(uop, uop, doubt);
+    this.settle(uop, uop, speculation);
   }
 
   checkStore(store: Store): void {
-    const { guessers } = this.pipeline;
+    const { dataPredictors } = this.pipeline;
     const { uop } = store;
-    const record = guessers.recordOf(uop);
-    if ((uop.a.doubt & Doubt.Guess) !== 0) return;
+    const record = dataPredictors.recordOf(uop);
+    if ((uop.a.speculation & Speculation.Data) !== 0) return;
     if (!record.isAddressTold) {
       record.isAddressTold = true;
-      guessers.addressKnown(uop);
+      dataPredictors.addressKnown(uop);
       // Otherwise only a load that has passed it wrongly is recovered, as from any violation.
-      const guess = record.addressGuess;
-      if (this.squashesAfterStores && guess !== undefined && !guess.is(uop.lo, uop.hi))
+      const prediction = record.addressPrediction;
+      if (this.squashesAfterStores && prediction !== undefined && !prediction.is(uop.lo, uop.hi))
         this.recovery.fromWrongStoreAddress(uop);
     }
-    if (record.isValueTold || !store.hasIssued || (store.doubt & Doubt.Guess) !== 0) return;
+    if (record.isValueTold || !store.hasIssued || (store.speculation & Speculation.Data) !== 0) return;
     record.isValueTold = true;
-    guessers.everyone.storeIssued?.(record, store.lo, store.hi);
+    dataPredictors.everyone.storeIssued?.(record, store.lo, store.hi);
   }
 
   /** The oldest instruction, if its value has waited until now for its check. */
@@ -117,12 +117,12 @@ export class GuessChecker {
     this.pipeline.markDone(uop, this.checksAtCommit ? finishedAt : this.pipeline.clock.now);
   }
 
-  /** Returns whether the guess was right. */
-  private settle(uop: Uop, value: Word, doubt: Doubt): boolean {
+  /** Returns whether the prediction was right. */
+  private settle(uop: Uop, value: Word, speculation: Speculation): boolean {
     const { destination } = uop;
-    destination.isGuess = false;
+    destination.holdsPrediction = false;
     if (destination.lo === value.lo && destination.hi === value.hi) return true;
-    this.recovery.fromWrongValue(uop, value, doubt);
+    this.recovery.fromWrongValue(uop, value, speculation);
     return false;
   }
 }

@@ -2,38 +2,38 @@ import { FIRST_POSITION } from '../../base/position.js';
 import type { Word } from '../../base/word.js';
 import { Kind } from '../../isa/definition.js';
 import { CHECK_RULES, type CheckRule } from '../../predict/chooser.js';
-import { type GuessEvents, type GuessKind, Scope } from '../../predict/data-contract.js';
+import { type DataEvents, type DataKind, Scope } from '../../predict/data-contract.js';
 import { relay } from '../../predict/parts/relay.js';
 import type { LoadPredictors } from '../../predict/registry.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
-import { Scoreboard } from '../stats/accuracy-tracker.js';
-import { Seat } from './attached-predictor.js';
+import { AccuracyTracker } from '../stats/accuracy-tracker.js';
+import { AttachedPredictor } from './attached-predictor.js';
 import { Step } from './path-reporter.js';
-import { GuessRecord } from './record.js';
+import { PredictionRecord } from './record.js';
 
 /** The address, value and renaming predictors, active and observing: asks them, and tells them of events. */
-export class Guessers {
-  readonly address: Seat | undefined;
-  readonly value: Seat | undefined;
-  readonly renaming: Seat | undefined;
-  readonly active: readonly Seat[];
-  readonly observers: readonly Seat[];
-  readonly scoreboard = new Scoreboard(this.pipeline, this);
+export class DataPredictors {
+  readonly address: AttachedPredictor | undefined;
+  readonly value: AttachedPredictor | undefined;
+  readonly renaming: AttachedPredictor | undefined;
+  readonly active: readonly AttachedPredictor[];
+  readonly observers: readonly AttachedPredictor[];
+  readonly accuracy = new AccuracyTracker(this.pipeline, this);
   readonly checkRule: CheckRule;
   /** The events that do not depend on a scope. */
-  readonly everyone: GuessEvents;
+  readonly everyone: DataEvents;
 
   /** There is some predictor. Nothing below may be called if not. */
   readonly areAny: boolean;
   readonly watchFetch: boolean;
   readonly watchResults: boolean;
   readonly mayHoldDispatch: boolean;
-  readonly guessStores: boolean;
+  readonly predictsStores: boolean;
 
-  private readonly seats: readonly Seat[];
+  private readonly all: readonly AttachedPredictor[];
   private readonly watchStores: boolean;
-  private readonly records: GuessRecord[];
+  private readonly records: PredictionRecord[];
   private readonly step = new Step();
   /** By slot, of every instruction: the number of the next branch. */
   private readonly branchNumbers: Int32Array;
@@ -44,30 +44,30 @@ export class Guessers {
     predictors: LoadPredictors,
   ) {
     const { uops } = pipeline.window;
-    const seatOf = (kind: GuessKind): Seat | undefined =>
-      predictors[kind] && new Seat(kind, predictors[kind], uops.length);
-    this.address = seatOf('address');
-    this.value = seatOf('value');
-    this.renaming = seatOf('renaming');
-    this.active = [this.address, this.value, this.renaming].filter((seat) => seat !== undefined);
+    const attach = (kind: DataKind): AttachedPredictor | undefined =>
+      predictors[kind] && new AttachedPredictor(kind, predictors[kind], uops.length);
+    this.address = attach('address');
+    this.value = attach('value');
+    this.renaming = attach('renaming');
+    this.active = [this.address, this.value, this.renaming].filter((attached) => attached !== undefined);
     this.observers = predictors.observers.map(
-      ({ kind, predictor }) => new Seat(kind, predictor, uops.length),
+      ({ kind, predictor }) => new AttachedPredictor(kind, predictor, uops.length),
     );
-    this.seats = [...this.active, ...this.observers];
+    this.all = [...this.active, ...this.observers];
     this.checkRule = CHECK_RULES[pipeline.config.speculation.chooser];
 
-    const everyone = relay(this.seats.map(({ predictor }) => predictor));
-    const reach = (scope: Scope): boolean => this.seats.some((seat) => (seat.scope & scope) !== 0);
+    const everyone = relay(this.all.map(({ predictor }) => predictor));
+    const reach = (scope: Scope): boolean => this.all.some((attached) => (attached.scope & scope) !== 0);
     this.everyone = everyone;
-    this.areAny = this.seats.length > 0;
+    this.areAny = this.all.length > 0;
     this.watchFetch = (everyone.fetch ?? everyone.followBranch) !== undefined;
     this.watchResults = reach(Scope.Results);
     this.watchStores =
       reach(Scope.Stores) || Object.entries(everyone).some(([event, takes]) => takes && /store/i.test(event));
     this.mayHoldDispatch = this.active.some(({ predictor }) => predictor.holdsDispatch !== undefined);
-    this.guessStores = ((this.address?.scope ?? 0) & Scope.Stores) !== 0;
+    this.predictsStores = ((this.address?.scope ?? 0) & Scope.Stores) !== 0;
     this.branchNumbers = new Int32Array(uops.length);
-    this.records = this.areAny ? uops.map((uop) => new GuessRecord(uop)) : [];
+    this.records = this.areAny ? uops.map((uop) => new PredictionRecord(uop)) : [];
   }
 
   /** Whether some predictor may care about the instruction. If not, its record is stale. */
@@ -78,7 +78,7 @@ export class Guessers {
     );
   }
 
-  recordOf(uop: Uop): GuessRecord {
+  recordOf(uop: Uop): PredictionRecord {
     return this.records[uop.slot];
   }
 
@@ -91,7 +91,7 @@ export class Guessers {
       if (this.watch(uop)) {
         const record = this.recordOf(uop);
         record.start(this.nextBranch);
-        for (const seat of this.seats) if (seat.covers(record)) seat.predictor.fetch?.(record);
+        for (const attached of this.all) if (attached.covers(record)) attached.predictor.fetch?.(record);
       } else if (uop.instruction.kind >= Kind.Branch && uop.instruction.kind < Kind.System) {
         this.nextBranch = (this.nextBranch + 1) | 0;
         this.followBranch(uop);
@@ -107,8 +107,8 @@ export class Guessers {
   holdDispatch(uop: Uop): boolean {
     if (!this.watchFetch || !this.watch(uop)) return false;
     const record = this.recordOf(uop);
-    for (const seat of this.active)
-      if (seat.covers(record) && seat.predictor.holdsDispatch?.(record)) return true;
+    for (const attached of this.active)
+      if (attached.covers(record) && attached.predictor.holdsDispatch?.(record)) return true;
     return false;
   }
 
@@ -117,38 +117,39 @@ export class Guessers {
     const record = this.recordOf(uop);
     if (!this.watchFetch) record.start(0);
     record.storeNumber = storeNumber;
-    for (const seat of this.seats) if (seat.covers(record)) seat.ask(record, this.pipeline.stores.committed);
+    for (const attached of this.all)
+      if (attached.covers(record)) attached.ask(record, this.pipeline.stores.committed);
     if (uop.instruction.kind === Kind.Store) this.everyone.dispatchStore?.(record);
     const value = this.value?.confidentOf(record) ?? this.renaming?.confidentOf(record);
-    record.valueGuess = value;
-    record.addressGuess =
+    record.valuePrediction = value;
+    record.addressPrediction =
       value === undefined || this.checkRule.takesAddress ? this.address?.confidentOf(record) : undefined;
   };
 
   readonly addressKnown = (uop: Uop): void => {
     const record = this.recordOf(uop);
     record.address = uop.lo;
-    for (const seat of this.seats) {
-      if (!seat.covers(record)) continue;
-      seat.predictor.addressKnown?.(record);
-      if (seat.isOfAddresses) seat.predictor.verify?.(record, uop.lo, uop.hi);
+    for (const attached of this.all) {
+      if (!attached.covers(record)) continue;
+      attached.predictor.addressKnown?.(record);
+      if (attached.isOfAddresses) attached.predictor.verify?.(record, uop.lo, uop.hi);
     }
     if (uop.instruction.kind === Kind.Store) this.everyone.storeAddressKnown?.(record);
   };
 
-  readonly valueKnown = (record: GuessRecord, { lo, hi }: Word): void => {
-    for (const seat of this.seats)
-      if (!seat.isOfAddresses && seat.covers(record)) seat.predictor.verify?.(record, lo, hi);
+  readonly valueKnown = (record: PredictionRecord, { lo, hi }: Word): void => {
+    for (const attached of this.all)
+      if (!attached.isOfAddresses && attached.covers(record)) attached.predictor.verify?.(record, lo, hi);
   };
 
   /** `value` is its result, or a store's data. */
   readonly commit = (uop: Uop, value: Word): void => {
     const record = this.recordOf(uop);
-    this.scoreboard.score(record, value);
-    for (const seat of this.seats) {
-      if (!seat.covers(record)) continue;
-      if (seat.isOfAddresses) seat.predictor.commit?.(record, record.address, 0);
-      else seat.predictor.commit?.(record, value.lo, value.hi);
+    this.accuracy.score(record, value);
+    for (const attached of this.all) {
+      if (!attached.covers(record)) continue;
+      if (attached.isOfAddresses) attached.predictor.commit?.(record, record.address, 0);
+      else attached.predictor.commit?.(record, value.lo, value.hi);
     }
     if (uop.instruction.kind === Kind.Store) this.everyone.commitStore?.(record, value.lo, value.hi);
   };
@@ -158,10 +159,10 @@ export class Guessers {
     if (!this.watch(uop) || !(wasDispatched || this.watchFetch)) return;
     const record = this.recordOf(uop);
     if (wasDispatched && uop.instruction.kind === Kind.Store) this.everyone.squashStore?.(record);
-    for (const seat of this.seats) {
-      if (!seat.covers(record)) continue;
-      if (wasDispatched) seat.predictor.squash?.(record);
-      if (this.watchFetch) seat.predictor.squashFetched?.(record);
+    for (const attached of this.all) {
+      if (!attached.covers(record)) continue;
+      if (wasDispatched) attached.predictor.squash?.(record);
+      if (this.watchFetch) attached.predictor.squashFetched?.(record);
     }
   };
 }

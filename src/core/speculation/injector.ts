@@ -1,15 +1,15 @@
 import { Kind } from '../../isa/definition.js';
-import type { Guess } from '../../predict/data-contract.js';
+import type { Prediction } from '../../predict/data-contract.js';
 import type { Bypasser } from '../lsu/bypass.js';
 import type { Load } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
 import type { Uop } from '../state/window.js';
-import type { GuessRecord } from './record.js';
+import type { PredictionRecord } from './record.js';
 
-/** Gives an instruction, as it enters the window, the guesses that the chooser has picked for it. */
-export class GuessGiver {
+/** Gives an instruction, as it enters the window, the predictions that the chooser has picked for it. */
+export class PredictionInjector {
   constructor(
     private readonly pipeline: Pipeline,
     private readonly recovery: Recovery,
@@ -18,26 +18,26 @@ export class GuessGiver {
   ) {}
 
   readonly give = (uop: Uop): void => {
-    const { guessers, loads, stores } = this.pipeline;
-    const record = guessers.recordOf(uop);
-    const { addressGuess, valueGuess } = record;
+    const { dataPredictors, loads, stores } = this.pipeline;
+    const record = dataPredictors.recordOf(uop);
+    const { addressPrediction, valuePrediction } = record;
     if (uop.instruction.kind === Kind.Load) this.giveToLoad(loads.of(uop), record);
-    else if (addressGuess !== undefined) stores.of(uop).guessAddress(addressGuess);
-    else if (valueGuess !== undefined) this.recovery.publishGuess(uop.destination, valueGuess);
+    else if (addressPrediction !== undefined) stores.of(uop).predictAddress(addressPrediction);
+    else if (valuePrediction !== undefined) this.recovery.publishPrediction(uop.destination, valuePrediction);
   };
 
-  private giveToLoad(load: Load, { addressGuess, valueGuess }: GuessRecord): void {
-    if (addressGuess !== undefined) this.loadUnit.aimAtGuess(load, addressGuess);
-    if (valueGuess !== undefined) this.giveValue(load, valueGuess);
+  private giveToLoad(load: Load, { addressPrediction, valuePrediction }: PredictionRecord): void {
+    if (addressPrediction !== undefined) this.loadUnit.aimAtPrediction(load, addressPrediction);
+    if (valuePrediction !== undefined) this.giveValue(load, valuePrediction);
   }
 
-  private giveValue(load: Load, guess: Guess): void {
-    load.hasValueGuess = true;
-    if (!this.pipeline.guessers.checkRule.takesGate) {
+  private giveValue(load: Load, prediction: Prediction): void {
+    load.hasValuePrediction = true;
+    if (!this.pipeline.dataPredictors.checkRule.takesGate) {
       load.ignoresGate = true;
       load.gate.addAllAddresses();
     }
-    if (guess.isLink) this.bypasser.link(load, guess.storeNumber, 0);
-    else this.recovery.publishGuess(load.uop.destination, guess);
+    if (prediction.isLink) this.bypasser.link(load, prediction.storeNumber, 0);
+    else this.recovery.publishPrediction(load.uop.destination, prediction);
   }
 }

@@ -3,14 +3,14 @@ import { isWithin } from '../../base/position.js';
 import type { Word } from '../../base/word.js';
 import type { BranchOp } from '../../predict/branch/contracts.js';
 import type { Gate, MemoryOp } from '../../predict/contracts.js';
-import type { Guess, GuessOp, GuessOracle } from '../../predict/data-contract.js';
+import type { DataOp, DataOracle, Prediction } from '../../predict/data-contract.js';
 import { NextPc } from '../check/trace.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
 import { WrongPathShadow } from './wrong-path-shadow.js';
 
 /** Reads the emulator's future for the oracle predictors and for statistics. */
-export class TraceOracle implements GuessOracle {
+export class TraceOracle implements DataOracle {
   private readonly shadow: WrongPathShadow;
   private readonly linked: Word = { lo: 0, hi: 0 };
 
@@ -18,7 +18,7 @@ export class TraceOracle implements GuessOracle {
     this.shadow = new WrongPathShadow(pipeline);
   }
 
-  address(op: GuessOp, out: Word): boolean {
+  address(op: DataOp, out: Word): boolean {
     const uop = this.pipeline.window.uops[op.slot];
     if (!this.knows(uop)) return false;
     out.lo = uop.effect.address;
@@ -26,7 +26,7 @@ export class TraceOracle implements GuessOracle {
     return true;
   }
 
-  value(op: GuessOp, out: Word): boolean {
+  value(op: DataOp, out: Word): boolean {
     const uop = this.pipeline.window.uops[op.slot];
     if (!this.knows(uop)) return false;
     out.lo = uop.effect.lo;
@@ -34,21 +34,21 @@ export class TraceOracle implements GuessOracle {
     return true;
   }
 
-  isValue(op: GuessOp, guess: Guess): boolean {
+  isValue(op: DataOp, prediction: Prediction): boolean {
     const { window, stores } = this.pipeline;
     const { linked } = this;
     const uop = window.uops[op.slot];
     if (!this.knows(uop)) return false;
-    if (!guess.isLink) return guess.is(uop.effect.lo, uop.effect.hi);
-    if (!isWithin(guess.storeNumber, stores.committed, op.storeNumber)) return false;
-    const { effect } = stores.at(guess.storeNumber).uop;
+    if (!prediction.isLink) return prediction.is(uop.effect.lo, uop.effect.hi);
+    if (!isWithin(prediction.storeNumber, stores.committed, op.storeNumber)) return false;
+    const { effect } = stores.at(prediction.storeNumber).uop;
     linked.lo = effect.lo;
     linked.hi = effect.hi;
     op.extend(linked);
     return linked.lo === uop.effect.lo && linked.hi === uop.effect.hi;
   }
 
-  hitsL1(op: GuessOp): boolean {
+  hitsL1(op: DataOp): boolean {
     const { window, hierarchy, clock } = this.pipeline;
     const uop = window.uops[op.slot];
     return this.knows(uop) && hierarchy.l1d.holdsAll(uop.effect.address, op.size, clock.now);

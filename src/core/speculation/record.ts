@@ -1,7 +1,7 @@
 import { extend, type Word } from '../../base/word.js';
 import { Kind, Unit } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
-import { type Guess, type GuessOp, Operation, Scope } from '../../predict/data-contract.js';
+import { type DataOp, Operation, type Prediction, Scope } from '../../predict/data-contract.js';
 import type { Uop } from '../state/window.js';
 
 const enum NoScope {
@@ -15,8 +15,8 @@ function operationOf({ instruction: { kind, unit } }: Uop): Operation {
   return unit === Unit.Alu ? Operation.Integer : Operation.SlowInteger;
 }
 
-/** What the guessing predictors see of the instruction in one slot of the window, and what it was given. */
-export class GuessRecord implements GuessOp {
+/** What the predicting predictors see of the instruction in one slot of the window, and what it was given. */
+export class PredictionRecord implements DataOp {
   readonly slot: number;
   pc = 0;
   size = 0;
@@ -33,8 +33,8 @@ export class GuessRecord implements GuessOp {
   valueScope: number = NoScope.None;
 
   /** The chooser's picks. */
-  addressGuess: Guess | undefined = undefined;
-  valueGuess: Guess | undefined = undefined;
+  addressPrediction: Prediction | undefined = undefined;
+  valuePrediction: Prediction | undefined = undefined;
   /** The predictors have been told of a store's address; and of its data, or of a result that is no load's. */
   isAddressTold = false;
   isValueTold = false;

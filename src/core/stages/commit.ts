@@ -4,7 +4,7 @@ import { Marker } from '../../isa/m5ops.js';
 import { Register } from '../../isa/registers.js';
 import { checkAddress, checkNextPc, checkResult, checkStoreData } from '../check/commit-check.js';
 import { NextPc } from '../check/trace.js';
-import { DependenceJudge } from '../lsu/dependence-trainer.js';
+import { DependenceTrainer } from '../lsu/dependence-trainer.js';
 import type { Load, Store } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
 import type { BranchResolver } from '../recovery/branch-resolver.js';
@@ -27,9 +27,9 @@ export class Commit {
   /** Called when an instruction that marks a region of interest has committed. */
   onMarker: (marker: Marker) => void = () => {};
   private readonly width: number;
-  private readonly checksGuesses: boolean;
+  private readonly checksPredictions: boolean;
   private readonly resolvesBranches: boolean;
-  private readonly judge: DependenceJudge;
+  private readonly judge: DependenceTrainer;
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -37,20 +37,20 @@ export class Commit {
     private readonly verify: Verify,
     private readonly resolver: BranchResolver,
   ) {
-    this.checksGuesses = pipeline.config.speculation.verify === 'commit';
+    this.checksPredictions = pipeline.config.speculation.verify === 'commit';
     this.resolvesBranches = pipeline.config.speculation.branchResolve === 'commit';
     this.width = pipeline.config.core.commitWidth;
     this.lastCommitAt = pipeline.clock.now;
-    this.judge = new DependenceJudge(pipeline);
+    this.judge = new DependenceTrainer(pipeline);
   }
 
   readonly tick = (now: number): boolean => {
-    if (this.pipeline.unwinder.holdsCommit(now)) return false;
-    const isBusy = this.checksGuesses ? this.retireChecking(now) : this.retire(now, this.width);
+    if (this.pipeline.robWalker.holdsCommit(now)) return false;
+    const isBusy = this.checksPredictions ? this.retireChecking(now) : this.retire(now, this.width);
     return (this.resolvesBranches && !this.hasStopped && this.resolver.resolveOldest()) || isBusy;
   };
 
-  /** Stops at each guessed value for its check, which may squash all that follows. */
+  /** Stops at each predicted value for its check, which may squash all that follows. */
   private retireChecking(now: number): boolean {
     const { counts } = this.pipeline;
     const end = counts.instructions + this.width;
@@ -64,7 +64,7 @@ export class Commit {
 
   private readonly retire = (now: number, width: number): boolean => {
     const { pipeline } = this;
-    const { window, counts, registers, guessers } = pipeline;
+    const { window, counts, registers, dataPredictors } = pipeline;
     const room = Math.min(width, (pipeline.lsq.commitEnd() - window.committed) | 0);
     let count = 0;
     for (let uop = window.at(window.committed); count < room; uop = uop.next) {
@@ -79,7 +79,7 @@ export class Commit {
       if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
       else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
       else if (kind !== Kind.Compute) this.retireBranch(uop);
-      else if (guessers.watchResults) guessers.commit(uop, uop.destination);
+      else if (dataPredictors.watchResults) dataPredictors.commit(uop, uop.destination);
       pipeline.watcher?.committed?.(uop);
       if (rd !== Register.Zero) registers.freeListOf(rd).release(uop.replaced);
       count++;
@@ -136,7 +136,7 @@ export class Commit {
   };
 
   private readonly retireLoad = (load: Load): void => {
-    const { counts, loads, lsq, organisation, guessers } = this.pipeline;
+    const { counts, loads, lsq, organisation, dataPredictors } = this.pipeline;
     checkAddress(this.pipeline, load.uop, load.address);
     loads.head = (loads.head + 1) | 0;
     counts.loads++;
@@ -147,17 +147,17 @@ export class Commit {
     counts.loadWaits.address += load.aimedAt - load.dispatchedAt;
     counts.loadWaits.disambiguation += load.clearedAt - load.aimedAt;
     counts.loadWaits.memory += load.arrivedAt - load.clearedAt;
-    if (guessers.areAny) guessers.commit(load.uop, load);
+    if (dataPredictors.areAny) dataPredictors.commit(load.uop, load);
   };
 
   private readonly retireStore = (store: Store): void => {
-    const { memory, stores, counts, guessers } = this.pipeline;
+    const { memory, stores, counts, dataPredictors } = this.pipeline;
     checkAddress(this.pipeline, store.uop, store.address);
     checkStoreData(this.pipeline, store.uop, store);
     memory.write(store.address, store.size, store.lo, store.hi);
     store.committedAt = this.pipeline.clock.now;
     this.judge.commitStore(store);
-    if (guessers.areAny && guessers.watch(store.uop)) guessers.commit(store.uop, store);
+    if (dataPredictors.areAny && dataPredictors.watch(store.uop)) dataPredictors.commit(store.uop, store);
     stores.committed = (stores.committed + 1) | 0;
     counts.stores++;
   };

@@ -3,7 +3,7 @@ import type { Bypasser } from '../lsu/bypass.js';
 import type { Load, Store } from '../lsu/entries.js';
 import { NO_GATE } from '../lsu/gatekeeper.js';
 import type { Pipeline } from '../pipeline.js';
-import type { GuessGiver } from '../speculation/injector.js';
+import type { PredictionInjector } from '../speculation/injector.js';
 import type { Uop } from '../state/window.js';
 
 /** Puts instructions in the issue, load and store queues. Here the load predictors are asked. */
@@ -13,7 +13,7 @@ export class Dispatch {
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly giver: GuessGiver,
+    private readonly injector: PredictionInjector,
     private readonly bypasser: Bypasser,
   ) {
     this.width = pipeline.config.core.dispatchWidth;
@@ -21,14 +21,14 @@ export class Dispatch {
   }
 
   readonly tick = (now: number): boolean => {
-    const { window, organisation, guessers } = this.pipeline;
+    const { window, organisation, dataPredictors } = this.pipeline;
     const start = window.dispatched;
     const room = Math.min(this.width, (window.renamed - start) | 0);
     let count = 0;
     let isHeld = false;
     for (let uop = window.at(start); count < room; uop = uop.next, count++) {
       if (uop.stageAt > now) break;
-      isHeld = guessers.mayHoldDispatch && guessers.holdDispatch(uop);
+      isHeld = dataPredictors.mayHoldDispatch && dataPredictors.holdDispatch(uop);
       if (isHeld || !this.dispatch(uop, now)) break;
     }
     window.dispatched = (start + count) | 0;
@@ -37,7 +37,7 @@ export class Dispatch {
 
   /** Returns false if something that it needs is full. */
   private readonly dispatch = (uop: Uop, now: number): boolean => {
-    const { scheduler, loads, stores, lsq, organisation, path, guessers } = this.pipeline;
+    const { scheduler, loads, stores, lsq, organisation, path, dataPredictors } = this.pipeline;
     const { kind } = uop.instruction;
     uop.faults = false;
     if (kind >= Kind.System) {
@@ -51,9 +51,9 @@ export class Dispatch {
     if (kind === Kind.Load) this.addLoad(uop, now);
     else if (kind === Kind.Store) this.addStore(uop);
     else if (kind !== Kind.Compute) path.add(uop);
-    if (guessers.areAny && guessers.watch(uop))
-      guessers.dispatch(uop, kind === Kind.Store ? uop.queuePosition : stores.tail);
-    if (!this.hides && (kind === Kind.Load || kind === Kind.Store || guessers.watchResults))
+    if (dataPredictors.areAny && dataPredictors.watch(uop))
+      dataPredictors.dispatch(uop, kind === Kind.Store ? uop.queuePosition : stores.tail);
+    if (!this.hides && (kind === Kind.Load || kind === Kind.Store || dataPredictors.watchResults))
       this.predict(uop);
     uop.isDone = false;
     scheduler.insert(uop, this.hides);
@@ -83,10 +83,10 @@ export class Dispatch {
     this.pipeline.scheduler.show(uop);
   };
 
-  /** Gives it its guesses and its gate. */
+  /** Gives it its predictions and its gate. */
   private readonly predict = (uop: Uop): void => {
-    const { loads, stores, guessers } = this.pipeline;
-    if (guessers.areAny && guessers.watch(uop)) this.giver.give(uop);
+    const { loads, stores, dataPredictors } = this.pipeline;
+    if (dataPredictors.areAny && dataPredictors.watch(uop)) this.injector.give(uop);
     if (uop.instruction.kind === Kind.Load) this.gateLoad(loads.of(uop));
     else if (uop.instruction.kind === Kind.Store) this.gateStore(stores.of(uop));
   };
@@ -97,8 +97,8 @@ export class Dispatch {
     load.isFetched = true;
     if (load.ignoresGate) dependence.predictLoad?.(load, NO_GATE);
     else dependence.predictLoad?.(load, gate);
-    // A guessed value goes before a bypass.
-    if (dependence.bypasses === true && gate.isShut && gate.hasBypass && !load.hasValueGuess)
+    // A predicted value goes before a bypass.
+    if (dependence.bypasses === true && gate.isShut && gate.hasBypass && !load.hasValuePrediction)
       this.bypasser.link(load, gate.bypassStore, gate.bypassOffset);
   };
 

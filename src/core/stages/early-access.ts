@@ -1,14 +1,14 @@
-import type { GuessEvents } from '../../predict/data-contract.js';
+import type { DataEvents } from '../../predict/data-contract.js';
 import { relay } from '../../predict/parts/relay.js';
 import type { Pipeline } from '../pipeline.js';
 
 /** Gives predictors the L1D's ports that loads and stores have left idle. */
 export class EarlyAccess {
-  private readonly active: GuessEvents;
-  private readonly observers: GuessEvents;
+  private readonly active: DataEvents;
+  private readonly observers: DataEvents;
 
   constructor(private readonly pipeline: Pipeline) {
-    const { active, observers } = pipeline.guessers;
+    const { active, observers } = pipeline.dataPredictors;
     this.active = relay(active.map(({ predictor }) => predictor));
     this.observers = relay(observers.map(({ predictor }) => predictor));
   }

@@ -3,12 +3,12 @@ import { Operands } from '../../isa/operands.js';
 import { Register } from '../../isa/registers.js';
 import type { Pipeline } from '../pipeline.js';
 import { Event } from '../state/clock.js';
-import { Doubt } from '../state/registers.js';
+import { Speculation } from '../state/registers.js';
 import { functionalUnits, type UnitClass } from '../state/units.js';
 import { Execution, type Uop } from '../state/window.js';
 
-function hasGuessedResult({ instruction, destination }: Uop): boolean {
-  return instruction.kind === Kind.Compute && instruction.rd !== Register.Zero && destination.isGuess;
+function hasPredictedResult({ instruction, destination }: Uop): boolean {
+  return instruction.kind === Kind.Compute && instruction.rd !== Register.Zero && destination.holdsPrediction;
 }
 
 /** Picks the oldest ready instructions, and computes their results from physical registers. */
@@ -17,8 +17,8 @@ export class Issue {
   private readonly units: UnitClass[];
   private readonly operands: Operands;
   private readonly width: number;
-  private readonly defersGuesses: boolean;
-  /** Of a guessed result that is no load's. */
+  private readonly defersPredictions: boolean;
+  /** Of a predicted result that is no load's. */
   private readonly compareLatency: number;
 
   constructor(private readonly pipeline: Pipeline) {
@@ -26,22 +26,22 @@ export class Issue {
     this.units = functionalUnits(pipeline.config);
     this.operands = new Operands(pipeline.floatStatus);
     this.width = core.issueWidth;
-    const { value, renaming, watchResults } = pipeline.guessers;
-    this.defersGuesses = speculation.realOperandsFirst && (value ?? renaming) !== undefined;
+    const { value, renaming, watchResults } = pipeline.dataPredictors;
+    this.defersPredictions = speculation.realOperandsFirst && (value ?? renaming) !== undefined;
     this.compareLatency = watchResults ? speculation.compareLatency : 0;
   }
 
   readonly tick = (now: number): boolean => {
     if (this.pipeline.scheduler.ready.size === 0) return false;
-    let issued = this.select(now, this.width, this.defersGuesses);
-    if (this.defersGuesses) issued += this.select(now, this.width - issued, false);
+    let issued = this.select(now, this.width, this.defersPredictions);
+    if (this.defersPredictions) issued += this.select(now, this.width - issued, false);
     this.pipeline.counts.issued += issued;
     return true;
   };
 
   /** Issues up to `room` instructions, and returns how many. */
-  private readonly select = (now: number, room: number, skipsGuesses: boolean): number => {
-    const { organisation, guessers, gatesIssue, gates } = this.pipeline;
+  private readonly select = (now: number, room: number, skipsPredictions: boolean): number => {
+    const { organisation, dataPredictors, gatesIssue, gates } = this.pipeline;
     const { ready } = this.pipeline.scheduler;
     let candidates = ready.size;
     if (candidates === 0 || room === 0) return 0;
@@ -49,15 +49,15 @@ export class Issue {
     for (let uop = ready.oldest(); ; uop = ready.after(uop)) {
       const { unit } = uop.instruction;
       const { pool, latency, occupancy } = this.units[unit];
-      const isEligible = !(skipsGuesses && uop.readsGuess()) && organisation.mayIssue(uop, now);
+      const isEligible = !(skipsPredictions && uop.readsPrediction()) && organisation.mayIssue(uop, now);
       if (gatesIssue && unit === Unit.Address && gates.holdsFromIssue(uop, now)) ready.remove(uop);
       else if (isEligible && pool.claim(now, occupancy)) {
         organisation.issued(uop, now);
         ready.remove(uop);
-        if (guessers.areAny && guessers.watch(uop)) guessers.recordOf(uop).issuedAt = now;
+        if (dataPredictors.areAny && dataPredictors.watch(uop)) dataPredictors.recordOf(uop).issuedAt = now;
         this.execute(
           uop,
-          now + latency + (this.compareLatency > 0 && hasGuessedResult(uop) ? this.compareLatency : 0),
+          now + latency + (this.compareLatency > 0 && hasPredictedResult(uop) ? this.compareLatency : 0),
         );
         if (++issued === room) return issued;
       }
@@ -81,10 +81,10 @@ export class Issue {
     pipeline.clock.schedule(uop, Event.Executed, finishesAt);
 
     if (uop.isOnPath === false) pipeline.counts.wrongPathExecuted++;
-    if (pipeline.tracksDoubt) {
+    if (pipeline.tracksSpeculation) {
       a.isConsumed = b.isConsumed = true;
       // An instruction that may have to issue again keeps its entry.
-      if (pipeline.reissues && uop.operandDoubt() !== Doubt.None) return;
+      if (pipeline.reissues && uop.operandSpeculation() !== Speculation.None) return;
     }
     if (!(pipeline.holdsIssueEntries && pipeline.awaitsData(uop))) pipeline.scheduler.releaseEntry(uop);
   };

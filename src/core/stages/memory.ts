@@ -8,7 +8,7 @@ import type { Pipeline } from '../pipeline.js';
 
 /** Shares the L1D's ports out: to loads, oldest first, and what is left to committed stores. */
 export class MemoryStage {
-  /** In the last cycle, and only if there are guessers. */
+  /** In the last cycle, and only if there are dataPredictors. */
   idlePorts = 0;
   private readonly ports: number;
 
@@ -21,12 +21,12 @@ export class MemoryStage {
   }
 
   readonly tick = (now: number): boolean => {
-    const { scheduler, stores, guessers } = this.pipeline;
+    const { scheduler, stores, dataPredictors } = this.pipeline;
     const hasReleased = stores.head !== stores.sent && this.storeUnit.release(now);
     const hasAccesses = scheduler.accesses.size > 0;
     const freePorts = hasAccesses ? this.serveAccesses(now) : this.ports;
     const drained = stores.sent === stores.committed ? 0 : this.storeUnit.drain(now, freePorts);
-    if (guessers.areAny) this.idlePorts = freePorts - drained;
+    if (dataPredictors.areAny) this.idlePorts = freePorts - drained;
     return hasReleased || hasAccesses || drained > 0;
   };
 

@@ -2,7 +2,7 @@ import { onHost } from '../../base/compilable.js';
 import { Kind } from '../../isa/definition.js';
 import { checkStop } from '../check/commit-check.js';
 import type { Pipeline } from '../pipeline.js';
-import { Discarder } from '../recovery/flusher.js';
+import { Flusher } from '../recovery/flusher.js';
 import type { Uop } from '../state/window.js';
 import { Stall } from '../stats/stall-accounting.js';
 import type { Fetch } from './fetch.js';
@@ -14,7 +14,7 @@ import type { Fetch } from './fetch.js';
 export class Serializer {
   /** The last instruction to run alone has ended the guest. */
   hasEnded = false;
-  private readonly discarder: Discarder;
+  private readonly flusher: Flusher;
   private readonly redirectLatency: number;
   /** The guest's cycle counter gave each skipped instruction one cycle. */
   private readonly cyclesBefore: number;
@@ -23,7 +23,7 @@ export class Serializer {
     private readonly pipeline: Pipeline,
     private readonly fetch: Fetch,
   ) {
-    this.discarder = new Discarder(pipeline);
+    this.flusher = new Flusher(pipeline);
     this.redirectLatency = pipeline.config.core.redirectLatency;
     this.cyclesBefore = pipeline.emulator.instructions - pipeline.clock.now;
   }
@@ -34,7 +34,7 @@ export class Serializer {
     const { emulator, window } = pipeline;
     const { kind, size } = uop.instruction;
     const address = uop.a.lo;
-    this.discarder.discardFrom(uop.position);
+    this.flusher.discardFrom(uop.position);
     checkStop(pipeline, uop);
     const isCompleted = this.stepAlone(this.cyclesBefore + now);
     pipeline.adoptState();

@@ -6,20 +6,20 @@ import { type Load, LoadState, type Store } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
 import type { BranchResolver } from '../recovery/branch-resolver.js';
 import type { Recovery } from '../recovery/recovery.js';
-import type { GuessChecker } from '../speculation/checker.js';
-import { Doubt, type PhysicalRegister } from '../state/registers.js';
+import type { PredictionChecker } from '../speculation/checker.js';
+import { type PhysicalRegister, Speculation } from '../state/registers.js';
 import { Execution, type Uop } from '../state/window.js';
 
 /**
- * Has guesses checked, and passes the end of a doubt down the dataflow within the cycle. A guess is
- * judged only against a number that was itself computed without guesses.
+ * Has predictions checked, and passes the end of a speculation down the dataflow within the cycle. A prediction is
+ * judged only against a number that was itself computed without predictions.
  */
 export class Verify {
   constructor(
     private readonly pipeline: Pipeline,
     private readonly recovery: Recovery,
     private readonly resolver: BranchResolver,
-    private readonly checker: GuessChecker,
+    private readonly checker: PredictionChecker,
     private readonly bypasser: Bypasser,
   ) {}
 
@@ -45,11 +45,11 @@ export class Verify {
     return uop !== undefined && this.tick();
   }
 
-  /** A load's data has arrived. Consumers get it now, unless they have a guess to go on with. */
+  /** A load's data has arrived. Consumers get it now, unless they have a prediction to go on with. */
   onLoaded(load: Load): void {
     const { uop } = load;
-    if (load.hasDestination && !uop.destination.isGuess) {
-      this.recovery.publish(uop.destination, load.lo, load.hi, this.doubtOf(load));
+    if (load.hasDestination && !uop.destination.holdsPrediction) {
+      this.recovery.publish(uop.destination, load.lo, load.hi, this.speculationOf(load));
     }
     this.pipeline.scheduler.reviews.add(uop);
   }
@@ -59,8 +59,11 @@ export class Verify {
     const { kind, rd } = uop.instruction;
     if (kind === Kind.Store && uop.feedsBypass) this.bypasser.feed(stores.of(uop));
     if (uop.execution === Execution.Waiting) return;
-    const doubt = uop.operandDoubt();
-    if (doubt === Doubt.None && !(this.pipeline.holdsIssueEntries && this.pipeline.awaitsData(uop)))
+    const speculation = uop.operandSpeculation();
+    if (
+      speculation === Speculation.None &&
+      !(this.pipeline.holdsIssueEntries && this.pipeline.awaitsData(uop))
+    )
       scheduler.releaseEntry(uop);
     if (uop.execution !== Execution.Finished) return;
 
@@ -68,41 +71,44 @@ export class Verify {
     else if (kind === Kind.Store) this.reviewStore(stores.of(uop));
     else if (kind !== Kind.Compute) {
       if (!uop.isDone) this.resolver.resolve(uop);
-    } else if (rd !== Register.Zero) this.reviewResult(uop, doubt);
+    } else if (rd !== Register.Zero) this.reviewResult(uop, speculation);
   };
 
-  private readonly reviewResult = (uop: Uop, doubt: Doubt): void => {
-    if (this.pipeline.guessers.watchResults && (doubt & Doubt.Guess) === 0)
-      this.checker.checkResult(uop, doubt);
-    if (!uop.destination.isGuess) this.setDoubt(uop.destination, doubt);
+  private readonly reviewResult = (uop: Uop, speculation: Speculation): void => {
+    if (this.pipeline.dataPredictors.watchResults && (speculation & Speculation.Data) === 0)
+      this.checker.checkResult(uop, speculation);
+    if (!uop.destination.holdsPrediction) this.setSpeculation(uop.destination, speculation);
   };
 
   private readonly reviewLoad = (load: Load): void => {
     const { uop } = load;
-    if (!load.isAddressVerified && (uop.a.doubt & Doubt.Guess) === 0) this.checker.checkLoadAddress(load);
+    if (!load.isAddressVerified && (uop.a.speculation & Speculation.Data) === 0)
+      this.checker.checkLoadAddress(load);
     if (load.state !== LoadState.Loaded) return;
-    const doubt = this.doubtOf(load);
-    if (!load.isValueVerified && (doubt & Doubt.Guess) === 0) this.checker.checkLoadValue(load, doubt);
-    if (load.hasDestination && !uop.destination.isGuess) this.setDoubt(uop.destination, doubt);
+    const speculation = this.speculationOf(load);
+    if (!load.isValueVerified && (speculation & Speculation.Data) === 0)
+      this.checker.checkLoadValue(load, speculation);
+    if (load.hasDestination && !uop.destination.holdsPrediction)
+      this.setSpeculation(uop.destination, speculation);
   };
 
-  private doubtOf(load: Load): Doubt {
+  private speculationOf(load: Load): Speculation {
     const { stores, reissues } = this.pipeline;
-    let doubt = load.usesAddressGuess ? Doubt.Guess : load.uop.a.doubt;
-    if (load.forwardedBytes !== 0) doubt |= stores.forwardedDoubt(load);
-    if (reissues && isBefore(stores.settled, load.storeNumber)) doubt |= Doubt.Order;
-    return doubt;
+    let speculation = load.usesAddressPrediction ? Speculation.Data : load.uop.a.speculation;
+    if (load.forwardedBytes !== 0) speculation |= stores.forwardedSpeculation(load);
+    if (reissues && isBefore(stores.settled, load.storeNumber)) speculation |= Speculation.Order;
+    return speculation;
   }
 
   private readonly reviewStore = (store: Store): void => {
     const { uop } = store;
-    const doubt = uop.a.doubt | uop.c.doubt;
-    if (store.hasIssued && store.doubt !== doubt) {
-      store.doubt = doubt;
+    const speculation = uop.a.speculation | uop.c.speculation;
+    if (store.hasIssued && store.speculation !== speculation) {
+      store.speculation = speculation;
       this.reviewLoads(store.nextLoad, store.readersEnd);
     }
-    const { guessers } = this.pipeline;
-    if (guessers.areAny && guessers.watch(uop)) this.checker.checkStore(store);
+    const { dataPredictors } = this.pipeline;
+    if (dataPredictors.areAny && dataPredictors.watch(uop)) this.checker.checkStore(store);
     if (this.pipeline.reissues && store.storeNumber === this.pipeline.stores.settled) this.settleStores();
   };
 
@@ -112,7 +118,7 @@ export class Verify {
     const first = stores.at(stores.settled);
     for (; stores.settled !== stores.tail; stores.settled = (stores.settled + 1) | 0) {
       const store = stores.at(stores.settled);
-      if (!store.hasAddress || store.uop.a.doubt !== Doubt.None) break;
+      if (!store.hasAddress || store.uop.a.speculation !== Speculation.None) break;
     }
     this.reviewLoads(
       first.nextLoad,
@@ -128,9 +134,9 @@ export class Verify {
     }
   }
 
-  private setDoubt(register: PhysicalRegister, doubt: Doubt): void {
-    if (register.doubt === doubt) return;
-    register.doubt = doubt;
+  private setSpeculation(register: PhysicalRegister, speculation: Speculation): void {
+    if (register.speculation === speculation) return;
+    register.speculation = speculation;
     this.pipeline.scheduler.reviewConsumers(register);
   }
 }

@@ -7,7 +7,7 @@ import type { Pipeline } from '../pipeline.js';
 import type { BranchResolver } from '../recovery/branch-resolver.js';
 import type { Recovery } from '../recovery/recovery.js';
 import { Event } from '../state/clock.js';
-import { Doubt } from '../state/registers.js';
+import { Speculation } from '../state/registers.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import type { Verify } from './verify.js';
 
@@ -31,12 +31,12 @@ export class Writeback {
     const { clock, window } = this.pipeline;
     if (!clock.hasEvents()) return false;
     this.freePorts = this.width;
-    for (let notice = clock.take(); ; notice = notice.next) {
-      const uop = window.uops[notice.slot];
-      if (notice.event === Event.Memory) this.onMemoryEvent(uop, now);
+    for (let pending = clock.take(); ; pending = pending.next) {
+      const uop = window.uops[pending.slot];
+      if (pending.event === Event.Memory) this.onMemoryEvent(uop, now);
       else if (uop.finishesAt === now) this.onExecuted(uop, now);
       else clock.keepIfEarly(uop, Event.Executed, uop.finishesAt);
-      if (clock.isLastTaken(notice)) return true;
+      if (clock.isLastTaken(pending)) return true;
     }
   };
 
@@ -56,20 +56,20 @@ export class Writeback {
     uop.finishesAt = Cycle.Never;
     uop.execution = Execution.Finished;
     if (kind === Kind.Compute) {
-      if (pipeline.guessers.watchResults && writesRegister) {
-        pipeline.guessers.recordOf(uop).finishedAt = now;
+      if (pipeline.dataPredictors.watchResults && writesRegister) {
+        pipeline.dataPredictors.recordOf(uop).finishedAt = now;
         pipeline.scheduler.reviews.add(uop);
-        // Consumers go on with the guess, until it has been checked.
-        if (uop.destination.isGuess) return;
+        // Consumers go on with the prediction, until it has been checked.
+        if (uop.destination.holdsPrediction) return;
       }
-      const doubt = pipeline.tracksDoubt ? uop.operandDoubt() : Doubt.None;
-      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, doubt);
+      const speculation = pipeline.tracksSpeculation ? uop.operandSpeculation() : Speculation.None;
+      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, speculation);
       pipeline.markDone(uop, now);
     } else if (kind >= Kind.Branch) this.resolver.onExecuted(uop);
     else {
       if (kind === Kind.Load) this.loadUnit.onAddress(pipeline.loads.of(uop));
       else this.storeUnit.onAddress(pipeline.stores.of(uop), now);
-      if (pipeline.tracksDoubt) pipeline.scheduler.reviews.add(uop);
+      if (pipeline.tracksSpeculation) pipeline.scheduler.reviews.add(uop);
     }
   };
 
@@ -96,11 +96,11 @@ export class Writeback {
     load.state = LoadState.Loaded;
     load.arrivedAt = now;
     if (pipeline.holdsIssueEntries) pipeline.releaseHeldEntry(uop);
-    if (pipeline.tracksDoubt) {
+    if (pipeline.tracksSpeculation) {
       this.verify.onLoaded(load);
       return;
     }
-    if (load.hasDestination) this.recovery.publish(uop.destination, load.lo, load.hi, Doubt.None);
+    if (load.hasDestination) this.recovery.publish(uop.destination, load.lo, load.hi, Speculation.None);
     pipeline.markDone(uop, now);
   };
 }

@@ -14,19 +14,19 @@ const enum Wheel {
 }
 
 /** An event that is due, in a list of those of its cycle or of spare ones. */
-class Notice {
+class PendingEvent {
   slot = 0;
   event: Event = Event.Executed;
-  next: Notice = this;
+  next: PendingEvent = this;
 }
 
 /** One cycle's events, in the order in which they were scheduled: from after `head` as far as `last`. */
 class Bucket {
-  readonly head = new Notice();
+  readonly head = new PendingEvent();
   last = this.head;
 }
 
-const newNotice = onHost(() => new Notice(), { returns: () => [new Notice()] });
+const newEvent = onHost(() => new PendingEvent(), { returns: () => [new PendingEvent()] });
 
 /**
  * The cycle count and a timing wheel. Events are never taken back: whoever receives one checks
@@ -35,22 +35,22 @@ const newNotice = onHost(() => new Notice(), { returns: () => [new Notice()] });
 export class Clock {
   now = 0;
   private readonly wheel = Array.from({ length: Wheel.Cycles }, () => new Bucket());
-  /** Stands after the last spare notice. */
-  private readonly end = new Notice();
+  /** Stands after the last spare pending. */
+  private readonly end = new PendingEvent();
   private firstSpare = this.end;
   /** The ends of the list that was last taken. */
   private firstTaken = this.end;
   private lastTaken = this.end;
 
   schedule(uop: Uop, event: Event, cycle: number): void {
-    let notice = this.firstSpare;
-    if (notice === this.end) notice = newNotice();
-    else this.firstSpare = notice.next;
-    notice.slot = uop.slot;
-    notice.event = event;
+    let pending = this.firstSpare;
+    if (pending === this.end) pending = newEvent();
+    else this.firstSpare = pending.next;
+    pending.slot = uop.slot;
+    pending.event = event;
     const bucket = this.wheel[cycle & Wheel.Mask];
-    bucket.last.next = notice;
-    bucket.last = notice;
+    bucket.last.next = pending;
+    bucket.last = pending;
   }
 
   hasEvents(cycle = this.now): boolean {
@@ -59,7 +59,7 @@ export class Clock {
   }
 
   /** The first of this cycle's events, of which there must be some. They are valid until the next call. */
-  take(): Notice {
+  take(): PendingEvent {
     const bucket = this.wheel[this.now & Wheel.Mask];
     if (this.lastTaken !== this.end) {
       this.lastTaken.next = this.firstSpare;
@@ -71,8 +71,8 @@ export class Clock {
     return this.firstTaken;
   }
 
-  isLastTaken(notice: Notice): boolean {
-    return notice === this.lastTaken;
+  isLastTaken(pending: PendingEvent): boolean {
+    return pending === this.lastTaken;
   }
 
   /** Puts back an event that was taken whole turns of the wheel before it is due. */

@@ -2,10 +2,10 @@ import type { Word } from '../../base/word.js';
 import { Register } from '../../isa/registers.js';
 
 /** Why a value may yet change. It passes from sources to results, and clears in the same order. */
-export const enum Doubt {
+export const enum Speculation {
   None = 0,
-  /** It derives from a guessed address or value that is not verified yet. */
-  Guess = 1,
+  /** It derives from a predicted address or value that is not verified yet. */
+  Data = 1,
   /** It derives from a load that an older store may still overlap. Kept under `reissue` only. */
   Order = 2,
 }
@@ -24,10 +24,10 @@ export class PhysicalRegister implements Word {
   /** When it was last written, and in which task. Only a split window reads them. */
   writtenAt = 0;
   task = 0;
-  doubt: Doubt = Doubt.None;
-  /** It holds a value predictor's guess. */
-  isGuess = false;
-  /** Some instruction has read it. Kept only while there are guesses to forgive. */
+  speculation: Speculation = Speculation.None;
+  /** It holds a value predictor's prediction. */
+  holdsPrediction = false;
+  /** Some instruction has read it. Kept only while there are predictions to forgive. */
   isConsumed = false;
   /** The youngest of the operands that wait on it; see `Scheduler`. */
   firstConsumer: number = Link.End;
@@ -48,7 +48,7 @@ class FreeList {
     this.firstFree = register.nextFree;
     this.freeCount--;
     register.isReady = false;
-    register.isGuess = false;
+    register.holdsPrediction = false;
     register.isConsumed = false;
     register.firstConsumer = Link.End;
     return register;
@@ -88,7 +88,7 @@ export class RegisterFiles {
       register.lo = architectural[2 * index];
       register.hi = architectural[2 * index + 1];
       register.isReady = true;
-      register.doubt = Doubt.None;
+      register.speculation = Speculation.None;
     }
   }
 }

@@ -1,6 +1,6 @@
 import { Kind } from '../../isa/definition.js';
 import { AgeSet } from './age-set.js';
-import { Doubt, Link, type PhysicalRegister } from './registers.js';
+import { Link, type PhysicalRegister, Speculation } from './registers.js';
 import { Execution, type Uop, type Window } from './window.js';
 
 export const enum Source {
@@ -20,7 +20,7 @@ export class Scheduler {
   readonly ready: AgeSet;
   /** Loads that may try the cache, and stores that may issue. */
   readonly accesses: AgeSet;
-  /** Instructions with a source whose doubt has changed, and stores with data to bypass. */
+  /** Instructions with a source whose speculation has changed, and stores with data to bypass. */
   readonly reviews: AgeSet;
   freeEntries: number;
   readonly nextLink: Int32Array;
@@ -112,7 +112,7 @@ export class Scheduler {
   /** Joins a register's consumers unless its value is final. Returns 1 if it is not ready. */
   private listen(uop: Uop, source: Source, register: PhysicalRegister): number {
     const isReady = register.isReady === true;
-    if (isReady && register.doubt === Doubt.None) return 0;
+    if (isReady && register.speculation === Speculation.None) return 0;
     const link = (uop.slot << Link.SourceBits) | source;
     this.nextLink[link] = register.firstConsumer;
     register.firstConsumer = link;

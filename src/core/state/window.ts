@@ -3,7 +3,7 @@ import { ringCapacity } from '../../base/word.js';
 import type { Instruction } from '../../isa/decoder.js';
 import { Effect } from '../../isa/emulator.js';
 import type { BranchOp } from '../../predict/branch/contracts.js';
-import { Doubt, type PhysicalRegister } from './registers.js';
+import { type PhysicalRegister, Speculation } from './registers.js';
 
 /** How far an instruction is with its functional unit. A load's or store's makes the address. */
 export const enum Execution {
@@ -62,7 +62,7 @@ export class Uop implements BranchOp {
   isDone = false;
   /** A store whose data some load is waiting to be given. */
   feedsBypass = false;
-  /** Its guessed value will be checked when it is the oldest. */
+  /** Its predicted value will be checked when it is the oldest. */
   awaitsCommit = false;
 
   // Of the correct path's load at this position. These outlast a squash.
@@ -81,13 +81,21 @@ export class Uop implements BranchOp {
     this.a = this.b = this.c = this.destination = this.replaced = none;
   }
 
-  /** The doubt in what its functional unit reads, which a store's data is not. */
-  operandDoubt(): Doubt {
-    return this.a.doubt | this.b.doubt | (this.instruction.hasAddend === true ? this.c.doubt : Doubt.None);
+  /** The speculation in what its functional unit reads, which a store's data is not. */
+  operandSpeculation(): Speculation {
+    return (
+      this.a.speculation |
+      this.b.speculation |
+      (this.instruction.hasAddend === true ? this.c.speculation : Speculation.None)
+    );
   }
 
-  readsGuess(): boolean {
-    return this.a.isGuess || this.b.isGuess || (this.instruction.hasAddend === true && this.c.isGuess);
+  readsPrediction(): boolean {
+    return (
+      this.a.holdsPrediction ||
+      this.b.holdsPrediction ||
+      (this.instruction.hasAddend === true && this.c.holdsPrediction)
+    );
   }
 }
 

@@ -1,11 +1,11 @@
 import type { Word } from '../../base/word.js';
-import { type Guess, Operation } from '../../predict/data-contract.js';
+import { Operation, type Prediction } from '../../predict/data-contract.js';
 import { Bypass } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Seat } from '../speculation/attached-predictor.js';
-import type { Guessers } from '../speculation/data-predictors.js';
-import type { GuessRecord } from '../speculation/record.js';
-import { countsOf, GuessCounts, type OutcomeCounts, Verdict, VerdictTree } from './prediction-counts.js';
+import type { AttachedPredictor } from '../speculation/attached-predictor.js';
+import type { DataPredictors } from '../speculation/data-predictors.js';
+import type { PredictionRecord } from '../speculation/record.js';
+import { countsOf, type OutcomeCounts, PredictionCounts, Verdict, VerdictTree } from './prediction-counts.js';
 
 export type Outcomes = Omit<OutcomeCounts, 'add'>;
 type ByVerdict<T> = Record<'right' | 'wrong' | 'none', T>;
@@ -20,7 +20,7 @@ export interface PredictorStatistics extends Outcomes {
   events: Record<string, number>;
 }
 
-export interface GuessStatistics {
+export interface PredictionStatistics {
   address: PredictorStatistics;
   value: PredictorStatistics;
   renaming: PredictorStatistics;
@@ -29,9 +29,9 @@ export interface GuessStatistics {
   overlap: Record<string, number>;
 }
 
-function statisticsOf(seat: Seat | undefined): PredictorStatistics {
-  const { all, used, withheldCorrect, l1Hits, l1Misses } = seat?.counts ?? new GuessCounts();
-  const tally = seat?.predictor.tally;
+function statisticsOf(attached: AttachedPredictor | undefined): PredictorStatistics {
+  const { all, used, withheldCorrect, l1Hits, l1Misses } = attached?.counts ?? new PredictionCounts();
+  const tally = attached?.predictor.tally;
   return {
     ...all,
     used,
@@ -51,7 +51,7 @@ const byVerdict = <T>(of: (verdict: Verdict) => T): ByVerdict<T> => ({
 });
 
 /** At commit, judges what each predictor answered. */
-export class Scoreboard {
+export class AccuracyTracker {
   /** Loads, by the verdict on the value that they were given and then on the address. */
   private readonly given = new VerdictTree();
   private readonly overlap = new VerdictTree();
@@ -59,26 +59,26 @@ export class Scoreboard {
 
   constructor(
     private readonly pipeline: Pipeline,
-    private readonly guessers: Guessers,
+    private readonly dataPredictors: DataPredictors,
   ) {}
 
   /** `value` is its result. */
-  readonly score = (record: GuessRecord, value: Word): void => {
-    const { active, observers } = this.guessers;
+  readonly score = (record: PredictionRecord, value: Word): void => {
+    const { active, observers } = this.dataPredictors;
     let ofValue = Verdict.None;
     let ofAddress = Verdict.None;
-    for (const seat of active) {
-      const verdict = this.judge(seat, record, value);
-      const guess = seat.guesses[record.slot];
-      if (guess === record.valueGuess) ofValue = verdict;
-      else if (guess === record.addressGuess) ofAddress = verdict;
+    for (const attached of active) {
+      const verdict = this.judge(attached, record, value);
+      const prediction = attached.predictions[record.slot];
+      if (prediction === record.valuePrediction) ofValue = verdict;
+      else if (prediction === record.addressPrediction) ofAddress = verdict;
       else continue;
-      seat.counts.used++;
+      attached.counts.used++;
     }
     const isLoad = record.operation === Operation.Load;
     let pattern = this.overlap;
-    for (const seat of observers) {
-      const verdict = this.judge(seat, record, value);
+    for (const attached of observers) {
+      const verdict = this.judge(attached, record, value);
       if (isLoad) pattern = pattern.after(verdict);
     }
     if (!isLoad) return;
@@ -87,8 +87,8 @@ export class Scoreboard {
       this.given.after(ofValue).after(ofAddress).count++;
   };
 
-  statistics(): GuessStatistics {
-    const { address, value, renaming, observers } = this.guessers;
+  statistics(): PredictionStatistics {
+    const { address, value, renaming, observers } = this.dataPredictors;
     const valueByAddress = byVerdict((row) =>
       byVerdict((column) => this.given.after(row).after(column).count),
     );
@@ -104,13 +104,15 @@ export class Scoreboard {
     };
   }
 
-  private judge(seat: Seat, record: GuessRecord, value: Word): Verdict {
-    if (!seat.covers(record)) return Verdict.None;
-    const { counts } = seat;
-    const guess = seat.guesses[record.slot];
-    const isRight = seat.isOfAddresses ? guess.is(record.address, 0) : this.isValue(guess, record, value);
+  private judge(attached: AttachedPredictor, record: PredictionRecord, value: Word): Verdict {
+    if (!attached.covers(record)) return Verdict.None;
+    const { counts } = attached;
+    const prediction = attached.predictions[record.slot];
+    const isRight = attached.isOfAddresses
+      ? prediction.is(record.address, 0)
+      : this.isValue(prediction, record, value);
     let verdict = isRight ? Verdict.Right : Verdict.Wrong;
-    if (seat.isConfident[record.slot] === 0) {
+    if (attached.isConfident[record.slot] === 0) {
       verdict = Verdict.None;
       if (isRight) counts.withheldCorrect++;
     }
@@ -120,12 +122,12 @@ export class Scoreboard {
   }
 
   /** A link is judged by what it gave the consumers, or else by what its store came to write. */
-  private isValue(guess: Guess, record: GuessRecord, { lo, hi }: Word): boolean {
-    if (!guess.isLink) return guess.is(lo, hi);
+  private isValue(prediction: Prediction, record: PredictionRecord, { lo, hi }: Word): boolean {
+    if (!prediction.isLink) return prediction.is(lo, hi);
     const { linked } = this;
     const load = this.pipeline.loads.of(record.uop);
-    const wasGiven = guess === record.valueGuess && load.bypass === Bypass.Given;
-    const store = this.pipeline.stores.at(guess.storeNumber);
+    const wasGiven = prediction === record.valuePrediction && load.bypass === Bypass.Given;
+    const store = this.pipeline.stores.at(prediction.storeNumber);
     linked.lo = wasGiven ? load.bypassed.lo : store.lo;
     linked.hi = wasGiven ? load.bypassed.hi : store.hi;
     record.extend(linked);

@@ -1,4 +1,4 @@
-/** What is counted of guesses. docs/statistics.md defines each. */
+/** What is counted of predictions. docs/statistics.md defines each. */
 import { onHost } from '../../base/compilable.js';
 
 export const enum Verdict {
@@ -19,7 +19,7 @@ export class OutcomeCounts {
   }
 }
 
-export class GuessCounts {
+export class PredictionCounts {
   readonly all = new OutcomeCounts();
   readonly l1Hits = new OutcomeCounts();
   readonly l1Misses = new OutcomeCounts();

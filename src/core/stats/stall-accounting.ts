@@ -38,7 +38,7 @@ const STALL_NAMES = [
 
 const ISSUE_AND_EXECUTE = 2;
 
-export class StallJudge {
+export class StallAccounting {
   /** Unused slots, by `Stall`. */
   private readonly lost = new Float64Array(Stall.Count);
   /** While a wait is charged: the first slot that has not been. They are numbered from the first of cycle 0. */
@@ -104,7 +104,7 @@ export class StallJudge {
   private chargeLoad(load: Load, end: number): void {
     const { l1d, lsu, speculation } = this.pipeline.config;
     const isCovered = load.forwardedBytes === (1 << load.size) - 1;
-    const isCompared = load.hasValueGuess || load.bypass === Bypass.Given;
+    const isCompared = load.hasValuePrediction || load.bypass === Bypass.Given;
     const hit =
       (isCovered ? lsu.forwardLatency : l1d.latency) + (isCompared ? speculation.compareLatency : 0);
     const held = Math.max(0, load.clearedAt - load.aimedAt) * this.width;

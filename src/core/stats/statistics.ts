@@ -1,13 +1,13 @@
 import type { HierarchyCounts } from '../../mem/hierarchy.js';
 import type { Pipeline } from '../pipeline.js';
-import type { GuessStatistics } from './accuracy-tracker.js';
+import type { PredictionStatistics } from './accuracy-tracker.js';
 import type { AliasCounts } from './alias-profile.js';
 import type { AnyPathCounts, ArbCounts, DependenceCounts, LoadWaits, MessageCounts } from './counts.js';
 import { countsOf } from './prediction-counts.js';
 import type { CommitSlots } from './stall-accounting.js';
 
 /** Counts alone, so that an interval's are the difference of two snapshots. */
-export interface Statistics extends HierarchyCounts, GuessStatistics {
+export interface Statistics extends HierarchyCounts, PredictionStatistics {
   instructions: number;
   uncountedCalls: number;
   cycles: number;
@@ -34,7 +34,7 @@ export interface Statistics extends HierarchyCounts, GuessStatistics {
 
 /** Everything counted so far, over `cycles` cycles. */
 export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
-  const { config, counts, hierarchy, dependence, guessers } = pipeline;
+  const { config, counts, hierarchy, dependence, dataPredictors } = pipeline;
   const uncountedCalls = config.core.countSystemCalls ? 0 : counts.systemCalls;
   return {
     instructions: counts.instructions - uncountedCalls,
@@ -67,7 +67,7 @@ export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
     arb: { ...counts.arb },
     messages: { ...counts.messages },
     loadWaits: { ...counts.loadWaits },
-    ...guessers.scoreboard.statistics(),
+    ...dataPredictors.accuracy.statistics(),
     recovery: {
       squashes: counts.squashes,
       reissued: counts.reissued,

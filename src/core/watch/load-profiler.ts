@@ -4,7 +4,7 @@ import type { Instruction } from '../../isa/decoder.js';
 import { Kind } from '../../isa/definition.js';
 import type { Load } from '../lsu/entries.js';
 import type { Pipeline } from '../pipeline.js';
-import type { Seat } from '../speculation/attached-predictor.js';
+import type { AttachedPredictor } from '../speculation/attached-predictor.js';
 import type { Uop } from '../state/window.js';
 import type { Outcomes } from '../stats/accuracy-tracker.js';
 import { DependenceCounts } from '../stats/counts.js';
@@ -21,15 +21,15 @@ class Score {
 }
 
 /** One predictor's scores by load. Its totals for loads move only as one commits, and the step is that load's. */
-class SeatProfile {
+class PredictorProfile {
   private readonly scores = new PcMap((pc) => new Score(pc));
   private readonly seen = new Score(0);
 
-  constructor(readonly seat: Seat) {}
+  constructor(readonly attached: AttachedPredictor) {}
 
   add(pc: number): void {
     const { seen } = this;
-    const { l1Hits, l1Misses } = this.seat.counts;
+    const { l1Hits, l1Misses } = this.attached.counts;
     const score = this.scores.at(pc);
     score.eligible += l1Hits.eligible + l1Misses.eligible - seen.eligible;
     score.predicted += l1Hits.predicted + l1Misses.predicted - seen.predicted;
@@ -47,7 +47,7 @@ class SeatProfile {
 /** Shares the run's counts of loads out among the static loads. */
 export class LoadProfiler implements Watcher {
   private readonly loads = new PcMap((pc) => new LoadCounts(pc));
-  private readonly seats: readonly SeatProfile[];
+  private readonly all: readonly PredictorProfile[];
   /** The run's counts as the last load left them. */
   private readonly seen = new DependenceCounts();
   /** By PC, of each load and store. The guest's memory may hold something else by the end. */
@@ -57,8 +57,10 @@ export class LoadProfiler implements Watcher {
   private readonly violators: Int32Array;
 
   constructor(private readonly pipeline: Pipeline) {
-    const { guessers, window, emulator } = pipeline;
-    this.seats = [...guessers.active, ...guessers.observers].map((seat) => new SeatProfile(seat));
+    const { dataPredictors, window, emulator } = pipeline;
+    this.all = [...dataPredictors.active, ...dataPredictors.observers].map(
+      (attached) => new PredictorProfile(attached),
+    );
     this.culprits = window.uops.map(() => emulator.code.nowhere);
     this.violators = new Int32Array(window.uops.length);
   }
@@ -99,7 +101,7 @@ export class LoadProfiler implements Watcher {
     counts.disambiguationWait += load.clearedAt - load.aimedAt;
     counts.memoryWait += load.arrivedAt - load.clearedAt;
     this.addDependence(load, counts);
-    for (const seat of this.seats) seat.add(pc);
+    for (const attached of this.all) attached.add(pc);
   }
 
   wordAt(pc: number): number {
@@ -108,15 +110,16 @@ export class LoadProfiler implements Watcher {
 
   /** Everything counted so far, by PC as an unsigned number. */
   statistics(): Record<number, LoadStatistics> {
-    const { address, value, renaming, observers } = this.pipeline.guessers;
-    const scores = new Map(this.seats.map((profile) => [profile.seat, profile.byPc()]));
+    const { address, value, renaming, observers } = this.pipeline.dataPredictors;
+    const scores = new Map(this.all.map((profile) => [profile.attached, profile.byPc()]));
     const entries = [...this.loads.values()].map((counts): [number, LoadStatistics] => {
-      const scoreOf = (seat: Seat | undefined): Outcomes => {
-        const { eligible, predicted, correct } = (seat && scores.get(seat)?.get(counts.pc)) ?? new Score(0);
+      const scoreOf = (attached: AttachedPredictor | undefined): Outcomes => {
+        const { eligible, predicted, correct } =
+          (attached && scores.get(attached)?.get(counts.pc)) ?? new Score(0);
         return { eligible, predicted, correct };
       };
-      const guesses = { address: scoreOf(address), value: scoreOf(value), renaming: scoreOf(renaming) };
-      return [counts.pc >>> 0, { ...counts.statistics(), ...guesses, observers: observers.map(scoreOf) }];
+      const predictions = { address: scoreOf(address), value: scoreOf(value), renaming: scoreOf(renaming) };
+      return [counts.pc >>> 0, { ...counts.statistics(), ...predictions, observers: observers.map(scoreOf) }];
     });
     return Object.fromEntries(entries);
   }

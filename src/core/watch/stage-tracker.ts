@@ -186,15 +186,18 @@ export class StageTracker implements Watcher {
     if (kind >= Kind.System) return 0;
     if (kind >= Kind.Branch) return uop.followedPc === uop.predictedPc ? 0 : Mark.Mispredicted;
     if (kind === Kind.Load) return this.marksOfLoad(loads.of(uop));
-    if (kind === Kind.Store) return stores.of(uop).hasGuess ? Mark.AddressPredicted : 0;
-    return rd !== Register.Zero && uop.destination.isGuess ? Mark.ValuePredicted : 0;
+    if (kind === Kind.Store) return stores.of(uop).hasPrediction ? Mark.AddressPredicted : 0;
+    return rd !== Register.Zero && uop.destination.holdsPrediction ? Mark.ValuePredicted : 0;
   }
 
   private marksOfLoad(load: Load): number {
-    const { guessers } = this.pipeline;
-    let marks = load.usesAddressGuess ? Mark.AddressPredicted : 0;
-    const guess = guessers.areAny && load.hasValueGuess ? guessers.recordOf(load.uop).valueGuess : undefined;
-    if (guess !== undefined) marks |= guess.isLink ? Mark.Renamed : Mark.ValuePredicted;
+    const { dataPredictors } = this.pipeline;
+    let marks = load.usesAddressPrediction ? Mark.AddressPredicted : 0;
+    const prediction =
+      dataPredictors.areAny && load.hasValuePrediction
+        ? dataPredictors.recordOf(load.uop).valuePrediction
+        : undefined;
+    if (prediction !== undefined) marks |= prediction.isLink ? Mark.Renamed : Mark.ValuePredicted;
     else if (load.bypass === Bypass.Given) marks |= Mark.Bypassed;
     if (load.state < LoadState.InFlight) return marks;
     return marks | (load.forwardedBytes === 0 ? 0 : Mark.Forwarded) | (load.missedL1 ? Mark.Missed : 0);

@@ -78,7 +78,7 @@ export class FileSystem {
       program: fixedFile(0o555, programFile.length, () => programFile),
       devices: createDevices(this.descriptors, random),
     };
-    this.names = new Namespace(options, residents, this.denials, console.sightings);
+    this.names = new Namespace(options, residents, this.denials, console.hostAccesses);
     this.host = new HostChanges(options?.isPrivate ?? true, console.warn);
     this.entries = new Entries(this.names, this.host, this.denials, clock);
   }

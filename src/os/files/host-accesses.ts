@@ -3,7 +3,7 @@ import { type BigIntStats, lstatSync, readdirSync, readlinkSync } from 'node:fs'
 import { bytesOf } from './paths.js';
 
 /** Plain data, so that it can leave a worker. Paths have a byte to a character. */
-export class Sightings {
+export class HostAccesses {
   /** Until it does, a guest's run is the same whatever folders it was given. */
   hasUsedFiles = false;
   hasReadInput = false;

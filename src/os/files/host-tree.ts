@@ -3,8 +3,8 @@ import { onHost } from '../errno.js';
 import { HostContents } from './contents.js';
 import {
   describeEntry,
+  HostAccesses,
   namesOnHost,
-  Sightings,
   stampOf,
   statsOnHost,
   targetOnHost,
@@ -24,7 +24,7 @@ export class HostTree {
   /** Files that have several names, by device and inode. */
   private readonly linked = new Map<string, RegularFile>();
 
-  constructor(readonly sightings = new Sightings()) {
+  constructor(readonly hostAccesses = new HostAccesses()) {
     this.root.hostPath = '/';
     this.root.granted = Reach.Passage;
   }
@@ -34,9 +34,9 @@ export class HostTree {
     const known = directory.entries.get(name);
     const path = directory.hostPathOf(name);
     if (known !== undefined || path === undefined) return known ?? undefined;
-    this.sightings.entries.set(path, UNREADABLE);
+    this.hostAccesses.entries.set(path, UNREADABLE);
     const stats = onHost(() => statsOnHost(path));
-    this.sightings.entries.set(
+    this.hostAccesses.entries.set(
       path,
       onHost(() => describeEntry(path, stats)),
     );
@@ -53,9 +53,9 @@ export class HostTree {
   }
 
   private list(path: string): string[] {
-    this.sightings.listings.set(path, UNREADABLE);
+    this.hostAccesses.listings.set(path, UNREADABLE);
     const names = onHost(() => namesOnHost(path));
-    this.sightings.listings.set(path, names.join('/'));
+    this.hostAccesses.listings.set(path, names.join('/'));
     return names;
   }
 
@@ -70,8 +70,8 @@ export class HostTree {
       return seen;
     }
     const contents = new HostContents(Number(stats.size), () => {
-      this.sightings.hasUsedFiles = true;
-      this.sightings.opened.set(path, stampOf(stats));
+      this.hostAccesses.hasUsedFiles = true;
+      this.hostAccesses.opened.set(path, stampOf(stats));
     });
     const file = new RegularFile(permissionsOf(stats), contents);
     file.isHardLinked = stats.nlink > 1;

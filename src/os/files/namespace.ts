@@ -2,7 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import { attempt, Errno, fail } from '../errno.js';
 import { type Denials, isProbe } from './denials.js';
-import type { Sightings } from './host-accesses.js';
+import type { HostAccesses } from './host-accesses.js';
 import { HostTree } from './host-tree.js';
 import { type Device, Directory, type FileNode, Link, Reach, type RegularFile } from './nodes.js';
 import type { GuestFileOptions } from './options.js';
@@ -75,9 +75,9 @@ export class Namespace {
     options: GuestFileOptions | undefined,
     { argv, sysroot, program, devices }: Residents,
     private readonly denials: Denials,
-    sightings?: Sightings,
+    hostAccesses?: HostAccesses,
   ) {
-    this.tree = new HostTree(sightings);
+    this.tree = new HostTree(hostAccesses);
     const sandbox = new Sandbox(this.tree);
     this.workingFolder = options
       ? sandbox.grantFolder(this.tree.root, options.folder, 'the working folder')
@@ -124,7 +124,7 @@ export class Namespace {
     if (path.startsWith('/dev/fd/') && this.named.includes(path)) this.denials.special(path);
     const { sysroot, tree } = this;
     // Every glibc program reads this link, which is the guest's own.
-    if (path !== '/proc/self/exe') tree.sightings.hasUsedFiles = true;
+    if (path !== '/proc/self/exe') tree.hostAccesses.hasUsedFiles = true;
     if (!path.startsWith('/')) return this.walk(start, tree.root, path, follows, intent);
     if (sysroot && !this.mounts.has(componentsOf(path)[0])) {
       const place = attempt(() => this.walk(sysroot, sysroot, path, follows, Intent.Look));

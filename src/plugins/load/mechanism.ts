@@ -3,12 +3,12 @@ import { SpeculaError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import type { Mechanism, Settings } from '../../base/setting.js';
 import type { DependencePredictor } from '../../predict/contracts.js';
-import { type GuessKind, type GuessPredictor, Tally } from '../../predict/data-contract.js';
-import { type GuessDefinition, guessMechanism } from '../../predict/parts/definition.js';
+import { type DataKind, type DataPredictor, Tally } from '../../predict/data-contract.js';
+import { type DataDefinition, dataMechanism } from '../../predict/parts/definition.js';
 import type { PredictorHost } from '../../predict/registry.js';
 import { Misuse, shown } from '../adapt/blame.js';
 import { withContext } from '../adapt/context.js';
-import { adaptGuesser, GUESS_HOOKS } from '../adapt/data-adapter.js';
+import { adaptDataPredictor, DATA_HOOKS } from '../adapt/data-adapter.js';
 import { adaptDependence, DEPENDENCE_HOOKS, releaserOf, slotsOf } from '../adapt/dependence-adapter.js';
 import { Instance } from '../adapt/instance.js';
 import { Realm, withoutTypos } from '../adapt/realm.js';
@@ -26,8 +26,8 @@ const valuesFor = (settings: Settings, values: Values): Values =>
   );
 
 /** The filters never see the plug-in's own parameters, which may share a name with one that they heed. */
-const filtered = (kind: GuessKind, create: GuessDefinition['create']) =>
-  guessMechanism(kind, { name: '', description: '', parameters: {}, create });
+const filtered = (kind: DataKind, create: DataDefinition['create']) =>
+  dataMechanism(kind, { name: '', description: '', parameters: {}, create });
 
 /** Evaluates the plug-in afresh, and calls `build` with a function that calls its `create`. */
 function instantiate<T>(
@@ -54,18 +54,18 @@ function createDependence(source: PluginSource, own: Values, host: PredictorHost
   );
 }
 
-function createGuesser(
+function createDataPredictor(
   source: PluginSource,
-  kind: GuessKind,
+  kind: DataKind,
   own: Values,
   shared: Values,
   host: PredictorHost,
-): GuessPredictor {
-  let inner: GuessPredictor;
+): DataPredictor {
+  let inner: DataPredictor;
   const outer = filtered(kind, (_, { instructionSlots, tally }) => {
     inner = instantiate(source, kind, own, (create) =>
       withContext(host, instructionSlots, tally, (context) =>
-        adaptGuesser(create(context, GUESS_HOOKS), kind, Number(shared.lookupLatency ?? 0) > 0),
+        adaptDataPredictor(create(context, DATA_HOOKS), kind, Number(shared.lookupLatency ?? 0) > 0),
       ),
     );
     return inner;
@@ -102,7 +102,7 @@ export function pluginMechanism(source: PluginSource, kind: PluginKind): PluginM
     description: 'A plug-in',
     isPlugin: true,
     parameters: { ...settings, ...Object.fromEntries(shared) },
-    provisos: filters?.provisos?.filter(({ on }) => on in ofFilters),
+    conditions: filters?.conditions?.filter(({ on }) => on in ofFilters),
     conflict(values, reissues) {
       checkOwn(values);
       return filters?.conflict?.(valuesFor(ofFilters, values), reissues);
@@ -111,7 +111,7 @@ export function pluginMechanism(source: PluginSource, kind: PluginKind): PluginM
       const own = valuesFor(settings, values);
       return kind === 'dependence'
         ? createDependence(source, own, host)
-        : createGuesser(source, kind, own, valuesFor(ofFilters, values), host);
+        : createDataPredictor(source, kind, own, valuesFor(ofFilters, values), host);
     },
   };
 }

@@ -12,12 +12,12 @@
  */
 import { count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { narrowed } from '../../base/word.js';
-import type { Guess, GuessContext, GuessOp } from '../data-contract.js';
+import type { DataContext, DataOp, Prediction } from '../data-contract.js';
 import { confidenceConflict } from '../parts/confidence/schemes.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import {
   ADDRESS_BITS,
-  type AddressGuess,
+  type AddressPrediction,
   type AddressTables,
   confidenceAfter,
   DISPATCH_FILTERS,
@@ -51,7 +51,7 @@ class LinkSequence implements Sequence {
   private readonly historyShift: number;
   /** A link's tag is the top of the history, as its index is the bottom. */
   private readonly tagShift: number;
-  /** By entry: the history as committed, and with guesses too, which is unknown after a link has missed. */
+  /** By entry: the history as committed, and with predictions too, which is unknown after a link has missed. */
   private readonly committed: Int32Array;
   private readonly speculative: Int32Array;
   private readonly needsRepair: Uint8Array;
@@ -83,7 +83,7 @@ class LinkSequence implements Sequence {
     this.committed[entry] = this.after(history, base);
   }
 
-  next(entry: number, ahead: number, out: Guess): void {
+  next(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       this.speculative[entry] = this.committed[entry];
@@ -112,39 +112,39 @@ class LinkSequence implements Sequence {
   }
 }
 
-const offsetOf = (op: GuessOp): number => narrowed(op.offset, OFFSET_BITS);
+const offsetOf = (op: DataOp): number => narrowed(op.offset, OFFSET_BITS);
 
 export class CorrelatedAddressTables implements AddressTables {
   readonly storageBits: number;
   private readonly bases: SequencePredictor;
 
-  constructor(parameters: Parameters, context: GuessContext) {
+  constructor(parameters: Parameters, context: DataContext) {
     const sequence = new LinkSequence(parameters);
     this.bases = new SequencePredictor(sequence, { ...parameters, update: 'predict' }, context);
     this.storageBits = this.bases.storageBits;
   }
 
-  lookUp(op: GuessOp, _place: LoadPlace, out: AddressGuess): boolean {
+  lookUp(op: DataOp, _place: LoadPlace, out: AddressPrediction): boolean {
     const isConfident = this.bases.predict(op, out);
     out.lo = (out.lo + offsetOf(op)) | 0;
     out.size = op.size;
     return isConfident;
   }
 
-  execute(op: GuessOp, address: number): void {
+  execute(op: DataOp, address: number): void {
     this.bases.verify(op, (address - offsetOf(op)) | 0, 0);
   }
 
-  commit(op: GuessOp, address: number): void {
+  commit(op: DataOp, address: number): void {
     this.bases.commit(op, (address - offsetOf(op)) | 0, 0);
   }
 
-  squash(op: GuessOp): void {
+  squash(op: DataOp): void {
     this.bases.squash(op);
   }
 }
 
-export const cap = guessPredictor({
+export const cap = dataPredictor({
   name: 'cap',
   description: 'The address that followed the last four, in any load that has walked the same nodes',
   paper: 'Bekerman et al., ISCA 1999, as described by Sheikh et al., MICRO 2017; update rules unverified',
@@ -152,7 +152,7 @@ export const cap = guessPredictor({
   isForLoadsOnly: true,
   without: DISPATCH_FILTERS,
   conflict: confidenceConflict,
-  create: (parameters, context: GuessContext) =>
+  create: (parameters, context: DataContext) =>
     new FetchAddresses(
       new CorrelatedAddressTables(parameters, context),
       new LoadPath(parameters, context),

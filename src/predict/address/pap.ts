@@ -9,13 +9,13 @@
 import { pcIndex } from '../../base/pc-index.js';
 import { choice, count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
-import type { GuessContext, GuessOp } from '../data-contract.js';
+import type { DataContext, DataOp } from '../data-contract.js';
 import { bitsFor } from '../parts/confidence/contract.js';
 import { confidenceConflict } from '../parts/confidence/schemes.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import {
   ADDRESS_BITS,
-  type AddressGuess,
+  type AddressPrediction,
   type AddressTables,
   confidenceAfter,
   DISPATCH_FILTERS,
@@ -55,7 +55,7 @@ export class PathAddressTable implements AddressTables {
   private readonly tagOf: Int32Array;
 
   /** With `cacheWays`, each entry has a field for the way. */
-  constructor(parameters: PapParameters, { instructionSlots, tally }: GuessContext, cacheWays = 1) {
+  constructor(parameters: PapParameters, { instructionSlots, tally }: DataContext, cacheWays = 1) {
     const { entries, tagBits } = parameters;
     const wordBits = parameters.addressBits + SIZE_BITS + bitsFor(cacheWays - 1);
     const sparesConfident = parameters.allocation === 'unconfident';
@@ -69,7 +69,7 @@ export class PathAddressTable implements AddressTables {
     this.tagOf = new Int32Array(instructionSlots);
   }
 
-  lookUp({ slot }: GuessOp, place: LoadPlace, out: AddressGuess): boolean {
+  lookUp({ slot }: DataOp, place: LoadPlace, out: AddressPrediction): boolean {
     const { groupPc, ordinal } = place;
     const history = place.history & this.historyMask;
     const entry = pcIndex(groupPc + 4 * ordinal, this.ways.length) ^ fold(history, this.indexBits);
@@ -84,17 +84,17 @@ export class PathAddressTable implements AddressTables {
     return isConfident;
   }
 
-  execute({ slot, size }: GuessOp, address: number): void {
+  execute({ slot, size }: DataOp, address: number): void {
     this.table.train(this.entryOf[slot], this.tagOf[slot], address | 0, size);
   }
 
-  noteWay({ slot }: GuessOp, way: number): void {
+  noteWay({ slot }: DataOp, way: number): void {
     const entry = this.entryOf[slot];
     if (this.table.holds(entry, this.tagOf[slot])) this.ways[entry] = way;
   }
 }
 
-export const pap = guessPredictor({
+export const pap = dataPredictor({
   name: 'pap',
   description: 'The address that it had after the same loads',
   paper: 'Sheikh, Cain and Damodaran, MICRO 2017, section 3.1',
@@ -102,6 +102,6 @@ export const pap = guessPredictor({
   isForLoadsOnly: true,
   without: DISPATCH_FILTERS,
   conflict: confidenceConflict,
-  create: (parameters, context: GuessContext) =>
+  create: (parameters, context: DataContext) =>
     new FetchAddresses(new PathAddressTable(parameters, context), new LoadPath(parameters, context), context),
 });

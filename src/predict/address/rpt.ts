@@ -4,7 +4,7 @@
  * Reissue", 1998, section 3.1. `confidence = steady-state` is the machine that its Japanese version compares
  * with the counter: Chen and Baer, "Effective Hardware-Based Data Prefetching for High-Performance Processors",
  * 1995. Its diagram is lost from our copy, so the transitions are the commonly taught ones, unverified. They follow
- * the addresses that the entry has learnt, and so do not see a guess go wrong for being many instances ahead.
+ * the addresses that the entry has learnt, and so do not see a prediction go wrong for being many instances ahead.
  *
  * The papers give no first state, time of update or widths. An entry starts with a stride and a counter of 0,
  * and moves on as `SequencePredictor` says. It keeps 32 bits of address, which is all that a guest has. The 16-bit
@@ -12,10 +12,10 @@
  * predictor's paper gives in its section 4.
  */
 import { choice, count, type ValuesOf, withDefaults } from '../../base/setting.js';
-import type { Guess } from '../data-contract.js';
+import type { Prediction } from '../data-contract.js';
 import type { CommonTable, CommonTableContext } from '../parts/common-table.js';
 import { SCHEMES } from '../parts/confidence/schemes.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import {
   SEQUENCE_PARAMETERS,
   type Sequence,
@@ -72,7 +72,7 @@ class LastDifference implements Sequence {
     this.previous[entry] = address;
   }
 
-  next(entry: number, ahead: number, out: Guess): void {
+  next(entry: number, ahead: number, out: Prediction): void {
     out.offer(this.previous[entry] + Math.imul(this.strides[entry], ahead + 1), 0);
   }
 }
@@ -111,7 +111,7 @@ class SteadyState extends LastDifference {
     else super.learn(entry, address);
   }
 
-  override next(entry: number, ahead: number, out: Guess): void {
+  override next(entry: number, ahead: number, out: Prediction): void {
     super.next(entry, ahead, out);
     if (this.states[entry] !== State.Steady) out.confidence = DISTRUSTED;
   }
@@ -123,7 +123,7 @@ function ofTable({ confidence, ...others }: Parameters): SequenceParameters {
   return { ...others, confidence: others.tagBits === 0 ? 'none' : 'tag' };
 }
 
-export const rpt = guessPredictor({
+export const rpt = dataPredictor({
   name: 'rpt',
   description: 'The last address plus the last difference: a reference prediction table',
   paper: 'Sato, Euromicro 1998, section 3.1; steady-state after Chen and Baer 1995, unverified',

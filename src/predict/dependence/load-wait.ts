@@ -9,7 +9,7 @@
  * Roesner, Burger and Keckler, "Counting Dependence Predictors", ISCA 2008, section 6.2, have a table
  * in each data bank, `waitFor = stores`, and a clearing every 10,000 blocks of up to 128 instructions.
  * They give no size but their own predictor's, 1031. A load that one bank has held stays held if a
- * wrong guess or a reissue sends it to another.
+ * wrong prediction or a reissue sends it to another.
  */
 import { pcIndexOrModulo } from '../../base/pc-index.js';
 import { capacity, choice, count, flag, mechanism, type ValuesOf } from '../../base/setting.js';

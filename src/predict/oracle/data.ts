@@ -4,13 +4,13 @@
  * Prefetching", TACO 2018, section 2. A load is a hit if the L1D has its line when it is dispatched.
  */
 import { choice } from '../../base/setting.js';
-import { type GuessOracleContext, Operation } from '../data-contract.js';
-import { type GuessDefinition, guessPredictor } from '../parts/definition.js';
+import { type DataOracleContext, Operation } from '../data-contract.js';
+import { type DataDefinition, dataPredictor } from '../parts/definition.js';
 import { timing } from '../parts/filters/timing.js';
-import { oracleSieve } from './perfect-confidence.js';
+import { perfectConfidence } from './perfect-confidence.js';
 
-export function oracleOf(kind: 'address' | 'value'): GuessDefinition {
-  return guessPredictor({
+export function oracleOf(kind: 'address' | 'value'): DataDefinition {
+  return dataPredictor({
     name: 'oracle',
     description: `The right ${kind} every time: an upper bound, not hardware`,
     parameters: {
@@ -19,8 +19,8 @@ export function oracleOf(kind: 'address' | 'value'): GuessDefinition {
         'The loads that it answers for, by the L1D at their dispatch',
       ),
     },
-    without: [oracleSieve, timing],
-    create: ({ only }, { oracle }: GuessOracleContext) => ({
+    without: [perfectConfidence, timing],
+    create: ({ only }, { oracle }: DataOracleContext) => ({
       storageBits: 0,
       predict(op, out) {
         if (only !== 'any' && op.operation === Operation.Load && oracle.hitsL1(op) !== (only === 'l1-hits'))

@@ -1,31 +1,31 @@
 /**
- * An oracle that withholds a predictor's wrong guesses, and all of them on a wrong path.
+ * An oracle that withholds a predictor's wrong predictions, and all of them on a wrong path.
  * With `confidence = perfect` the predictor is sure of every candidate, so each right one is used:
  * Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section 5.1.5.
- * With `oracleReplay` it keeps its own confidence, and a wrong guess is as if never made: Sheikh, Cain
+ * With `oracleReplay` it keeps its own confidence, and a wrong prediction is as if never made: Sheikh, Cain
  * and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017, section 5.2.4.
  * The predictor does not hear of the sieve. So in `dlvp` and `composite` a wrong candidate still takes a port and
  * a place in the value table, and counts against it in a monitor, which can cost right ones theirs.
  */
 import { flag } from '../../base/setting.js';
 import type { Word } from '../../base/word.js';
-import type { Guess, GuessOp } from '../data-contract.js';
-import { GUESS_KINDS } from '../data-contract.js';
+import type { DataOp, Prediction } from '../data-contract.js';
+import { DATA_KINDS } from '../data-contract.js';
 import { filter } from '../parts/filters/filter.js';
 import { relay } from '../parts/relay.js';
 
-export const oracleSieve = filter({
-  kinds: GUESS_KINDS,
+export const perfectConfidence = filter({
+  kinds: DATA_KINDS,
   parameters: {
-    oracleReplay: flag(false, 'Whether an oracle withholds each wrong guess: a bound, not hardware'),
+    oracleReplay: flag(false, 'Whether an oracle withholds each wrong prediction: a bound, not hardware'),
   },
   wrap(inner, { oracleReplay, confidence }, { oracle }, kind) {
     if (!oracleReplay && confidence !== 'perfect') return inner;
     const address: Word = { lo: 0, hi: 0 };
-    const isRight = (op: GuessOp, guess: Guess): boolean =>
+    const isRight = (op: DataOp, prediction: Prediction): boolean =>
       kind === 'address'
-        ? oracle.address(op, address) && guess.is(address.lo, address.hi)
-        : oracle.isValue(op, guess);
+        ? oracle.address(op, address) && prediction.is(address.lo, address.hi)
+        : oracle.isValue(op, prediction);
     return {
       ...relay([inner]),
       storageBits: inner.storageBits,

@@ -10,17 +10,17 @@
  */
 import { scramble } from '../../base/scramble.js';
 import { choice, count } from '../../base/setting.js';
-import type { GuessOracleContext } from '../data-contract.js';
-import { guessPredictor } from '../parts/definition.js';
+import type { DataOracleContext } from '../data-contract.js';
+import { dataPredictor } from '../parts/definition.js';
 import { banks } from '../parts/filters/banks.js';
 import { timing } from '../parts/filters/timing.js';
-import { oracleSieve } from './perfect-confidence.js';
+import { perfectConfidence } from './perfect-confidence.js';
 
 /** From 0 up to, but not including, 1. */
 const draw = (instructionNumber: number, key: number): number =>
   (scramble(scramble(instructionNumber) ^ key) >>> 2) / 2 ** 30;
 
-export const synthetic = guessPredictor({
+export const synthetic = dataPredictor({
   name: 'synthetic',
   description: 'Right and wrong values at random, at a chosen rate and accuracy: an oracle, not hardware',
   paper: 'Sato, "Analyzing Overhead of Reissued Instructions", 1998, sections 4 and 5',
@@ -30,22 +30,23 @@ export const synthetic = guessPredictor({
       ['guesses', 'right-guesses'],
       'What the rate counts: the paper\'s "total prediction rate", or its "prediction rate"',
     ),
-    accuracy: count(80, 0, 100, 'The percentage of guesses that are right'),
+    accuracy: count(80, 0, 100, 'The percentage of predictions that are right'),
     seed: count(1, 0, 1e9, 'Another seed picks other instructions'),
   },
-  without: [banks, oracleSieve, timing],
+  without: [banks, perfectConfidence, timing],
   conflict({ rate, rateOf, accuracy }) {
     if (rateOf === 'guesses' || rate <= accuracy) return undefined;
-    return `rate (${rate}) must be at most accuracy (${accuracy}) under rateOf = right-guesses, or it takes more guesses than there are instructions`;
+    return `rate (${rate}) must be at most accuracy (${accuracy}) under rateOf = right-guesses, or it takes more predictions than there are instructions`;
   },
-  create({ rate, rateOf, accuracy, seed }, { oracle }: GuessOracleContext) {
-    const guessedShare = rateOf === 'guesses' || rate === 0 ? rate / 100 : rate / accuracy;
+  create({ rate, rateOf, accuracy, seed }, { oracle }: DataOracleContext) {
+    const predictedShare = rateOf === 'guesses' || rate === 0 ? rate / 100 : rate / accuracy;
     const rightShare = accuracy / 100;
-    const [guessKey, rightKey] = [scramble(2 * seed + 1), scramble(2 * seed + 2)];
+    const [predictionKey, rightKey] = [scramble(2 * seed + 1), scramble(2 * seed + 2)];
     return {
       storageBits: 0,
       predict(op, out) {
-        if (draw(op.instructionNumber, guessKey) >= guessedShare || !oracle.value(op, out)) return false;
+        if (draw(op.instructionNumber, predictionKey) >= predictedShare || !oracle.value(op, out))
+          return false;
         const flipped = draw(op.instructionNumber, rightKey) < rightShare ? 0 : -1;
         out.offer(out.lo ^ flipped, out.hi ^ flipped);
         return true;

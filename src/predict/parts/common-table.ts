@@ -1,4 +1,4 @@
-import type { GuessContext } from '../data-contract.js';
+import type { DataContext } from '../data-contract.js';
 import type { InstanceTable } from './instance-table.js';
 
 /** Where one predictor offers the tags of its table, so that another may keep fields of its own behind them. */
@@ -9,7 +9,7 @@ export class CommonTable {
   onNewOwner: ((entry: number) => void) | undefined = undefined;
 }
 
-export interface CommonTableContext extends GuessContext {
+export interface CommonTableContext extends DataContext {
   /** The same for all the active predictors, of which the address predictor is made first. An observer has none. */
   readonly commonTable?: CommonTable;
 }

@@ -11,16 +11,10 @@ import {
   type ValuesOf,
   withDefaults,
 } from '../../base/setting.js';
-import type { Idleness } from '../../base/unused-parameters.js';
-import {
-  type GuessKind,
-  type GuessOracleContext,
-  type GuessPredictor,
-  Scope,
-  Tally,
-} from '../data-contract.js';
-import { oracleSieve } from '../oracle/perfect-confidence.js';
-import { CONFIDENCE_PROVISOS } from './confidence/schemes.js';
+import type { UnusedParameters } from '../../base/unused-parameters.js';
+import { type DataKind, type DataOracleContext, type DataPredictor, Scope, Tally } from '../data-contract.js';
+import { perfectConfidence } from '../oracle/perfect-confidence.js';
+import { CONFIDENCE_CONDITIONS } from './confidence/schemes.js';
 import { banks } from './filters/banks.js';
 import { conservative } from './filters/conservative.js';
 import type { Filter } from './filters/filter.js';
@@ -29,8 +23,8 @@ import { relay } from './relay.js';
 
 type Values = Record<string, SettingValue>;
 
-/** The provisos of the confidence schemes and the filters are added to its own. */
-export interface GuessDefinition<S extends Settings = Settings> extends Idleness {
+/** The conditions of the confidence schemes and the filters are added to its own. */
+export interface DataDefinition<S extends Settings = Settings> extends UnusedParameters {
   readonly name: string;
   readonly description: string;
   readonly paper?: string;
@@ -44,20 +38,20 @@ export interface GuessDefinition<S extends Settings = Settings> extends Idleness
   /** Its paper's values for the parameters of filters. */
   readonly filterDefaults?: Values;
   conflict?(parameters: NoInfer<ValuesOf<S>>, reissues: boolean): string | undefined;
-  /** Declare `context` as a `GuessContext`, unless it is an oracle. */
-  create(parameters: ValuesOf<S>, context: GuessOracleContext, kind: GuessKind): GuessPredictor;
+  /** Declare `context` as a `DataContext`, unless it is an oracle. */
+  create(parameters: ValuesOf<S>, context: DataOracleContext, kind: DataKind): DataPredictor;
 }
 
 /** Gives the definition's callbacks their parameters with types. */
-export function guessPredictor<S extends Settings>(definition: GuessDefinition<S>): GuessDefinition {
+export function dataPredictor<S extends Settings>(definition: DataDefinition<S>): DataDefinition {
   return definition;
 }
 
 /** From the innermost out. */
-const FILTERS: readonly Filter[] = [banks, timing, oracleSieve, conservative];
+const FILTERS: readonly Filter[] = [banks, timing, perfectConfidence, conservative];
 
-const SCOPE_PARAMETERS: Record<GuessKind, Settings> = {
-  address: { scope: choice(['loads', 'stores', 'both'], 'Whose addresses are guessed, in the one table') },
+const SCOPE_PARAMETERS: Record<DataKind, Settings> = {
+  address: { scope: choice(['loads', 'stores', 'both'], 'Whose addresses are predicted, in the one table') },
   value: { scope: choice(['loads', 'all'], "Loads' values alone, or every result that goes to a register") },
   renaming: {},
 };
@@ -69,10 +63,10 @@ const SCOPES: Record<string, Scope> = {
   all: Scope.Loads | Scope.Results,
 };
 
-export type GuessHost = Omit<GuessOracleContext, 'tally'>;
+export type DataHost = Omit<DataOracleContext, 'tally'>;
 
 /** The predictor behind the filters of its kind, with their parameters among its own. */
-export function withFilters(kind: GuessKind, definition: GuessDefinition): GuessDefinition {
+export function withFilters(kind: DataKind, definition: DataDefinition): DataDefinition {
   const { without = [], filterDefaults = {} } = definition;
   const filters = [...(definition.with ?? []), ...FILTERS].filter(
     (filter) => filter.kinds.includes(kind) && !without.includes(filter),
@@ -82,7 +76,10 @@ export function withFilters(kind: GuessKind, definition: GuessDefinition): Guess
   return {
     ...definition,
     parameters: { ...definition.parameters, ...withDefaults(ofFilters, Object.fromEntries(ownDefaults)) },
-    provisos: [...CONFIDENCE_PROVISOS, ...[definition, ...filters].flatMap(({ provisos = [] }) => provisos)],
+    conditions: [
+      ...CONFIDENCE_CONDITIONS,
+      ...[definition, ...filters].flatMap(({ conditions = [] }) => conditions),
+    ],
     conflict: (values, reissues) =>
       definition.conflict?.(values, reissues) ??
       filters.map((filter) => filter.conflict?.(values)).find(Boolean),
@@ -96,19 +93,19 @@ export function withFilters(kind: GuessKind, definition: GuessDefinition): Guess
   };
 }
 
-export function guessMechanism(
-  kind: GuessKind,
-  definition: GuessDefinition,
-): Mechanism<GuessPredictor, GuessHost> {
+export function dataMechanism(
+  kind: DataKind,
+  definition: DataDefinition,
+): Mechanism<DataPredictor, DataHost> {
   const {
     name,
     description,
     paper,
     isForLoadsOnly,
     parameters,
-    provisos,
-    idlerOf,
-    idleWithin,
+    conditions,
+    disabledBy,
+    unusedWithin,
     conflict,
     create,
   } = withFilters(kind, definition);
@@ -117,9 +114,9 @@ export function guessMechanism(
     description,
     paper,
     parameters: { ...parameters, ...(isForLoadsOnly ? {} : SCOPE_PARAMETERS[kind]) },
-    provisos,
-    idlerOf,
-    idleWithin,
+    conditions,
+    disabledBy,
+    unusedWithin,
     conflict,
     create(values, host) {
       const context = { ...host, tally: new Tally() };

@@ -1,7 +1,7 @@
 /** Address predictors that answer at fetch, in time for an early probe of the cache. */
 import { count, withDefaults } from '../../base/setting.js';
 import type { PathStep } from '../contracts.js';
-import { Guess, type GuessContext, type GuessOp, type GuessPredictor } from '../data-contract.js';
+import { type DataContext, type DataOp, type DataPredictor, Prediction } from '../data-contract.js';
 import { CONFIDENCE_PARAMETERS } from './confidence/schemes.js';
 import { banks } from './filters/banks.js';
 import { timing } from './filters/timing.js';
@@ -31,7 +31,7 @@ export const enum Way {
   Any = -1,
 }
 
-export class AddressGuess extends Guess {
+export class AddressPrediction extends Prediction {
   /** The bytes to read, and where in the L1D's set. */
   size = 0;
   way: number = Way.Any;
@@ -41,13 +41,13 @@ export class AddressGuess extends Guess {
 export interface AddressTables {
   readonly storageBits: number;
   /** As `predict`, but at fetch. */
-  lookUp(op: GuessOp, place: LoadPlace, out: AddressGuess): boolean;
+  lookUp(op: DataOp, place: LoadPlace, out: AddressPrediction): boolean;
   /** Its address has been computed. This comes once. */
-  execute?(op: GuessOp, address: number): void;
+  execute?(op: DataOp, address: number): void;
   /** Its own access has found the line in this way. */
-  noteWay?(op: GuessOp, way: number): void;
-  commit?(op: GuessOp, address: number): void;
-  squash?(op: GuessOp): void;
+  noteWay?(op: DataOp, way: number): void;
+  commit?(op: DataOp, address: number): void;
+  squash?(op: DataOp): void;
 }
 
 const enum Stage {
@@ -57,20 +57,20 @@ const enum Stage {
 }
 
 /** Tables behind a load path, as a predictor of addresses. */
-export class FetchAddresses implements GuessPredictor {
+export class FetchAddresses implements DataPredictor {
   readonly storageBits: number;
   /** By slot. */
-  readonly guesses: AddressGuess[];
+  readonly predictions: AddressPrediction[];
   private readonly isConfident: Uint8Array;
   private readonly stages: Uint8Array;
 
   constructor(
     private readonly tables: AddressTables,
     private readonly path: LoadPath,
-    { instructionSlots }: GuessContext,
+    { instructionSlots }: DataContext,
   ) {
     this.storageBits = tables.storageBits;
-    this.guesses = Array.from({ length: instructionSlots }, () => new AddressGuess());
+    this.predictions = Array.from({ length: instructionSlots }, () => new AddressPrediction());
     this.isConfident = new Uint8Array(instructionSlots);
     this.stages = new Uint8Array(instructionSlots);
   }
@@ -79,41 +79,41 @@ export class FetchAddresses implements GuessPredictor {
     this.path.followBranch(step);
   }
 
-  fetch(op: GuessOp): void {
+  fetch(op: DataOp): void {
     this.lookUp(op, false);
   }
 
   /** Returns whether it is confident. A barred load is on the path, but neither predicts nor trains. */
-  lookUp(op: GuessOp, isBarred: boolean): boolean {
-    const guess = this.guesses[op.slot];
-    guess.clear();
+  lookUp(op: DataOp, isBarred: boolean): boolean {
+    const prediction = this.predictions[op.slot];
+    prediction.clear();
     const isLookedUp = this.path.fetch(op) && !isBarred;
-    const isConfident = isLookedUp && this.tables.lookUp(op, this.path.place, guess);
+    const isConfident = isLookedUp && this.tables.lookUp(op, this.path.place, prediction);
     this.stages[op.slot] = isLookedUp ? Stage.LookedUp : Stage.PassedOver;
     this.isConfident[op.slot] = isConfident ? 1 : 0;
     return isConfident;
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
-    out.copy(this.guesses[op.slot]);
+  predict(op: DataOp, out: Prediction): boolean {
+    out.copy(this.predictions[op.slot]);
     return this.isConfident[op.slot] === 1;
   }
 
-  verify(op: GuessOp, address: number): void {
+  verify(op: DataOp, address: number): void {
     if (this.stages[op.slot] !== Stage.LookedUp) return;
     this.stages[op.slot] = Stage.Executed;
     this.tables.execute?.(op, address);
   }
 
-  noteWay(op: GuessOp, way: number): void {
+  noteWay(op: DataOp, way: number): void {
     if (this.stages[op.slot] === Stage.Executed) this.tables.noteWay?.(op, way);
   }
 
-  commit(op: GuessOp, address: number): void {
+  commit(op: DataOp, address: number): void {
     if (this.stages[op.slot] !== Stage.PassedOver) this.tables.commit?.(op, address);
   }
 
-  squashFetched(op: GuessOp): void {
+  squashFetched(op: DataOp): void {
     this.path.squash(op);
     if (this.stages[op.slot] !== Stage.PassedOver) this.tables.squash?.(op);
   }

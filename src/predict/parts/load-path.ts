@@ -7,7 +7,7 @@
  */
 import { count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import type { PathStep } from '../contracts.js';
-import type { GuessContext, GuessOp } from '../data-contract.js';
+import type { DataContext, DataOp } from '../data-contract.js';
 import { PathHistory, Step } from './path-history.js';
 
 export const GROUP_PARAMETERS = {
@@ -50,7 +50,7 @@ export class LoadPath {
   private readonly groupBytes: number;
   private readonly groupLoads: number;
 
-  constructor({ groupBytes, groupLoads }: ValuesOf<typeof GROUP_PARAMETERS>, context: GuessContext) {
+  constructor({ groupBytes, groupLoads }: ValuesOf<typeof GROUP_PARAMETERS>, context: DataContext) {
     this.snapshots = Array.from({ length: context.instructionSlots }, () => new LoadPlace());
     this.taken = new PathHistory(1, context, takenOnly);
     this.groupBytes = groupBytes;
@@ -62,7 +62,7 @@ export class LoadPath {
   }
 
   /** Moves `place` on to a load. Returns whether it is early enough in its group to be looked up. */
-  fetch(op: GuessOp): boolean {
+  fetch(op: DataOp): boolean {
     const { place, groupBytes } = this;
     const { pc } = op;
     this.snapshots[op.slot].copy(place);
@@ -80,7 +80,7 @@ export class LoadPath {
     return place.ordinal < this.groupLoads;
   }
 
-  squash(op: GuessOp): void {
+  squash(op: DataOp): void {
     this.place.copy(this.snapshots[op.slot]);
   }
 

@@ -1,10 +1,10 @@
 import { bound } from '../../base/compilable.js';
-import type { GuessEvents } from '../data-contract.js';
+import type { DataEvents } from '../data-contract.js';
 
 type Handler = (subject: unknown, lo: number, hi: number) => boolean | undefined;
 
 /** A record, so that the compiler sees that no event is missing. */
-const EVENTS: Record<keyof GuessEvents, true> = {
+const EVENTS: Record<keyof DataEvents, true> = {
   fetch: true,
   holdsDispatch: true,
   addressKnown: true,
@@ -34,8 +34,8 @@ function toAll(handlers: readonly Handler[]): Handler | undefined {
  * Passes each event to the parts that take it, in order, and answers yes if any does. An event that none
  * takes stays undefined, and so costs nothing. Spread it into a predictor that is made of others.
  */
-export function relay(parts: readonly GuessEvents[]): GuessEvents {
-  const relayed = (Object.keys(EVENTS) as (keyof GuessEvents)[]).map((event) => [
+export function relay(parts: readonly DataEvents[]): DataEvents {
+  const relayed = (Object.keys(EVENTS) as (keyof DataEvents)[]).map((event) => [
     event,
     toAll(parts.flatMap((part) => bound(part[event] as Handler | undefined, part) ?? [])),
   ]);

@@ -1,4 +1,4 @@
-import type { Guess, Tally } from '../data-contract.js';
+import type { Prediction, Tally } from '../data-contract.js';
 import type { Confidence } from './confidence/contract.js';
 import { type ConfidenceParameters, createConfidence } from './confidence/schemes.js';
 
@@ -56,7 +56,7 @@ export class RepeatTable {
   }
 
   /** Offers the word on a hit, and returns whether it is trusted. */
-  read(entry: number, tag: number, out: Guess): boolean {
+  read(entry: number, tag: number, out: Prediction): boolean {
     this.tally.reads++;
     if (!this.holds(entry, tag)) return false;
     out.offer(this.los[entry], this.his[entry]);

@@ -1,6 +1,6 @@
 import { PC_BITS, pcIndex } from '../../base/pc-index.js';
 import { choice, count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
-import { Guess, type GuessOp, type GuessPredictor, type Tally } from '../data-contract.js';
+import { type DataOp, type DataPredictor, Prediction, type Tally } from '../data-contract.js';
 import type { Confidence } from './confidence/contract.js';
 import { SaturatingCounters } from './confidence/counters.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict, createConfidence } from './confidence/schemes.js';
@@ -41,9 +41,9 @@ export interface Sequence {
   start(entry: number, lo: number, hi: number): void;
   /** A later one. */
   learn(entry: number, lo: number, hi: number): void;
-  /** Offers the number after those learnt and `ahead` more, which are taken to be as guessed. */
-  next(entry: number, ahead: number, out: Guess, op: GuessOp): void;
-  /** The next call of `next` cannot take it that `ahead` has just grown by the last one's guess. */
+  /** Offers the number after those learnt and `ahead` more, which are taken to be as predicted. */
+  next(entry: number, ahead: number, out: Prediction, op: DataOp): void;
+  /** The next call of `next` cannot take it that `ahead` has just grown by the last one's prediction. */
   repair?(entry: number): void;
 }
 
@@ -75,7 +75,7 @@ class Lesson {
  * Burtscher and Zorn, "Hybrid Load-Value Predictors", 2002, section 3. Behind banks, training waits its turn or is
  * dropped, except that of counters that can be undone.
  */
-export class SequencePredictor implements GuessPredictor {
+export class SequencePredictor implements DataPredictor {
   readonly storageBits: number;
   readonly tally: Tally;
   readonly table: InstanceTable;
@@ -91,7 +91,7 @@ export class SequencePredictor implements GuessPredictor {
   private readonly lesson = new Lesson();
   private readonly tables: number;
   /** By slot. The candidate is kept whether or not it was used. */
-  private readonly candidates: Guess[];
+  private readonly candidates: Prediction[];
   private readonly notes: Uint8Array;
 
   constructor(
@@ -115,12 +115,12 @@ export class SequencePredictor implements GuessPredictor {
       (lesson) => this.learnQueued(lesson),
     );
     this.tables = sequence.tables ?? 1;
-    this.candidates = Array.from({ length: instructionSlots }, () => new Guess());
+    this.candidates = Array.from({ length: instructionSlots }, () => new Prediction());
     this.notes = new Uint8Array(instructionSlots);
     this.storageBits = entries * this.table.tagBits + this.confidence.storageBits + sequence.storageBits;
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     const { table, confidence, sequence, update } = this;
     const { slot } = op;
     this.banks?.catchUp();
@@ -144,7 +144,7 @@ export class SequencePredictor implements GuessPredictor {
     return isConfident;
   }
 
-  verify(op: GuessOp, lo: number, hi: number): void {
+  verify(op: DataOp, lo: number, hi: number): void {
     const { slot } = op;
     if (this.update === 'write-back') {
       if (this.notes[slot] !== Note.HasTrained) this.train(op, lo, hi);
@@ -155,7 +155,7 @@ export class SequencePredictor implements GuessPredictor {
     }
   }
 
-  commit(op: GuessOp, lo: number, hi: number): void {
+  commit(op: DataOp, lo: number, hi: number): void {
     const entry = this.table.entryOf(op);
     if (entry !== Entry.None) {
       this.table.leaveOldest(entry);
@@ -164,7 +164,7 @@ export class SequencePredictor implements GuessPredictor {
     if (this.update !== 'write-back') this.train(op, lo, hi);
   }
 
-  squash(op: GuessOp): void {
+  squash(op: DataOp): void {
     const entry = this.table.entryOf(op);
     if (entry === Entry.None) return;
     this.table.leaveYoungest(entry);
@@ -173,7 +173,7 @@ export class SequencePredictor implements GuessPredictor {
     this.sequence.repair?.(entry);
   }
 
-  private train(op: GuessOp, lo: number, hi: number): void {
+  private train(op: DataOp, lo: number, hi: number): void {
     const { queues } = this;
     // This comes first, since the lessons that it lets through may change the entry's owner.
     const queued = queues?.add(op.pc);

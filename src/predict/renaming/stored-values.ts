@@ -1,5 +1,5 @@
 import { ringCapacity, type Word } from '../../base/word.js';
-import type { Guess, GuessOp } from '../data-contract.js';
+import type { DataOp, Prediction } from '../data-contract.js';
 
 /** No key is negative. */
 const NO_KEY = -1;
@@ -52,7 +52,7 @@ export class StoredValues {
     this.spareBits = 64 - valueBits;
   }
 
-  dispatch({ storeNumber }: GuessOp, key: number): void {
+  dispatch({ storeNumber }: DataOp, key: number): void {
     const write = this.writeOf(storeNumber);
     const entry = this.entryOf(key);
     write.storeNumber = storeNumber;
@@ -63,27 +63,27 @@ export class StoredValues {
     this.inFlight[entry]++;
   }
 
-  issue({ storeNumber }: GuessOp, lo: number, hi: number): void {
+  issue({ storeNumber }: DataOp, lo: number, hi: number): void {
     const write = this.writeOf(storeNumber);
     write.lo = lo;
     write.hi = hi;
     write.hasData = true;
   }
 
-  commit(store: GuessOp, lo: number, hi: number): void {
+  commit(store: DataOp, lo: number, hi: number): void {
     const key = this.keyOf(store);
     this.issue(store, lo, hi);
     this.inFlight[this.entryOf(key)]--;
     this.set(key, lo, hi);
   }
 
-  squash({ storeNumber }: GuessOp): void {
+  squash({ storeNumber }: DataOp): void {
     const { key, older } = this.writeOf(storeNumber);
     this.youngest[this.entryOf(key)] = older;
     this.inFlight[this.entryOf(key)]--;
   }
 
-  keyOf({ storeNumber }: GuessOp): number {
+  keyOf({ storeNumber }: DataOp): number {
     return this.writeOf(storeNumber).key;
   }
 
@@ -96,7 +96,7 @@ export class StoredValues {
   }
 
   /** Offers what the load would make of the entry, unless that has another tag or has never been written. */
-  read(key: number, load: GuessOp, out: Guess): void {
+  read(key: number, load: DataOp, out: Prediction): void {
     const entry = this.entryOf(key);
     let write = this.writeOf(this.youngest[entry]);
     for (let left = this.inFlight[entry]; left > 0; left--, write = this.writeOf(write.older)) {
@@ -110,21 +110,21 @@ export class StoredValues {
   }
 
   /** Whether what `read` offered can be judged yet. By the load's commit, it can. */
-  isKnown(guess: Guess): boolean {
-    return !guess.isLink || this.writeOf(guess.storeNumber).hasData;
+  isKnown(prediction: Prediction): boolean {
+    return !prediction.isLink || this.writeOf(prediction.storeNumber).hasData;
   }
 
-  isRight(guess: Guess, load: GuessOp, lo: number, hi: number): boolean {
-    if (!guess.isLink) return guess.is(lo, hi);
+  isRight(prediction: Prediction, load: DataOp, lo: number, hi: number): boolean {
+    if (!prediction.isLink) return prediction.is(lo, hi);
     const { scratch } = this;
-    const write = this.writeOf(guess.storeNumber);
+    const write = this.writeOf(prediction.storeNumber);
     scratch.lo = write.lo;
     scratch.hi = write.hi;
     load.extend(scratch);
     return scratch.lo === lo && scratch.hi === hi;
   }
 
-  private offer(lo: number, hi: number, load: GuessOp, out: Guess): void {
+  private offer(lo: number, hi: number, load: DataOp, out: Prediction): void {
     const { spareBits } = this;
     out.offer(lo, spareBits === 32 ? lo >> 31 : (hi << spareBits) >> spareBits);
     load.extend(out);

@@ -13,11 +13,11 @@
 import { PC_BITS, pcKey } from '../../base/pc-index.js';
 import { count, flag, powerOfTwo, type Selection, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
-import { Guess, type GuessOp, type GuessPredictor, type Tally } from '../data-contract.js';
+import { type DataOp, type DataPredictor, Prediction, type Tally } from '../data-contract.js';
 import type { CommonTableContext } from '../parts/common-table.js';
 import type { Confidence } from '../parts/confidence/contract.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict, createConfidence } from '../parts/confidence/schemes.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import { Entry, InstanceTable } from '../parts/instance-table.js';
 import { StoreAddressTable, Writer } from './store-address-table.js';
 import { StoredValues } from './stored-values.js';
@@ -35,7 +35,7 @@ const PARAMETERS = {
 
 const VALID_BITS = 1;
 
-class TwoHop implements GuessPredictor {
+class TwoHop implements DataPredictor {
   readonly storageBits: number;
   readonly tally: Tally;
   private readonly dist: StoreAddressTable;
@@ -48,7 +48,7 @@ class TwoHop implements GuessPredictor {
   private readonly valueEntries: number;
   private readonly storeTagMask: number;
   /** By slot. */
-  private readonly candidates: Guess[];
+  private readonly candidates: Prediction[];
 
   constructor(parameters: ValuesOf<typeof PARAMETERS>, context: CommonTableContext) {
     const { entries, addressEntries, valueEntries, tagBits, valueBits, links, sharedTable } = parameters;
@@ -62,7 +62,7 @@ class TwoHop implements GuessPredictor {
     this.sharesTags = sharedTable;
     this.valueEntries = valueEntries;
     this.storeTagMask = 2 ** Math.min(storeTagBits, 31) - 1;
-    this.candidates = Array.from({ length: instructionSlots }, () => new Guess());
+    this.candidates = Array.from({ length: instructionSlots }, () => new Prediction());
 
     if (!sharedTable) this.listTags = new InstanceTable(entries, 0, tagBits);
     else if (commonTable?.tags) {
@@ -76,7 +76,7 @@ class TwoHop implements GuessPredictor {
       this.dist.storageBits + entries * listBits + this.confidence.storageBits + valueEntries * sivtBits;
   }
 
-  predict(load: GuessOp, out: Guess): boolean {
+  predict(load: DataOp, out: Prediction): boolean {
     const entry = this.listTags.find(load);
     this.tally.reads++;
     if (entry !== Entry.None && this.list[entry] !== Writer.Unknown) {
@@ -88,7 +88,7 @@ class TwoHop implements GuessPredictor {
     return out.hasCandidate && out.confidence >= this.confidence.threshold;
   }
 
-  commit(load: GuessOp, lo: number, hi: number): void {
+  commit(load: DataOp, lo: number, hi: number): void {
     const candidate = this.candidates[load.slot];
     const storeTag = this.dist.writerOf(load.address);
     let entry = this.listTags.find(load);
@@ -105,22 +105,22 @@ class TwoHop implements GuessPredictor {
     if (isJudged || storeTag !== Writer.Unknown) this.tally.writes++;
   }
 
-  dispatchStore(store: GuessOp): void {
+  dispatchStore(store: DataOp): void {
     this.sivt.dispatch(store, pcKey(store.pc, this.valueEntries) & this.storeTagMask);
   }
 
-  storeIssued(store: GuessOp, lo: number, hi: number): void {
+  storeIssued(store: DataOp, lo: number, hi: number): void {
     this.tally.writes++;
     this.sivt.issue(store, lo, hi);
   }
 
-  commitStore(store: GuessOp, lo: number, hi: number): void {
+  commitStore(store: DataOp, lo: number, hi: number): void {
     this.tally.writes++;
     this.dist.record(store.address, this.sivt.keyOf(store));
     this.sivt.commit(store, lo, hi);
   }
 
-  squashStore(store: GuessOp): void {
+  squashStore(store: DataOp): void {
     this.sivt.squash(store);
   }
 
@@ -142,7 +142,7 @@ export function sharedTableConflict(renaming: Selection, address: Selection): st
   return undefined;
 }
 
-export const twoHop = guessPredictor({
+export const twoHop = dataPredictor({
   name: 'two-hop',
   description: 'The latest data of the store that last fed the load',
   paper: 'Sato, ACAC 1999, section 3.1; its timing and counter are unverified',

@@ -12,12 +12,18 @@
 import { pcIndex } from '../../base/pc-index.js';
 import { choice, flag, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
-import { Guess, type GuessContext, type GuessOp, type GuessPredictor, type Tally } from '../data-contract.js';
+import {
+  type DataContext,
+  type DataOp,
+  type DataPredictor,
+  Prediction,
+  type Tally,
+} from '../data-contract.js';
 import type { Confidence } from '../parts/confidence/contract.js';
 import { SaturatingCounters } from '../parts/confidence/counters.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict, createConfidence } from '../parts/confidence/schemes.js';
 import { UndoableCounters } from '../parts/confidence/undoable.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import { Entry, InstanceTable } from '../parts/instance-table.js';
 import { OrderedLists } from '../parts/ordered-lists.js';
 import { StoreAddressTable, Writer } from './store-address-table.js';
@@ -40,7 +46,7 @@ const VALID_BITS = 1;
 const VALUE_BITS = 64 + 1;
 const BY_LAST_USE = 0;
 
-class ValueFile implements GuessPredictor {
+class ValueFile implements DataPredictor {
   readonly storageBits: number;
   readonly tally: Tally;
   private readonly storeLoadCache: InstanceTable;
@@ -54,14 +60,14 @@ class ValueFile implements GuessPredictor {
   private readonly early: UndoableCounters | undefined = undefined;
   private readonly learnsAtCommit: boolean;
   /** By slot. */
-  private readonly candidates: Guess[];
+  private readonly candidates: Prediction[];
   private readonly hasFoundStore: Uint8Array;
   private readonly links: { count: number };
   private readonly merges: { count: number };
 
   constructor(
     private readonly parameters: ValuesOf<typeof PARAMETERS>,
-    { instructionSlots, tally }: GuessContext,
+    { instructionSlots, tally }: DataContext,
   ) {
     const { entries, addressEntries, valueEntries, merging } = parameters;
     this.tally = tally;
@@ -76,7 +82,7 @@ class ValueFile implements GuessPredictor {
     this.learnsAtCommit = parameters.learnAt === 'commit';
     if (!this.learnsAtCommit && this.confidence instanceof SaturatingCounters)
       this.early = new UndoableCounters(this.confidence, this.storeLoadCache, instructionSlots);
-    this.candidates = Array.from({ length: instructionSlots }, () => new Guess());
+    this.candidates = Array.from({ length: instructionSlots }, () => new Prediction());
     this.hasFoundStore = new Uint8Array(instructionSlots);
     this.links = tally.counter('links');
     this.merges = tally.counter('merges');
@@ -90,7 +96,7 @@ class ValueFile implements GuessPredictor {
       valueEntries * (VALUE_BITS + indexBits);
   }
 
-  predict(load: GuessOp, out: Guess): boolean {
+  predict(load: DataOp, out: Prediction): boolean {
     const { storeLoadCache, confidence } = this;
     const entry = storeLoadCache.find(load);
     this.tally.reads++;
@@ -106,18 +112,18 @@ class ValueFile implements GuessPredictor {
     return out.hasCandidate && out.confidence >= confidence.threshold;
   }
 
-  addressKnown(load: GuessOp): void {
+  addressKnown(load: DataOp): void {
     if (!this.learnsAtCommit) this.findStore(load);
   }
 
-  verify(load: GuessOp, lo: number, hi: number): void {
+  verify(load: DataOp, lo: number, hi: number): void {
     const candidate = this.candidates[load.slot];
     const entry = this.storeLoadCache.entryOf(load);
     if (entry !== Entry.None && candidate.hasCandidate && this.file.isKnown(candidate))
       this.early?.verify(entry, load.slot, this.file.isRight(candidate, load, lo, hi));
   }
 
-  commit(load: GuessOp, lo: number, hi: number): void {
+  commit(load: DataOp, lo: number, hi: number): void {
     const candidate = this.candidates[load.slot];
     const entry = this.storeLoadCache.entryOf(load);
     // A link to a store that issued after the load has yet to be judged.
@@ -132,14 +138,14 @@ class ValueFile implements GuessPredictor {
     this.file.set(this.lastValueEntryOf(load), lo, hi);
   }
 
-  squash(load: GuessOp): void {
+  squash(load: DataOp): void {
     const entry = this.storeLoadCache.entryOf(load);
     if (entry === Entry.None) return;
     this.storeLoadCache.leaveYoungest(entry);
     this.early?.squash(entry, load.slot);
   }
 
-  dispatchStore(store: GuessOp): void {
+  dispatchStore(store: DataOp): void {
     let entry = this.storeLoadCache.find(store);
     this.tally.reads++;
     if (entry === Entry.None) {
@@ -150,30 +156,30 @@ class ValueFile implements GuessPredictor {
     this.file.dispatch(store, this.use(entry));
   }
 
-  storeAddressKnown(store: GuessOp): void {
+  storeAddressKnown(store: DataOp): void {
     if (!this.learnsAtCommit) this.recordAddress(store);
   }
 
-  storeIssued(store: GuessOp, lo: number, hi: number): void {
+  storeIssued(store: DataOp, lo: number, hi: number): void {
     this.file.issue(store, lo, hi);
   }
 
-  commitStore(store: GuessOp, lo: number, hi: number): void {
+  commitStore(store: DataOp, lo: number, hi: number): void {
     if (this.learnsAtCommit) this.recordAddress(store);
     this.file.commit(store, lo, hi);
   }
 
-  squashStore(store: GuessOp): void {
+  squashStore(store: DataOp): void {
     this.file.squash(store);
   }
 
-  private recordAddress(store: GuessOp): void {
+  private recordAddress(store: DataOp): void {
     const { merging, entries } = this.parameters;
     this.tally.writes++;
     this.storeCache.record(store.address, merging ? pcIndex(store.pc, entries) : this.file.keyOf(store));
   }
 
-  private findStore(load: GuessOp): void {
+  private findStore(load: DataOp): void {
     const { merging } = this.parameters;
     const writer = this.storeCache.writerOf(load.address);
     let entry = this.storeLoadCache.find(load);
@@ -197,7 +203,7 @@ class ValueFile implements GuessPredictor {
     return fileEntries[ofStore];
   }
 
-  private claim(op: GuessOp): number {
+  private claim(op: DataOp): number {
     const entry = this.storeLoadCache.claim(op);
     this.confidence.reset(entry);
     this.isOfStore[entry] = 0;
@@ -216,17 +222,17 @@ class ValueFile implements GuessPredictor {
     return this.fileEntries[entry];
   }
 
-  private lastValueEntryOf(load: GuessOp): number {
+  private lastValueEntryOf(load: DataOp): number {
     return pcIndex(load.pc, this.parameters.valueEntries);
   }
 }
 
-export const valueFile = guessPredictor({
+export const valueFile = dataPredictor({
   name: 'value-file',
   description:
     "The data of the store that last fed the load, even before it is ready; or else the load's last value",
   paper: 'Tyson and Austin, MICRO 1997; Calder and Reinman 2000, section 7.1; merging is unverified',
   parameters: PARAMETERS,
   conflict: confidenceConflict,
-  create: (parameters, context: GuessContext) => new ValueFile(parameters, context),
+  create: (parameters, context: DataContext) => new ValueFile(parameters, context),
 });

@@ -11,9 +11,9 @@
  */
 import { count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
-import type { Guess, GuessContext } from '../data-contract.js';
+import type { DataContext, Prediction } from '../data-contract.js';
 import { oracleCounters } from '../oracle/counters.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import {
   SEQUENCE_PARAMETERS,
   type Sequence,
@@ -47,7 +47,7 @@ class ContextSequence implements Sequence {
   private readonly order: number;
   private readonly hashBits: number;
   private readonly hashShift: number;
-  /** `order` folded numbers for each entry, newest first: those committed, and with guesses too. */
+  /** `order` folded numbers for each entry, newest first: those committed, and with predictions too. */
   private readonly committed: Int32Array;
   private readonly speculative: Int32Array;
   private readonly needsRepair: Uint8Array;
@@ -82,7 +82,7 @@ class ContextSequence implements Sequence {
     this.push(this.committed, entry, folded);
   }
 
-  next(entry: number, ahead: number, out: Guess): void {
+  next(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       for (let at = entry * this.order, end = at + this.order; at < end; at++)
@@ -97,7 +97,7 @@ class ContextSequence implements Sequence {
     this.needsRepair[entry] = 1;
   }
 
-  /** Takes the speculative history one guess further, and returns that guess's pattern. */
+  /** Takes the speculative history one prediction further, and returns that prediction's pattern. */
   private advance(entry: number): number {
     const pattern = this.patternOf(this.speculative, entry);
     this.push(this.speculative, entry, this.patternFolded[pattern]);
@@ -129,13 +129,13 @@ class ContextSequence implements Sequence {
   }
 }
 
-export const context = guessPredictor({
+export const context = dataPredictor({
   name: 'context',
   description: 'Whatever followed the last four, in any load',
   paper: 'Sazeides and Smith, MICRO 1997; Calder and Reinman 2000, section 5.1.3',
   parameters: CONTEXT_PARAMETERS,
   with: [oracleCounters],
   conflict: contextConflict,
-  create: (parameters, host: GuessContext) =>
+  create: (parameters, host: DataContext) =>
     new SequencePredictor(new ContextSequence(parameters), parameters, host),
 });

@@ -7,8 +7,8 @@
  */
 import { count, powerOfTwo, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { add, log2, narrowed, subtract, type Word } from '../../base/word.js';
-import type { Guess, GuessContext } from '../data-contract.js';
-import { guessPredictor } from '../parts/definition.js';
+import type { DataContext, Prediction } from '../data-contract.js';
+import { dataPredictor } from '../parts/definition.js';
 import { waitingLookUp } from '../parts/filters/timing.js';
 import {
   SEQUENCE_PARAMETERS,
@@ -82,7 +82,7 @@ class DifferentialContext implements Sequence {
   private readonly indexBits: number;
   private readonly strideBits: number;
   private readonly guardMax: number;
-  /** As committed, and with the guesses in flight too. */
+  /** As committed, and with the predictions in flight too. */
   private readonly committed: Histories;
   private readonly speculative: Histories;
   private readonly needsRepair: Uint8Array;
@@ -120,7 +120,7 @@ class DifferentialContext implements Sequence {
     committed.push(entry, lo, hi, codeOf(word.lo, word.hi));
   }
 
-  next(entry: number, ahead: number, out: Guess): void {
+  next(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       this.speculative.copy(entry, this.committed);
@@ -134,7 +134,7 @@ class DifferentialContext implements Sequence {
     this.needsRepair[entry] = 1;
   }
 
-  /** Takes the speculative history one guess further, and writes that guess. */
+  /** Takes the speculative history one prediction further, and writes that prediction. */
   private advance(entry: number, out: Word): void {
     const { speculative } = this;
     const stride = this.strides[this.patternOf(speculative, entry)];
@@ -150,13 +150,13 @@ class DifferentialContext implements Sequence {
   }
 }
 
-export const dfcm = guessPredictor({
+export const dfcm = dataPredictor({
   name: 'dfcm',
   description: 'The last value plus whatever stride followed its last four, in any instruction',
   paper: 'Goeman et al., HPCA 2001, as described by Orosa et al., TACO 2018, section 7.1',
   parameters: PARAMETERS,
   filterDefaults: waitingLookUp(3, 2),
   conflict: sequenceConflict,
-  create: (parameters, context: GuessContext) =>
+  create: (parameters, context: DataContext) =>
     new SequencePredictor(new DifferentialContext(parameters), parameters, context),
 });

@@ -1,5 +1,5 @@
 /**
- * Decoupled load value prediction: guess the address at fetch, read the L1D there through an idle port, and
+ * Decoupled load value prediction: prediction the address at fetch, read the L1D there through an idle port, and
  * give the load what was read. So a committed store does no harm, and a store in flight makes the value stale.
  * Sheikh, Cain and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017,
  * sections 3.2 and 5.2.3. The paper does not say how its conflict detector replaces: here the oldest PC goes,
@@ -15,9 +15,9 @@ import { onlyIf } from '../../base/unused-parameters.js';
 import { CAP_PARAMETERS, CorrelatedAddressTables } from '../address/cap.js';
 import { PAP_PARAMETERS, PathAddressTable } from '../address/pap.js';
 import type { PathStep } from '../contracts.js';
-import { Guess, type GuessContext, type GuessOp, type GuessPredictor, Probe } from '../data-contract.js';
+import { type DataContext, type DataOp, type DataPredictor, Prediction, Probe } from '../data-contract.js';
 import { confidenceConflict } from '../parts/confidence/schemes.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import { DISPATCH_FILTERS, FetchAddresses } from '../parts/fetch-addresses.js';
 import { LoadPath } from '../parts/load-path.js';
 import { combine } from './parts/combine.js';
@@ -32,7 +32,7 @@ const onlyWith = <S extends Setting>(predictor: string, setting: S): S => ({
 });
 
 const PARAMETERS = {
-  addressPredictor: choice(['pap', 'cap'], 'What guesses the address'),
+  addressPredictor: choice(['pap', 'cap'], 'What predictions the address'),
   ...PAP_PARAMETERS,
   entries: { ...PAP_PARAMETERS.entries, help: "Entries in pap's table, or in cap's load buffer" },
   historyBits: { ...PAP_PARAMETERS.historyBits, help: "Bits in pap's load path, or in cap's hash of bases" },
@@ -83,18 +83,18 @@ class ConflictDetector {
   }
 }
 
-class Dlvp implements GuessPredictor {
+class Dlvp implements DataPredictor {
   readonly storageBits: number;
   private readonly addresses: FetchAddresses;
   private readonly probes: ProbeQueue;
   private readonly conflicts: ConflictDetector;
   private readonly predictsWays: boolean;
   private readonly staleValues: { count: number };
-  private readonly probed = new Guess();
+  private readonly probed = new Prediction();
 
   constructor(
     parameters: Parameters,
-    private readonly context: GuessContext,
+    private readonly context: DataContext,
   ) {
     const usesPap = parameters.addressPredictor === 'pap';
     this.predictsWays = usesPap && parameters.wayPrediction;
@@ -112,51 +112,51 @@ class Dlvp implements GuessPredictor {
     this.addresses.followBranch(step);
   }
 
-  fetch(op: GuessOp): void {
+  fetch(op: DataOp): void {
     const isConfident = this.addresses.lookUp(op, this.conflicts.holds(op.pc));
-    this.probes.fetch(op, isConfident ? this.addresses.guesses[op.slot] : undefined);
+    this.probes.fetch(op, isConfident ? this.addresses.predictions[op.slot] : undefined);
   }
 
   tick(): boolean {
     return this.probes.tick();
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     if (!this.probes.valueOf(op, out)) return false;
-    out.confidence = this.addresses.guesses[op.slot].confidence;
+    out.confidence = this.addresses.predictions[op.slot].confidence;
     return true;
   }
 
-  addressKnown(op: GuessOp): void {
+  addressKnown(op: DataOp): void {
     this.addresses.verify(op, op.address);
   }
 
-  verify(op: GuessOp, lo: number, hi: number): void {
+  verify(op: DataOp, lo: number, hi: number): void {
     const { addresses, probed } = this;
     const way = this.predictsWays ? this.context.cache.wayOf(op.address) : Probe.Miss;
     if (way !== Probe.Miss) addresses.noteWay(op, way);
     if (!this.probes.valueOf(op, probed) || probed.is(lo, hi)) return;
-    if (!addresses.guesses[op.slot].is(op.address | 0, 0)) return;
+    if (!addresses.predictions[op.slot].is(op.address | 0, 0)) return;
     this.staleValues.count++;
     this.conflicts.add(op.pc);
   }
 
-  commit(op: GuessOp): void {
+  commit(op: DataOp): void {
     this.addresses.commit(op, op.address);
   }
 
-  squashFetched(op: GuessOp): void {
+  squashFetched(op: DataOp): void {
     this.probes.squash(op);
     this.addresses.squashFetched(op);
   }
 }
 
-export const dlvp = guessPredictor({
+export const dlvp = dataPredictor({
   name: 'dlvp',
-  description: 'What the L1D holds, before rename, at an address that was guessed at fetch',
+  description: 'What the L1D holds, before rename, at an address that was predicted at fetch',
   paper: 'Sheikh, Cain and Damodaran, MICRO 2017',
   parameters: PARAMETERS,
-  provisos: [
+  conditions: [
     onlyIf('addressPredictor', ['pap'], 'allocation', 'confidenceOdds', 'wayPrediction'),
     onlyIf('addressPredictor', ['cap'], 'linkEntries', 'historyShift', 'capOdds'),
     onlyIf('tournament', [true], 'tournamentEntries'),
@@ -165,7 +165,7 @@ export const dlvp = guessPredictor({
   without: DISPATCH_FILTERS,
   conflict: confidenceConflict,
   create(parameters, context) {
-    let predictor: GuessPredictor = new Dlvp(parameters, context);
+    let predictor: DataPredictor = new Dlvp(parameters, context);
     if (parameters.tournament) {
       const papers = selectInline('predictor', [vtage], [vtage.name], context.reissues, SHEIKH_VTAGE);
       predictor = combine(

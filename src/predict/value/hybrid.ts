@@ -8,7 +8,7 @@
  */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
-import { idleInline, keysInline, selectInline } from '../../base/inline-selection.js';
+import { keysInline, selectInline, unusedInline } from '../../base/inline-selection.js';
 import {
   choice,
   count,
@@ -18,10 +18,10 @@ import {
   type SettingValue,
   type ValuesOf,
 } from '../../base/setting.js';
-import { idlerOf, onlyIf } from '../../base/unused-parameters.js';
-import type { GuessContext, GuessKind } from '../data-contract.js';
+import { disabledBy, onlyIf } from '../../base/unused-parameters.js';
+import type { DataContext, DataKind } from '../data-contract.js';
 import { ORACLE_COUNTERS_PARAMETERS } from '../oracle/counters.js';
-import { type GuessDefinition, guessPredictor, withFilters } from '../parts/definition.js';
+import { type DataDefinition, dataPredictor, withFilters } from '../parts/definition.js';
 import { timing } from '../parts/filters/timing.js';
 import { sequenceConflict } from '../parts/sequence-predictor.js';
 import { CONTEXT_PARAMETERS } from './context.js';
@@ -57,7 +57,7 @@ const PARAMETERS = {
 type Parameters = ValuesOf<typeof PARAMETERS> & { scope?: string };
 
 interface Component {
-  readonly definition: GuessDefinition;
+  readonly definition: DataDefinition;
   readonly selection: Selection;
   /** Its name and its own `PARAMETER=VALUE`s. */
   readonly words: readonly string[];
@@ -65,7 +65,7 @@ interface Component {
 
 function parseComponents(
   parameters: Parameters,
-  choices: readonly GuessDefinition[],
+  choices: readonly DataDefinition[],
   reissues: boolean,
 ): Component[] {
   const items = parameters.components.split('+');
@@ -92,11 +92,7 @@ function parseComponents(
   });
 }
 
-function createSelector(
-  parameters: Parameters,
-  components: number,
-  { clock, tally }: GuessContext,
-): Selector {
+function createSelector(parameters: Parameters, components: number, { clock, tally }: DataContext): Selector {
   switch (parameters.selector) {
     case 'mediator':
       return new Mediator(components, parameters.clearInterval, clock);
@@ -109,32 +105,33 @@ function createSelector(
   }
 }
 
-const SELECTOR_PROVISOS = [
+const SELECTOR_CONDITIONS = [
   onlyIf('selector', ['mediator'], 'clearInterval'),
   onlyIf('selector', ['tournament'], 'tournamentEntries'),
 ];
 
 /** An inherited parameter counts if some component takes it, and has a use for it. */
-function idlerAmong(
+function disabledAmong(
   components: readonly Component[],
   parameter: string,
   values: Record<string, SettingValue>,
   reissues: boolean,
 ): string | undefined {
   if (components.length === 1 && ['selector', 'clearInterval'].includes(parameter)) return 'components';
-  if (!(parameter in INHERITED)) return idlerOf({ provisos: SELECTOR_PROVISOS }, parameter, values, reissues);
+  if (!(parameter in INHERITED))
+    return disabledBy({ conditions: SELECTOR_CONDITIONS }, parameter, values, reissues);
   if (values.confidence === 'perfect' && parameter in SURE_OF_EVERYTHING)
     return parameter === 'confidence' ? undefined : 'confidence';
-  const idlers = components.map(({ definition, selection, words }) => {
+  const causes = components.map(({ definition, selection, words }) => {
     const own = keysInline(words);
     if (!HEIRS.includes(definition.name) || !(parameter in definition.parameters) || own.includes(parameter))
       return 'components';
-    const idler = idlerOf(definition, parameter, selection, reissues);
-    return idler && (own.includes(idler) || !(idler in INHERITED)) ? 'components' : idler;
+    const cause = disabledBy(definition, parameter, selection, reissues);
+    return cause && (own.includes(cause) || !(cause in INHERITED)) ? 'components' : cause;
   });
-  return idlers.includes(undefined)
+  return causes.includes(undefined)
     ? undefined
-    : (idlers.find((idler) => idler !== 'components') ?? 'components');
+    : (causes.find((cause) => cause !== 'components') ?? 'components');
 }
 
 /** As in `choseLastFour`. A name that comes again has its place in the list added. */
@@ -144,7 +141,7 @@ function winEvent(name: string, at: number, names: readonly string[]): string {
 }
 
 /** `predictors` is a function because the hybrid is one of them. */
-export function hybridOf(kind: GuessKind, predictors: () => readonly GuessDefinition[]): GuessDefinition {
+export function hybridOf(kind: DataKind, predictors: () => readonly DataDefinition[]): DataDefinition {
   const componentsOf = (parameters: Parameters, reissues: boolean): Component[] => {
     const choices = predictors().filter(({ name }) => !NEVER_COMPONENTS.includes(name));
     return parseComponents(
@@ -163,16 +160,16 @@ export function hybridOf(kind: GuessKind, predictors: () => readonly GuessDefini
       return `components = "${parameters.components}": ${error.message.replace(/\.$/, '')}`;
     }
   };
-  return guessPredictor({
+  return dataPredictor({
     name: 'hybrid',
     description: 'The most confident of several predictors, by default stride and context',
     paper: 'Calder and Reinman 2000, section 5.1.4; Burtscher and Zorn, IEEE TC 2002',
     parameters: PARAMETERS,
-    idlerOf: (parameter, values, reissues) =>
-      idlerAmong(componentsOf(values as Parameters, reissues), parameter, values, reissues),
-    idleWithin: (values, reissues) =>
+    disabledBy: (parameter, values, reissues) =>
+      disabledAmong(componentsOf(values as Parameters, reissues), parameter, values, reissues),
+    unusedWithin: (values, reissues) =>
       componentsOf(values as Parameters, reissues).flatMap(({ definition, words, selection }) =>
-        idleInline(definition, words, selection, reissues).map(
+        unusedInline(definition, words, selection, reissues).map(
           (warning) => `in the component "${words.join(':')}": ${warning}`,
         ),
       ),

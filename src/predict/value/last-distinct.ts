@@ -11,10 +11,10 @@
 
 import { choice, count, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { onlyIf } from '../../base/unused-parameters.js';
-import type { Guess, GuessContext } from '../data-contract.js';
+import type { DataContext, Prediction } from '../data-contract.js';
 import { bitsFor } from '../parts/confidence/contract.js';
 import { SCHEMES } from '../parts/confidence/schemes.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import { relay } from '../parts/relay.js';
 import {
   SEQUENCE_PARAMETERS,
@@ -32,7 +32,7 @@ const PARAMETERS = {
   ),
   order: count(6, 1, 10, 'Past accesses in a pattern'),
   patternMax: count(12, 1, 255, "Where a pattern's counters saturate"),
-  patternThreshold: count(12, 0, 255, 'With confidence = pattern, a guess is used at or above this'),
+  patternThreshold: count(12, 0, 255, 'With confidence = pattern, a prediction is used at or above this'),
   patternIncrement: count(3, 1, 255, "Added to the loaded value's counter, while the others lose 1"),
 };
 type Parameters = ValuesOf<typeof PARAMETERS>;
@@ -52,7 +52,7 @@ class DistinctSequence implements Sequence {
   private readonly lo: Int32Array;
   private readonly hi: Int32Array;
   private readonly orderOfUse: Uint8Array;
-  /** By entry, with the newest place lowest: the pattern that has been learnt, and with guesses too. */
+  /** By entry, with the newest place lowest: the pattern that has been learnt, and with predictions too. */
   private readonly learnt: Int32Array;
   private readonly speculative: Int32Array;
   private readonly needsRepair: Uint8Array;
@@ -98,7 +98,7 @@ class DistinctSequence implements Sequence {
     this.learnt[entry] = this.followed(this.learnt[entry], loaded);
   }
 
-  next(entry: number, ahead: number, out: Guess): void {
+  next(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       this.speculative[entry] = this.learnt[entry];
@@ -112,7 +112,7 @@ class DistinctSequence implements Sequence {
     this.needsRepair[entry] = 1;
   }
 
-  /** Takes the speculative pattern one guess further, and returns that guess's place. */
+  /** Takes the speculative pattern one prediction further, and returns that prediction's place. */
   private advance(entry: number): number {
     const { counters } = this;
     const first = this.speculative[entry] * PLACES;
@@ -151,19 +151,19 @@ function tableOf(parameters: Parameters): SequenceParameters {
   return { ...parameters, confidence: tagBits === 0 ? 'none' : 'tag' };
 }
 
-export const lastDistinct = guessPredictor({
+export const lastDistinct = dataPredictor({
   name: 'last-distinct',
   description: 'One of the last four different values, by the pattern in which they came',
   paper:
     'Wang and Franklin, MICRO 1997, as sketched by Burtscher and Zorn 1998; its update rules are unverified',
   parameters: PARAMETERS,
-  provisos: [onlyIf('confidence', ['pattern'], 'patternThreshold')],
+  conditions: [onlyIf('confidence', ['pattern'], 'patternThreshold')],
   conflict(parameters) {
     const { patternThreshold, patternMax } = parameters;
     if (patternThreshold <= patternMax) return sequenceConflict(tableOf(parameters));
     return `patternThreshold (${patternThreshold}) must be at most patternMax (${patternMax}), or it never predicts`;
   },
-  create(parameters, context: GuessContext) {
+  create(parameters, context: DataContext) {
     const sequence = new DistinctSequence(parameters);
     const table = new SequencePredictor(sequence, tableOf(parameters), context);
     if (parameters.confidence !== 'pattern') return table;

@@ -5,9 +5,9 @@
  * The paper does not say whether the four share SAg's counters: here they do not, nor a tag if there is one.
  */
 import { count } from '../../base/setting.js';
-import type { Guess, GuessContext } from '../data-contract.js';
+import type { DataContext, Prediction } from '../data-contract.js';
 import { oracleCounters } from '../oracle/counters.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import { type Sequence, SequencePredictor, sequenceConflict } from '../parts/sequence-predictor.js';
 import { burtscherParameters } from './parts/burtscher-defaults.js';
 import { combine, MAX_COMPONENTS } from './parts/combine.js';
@@ -43,14 +43,14 @@ class AgedSequence implements Sequence {
     this.hi[youngest] = hi;
   }
 
-  /** Guesses in flight go round the same values again. */
-  next(entry: number, ahead: number, out: Guess): void {
+  /** Predicts in flight go round the same values again. */
+  next(entry: number, ahead: number, out: Prediction): void {
     const at = entry * this.age + (ahead % this.age);
     out.offer(this.lo[at], this.hi[at]);
   }
 }
 
-export const lastFour = guessPredictor({
+export const lastFour = dataPredictor({
   name: 'last-four',
   description: 'The most confident of the last four values',
   paper: 'Burtscher and Zorn, IEEE TC 2002, section 2.4',
@@ -60,7 +60,7 @@ export const lastFour = guessPredictor({
   },
   with: [oracleCounters],
   conflict: sequenceConflict,
-  create(parameters, context: GuessContext) {
+  create(parameters, context: DataContext) {
     const ages = Array.from(
       { length: parameters.values },
       (_, at) => new SequencePredictor(new AgedSequence(parameters.entries, at + 1), parameters, context),

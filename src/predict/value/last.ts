@@ -5,9 +5,9 @@
  * 5.1.1. It departs from that form only where `SequencePredictor` says.
  */
 
-import type { Guess, GuessContext } from '../data-contract.js';
+import type { DataContext, Prediction } from '../data-contract.js';
 import { oracleCounters } from '../oracle/counters.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import {
   SEQUENCE_PARAMETERS,
   type Sequence,
@@ -35,18 +35,18 @@ class LastSequence implements Sequence {
     this.lastHi[entry] = hi;
   }
 
-  next(entry: number, _ahead: number, out: Guess): void {
+  next(entry: number, _ahead: number, out: Prediction): void {
     out.offer(this.lastLo[entry], this.lastHi[entry]);
   }
 }
 
-export const last = guessPredictor({
+export const last = dataPredictor({
   name: 'last',
   description: 'The same as last time',
   paper: 'Lipasti, Wilkerson and Shen, ASPLOS 1996; Calder and Reinman 2000, section 5.1.1',
   parameters: SEQUENCE_PARAMETERS,
   with: [oracleCounters],
   conflict: sequenceConflict,
-  create: (parameters, context: GuessContext) =>
+  create: (parameters, context: DataContext) =>
     new SequencePredictor(new LastSequence(parameters.entries), parameters, context),
 });

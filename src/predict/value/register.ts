@@ -6,9 +6,9 @@
  * no candidate, and the confidence stays as it is.
  */
 
-import type { GuessContext } from '../data-contract.js';
+import type { DataContext } from '../data-contract.js';
 import { oracleCounters } from '../oracle/counters.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import { timing } from '../parts/filters/timing.js';
 import { type Sequence, SequencePredictor, sequenceConflict } from '../parts/sequence-predictor.js';
 import { burtscherParameters } from './parts/burtscher-defaults.js';
@@ -22,7 +22,7 @@ const OLD_VALUE: Sequence = {
   },
 };
 
-export const register = guessPredictor({
+export const register = dataPredictor({
   name: 'register',
   description: 'What the destination register already holds',
   paper: 'Tullsen and Seng, ISCA 1999, as in Burtscher and Zorn, IEEE TC 2002, section 2.2',
@@ -31,5 +31,5 @@ export const register = guessPredictor({
   // The register is known only at dispatch.
   without: [timing],
   conflict: sequenceConflict,
-  create: (parameters, context: GuessContext) => new SequencePredictor(OLD_VALUE, parameters, context),
+  create: (parameters, context: DataContext) => new SequencePredictor(OLD_VALUE, parameters, context),
 });

@@ -8,9 +8,9 @@
  */
 import { count } from '../../base/setting.js';
 import { add, multiply, subtract, type Word } from '../../base/word.js';
-import type { Guess, GuessContext } from '../data-contract.js';
+import type { DataContext, Prediction } from '../data-contract.js';
 import { oracleCounters } from '../oracle/counters.js';
-import { guessPredictor } from '../parts/definition.js';
+import { dataPredictor } from '../parts/definition.js';
 import {
   SEQUENCE_PARAMETERS,
   type Sequence,
@@ -63,8 +63,8 @@ export class StrideSequence implements Sequence {
     this.set(at + Field.Last, lo, hi);
   }
 
-  /** Each guess in flight has advanced the entry by one stride. */
-  next(entry: number, ahead: number, out: Guess): void {
+  /** Each prediction in flight has advanced the entry by one stride. */
+  next(entry: number, ahead: number, out: Prediction): void {
     const { fields } = this;
     const at = entry * Field.Count;
     multiply(out, fields[at + Field.Stride], fields[at + Field.Stride + 1], ahead + 1, 0);
@@ -87,13 +87,13 @@ export class StrideSequence implements Sequence {
   }
 }
 
-export const stride = guessPredictor({
+export const stride = dataPredictor({
   name: 'stride',
   description: 'The last one plus a stride that has been seen twice running',
   paper: 'Calder and Reinman 2000, section 5.1.2',
   parameters: STRIDE_PARAMETERS,
   with: [oracleCounters],
   conflict: sequenceConflict,
-  create: (parameters, context: GuessContext) =>
+  create: (parameters, context: DataContext) =>
     new SequencePredictor(new StrideSequence(parameters.entries, parameters.strideBits), parameters, context),
 });

@@ -4,8 +4,8 @@
  * It departs from the paper as `zero` does.
  */
 
-import type { Guess, GuessContext } from '../data-contract.js';
-import { guessPredictor } from '../parts/definition.js';
+import type { DataContext, Prediction } from '../data-contract.js';
+import { dataPredictor } from '../parts/definition.js';
 import { type Sequence, SequencePredictor, sequenceConflict } from '../parts/sequence-predictor.js';
 import { FREQUENT_VALUE_PARAMETERS } from './zero.js';
 
@@ -26,17 +26,17 @@ class BitSequence implements Sequence {
     this.bits[entry] = lo === 1 && hi === 0 ? 1 : 0;
   }
 
-  next(entry: number, _ahead: number, out: Guess): void {
+  next(entry: number, _ahead: number, out: Prediction): void {
     out.offer(this.bits[entry], 0);
   }
 }
 
-export const zeroOne = guessPredictor({
+export const zeroOne = dataPredictor({
   name: 'zero-one',
   description: '1 if the last result was 1, and otherwise 0',
   paper: 'Sato and Arita, "Low-Cost Value Predictors Using Frequent Value Locality", section 4.3',
   parameters: FREQUENT_VALUE_PARAMETERS,
   conflict: sequenceConflict,
-  create: (parameters, context: GuessContext) =>
+  create: (parameters, context: DataContext) =>
     new SequencePredictor(new BitSequence(parameters.entries), parameters, context),
 });

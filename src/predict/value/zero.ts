@@ -5,8 +5,8 @@
  * how it starts: here at commit, and as zeros.
  */
 import { withDefaults } from '../../base/setting.js';
-import type { GuessContext } from '../data-contract.js';
-import { guessPredictor } from '../parts/definition.js';
+import type { DataContext } from '../data-contract.js';
+import { dataPredictor } from '../parts/definition.js';
 import {
   SEQUENCE_PARAMETERS,
   type Sequence,
@@ -30,11 +30,11 @@ const ZEROS: Sequence = {
   next: (_entry, _ahead, out) => out.offer(0, 0),
 };
 
-export const zero = guessPredictor({
+export const zero = dataPredictor({
   name: 'zero',
   description: 'Always 0, for the instructions that have lately given it',
   paper: 'Sato and Arita, "Low-Cost Value Predictors Using Frequent Value Locality", section 4.2',
   parameters: FREQUENT_VALUE_PARAMETERS,
   conflict: sequenceConflict,
-  create: (parameters, context: GuessContext) => new SequencePredictor(ZEROS, parameters, context),
+  create: (parameters, context: DataContext) => new SequencePredictor(ZEROS, parameters, context),
 });

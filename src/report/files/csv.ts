@@ -1,7 +1,7 @@
 /** A comparison as tidy CSV: a row for each run. docs/reports.md defines the columns, whose names never change. */
 import { printable } from '../../base/printable.js';
 import { requireLate } from '../../host/package-files.js';
-import { GUESS_KINDS } from '../../predict/data-contract.js';
+import { DATA_KINDS } from '../../predict/data-contract.js';
 import { faultMessage } from '../../run/result.js';
 import { type AnyRun, type Comparison, hasFailed, pointLabel } from '../../study/comparison.js';
 import { sampleOf, type TimedResult } from '../../study/sample/result.js';
@@ -78,7 +78,7 @@ function fixedColumns({ points }: Comparison<AnyRun>): Column[] {
     ...fields('branches.', (run) => run.branches, ['committed', 'mispredicted']),
     ...fields('wrongPath.', (run) => run.wrongPath, ['fetched', 'executed', 'loads']),
     ...fields('dependence.', (run) => run.dependence, ['violations', 'falseDependences', 'storageBits']),
-    ...GUESS_KINDS.flatMap((kind) => [
+    ...DATA_KINDS.flatMap((kind) => [
       ...fields(`${kind}.`, (run) => run[kind], ['eligible', 'predicted', 'correct', 'storageBits']),
       counted(`${kind}.coverage`, (run) => run[kind].predicted / run[kind].eligible),
       counted(`${kind}.accuracy`, (run) => run[kind].correct / run[kind].predicted),

@@ -35,7 +35,7 @@ const CAUSES: Meanings<Result['cpiStack']> = {
   dependence: 'It waited for a load that older stores had held, or made read again',
   store: 'It waited for a store',
   branch: 'The pipeline refilled after a mispredicted branch',
-  misspeculation: 'It refilled after a violation or a wrong guess',
+  misspeculation: 'It refilled after a violation or a wrong prediction',
   frontEnd: 'The front end was late for any other reason',
   system: 'An instruction ran alone',
 };
@@ -51,7 +51,7 @@ const OUTCOMES: Meanings<Result['value']['l1Hits']> = {
 const STORAGE_BITS =
   "The predictor's tables, with full tags of a 64-bit PC unless it has `tagBits`, and without what an instruction in flight carries. 0 for an oracle. An unbounded table gives what it holds at the end";
 
-const GUESSES: Meanings<Result['observers'][number]> = {
+const PREDICTIONS: Meanings<Result['observers'][number]> = {
   [ABOUT]:
     '`observers` is a list, with these fields for each. All are 0 with no predictor. [Results](results.md#coverage) defines coverage.',
   name: 'Only of an observer: as it was given',
@@ -61,7 +61,7 @@ const GUESSES: Meanings<Result['observers'][number]> = {
   correct: 'Those of `predicted` that it had right. A link is judged by the data that it gave',
   used: 'Those of `predicted` that the [chooser](prediction.md#choosing-and-checking) picked. 0 for an observer',
   withheldCorrect:
-    'Those for which it had the right candidate and gave no guess: for want of confidence, or because it was late, had no room or was `conservative`. A predictor that fetches a value only when it is confident, as `dlvp` and `avpp` do, has few or none',
+    'Those for which it had the right candidate and gave no prediction: for want of confidence, or because it was late, had no room or was `conservative`. A predictor that fetches a value only when it is confident, as `dlvp` and `avpp` do, has few or none',
   l1Hits: OUTCOMES,
   l1Misses: OUTCOMES,
   tableReads: 'Look-ups, one for each table, wrong paths included',
@@ -176,7 +176,7 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
     mispredicted:
       'Those after which fetch first went the wrong way. A wait for decode after a BTB miss is not one',
     falseRedirects:
-      'Times that a branch on the correct path, fed a stale or wrongly guessed value, sent fetch off it',
+      'Times that a branch on the correct path, fed a stale or wrongly predicted value, sent fetch off it',
   },
   wrongPath: {
     [ABOUT]: "Work off the correct path. Correct instructions that a load's squash removes are not among it.",
@@ -217,10 +217,10 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
       'One for each store. The summary leaves these out, as Roesner et al. do, since commit needs them anyway',
     allStoresCompleted: 'One for each block that has committed',
   },
-  address: GUESSES,
-  value: GUESSES,
-  renaming: GUESSES,
-  observers: GUESSES,
+  address: PREDICTIONS,
+  value: PREDICTIONS,
+  renaming: PREDICTIONS,
+  observers: PREDICTIONS,
   valueByAddress: {
     [ABOUT]: 'Committed loads by the value or link that they were given, and then by the address.',
     right: BY_ADDRESS,

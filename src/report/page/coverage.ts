@@ -1,8 +1,8 @@
-/** Coverage against accuracy: a figure for each kind of guess in use, and one for the observers. */
+/** Coverage against accuracy: a figure for each kind of prediction in use, and one for the observers. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Selection } from '../../base/setting.js';
-import type { GuessKind } from '../../predict/data-contract.js';
-import { GUESS_KINDS } from '../../predict/data-contract.js';
+import type { DataKind } from '../../predict/data-contract.js';
+import { DATA_KINDS } from '../../predict/data-contract.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { percent } from '../format.js';
 import { type Cell, cellOf, hasCounts, total } from '../measures.js';
@@ -11,7 +11,7 @@ import { type Figure, figure, notDrawn } from './figure.js';
 import { type Dot, scatter } from './scatter.js';
 import { fitted, indicesOf, type Subject, scopeNotes } from './subject.js';
 
-interface Guesser {
+interface ScoredPredictor {
   readonly number: number;
   readonly name: string;
   readonly cell: Cell;
@@ -19,7 +19,7 @@ interface Guesser {
 }
 
 const POOLED = 'Counts are pooled over';
-const TITLES: Record<GuessKind, string> = {
+const TITLES: Record<DataKind, string> = {
   address: 'Address prediction',
   value: 'Value prediction',
   renaming: 'Memory renaming',
@@ -29,9 +29,9 @@ function coverageFigure(
   id: string,
   title: string,
   notes: readonly string[],
-  guessers: readonly Guesser[],
+  dataPredictors: readonly ScoredPredictor[],
 ): Figure[] {
-  const scores = guessers.map(({ cell, score, ...rest }) => {
+  const scores = dataPredictors.map(({ cell, score, ...rest }) => {
     const [eligible, predicted, correct] = (['eligible', 'predicted', 'correct'] as const).map((field) =>
       total(cell, (run) => score(run)[field]),
     );
@@ -76,8 +76,8 @@ function coverageFigure(
 }
 
 /** An observer scores much the same at every point, so each is drawn once, at the first that has it. */
-function observersOf({ cells }: Subject): Guesser[] {
-  const observers = new Map<string, Guesser>();
+function observersOf({ cells }: Subject): ScoredPredictor[] {
+  const observers = new Map<string, ScoredPredictor>();
   for (const cell of cells) {
     for (const [at, { name }] of (cell.runs.find(hasCounts)?.observers ?? []).entries()) {
       if (!observers.has(name))
@@ -93,18 +93,18 @@ function observersOf({ cells }: Subject): Guesser[] {
 }
 
 /** One predictor's dots at several points would lie on each other, so then the dots are the programs. */
-function activeFigures(subject: Subject, kind: GuessKind): Figure[] {
+function activeFigures(subject: Subject, kind: DataKind): Figure[] {
   const { cells, names, programs, programNames } = subject;
   const selectionAt = (point: number): Selection => cells[point].runs[0].config[kind];
   const points = indicesOf(cells).filter((point) => selectionAt(point).name !== 'none');
-  const score: Guesser['score'] = (run) => run[kind];
+  const score: ScoredPredictor['score'] = (run) => run[kind];
   const [first] = points;
   if (first === undefined) return [];
   if (
     programs.length > 1 &&
     points.every((point) => isDeepStrictEqual(selectionAt(point), selectionAt(first)))
   ) {
-    const guessers = programs.map((runs, index) => ({
+    const dataPredictors = programs.map((runs, index) => ({
       number: index + 1,
       name: programNames[index],
       cell: cellOf([runs], first),
@@ -118,20 +118,20 @@ function activeFigures(subject: Subject, kind: GuessKind): Figure[] {
         ...scopeNotes(subject, 'On'),
         `A dot is a program under ${fitted(`${kind}=${selectionAt(first).name}`)}${at}.`,
       ],
-      guessers,
+      dataPredictors,
     );
   }
-  const guessers = points.map((point) => ({
+  const dataPredictors = points.map((point) => ({
     number: point + 1,
     name: cells.length > 1 ? names[point] : fitted(selectionAt(point).name),
     cell: cells[point],
     score,
   }));
-  return coverageFigure(kind, TITLES[kind], scopeNotes(subject, POOLED), guessers);
+  return coverageFigure(kind, TITLES[kind], scopeNotes(subject, POOLED), dataPredictors);
 }
 
 export function coverageFigures(subject: Subject): Figure[] {
-  const active = GUESS_KINDS.flatMap((kind) => activeFigures(subject, kind));
+  const active = DATA_KINDS.flatMap((kind) => activeFigures(subject, kind));
   const [scope] = scopeNotes(subject, POOLED);
   const where = subject.cells.length > 1 ? ['Each is at the first configuration that has it.'] : [];
   return [...active, ...coverageFigure('observers', 'Observers', [scope, ...where], observersOf(subject))];

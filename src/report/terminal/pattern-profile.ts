@@ -14,7 +14,8 @@ export function profileSummary({ histories, rate }: PatternProfile): string {
     some.reduce((sum, { right, wrong }) => sum + right + wrong, 0);
   const right = accepted.reduce((sum, counts) => sum + counts.right, 0);
   const reach = `${grouped(accepted.length)} of ${grouped(histories.length)} histories reach ${rate}%.`;
-  if (accepted.length === 0) return `${reach} With these patterns no guess is used; try a lower --rate.\n`;
+  if (accepted.length === 0)
+    return `${reach} With these patterns no prediction is used; try a lower --rate.\n`;
   const share = `${percent(total(accepted), total(histories))} of ${grouped(total(histories))} candidates`;
   return `${reach} They came before ${share}, and ${percent(right, total(accepted))} of those were right.\n`;
 }

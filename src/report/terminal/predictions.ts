@@ -1,6 +1,6 @@
 /** How the address, value and renaming predictors did, active and observing. */
 import { printable } from '../../base/printable.js';
-import { GUESS_KINDS } from '../../predict/data-contract.js';
+import { DATA_KINDS } from '../../predict/data-contract.js';
 import { type AnyRun, type Comparison, pointLabel } from '../../study/comparison.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { columns, kilobytes, percent } from '../format.js';
@@ -24,9 +24,9 @@ function rightLoads(runs: readonly TimedResult[]): { any: number; alone: number[
 }
 
 /** For the summary of a run. */
-export function guessRows(result: TimedResult): string[][] {
+export function predictionRows(result: TimedResult): string[][] {
   const { config, observers, loads } = result;
-  const rows = GUESS_KINDS.filter((kind) => config[kind].name !== 'none').map((kind) => [
+  const rows = DATA_KINDS.filter((kind) => config[kind].name !== 'none').map((kind) => [
     kind,
     `${config[kind].name}: ${describe(result[kind])}`,
   ]);

@@ -1,7 +1,7 @@
 /** The costliest loads of a run, for a terminal. */
 import { printable } from '../../base/printable.js';
 import { counted, grouped } from '../../base/words.js';
-import { GUESS_KINDS } from '../../predict/data-contract.js';
+import { DATA_KINDS } from '../../predict/data-contract.js';
 import type { ProfiledLoad } from '../../run/insight/profile.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { columns, percent } from '../format.js';
@@ -39,7 +39,7 @@ function predictorRows(load: ProfiledLoad, { config, observers }: TimedResult): 
     ...(violations + predictedDependent + bypasses > 0
       ? [['dependence', `${printable(config.dependence.name)}: ${dependence.join(', ')}`]]
       : []),
-    ...GUESS_KINDS.filter((kind) => config[kind].name !== 'none').map((kind) => [
+    ...DATA_KINDS.filter((kind) => config[kind].name !== 'none').map((kind) => [
       kind,
       score(config[kind].name, load[kind]),
     ]),

@@ -5,7 +5,7 @@ import type { ExecutionResult } from '../../run/result.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { columns, percent, perThousand, ratio } from '../format.js';
 import { pluginRows } from './plugins.js';
-import { guessRows } from './predictions.js';
+import { predictionRows } from './predictions.js';
 import { intervalTable, isEstimate, sampleRows } from './sample.js';
 
 type AnyResult = Omit<ExecutionResult, 'dumps'>;
@@ -95,13 +95,13 @@ export function timingSummary(result: TimedResult): string {
       `${config.dependence.name}: ${grouped(dependence.violations)} violations, ${grouped(dependence.falseDependences)} false dependences`,
     ],
     ...organisationRows(result),
-    ...guessRows(result),
+    ...predictionRows(result),
     ...pluginRows(result),
     [
       'recovery',
       config.recovery === 'squash'
         ? `${grouped(recovery.squashes)} squashes`
-        : `${grouped(recovery.reissued)} reissued${recovery.wrongGuesses > 0 ? `, ${ratio(recovery.reissued, recovery.wrongGuesses)} for each wrong guess` : ''}`,
+        : `${grouped(recovery.reissued)} reissued${recovery.wrongGuesses > 0 ? `, ${ratio(recovery.reissued, recovery.wrongGuesses)} for each wrong prediction` : ''}`,
     ],
     [
       'load waits',

@@ -1,7 +1,7 @@
 /** The columns and blocks of a comparison's table, which the terminal, Markdown and the page all lay out. */
 import { printable } from '../../base/printable.js';
-import type { GuessKind } from '../../predict/data-contract.js';
-import { GUESS_KINDS } from '../../predict/data-contract.js';
+import type { DataKind } from '../../predict/data-contract.js';
+import { DATA_KINDS } from '../../predict/data-contract.js';
 import {
   type AnyRun,
   type Comparison,
@@ -42,7 +42,7 @@ export interface Block {
 
 export const threePlaces = (value: number): string => (Number.isNaN(value) ? NO_FIGURE : value.toFixed(3));
 
-function guessColumns(kind: GuessKind, label: string): Column[] {
+function predictionColumns(kind: DataKind, label: string): Column[] {
   const share = (cell: Cell, part: 'predicted' | 'correct', whole: 'eligible' | 'predicted'): string =>
     percent(
       total(cell, (run) => run[kind][part]),
@@ -69,7 +69,7 @@ function storageColumn(kind: PredictorKind): Column {
   return { heading: ['', 'KB'], figure: (cell) => kilobytes(storageBitsOf(cell, [kind])) };
 }
 
-const GUESS_LABELS: Record<GuessKind, string> = { address: 'addr', value: 'value', renaming: 'rename' };
+const PREDICTION_LABELS: Record<DataKind, string> = { address: 'addr', value: 'value', renaming: 'rename' };
 
 const NOTES: Record<string, string> = {
   speedup: 'IPC over the first row',
@@ -83,11 +83,11 @@ const NOTES: Record<string, string> = {
 
 export function figureColumns(comparison: Comparison<AnyRun>): Column[] {
   const { runs } = comparison;
-  const used = GUESS_KINDS.filter((kind) => runs.some(({ config }) => config[kind].name !== 'none'));
+  const used = DATA_KINDS.filter((kind) => runs.some(({ config }) => config[kind].name !== 'none'));
   const isDependenceVaried = varies(comparison, 'dependence');
   const isOfDependence = isDependenceVaried && used.length === 0;
-  // With more than one kind of guess, the table has no room for it.
-  const isOfOneGuess = used.length === 1 && varies(comparison, used[0]) && !isDependenceVaried;
+  // With more than one kind of prediction, the table has no room for it.
+  const isOfOnePrediction = used.length === 1 && varies(comparison, used[0]) && !isDependenceVaried;
   const margin: Column = { heading: ['', '±'], figure: (cell) => marginText(speedupMargin(cell)) };
   return [
     {
@@ -97,10 +97,10 @@ export function figureColumns(comparison: Comparison<AnyRun>): Column[] {
     },
     { heading: ['', 'speedup'], figure: (cell) => threePlaces(speedupOf(cell)) },
     ...(runs.some(hasMargin) ? [margin] : []),
-    ...used.flatMap((kind) => guessColumns(kind, GUESS_LABELS[kind])),
+    ...used.flatMap((kind) => predictionColumns(kind, PREDICTION_LABELS[kind])),
     perThousandLoads('viol', 'violations'),
     ...(isOfDependence ? [perThousandLoads('false', 'falseDependences'), storageColumn('dependence')] : []),
-    ...(isOfOneGuess ? [storageColumn(used[0])] : []),
+    ...(isOfOnePrediction ? [storageColumn(used[0])] : []),
   ];
 }
 

@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import type { GuestOptions } from '../../config/options.js';
 import { readStdin, writeAll } from '../../host/descriptors.js';
 import { type Console, readerOf } from '../../os/console.js';
-import { Sightings } from '../../os/files/host-accesses.js';
+import { HostAccesses } from '../../os/files/host-accesses.js';
 
 export type OutputHandler = (stream: 'stdout' | 'stderr', data: Uint8Array) => void;
 
@@ -64,7 +64,7 @@ export class HostConsole implements Console {
     private readonly input: Input,
     private readonly onOutput: OutputHandler,
     private readonly onWarning: (message: string) => void,
-    readonly sightings = new Sightings(),
+    readonly hostAccesses = new HostAccesses(),
   ) {}
 
   get inputFileSize(): number | undefined {
@@ -73,7 +73,7 @@ export class HostConsole implements Console {
 
   read(into: Uint8Array): number {
     this.flush();
-    this.sightings.hasReadInput = true;
+    this.hostAccesses.hasReadInput = true;
     return this.input.read(into);
   }
 

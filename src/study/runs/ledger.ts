@@ -1,6 +1,6 @@
 /** How each run of a comparison has ended. It takes results from the store, and puts new ones there at once. */
 import { fileProblem } from '../../base/errors.js';
-import type { Sightings } from '../../os/files/host-accesses.js';
+import type { HostAccesses } from '../../os/files/host-accesses.js';
 import { pathForUser } from '../../os/files/paths.js';
 import type { TimedResult } from '../sample/result.js';
 import { InputChanged, InputChecker, type Inputs } from '../store/inputs.js';
@@ -10,7 +10,7 @@ import type { PlannedProgram, PlannedRun } from './plan.js';
 /** What came with a result, from all the tasks that led to it. */
 export interface Evidence {
   readonly warnings: readonly string[];
-  readonly sightings: readonly Sightings[];
+  readonly hostAccesses: readonly HostAccesses[];
 }
 
 export type Ending = { readonly entry: Entry } | { readonly error: string };
@@ -54,7 +54,7 @@ export class Ledger {
   succeed(program: PlannedProgram, run: PlannedRun, result: TimedResult, evidence: Evidence): void {
     const { job, input } = program;
     try {
-      const inputs = this.checker.inputsOf(evidence.sightings, { files: job.files, input });
+      const inputs = this.checker.inputsOf(evidence.hostAccesses, { files: job.files, input });
       this.keep(program, run, { inputs, warnings: [...new Set(evidence.warnings)], result });
     } catch (error) {
       if (!(error instanceof InputChanged)) throw error;

@@ -1,6 +1,6 @@
 /** Runs a program's share of a comparison on this machine. One run's failure does not stop the others. */
 import { SpeculaError } from '../../base/errors.js';
-import type { Sightings } from '../../os/files/host-accesses.js';
+import type { HostAccesses } from '../../os/files/host-accesses.js';
 import type { Snapshot } from '../../os/snapshot.js';
 import type { Job } from '../../run/run.js';
 import type { SampleJob } from '../sample/plan.js';
@@ -16,14 +16,14 @@ export interface SharedStart extends Evidence {
   readonly snapshot: Snapshot | undefined;
 }
 
-const NO_START: SharedStart = { snapshot: undefined, warnings: [], sightings: [] };
+const NO_START: SharedStart = { snapshot: undefined, warnings: [], hostAccesses: [] };
 
 /** A client that gathers the evidence of its tasks. */
 class Witness implements Client, Evidence {
   readonly warnings: string[] = [];
-  readonly sightings: Sightings[] = [];
+  readonly hostAccesses: HostAccesses[] = [];
   readonly warn = (message: string): void => void this.warnings.push(message);
-  readonly notice = (sightings: Sightings): void => void this.sightings.push(sightings);
+  readonly notice = (hostAccesses: HostAccesses): void => void this.hostAccesses.push(hostAccesses);
 
   constructor(
     readonly input: SharedInput,
@@ -33,7 +33,7 @@ class Witness implements Client, Evidence {
   after(earlier: Evidence): Evidence {
     return {
       warnings: [...earlier.warnings, ...this.warnings],
-      sightings: [...earlier.sightings, ...this.sightings],
+      hostAccesses: [...earlier.hostAccesses, ...this.hostAccesses],
     };
   }
 }

@@ -6,8 +6,8 @@ import { sha256Of } from '../../base/sha256.js';
 import { HostContents } from '../../os/files/contents.js';
 import {
   describeEntry,
+  type HostAccesses,
   namesOnHost,
-  type Sightings,
   stampOf,
   statsOnHost,
   UNREADABLE,
@@ -69,7 +69,7 @@ export class InputChecker {
   private readonly stdinHashes = new WeakMap<Uint8Array, string>();
 
   /** It throws `InputChanged`, with the path, if the guest saw something that is no longer so. */
-  inputsOf(all: readonly Sightings[], { files, input }: Offer): Inputs {
+  inputsOf(all: readonly HostAccesses[], { files, input }: Offer): Inputs {
     const stdin = all.some(({ hasReadInput }) => hasReadInput) ? this.hashOfStdin(input) : null;
     if (!all.some(({ hasUsedFiles }) => hasUsedFiles)) return { folders: null, stdin, facts: [] };
     const facts = new Map<string, Fact>();

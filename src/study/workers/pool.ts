@@ -4,7 +4,7 @@ import type { Piscina } from 'piscina';
 import { SpeculaError } from '../../base/errors.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { packagePath } from '../../host/package-files.js';
-import type { Sightings } from '../../os/files/host-accesses.js';
+import type { HostAccesses } from '../../os/files/host-accesses.js';
 import { pluginSourcesOf } from '../../plugins/load/transfer.js';
 import type { SharedInput } from './shared-input.js';
 import { type Answer, type Outcome, type Question, type Task, type TaskName, TaskRunner } from './worker.js';
@@ -13,7 +13,7 @@ import { type Answer, type Outcome, type Question, type Task, type TaskName, Tas
 export interface Client {
   readonly input: SharedInput;
   readonly warn: (message: string) => void;
-  readonly notice?: (sightings: Sightings) => void;
+  readonly notice?: (hostAccesses: HostAccesses) => void;
   /** The share of its run that is done, from the task's count of instructions. */
   readonly shareDone?: (instructions: number) => number;
 }
@@ -45,7 +45,7 @@ class ThreadLane implements Lane {
 
   constructor(private readonly Threads: typeof Piscina) {}
 
-  /** After a failure that is no refusal, the thread is in doubt, so the next task gets another. */
+  /** After a failure that is no refusal, the thread is in speculation, so the next task gets another. */
   async run(task: Task): Promise<Outcome> {
     this.thread ??= new this.Threads({
       filename: pathToFileURL(packagePath('dist/study/workers/worker.js')).href,
@@ -176,7 +176,7 @@ export class Pool {
       return this.ask(lane, name, question, client);
     }
     for (const warning of outcome.warnings) client.warn(warning);
-    client.notice?.(outcome.sightings);
+    client.notice?.(outcome.hostAccesses);
     return outcome.answer as Answer<Name>;
   }
 }

@@ -3,7 +3,7 @@ import { SpeculaError } from '../../base/errors.js';
 import type { Core } from '../../core/core.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { readerOf } from '../../os/console.js';
-import { Sightings } from '../../os/files/host-accesses.js';
+import { HostAccesses } from '../../os/files/host-accesses.js';
 import { adoptPlugins, type PluginSource } from '../../plugins/load/transfer.js';
 import { type Job, runTimed } from '../../run/run.js';
 import type { ProgressHandler } from '../../run/steps/fast-forward.js';
@@ -59,7 +59,9 @@ export interface Task {
 
 /** An error's class does not survive the trip between threads, so refusals travel as data. */
 export type Outcome =
-  { answer: unknown; warnings: string[]; sightings: Sightings } | { refusal: string } | { needsInput: true };
+  | { answer: unknown; warnings: string[]; hostAccesses: HostAccesses }
+  | { refusal: string }
+  | { needsInput: true };
 
 class NeedsInput extends Error {}
 
@@ -77,14 +79,14 @@ export class TaskRunner {
   readonly run = async ({ name, question, plugins, stdin, fileSize, progress }: Task): Promise<Outcome> => {
     adoptPlugins(plugins);
     const warnings = new Set<string>();
-    const sightings = new Sightings();
+    const hostAccesses = new HostAccesses();
     const host: Host = {
       newConsole: () =>
         new HostConsole(
           { read: stdin ? readerOf(stdin) : refuseToRead, fileSize },
           () => {},
           (message) => warnings.add(message),
-          sightings,
+          hostAccesses,
         ),
       report: (instructions) => {
         progress.fill(instructions);
@@ -95,7 +97,7 @@ export class TaskRunner {
       },
     };
     try {
-      return { answer: await TASKS[name](question as never, host), warnings: [...warnings], sightings };
+      return { answer: await TASKS[name](question as never, host), warnings: [...warnings], hostAccesses };
     } catch (error) {
       if (error instanceof NeedsInput) return { needsInput: true };
       if (error instanceof SpeculaError) return { refusal: error.message };

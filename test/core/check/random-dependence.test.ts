@@ -43,9 +43,9 @@ describe.each(namesOf('dependence').map((dependence, index) => ({ dependence, in
         // The recoveries take turns, so that over the windows each queue meets both.
         for (const [at, lsq] of ['queues', 'arb', ...baselines].entries()) {
           const recovery = RECOVERIES[(at + index + namesOf('window').indexOf(window)) % 2];
-          const guesses = random.chance(0.4);
+          const predictions = random.chance(0.4);
           const [address, value] = ['address', 'value'].map((kind) =>
-            guesses ? random.pick(namesOf(kind)) : 'none',
+            predictions ? random.pick(namesOf(kind)) : 'none',
           );
           const set = randomMachine(random, { dependence, window, lsq, recovery, address, value });
           const { predictors, seen, unfinished } = audited(set);
@@ -57,7 +57,7 @@ describe.each(namesOf('dependence').map((dependence, index) => ({ dependence, in
             sum(run.aliasing.dynamic),
           ]).toEqual([0, run.loads, run.loads]);
           if (dependence === 'never' || baselines.includes(lsq)) expect(violations).toBe(0);
-          if (dependence === 'oracle' && !guesses) {
+          if (dependence === 'oracle' && !predictions) {
             expect(falseDependences).toBe(0);
             // Those that the predictor sees include the wrong paths'.
             if (set['lsq.subWord'] !== 'words') expect(seen.violations).toBe(0);

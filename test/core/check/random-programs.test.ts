@@ -3,7 +3,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { StoreQueue } from '../../../src/core/lsu/store-queue.js';
 import { Clock } from '../../../src/core/state/clock.js';
 import { Scope } from '../../../src/predict/data-contract.js';
-import { guesser, runOnCore } from '../../support/machine.js';
+import { offsetOracle, runOnCore } from '../../support/machine.js';
 import { namesOf, newCase, RECOVERIES, SEED } from '../../support/random-case.js';
 import { randomMachine } from '../../support/random-machine.js';
 import { assemble } from '../../support/tools.js';
@@ -28,7 +28,7 @@ describe("random programs end in the emulator's state", () => {
         const hooks = { predictLoad: shut, predictStore: shut, loadReady: shut };
         return { ...hooks, bypasses: true, storeIssued: release, squashLoad: release, commitStore: release };
       };
-      const guess = (kind, { oracle, cache }, scope) => ({
+      const prediction = (kind, { oracle, cache }, scope) => ({
         scope,
         predict(op, out) {
           oracle[kind](op, out);
@@ -43,9 +43,9 @@ describe("random programs end in the emulator's state", () => {
       });
       const predictors = (context) => ({
         dependence: dependence(context),
-        address: guess('address', context, Scope.Loads | pick([0, Scope.Stores])),
-        value: guess('value', context, Scope.Loads | pick([0, Scope.Results])),
-        renaming: guess('value', context),
+        address: prediction('address', context, Scope.Loads | pick([0, Scope.Stores])),
+        value: prediction('value', context, Scope.Loads | pick([0, Scope.Results])),
+        renaming: prediction('value', context),
       });
       for (const recovery of [...RECOVERIES, ...RECOVERIES, ...RECOVERIES]) {
         const run = await check(randomMachine(random, { recovery }), { predictors });
@@ -91,11 +91,11 @@ it.each(Array.from({ length: 12 }, (_, index) => 400 + index))(
 it.each(['address', 'value'].flatMap((kind) => RECOVERIES.map((recovery) => [kind, recovery])))(
   'an %s predictor that is always wrong costs cycles under %s, and not the answer',
   async (kind, recovery) => {
-    // In some programs a wrong guess helps by chance, so this one does not vary with SEED.
+    // In some programs a wrong prediction helps by chance, so this one does not vary with SEED.
     const { check } = await newCase(500 + 1e6 - SEED);
     // With few units, the wasted issues of a reissue cost cycles too.
     const set = { recovery, dependence: 'never', 'core.issueWidth': 2, 'l1d.ports': 1 };
-    const [plain, misled] = [await check(set), await check(set, { predictors: guesser(kind, 8) })];
+    const [plain, misled] = [await check(set), await check(set, { predictors: offsetOracle(kind, 8) })];
     expect(misled[kind]).toMatchObject({
       eligible: misled[kind].eligible,
       predicted: misled[kind].eligible,

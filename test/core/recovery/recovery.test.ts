@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { cyclesOf, guesser, repeat, time } from '../../support/machine.js';
+import { cyclesOf, offsetOracle, repeat, time } from '../../support/machine.js';
 
 const REFILL = 2 + 3 + 3 + 3 + 1;
-const [right, wrong] = [0, 8].map((error) => (kind) => ({ predictors: guesser(kind, error) }));
+const [right, wrong] = [0, 8].map((error) => (kind) => ({ predictors: offsetOracle(kind, error) }));
 /** `time` runs its body twice. */
 const ROUNDS = 2;
 
@@ -34,7 +34,7 @@ describe("Sato's examples come out as printed", () => {
 });
 
 describe('a wrong load, one dependent and one independent follower', () => {
-  // A late base gives the guess time to be read.
+  // A late base gives the prediction time to be read.
   const body = 'div a0, s1, t2\nld a1, 0(a0)\nmv a2, a1\nmv a3, s1';
   const setup = 'li t2, 1';
 
@@ -64,7 +64,7 @@ describe('a wrong load, one dependent and one independent follower', () => {
     ]);
   });
 
-  it('a violation needs no squash while consumers still have a guessed value', async () => {
+  it('a violation needs no squash while consumers still have a predicted value', async () => {
     const violating = 'div a0, s0, t2\nsd s9, 0(a0)\nld a1, 0(s0)\ndiv a2, a1, t2';
     const run = await time(violating, {}, { setup, ...right('value') });
     expect([run.dependence.violations, run.recovery.squashes]).toEqual([ROUNDS, 0]);
@@ -79,12 +79,12 @@ describe('a wrong load, one dependent and one independent follower', () => {
     ]);
   });
 
-  it('a guessed address that is not mapped is dropped', async () => {
-    const run = await time(body, {}, { setup, predictors: guesser('address', 1 << 30) });
+  it('a predicted address that is not mapped is dropped', async () => {
+    const run = await time(body, {}, { setup, predictors: offsetOracle('address', 1 << 30) });
     expect([run.elapsed, run.recovery.squashes]).toEqual([20 + 4 + 1, 0]);
   });
 
-  it('a guessed address still obeys the gate', async () => {
+  it('a predicted address still obeys the gate', async () => {
     const gated = 'div a0, s1, t2\nsd zero, 8(a0)\nld a1, 0(s1)\ndiv a2, a1, t2';
     expect(await cyclesOf(gated, { dependence: 'never' }, { setup, ...right('address') })).toBe(21 + 3 + 20);
   });
@@ -104,9 +104,9 @@ describe('a wrong load, one dependent and one independent follower', () => {
 
 describe('reissue', () => {
   const set = { recovery: 'reissue', dependence: 'never' };
-  /** Guesses the load of a halfword, and no other. */
+  /** Predicts the load of a halfword, and no other. */
   const halfwords = (error) => (context) => {
-    const { value } = guesser('value', error)(context);
+    const { value } = offsetOracle('value', error)(context);
     return { value: { predict: (load, out) => load.size === 2 && value.predict(load, out) } };
   };
 
@@ -125,7 +125,7 @@ describe('reissue', () => {
     expect(run.dependence.violations).toBe(0);
   });
 
-  it('holds the queue entries of dependents until the guess is verified, and of no others', async () => {
+  it('holds the queue entries of dependents until the prediction is verified, and of no others', async () => {
     const body = (source) => `lh a1, 0(s0)\n${repeat(4, `mv a2, ${source}`)}\nld a3, 64(s0)`;
     const cycles = (source, recovery) =>
       cyclesOf(body(source), { recovery, 'core.issueQueueEntries': 4 }, { predictors: halfwords(0) });
@@ -142,7 +142,7 @@ describe('reissue', () => {
   });
 });
 
-describe('a branch on a guessed value', () => {
+describe('a branch on a predicted value', () => {
   const body = 'ld a1, 0(s0)\nbnez a1, 1f\nnop\n1: nop';
   const run = (branchResolve) =>
     time(body, { recovery: 'reissue', speculation: { branchResolve } }, wrong('value'));
@@ -189,7 +189,7 @@ it.each([1, 4])(
   },
 );
 
-it('instructions with real operands issue before those with guessed ones', async () => {
+it('instructions with real operands issue before those with predicted ones', async () => {
   const body = `ld a1, 0(s1)\n${repeat(3, 'mv a2, a1')}\ndiv a3, s1, s1`;
   const cycles = (realOperandsFirst) =>
     cyclesOf(body, { 'core.issueWidth': 1, speculation: { realOperandsFirst } }, right('value'));

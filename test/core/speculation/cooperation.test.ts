@@ -1,7 +1,7 @@
 /** The cycle-by-cycle figures of Sato's papers on cooperative prediction and on the overhead of reissue. */
 import { describe, expect, it } from 'vitest';
 import { Operation, Scope } from '../../../src/predict/data-contract.js';
-import { guesser, repeat, time } from '../../support/machine.js';
+import { offsetOracle, repeat, time } from '../../support/machine.js';
 
 const [RIGHT, WRONG] = [0, 8];
 /** `time` runs its body twice. */
@@ -21,7 +21,7 @@ describe('"Reducing Miss Penalty of Load Value Prediction using Load Address Pre
   async function figure(speculation, errors, late = 1) {
     const set = { recovery: 'reissue', 'l1d.latency': 1, speculation: { compareLatency: 1, ...speculation } };
     const answering = (kind, context) =>
-      kind in errors ? guesser(kind, errors[kind])(context) : { [kind]: { predict: () => false } };
+      kind in errors ? offsetOracle(kind, errors[kind])(context) : { [kind]: { predict: () => false } };
     const predictors = (context) => ({ ...answering('value', context), ...answering('address', context) });
     // The word at the wrong address differs from the right one.
     const options = { setup: 'li t2, 1\nsd t2, 8(s1)' };
@@ -109,7 +109,7 @@ describe('"Analyzing Overhead of Reissued Instructions", Figs. 2 and 3, with a m
 
   /** Its scope is every result, of which it answers for the multiply. */
   const multiplies = (error) => (context) => {
-    const { value } = guesser('value', error)(context);
+    const { value } = offsetOracle('value', error)(context);
     const predict = (op, out) => op.operation === Operation.SlowInteger && value.predict(op, out);
     return { value: { scope: Scope.Loads | Scope.Results, predict } };
   };

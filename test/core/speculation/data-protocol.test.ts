@@ -1,7 +1,7 @@
 /** What the core does with each thing that a predictor can ask of it. Latencies are those of `WIDE`. */
 import { describe, expect, it } from 'vitest';
 import { Operation, Probe, Scope } from '../../../src/predict/data-contract.js';
-import { cyclesOf, guesser, repeat, time } from '../../support/machine.js';
+import { cyclesOf, offsetOracle, repeat, time } from '../../support/machine.js';
 
 const REFILL = 2 + 3 + 3 + 3 + 1;
 const MISS = 1 + 3 + 10 + 30 + 100;
@@ -9,9 +9,9 @@ const MISS = 1 + 3 + 10 + 30 + 100;
 const ROUNDS = 2;
 const setup = 'li t2, 1';
 
-/** As `guesser`, for the instructions in `scope` that `picks`. */
+/** As `offsetOracle`, for the instructions in `scope` that `picks`. */
 const picky = (kind, error, scope, picks) => (host) => {
-  const { predict } = guesser(kind, error)(host)[kind];
+  const { predict } = offsetOracle(kind, error)(host)[kind];
   return { [kind]: { scope, predict: (op, out) => picks(op) && predict(op, out) } };
 };
 const together =
@@ -19,7 +19,7 @@ const together =
   (host) =>
     Object.assign({}, ...factories.map((factory) => factory(host)));
 
-describe('a guessed result that is no load', () => {
+describe('a predicted result that is no load', () => {
   const body = 'div a1, s1, t2\ndiv a2, a1, t2\nmv a3, s1';
   const first = (error) => {
     let firstPc = null;
@@ -61,7 +61,7 @@ describe('a guessed result that is no load', () => {
   });
 });
 
-describe("a store's guessed address", () => {
+describe("a store's predicted address", () => {
   // The store goes to s1 + 8, 21 cycles late.
   const bodyFor = (offset) =>
     `div a0, s1, t2\nsd s9, 8(a0)\nld a1, ${offset}(s1)\ndiv a2, a1, t2\ndiv a2, a2, t2`;
@@ -128,8 +128,8 @@ describe('a link to a store', () => {
     expect([other.renaming.correct, other.recovery.squashes]).toEqual([0, ROUNDS]);
   });
 
-  it('yields to a guessed value, though both predictors are scored', async () => {
-    const predictors = together(linking(1), guesser('value', 0));
+  it('yields to a predicted value, though both predictors are scored', async () => {
+    const predictors = together(linking(1), offsetOracle('value', 0));
     const { value, renaming } = await time(body, {}, { setup, predictors });
     expect([value.used, renaming.correct, renaming.used]).toEqual([ROUNDS, ROUNDS, 0]);
   });
@@ -142,14 +142,14 @@ describe('the chooser', () => {
     time(
       body,
       { speculation: { chooser } },
-      { setup, predictors: together(...kinds.map((kind) => guesser(kind, 0))) },
+      { setup, predictors: together(...kinds.map((kind) => offsetOracle(kind, 0))) },
     );
 
   it.each([
-    ['check-load', 'its guessed address', MISS - 1, ROUNDS],
+    ['check-load', 'its predicted address', MISS - 1, ROUNDS],
     ['cooperative', 'its own address', 20 + MISS, 0],
     ['load-spec', 'every older store address', 40 + MISS, 0],
-  ])('%s checks a guessed value once the load has %s', async (chooser, _, cycles, addressesUsed) => {
+  ])('%s checks a predicted value once the load has %s', async (chooser, _, cycles, addressesUsed) => {
     // The store's own miss ends the run, so it is the load's wait that tells.
     const { loadWaits, address, value } = await run(chooser, 'address', 'value');
     const waited = (loadWaits.address + loadWaits.disambiguation + loadWaits.memory) / ROUNDS;
@@ -187,18 +187,18 @@ describe('verification', () => {
 
   it('at commit takes no cycles from a chain of right values', async () => {
     const body = `ld a3, 0(s0)\nmv a1, s1\n${repeat(20, 'ld a1, 0(a1)')}`;
-    const options = { setup: 'sd s1, 0(s1)', predictors: guesser('value', 0) };
+    const options = { setup: 'sd s1, 0(s1)', predictors: offsetOracle('value', 0) };
     expect(await cyclesOf(body, { 'speculation.verify': 'commit' }, options)).toBe(MISS);
   });
 
-  it('at a guessed address finds a wrong value before the real address comes', async () => {
+  it('at a predicted address finds a wrong value before the real address comes', async () => {
     const body = 'div a0, s1, t2\nlw a1, 0(a0)\ndiv a2, a1, t2';
-    const options = { setup, predictors: together(wrong, guesser('address', 0)) };
+    const options = { setup, predictors: together(wrong, offsetOracle('address', 0)) };
     const cycles = (verify) => cyclesOf(body, { recovery: 'reissue', speculation: { verify } }, options);
     expect([await cycles('write-back'), await cycles('speculative')]).toEqual([21 + 20, 3 + 20]);
   });
 
-  it('comes no sooner than the data, and never for a value that a wrong guess has fed', async () => {
+  it('comes no sooner than the data, and never for a value that a wrong prediction has fed', async () => {
     const seen = [];
     const predictors = (host) => ({
       value: {
@@ -206,7 +206,7 @@ describe('verification', () => {
         verify: (load, lo) => seen.push([load.size, lo, load.missedL1, load.latency]),
       },
     });
-    // With the guess, the second load reads 77 from s1 + 8. It should read 5.
+    // With the prediction, the second load reads 77 from s1 + 8. It should read 5.
     const body = 'lw a1, 0(s0)\nadd a1, a1, s1\nld a2, 0(a1)';
     await time(
       body,
@@ -313,7 +313,7 @@ describe('statistics', () => {
   it('set the outcome of each value beside that of its address', async () => {
     const predictors = together(
       picky('value', 0, Scope.Loads, (load) => load.size === 4),
-      guesser('address', 8),
+      offsetOracle('address', 8),
     );
     expect((await time(hitAndMiss, {}, { predictors })).valueByAddress).toEqual({
       right: { right: 0, wrong: ROUNDS, none: 0 },

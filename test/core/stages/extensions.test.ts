@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { pcIndex, pcKey } from '../../../src/base/pc-index.js';
 import { LOAD_PREDICTORS } from '../../../src/predict/registry.js';
-import { cyclesOf, guesser, repeat, runOnCore, WIDE } from '../../support/machine.js';
+import { cyclesOf, offsetOracle, repeat, runOnCore, WIDE } from '../../support/machine.js';
 import { assemble } from '../../support/tools.js';
 
 const FLOAT = '.option arch, +f, +d';
@@ -57,9 +57,9 @@ describe('floating point', () => {
     expect(predicted).toBeGreaterThan(3000);
   });
 
-  it.each(['squash', 'reissue'])('a wrongly guessed addend is put right by %s', async (recovery) => {
+  it.each(['squash', 'reissue'])('a wrongly predicted addend is put right by %s', async (recovery) => {
     const elf = assemble(`${FLOAT}\nfld fa0, 0(sp)\nfmadd.d fa1, fa2, fa2, fa0\nfadd.d fa1, fa1, fa1`);
-    const run = await runOnCore(elf, { ...WIDE, recovery }, { predictors: guesser('value', 1) });
+    const run = await runOnCore(elf, { ...WIDE, recovery }, { predictors: offsetOracle('value', 1) });
     expect(run.recovery).toMatchObject(
       recovery === 'squash' ? { squashes: 1, reissued: 0 } : { squashes: 0, reissued: 2 },
     );

@@ -17,8 +17,8 @@ it('each event arrives once, in its cycle, in the order in which it was schedule
     const first = clock.hasEvents() ? clock.take() : undefined;
     // Write-back schedules while it still reads the cycle's events.
     while (clock.now < 10_000 && random.chance(0.6)) scheduleOne();
-    for (let notice = first; notice; notice = clock.isLastTaken(notice) ? undefined : notice.next)
-      arrived.set(clock.now, [...(arrived.get(clock.now) ?? []), notice.slot]);
+    for (let pending = first; pending; pending = clock.isLastTaken(pending) ? undefined : pending.next)
+      arrived.set(clock.now, [...(arrived.get(clock.now) ?? []), pending.slot]);
   }
   expect(slot).toBeGreaterThan(1000);
   expect(arrived).toEqual(expected);

@@ -13,9 +13,9 @@ describe('cap', () => {
   });
 
   it('learns a ring of nodes, which pap cannot', () => {
-    const guessesOf = ({ feed }) => feed(times(4, RING)).slice(-5);
-    expect(guessesOf(cap(EAGER))).toEqual(RING);
-    expect(guessesOf(bench('pap', { groupBytes: 0, ...EAGER }, 'squash', { kind: 'address' }))).toEqual(
+    const predictionsOf = ({ feed }) => feed(times(4, RING)).slice(-5);
+    expect(predictionsOf(cap(EAGER))).toEqual(RING);
+    expect(predictionsOf(bench('pap', { groupBytes: 0, ...EAGER }, 'squash', { kind: 'address' }))).toEqual(
       times(5, [SILENT]),
     );
   });
@@ -25,7 +25,7 @@ describe('cap', () => {
     let right = 0;
     for (let at = 0; at < 400; at++) {
       const [pc, address] = [0x100 + 4 * at, 0x1000 + 8 * at];
-      for (let load = dispatch(pc); load.guess !== address; load = dispatch(pc)) {
+      for (let load = dispatch(pc); load.prediction !== address; load = dispatch(pc)) {
         if (load.candidate === address) right++;
         load.commit(address);
       }
@@ -55,9 +55,9 @@ describe('cap', () => {
     const { feed, dispatch } = cap(EAGER);
     feed(times(4, RING));
     const inFlight = RING.map(() => dispatch());
-    expect(inFlight.map(({ guess }) => guess)).toEqual(RING);
+    expect(inFlight.map(({ prediction }) => prediction)).toEqual(RING);
     for (const load of inFlight.slice(2).reverse()) load.squash();
-    expect(dispatch().guess).toBe(RING[2]);
+    expect(dispatch().prediction).toBe(RING[2]);
   });
 
   it('learns nothing from instances in flight', () => {

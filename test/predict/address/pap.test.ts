@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Guess } from '../../../src/predict/data-contract.js';
+import { Prediction } from '../../../src/predict/data-contract.js';
 import { bench, SILENT, times } from '../../support/predictor-bench.js';
 
 const pap = (parameters = {}) => bench('pap', parameters, 'squash', { kind: 'address' });
@@ -14,14 +14,14 @@ describe('pap', () => {
     expect(pap({ addressBits: 32 }).predictor.storageBits).toBe(50 * 1024);
   });
 
-  it('is confident after 8 sightings on average, and never after fewer than 4', () => {
+  it('is confident after 8 hostAccesses on average, and never after fewer than 4', () => {
     const { feed } = pap(BY_PC);
-    const sightings = Array.from({ length: 400 }, (_, at) =>
+    const hostAccesses = Array.from({ length: 400 }, (_, at) =>
       feed(Array(60).fill(8 * at + 8)).indexOf(8 * at + 8),
     );
-    expect(Math.min(...sightings)).toBe(4);
+    expect(Math.min(...hostAccesses)).toBe(4);
     // 1 + 1 + 2 + 4, with a variance of 2 + 12, so a standard error of 0.19.
-    expect(Math.abs(sightings.reduce((sum, each) => sum + each) / 400 - 8)).toBeLessThan(0.6);
+    expect(Math.abs(hostAccesses.reduce((sum, each) => sum + each) / 400 - 8)).toBeLessThan(0.6);
   });
 
   it('knows no strides, and starts again at another address or size', () => {
@@ -64,7 +64,7 @@ describe('pap', () => {
     astray.squash();
     predictor.squashFetched(fetched);
     dispatched.squash();
-    expect([astray.guess, dispatch().guess]).toEqual([SILENT, 8]);
+    expect([astray.prediction, dispatch().prediction]).toEqual([SILENT, 8]);
   });
 
   it('answers with what it held at fetch, and learns only from a computed address, once', () => {
@@ -74,7 +74,7 @@ describe('pap', () => {
     predictor.verify(first.op, 8, 0);
     const early = dispatch();
     second.verify(8);
-    expect([early.guess, predictor.predict(early.op, new Guess()), dispatch().guess]).toEqual([
+    expect([early.prediction, predictor.predict(early.op, new Prediction()), dispatch().prediction]).toEqual([
       SILENT,
       false,
       8,

@@ -8,10 +8,10 @@ const STEADY = { confidence: 'steady-state' };
 
 describe('with the counter', () => {
   it.each(['squash', 'reissue'])(
-    'under %s speaks after two right guesses, and trusts even a jump',
+    'under %s speaks after two right predictions, and trusts even a jump',
     (recovery) => {
-      const guesses = rpt({}, recovery).feed([0, 8, 16, 24, 32, 100, 108, 116]);
-      expect(guesses).toEqual([...times(4, SILENT), 32, 40, 100 + 68, SILENT]);
+      const predictions = rpt({}, recovery).feed([0, 8, 16, 24, 32, 100, 108, 116]);
+      expect(predictions).toEqual([...times(4, SILENT), 32, 40, 100 + 68, SILENT]);
     },
   );
 
@@ -20,7 +20,7 @@ describe('with the counter', () => {
     feed([80, 72]);
     const flight = [dispatch(), dispatch(), dispatch()];
     flight[2].squash();
-    expect([...flight, dispatch()].map(({ guess }) => guess)).toEqual([64, 56, 48, 48]);
+    expect([...flight, dispatch()].map(({ prediction }) => prediction)).toEqual([64, 56, 48, 48]);
   });
 
   it('keeps only strideBits of a difference', () => {
@@ -33,23 +33,23 @@ describe('with the counter', () => {
 });
 
 describe("with Chen and Baer's states", () => {
-  it('speaks after one right guess, abstains after a jump, and keeps the stride through it', () => {
-    const guesses = rpt(STEADY).feed([0, 8, 16, 24, 32, 100, 108, 116]);
-    expect(guesses).toEqual([...times(3, SILENT), 24, 32, 40, SILENT, 116]);
+  it('speaks after one right prediction, abstains after a jump, and keeps the stride through it', () => {
+    const predictions = rpt(STEADY).feed([0, 8, 16, 24, 32, 100, 108, 116]);
+    expect(predictions).toEqual([...times(3, SILENT), 24, 32, 40, SILENT, 116]);
   });
 
   it('goes straight from initial to steady for a constant address', () => {
     expect(rpt(STEADY).feed([64, 64, 64])).toEqual([SILENT, SILENT, 64]);
   });
 
-  it('needs two right guesses to come back from no-prediction', () => {
+  it('needs two right predictions to come back from no-prediction', () => {
     expect(rpt(STEADY).feed([0, 50, 70, 78, 86, 94, 102])).toEqual([...times(6, SILENT), 102]);
   });
 
   it('has a candidate in any state', () => {
     const { feed, dispatch } = rpt(STEADY);
     feed([0, 8]);
-    expect(dispatch()).toMatchObject({ guess: SILENT, candidate: 16 });
+    expect(dispatch()).toMatchObject({ prediction: SILENT, candidate: 16 });
   });
 });
 
@@ -82,11 +82,11 @@ describe('in the core', () => {
     ['stores', 1, ROUNDS, LEARNT],
     // Only here does the store evict the load.
     ['both', 1, 2 * ROUNDS, 0],
-  ])('with scope %s and %i entries, of %i it guesses %i', async (scope, entries, eligible, predicted) => {
+  ])('with scope %s and %i entries, of %i it predictions %i', async (scope, entries, eligible, predicted) => {
     expect(await run(PAIR, { scope, entries })).toMatchObject({ eligible, predicted });
   });
 
-  it('when conservative, guesses only for the load whose base is late', async () => {
+  it('when conservative, predictions only for the load whose base is late', async () => {
     const body = 'ld a1, 0(sp)\ndiv a0, s0, t2\nld a2, 0(a0)';
     // A constant address needs no instance to find its stride.
     expect((await run(body, {})).predicted).toBe(2 * LEARNT + 1);

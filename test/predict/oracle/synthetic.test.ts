@@ -6,7 +6,7 @@ import { assemble } from '../../support/tools.js';
 const TRUTH = 1234;
 const COUNT = 20_000;
 
-function guessesOf(parameters, knows = true) {
+function predictionsOf(parameters, knows = true) {
   const value = (_op, out) => {
     Object.assign(out, { lo: TRUTH, hi: 0 });
     return knows;
@@ -14,7 +14,8 @@ function guessesOf(parameters, knows = true) {
   return bench('synthetic', parameters, 'reissue', { oracle: { value } }).feed(times(COUNT, TRUTH));
 }
 
-const percentage = (guesses, wanted) => (100 * guesses.filter((guess) => guess === wanted).length) / COUNT;
+const percentage = (predictions, wanted) =>
+  (100 * predictions.filter((prediction) => prediction === wanted).length) / COUNT;
 
 // Three standard deviations of a share of 20,000 draws are at most 1.1 points.
 it.each([
@@ -22,31 +23,33 @@ it.each([
   [{ rate: 100, accuracy: 30 }, 100, 30],
   // The paper's section 4.2: 42.9% in all.
   [{ rate: 30, accuracy: 70, rateOf: 'right-guesses' }, 42.9, 30],
-])('%j guesses %d in a hundred and has %d right', (parameters, guessed, right) => {
-  const guesses = guessesOf(parameters);
-  expect(Math.abs(100 - percentage(guesses, SILENT) - guessed)).toBeLessThan(1.1);
-  expect(Math.abs(percentage(guesses, TRUTH) - right)).toBeLessThan(1.1);
+])('%j predictions %d in a hundred and has %d right', (parameters, predicted, right) => {
+  const predictions = predictionsOf(parameters);
+  expect(Math.abs(100 - percentage(predictions, SILENT) - predicted)).toBeLessThan(1.1);
+  expect(Math.abs(percentage(predictions, TRUTH) - right)).toBeLessThan(1.1);
 });
 
 it('is exact at the ends of its ranges', () => {
-  expect(new Set(guessesOf({ accuracy: 100 }))).toEqual(new Set([TRUTH]));
-  expect(new Set(guessesOf({ accuracy: 0 }))).toEqual(new Set([-TRUTH - 1]));
-  expect(new Set(guessesOf({ rate: 0, accuracy: 0, rateOf: 'right-guesses' }))).toEqual(new Set([SILENT]));
+  expect(new Set(predictionsOf({ accuracy: 100 }))).toEqual(new Set([TRUTH]));
+  expect(new Set(predictionsOf({ accuracy: 0 }))).toEqual(new Set([-TRUTH - 1]));
+  expect(new Set(predictionsOf({ rate: 0, accuracy: 0, rateOf: 'right-guesses' }))).toEqual(
+    new Set([SILENT]),
+  );
 });
 
-it('keeps the guesses of a lower rate, and draws others from another seed', () => {
+it('keeps the predictions of a lower rate, and draws others from another seed', () => {
   const [few, many, reseeded] = [{ rate: 30 }, { rate: 70 }, { rate: 30, seed: 2 }].map((each) =>
-    guessesOf(each),
+    predictionsOf(each),
   );
-  expect(few.every((guess, at) => guess === SILENT || guess === many[at])).toBe(true);
-  const inBoth = few.map((guess, at) => guess !== SILENT && reseeded[at] !== SILENT);
+  expect(few.every((prediction, at) => prediction === SILENT || prediction === many[at])).toBe(true);
+  const inBoth = few.map((prediction, at) => prediction !== SILENT && reseeded[at] !== SILENT);
   expect(Math.abs(percentage(inBoth, true) - 9)).toBeLessThan(1.1);
 });
 
-it('is silent on a wrong path', () => expect(new Set(guessesOf({}, false))).toEqual(new Set([SILENT])));
+it('is silent on a wrong path', () => expect(new Set(predictionsOf({}, false))).toEqual(new Set([SILENT])));
 
-it('refuses more right guesses than its accuracy allows', () => {
-  expect(() => guessesOf({ rate: 90, rateOf: 'right-guesses' })).toThrow(
+it('refuses more right predictions than its accuracy allows', () => {
+  expect(() => predictionsOf({ rate: 90, rateOf: 'right-guesses' })).toThrow(
     /value.rate \(90\) must be at most accuracy \(80\)/,
   );
 });

@@ -16,12 +16,12 @@ function banked(name = 'last', parameters = { update: 'write-back' }) {
 it.each(['last', 'vtage'])('%s answers one look-up in each bank in a cycle', (name) => {
   const { at, count } = banked(name, {});
   const loads = [at(1), at(1, 0x104), at(1, 0x110), at(2, 0x110)];
-  expect([loads.map(({ guess }) => guess), count('bankConflicts')]).toEqual([[0, 0, SILENT, 0], 1]);
+  expect([loads.map(({ prediction }) => prediction), count('bankConflicts')]).toEqual([[0, 0, SILENT, 0], 1]);
 });
 
 it('keeps neighbouring compressed loads in different banks', () => {
   const { at } = banked();
-  expect([0x100, 0x102, 0x104, 0x106].map((pc) => at(1, pc).guess)).toEqual([0, 0, 0, 0]);
+  expect([0x100, 0x102, 0x104, 0x106].map((pc) => at(1, pc).prediction)).toEqual([0, 0, 0, 0]);
 });
 
 it.each([
@@ -32,7 +32,7 @@ it.each([
   at(1).verify(7);
   const blocked = [at(2), at(3, 0x110), at(4)];
   at(5, 0x104);
-  expect([...blocked, at(6)].map(({ guess }) => guess)).toEqual([0, 0, 0, 7]);
+  expect([...blocked, at(6)].map(({ prediction }) => prediction)).toEqual([0, 0, 0, 7]);
 });
 
 it('makes one update a cycle, in order, and drops the ninth', () => {
@@ -40,7 +40,7 @@ it('makes one update a cycle, in order, and drops the ninth', () => {
   const loads = times(9, 0).map((_, cycle) => at(cycle));
   for (const [index, load] of loads.entries()) load.commit(index + 1);
   // Cycles 9 to 11 are free, and then all from 13.
-  expect([at(12).guess, at(100).guess, count('droppedUpdates')]).toEqual([3, 8, 1]);
+  expect([at(12).prediction, at(100).prediction, count('droppedUpdates')]).toEqual([3, 8, 1]);
 });
 
 it('keeps an update whose load is squashed, and whose slot goes to another', () => {
@@ -50,19 +50,19 @@ it('keeps an update whose load is squashed, and whose slot goes to another', () 
   doomed.squash();
   clock.now = 2;
   dispatch(0x110, { slot: doomed.op.slot }).commit(9);
-  expect([at(9).guess, at(10, 0x110).guess]).toEqual([7, 9]);
+  expect([at(9).prediction, at(10, 0x110).prediction]).toEqual([7, 9]);
 });
 
-it.each(['stride', 'context'])('%s stays in step while the updates of its guesses wait', (name) => {
+it.each(['stride', 'context'])('%s stays in step while the updates of its predictions wait', (name) => {
   const { at, count } = banked(name, { update: 'predict', confidence: 'counter', ...ALWAYS });
   const values = Array.from({ length: 12 }, (_, index) => 8 * index + 8);
   for (const [index, value] of [...values, ...values.slice(0, 5)].entries()) at(10 * index).commit(value);
-  const guesses = values.slice(5).map((value, index) => {
+  const predictions = values.slice(5).map((value, index) => {
     const load = at(1000 + index);
     load.commit(value);
-    return load.guess;
+    return load.prediction;
   });
-  expect([guesses, count('droppedUpdates')]).toEqual([values.slice(5), 0]);
+  expect([predictions, count('droppedUpdates')]).toEqual([values.slice(5), 0]);
 });
 
 it('in the core withholds the second of two loads that are dispatched together to one bank', async () => {

@@ -24,18 +24,18 @@ it.each([
   expect(lvp(parameters).predictor.storageBits).toBe(bits);
 });
 
-it("none always guesses, even with another load's value", () => {
+it("none always predictions, even with another load's value", () => {
   const { feed } = lvp({ confidence: 'none' });
   expect([feed([5, 5, 6]), feed([9], 0x100 + 4 * 2048)].flat()).toEqual([0, 5, 5, 6]);
 });
 
-it('tag guesses only for the last load to have used the entry', () => {
+it('tag predicts only for the last load to have used the entry', () => {
   const { feed } = lvp({ confidence: 'tag', tagBits: 19 });
   const alias = 0x100 + 4 * 2048;
   expect([0x100, alias, 0x100, 0x100].flatMap((pc) => feed([5], pc))).toEqual([SILENT, SILENT, SILENT, 5]);
 });
 
-it('a bimodal counter at 7 of 7 first guesses the ninth, and is back one right candidate after a miss', () => {
+it('a bimodal counter at 7 of 7 first predicts the ninth, and is back one right candidate after a miss', () => {
   const { feed } = lvp({ ...BIMODAL, confidenceThreshold: 7 });
   expect(feed(times(9, 5)).indexOf(5)).toBe(8);
   expect(feed([6, 6, 6])).toEqual([5, SILENT, 6]);
@@ -60,7 +60,7 @@ describe('sag', () => {
     // After the miss, the histories are 10, 01 and 11, whose counter is now 14 or 0.
     ['sag', 3],
     ['sag-reset', 3 + 11],
-  ])('%s guesses again %i loads after a miss', (confidence, wait) => {
+  ])('%s predictions again %i loads after a miss', (confidence, wait) => {
     const { feed } = lvp({ ...SAG, confidence, confidenceHistory: 2 });
     feed(times(30, 5));
     expect(feed(times(20, 6)).indexOf(6)).toBe(wait);
@@ -94,7 +94,7 @@ describe('ssg', () => {
     expect([...readPatterns(confidencePatterns)]).toEqual(TABLE_4_1.map((share) => Number(share >= rate)));
   });
 
-  it('guesses after 1010 under reissue from the first time, and under squash only after 1111', () => {
+  it('predicts after 1010 under reissue from the first time, and under squash only after 1111', () => {
     expect(lvp({ confidence: 'ssg' }).feed(PAIRS).slice(3)).toEqual([
       SILENT,
       SILENT,
@@ -113,8 +113,8 @@ describe('ssg', () => {
 
   it('never adapts', () => {
     // It trusts 01 alone, which here is always followed by a miss.
-    const guesses = lvp({ confidence: 'ssg', confidencePatterns: '0x2' }).feed(times(20, PAIRS));
-    expect(guesses.slice(-4)).toEqual([3, SILENT, 4, SILENT]);
+    const predictions = lvp({ confidence: 'ssg', confidencePatterns: '0x2' }).feed(times(20, PAIRS));
+    expect(predictions.slice(-4)).toEqual([3, SILENT, 4, SILENT]);
   });
 
   it('writes history 0 in the last digit, and keeps leading zeros', () => {
@@ -134,7 +134,7 @@ describe('ssg', () => {
 });
 
 it.each(['stride', 'context', 'hybrid', 'last-four', 'last-distinct', 'vtage'])(
-  '%s takes each scheme of histories, and guesses a constant but not noise',
+  '%s takes each scheme of histories, and predicts a constant but not noise',
   (name) => {
     const noise = Array.from({ length: 40 }, (_, at) => (at + 2) ** 3);
     for (const confidence of ['sag', 'sag-reset', 'ssg']) {

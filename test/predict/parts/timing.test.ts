@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Guess, Operation, Tally } from '../../../src/predict/data-contract.js';
+import { Operation, Prediction, Tally } from '../../../src/predict/data-contract.js';
 import { timing } from '../../../src/predict/parts/filters/timing.js';
 import { LOAD_PREDICTORS } from '../../../src/predict/registry.js';
 import { runOnCore } from '../../support/machine.js';
@@ -29,7 +29,7 @@ function pipeline(name, [update, late, inFlight], parameters = {}) {
   let fetched = 0;
 
   /**
-   * Fetches these PCs in cycle 0, for dispatch from cycle `frontEnd` on. Gives each one's guess as right (+),
+   * Fetches these PCs in cycle 0, for dispatch from cycle `frontEnd` on. Gives each one's prediction as right (+),
    * wrong (x) or none (.), and then the cycle of the last dispatch.
    */
   const burst = (pcs, frontEnd) => {
@@ -53,7 +53,7 @@ function pipeline(name, [update, late, inFlight], parameters = {}) {
       predictor.tick();
       for (const op of cycle < frontEnd ? [] : ops.slice(marks.length)) {
         if (predictor.holdsDispatch?.(op)) break;
-        const out = new Guess();
+        const out = new Prediction();
         marks += !predictor.predict(op, out) ? '.' : out.is(op.address, 0) ? '+' : 'x';
         dispatchedAt.push(cycle);
       }

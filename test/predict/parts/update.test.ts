@@ -15,14 +15,14 @@ it.each([
   ['write-back', [24, 24, 32, 32]],
   ['commit', [24, 24, 24, 32]],
 ])(
-  "%s: guesses before and after the first one's dispatch, write-back and commit are %j",
-  (update, guesses) => {
+  "%s: predictions before and after the first one's dispatch, write-back and commit are %j",
+  (update, predictions) => {
     const { dispatch } = striding(update);
     const loads = [dispatch(), dispatch()];
     loads[0].verify(24);
     loads.push(dispatch());
     loads[0].commit(24);
-    expect([...loads, dispatch()].map(({ guess }) => guess)).toEqual(guesses);
+    expect([...loads, dispatch()].map(({ prediction }) => prediction)).toEqual(predictions);
   },
 );
 
@@ -30,31 +30,31 @@ it.each([
   ['predict', 24],
   ['write-back', 108],
   ['commit', 24],
-])('%s: after a wrong path has loaded 100, the guess is %i', (update, guess) => {
+])('%s: after a wrong path has loaded 100, the prediction is %i', (update, prediction) => {
   const { dispatch } = striding(update);
   const doomed = dispatch();
   doomed.verify(100);
   doomed.squash();
-  expect(dispatch().guess).toBe(guess);
+  expect(dispatch().prediction).toBe(prediction);
 });
 
 it.each([
   ['write-back', 24 + 8],
   ['commit', 32 + 8],
-])('%s: after two loads finish out of order, the guess is %i', (update, guess) => {
+])('%s: after two loads finish out of order, the prediction is %i', (update, prediction) => {
   const { dispatch } = striding(update);
   const [older, younger] = [dispatch(), dispatch()];
   younger.verify(32);
   older.commit(24);
   younger.commit(32);
-  expect(dispatch().guess).toBe(guess);
+  expect(dispatch().prediction).toBe(prediction);
 });
 
 it.each([
   ['predict', [7, SILENT, 7]],
   ['write-back', [7, SILENT, SILENT]],
   ['commit', [7, 7, 7]],
-])("%s: guesses before and after a wrong one's write-back and squash are %j", (update, guesses) => {
+])("%s: predictions before and after a wrong one's write-back and squash are %j", (update, predictions) => {
   const { feed, dispatch } = bench('last', { update });
   feed([7, 7, 7]);
   const doomed = dispatch();
@@ -62,7 +62,7 @@ it.each([
   const next = dispatch();
   next.squash();
   doomed.squash();
-  expect([doomed, next, dispatch()].map(({ guess }) => guess)).toEqual(guesses);
+  expect([doomed, next, dispatch()].map(({ prediction }) => prediction)).toEqual(predictions);
 });
 
 describe('oracleCounters', () => {
@@ -76,16 +76,19 @@ describe('oracleCounters', () => {
     return rig;
   }
 
-  it.each(['last', 'hybrid'])('lets %s make the first wrong guess, and stops those behind it', (name) => {
-    const guesses = (oracleCounters) => {
-      const { dispatch } = confident(name, oracleCounters);
-      return [9, 9, 9].map((truth) => dispatch(0x100, { truth }).guess);
-    };
-    expect([guesses(false), guesses(true)]).toEqual([
-      [7, 7, 7],
-      [7, SILENT, SILENT],
-    ]);
-  });
+  it.each(['last', 'hybrid'])(
+    'lets %s make the first wrong prediction, and stops those behind it',
+    (name) => {
+      const predictions = (oracleCounters) => {
+        const { dispatch } = confident(name, oracleCounters);
+        return [9, 9, 9].map((truth) => dispatch(0x100, { truth }).prediction);
+      };
+      expect([predictions(false), predictions(true)]).toEqual([
+        [7, 7, 7],
+        [7, SILENT, SILENT],
+      ]);
+    },
+  );
 
   it('teaches no value, counts each outcome once, and is undone by a squash', () => {
     const { dispatch } = confident('last', true);
@@ -97,7 +100,12 @@ describe('oracleCounters', () => {
     const silenced = dispatch();
     silenced.squash();
     doomed.squash();
-    expect([doomed.guess, silenced.guess, silenced.candidate, dispatch().guess]).toEqual([7, SILENT, 7, 7]);
+    expect([doomed.prediction, silenced.prediction, silenced.candidate, dispatch().prediction]).toEqual([
+      7,
+      SILENT,
+      7,
+      7,
+    ]);
   });
 
   it.each([{ update: 'write-back' }, { update: 'commit' }, { confidence: 'sag' }])(

@@ -11,8 +11,8 @@ const VALUES = [11, 902, 35, -4, 2 ** 40, 6];
 describe("the two loops of the Japanese version's Figure 1", () => {
   it('predicts a store and a load in one loop', () => {
     const { pass } = twoHop();
-    const guesses = VALUES.flatMap((value, i) => pass([value], STORE, LOAD, CELL + 8 * i));
-    expect(guesses).toEqual([...times(3, SILENT), ...VALUES.slice(3)]);
+    const predictions = VALUES.flatMap((value, i) => pass([value], STORE, LOAD, CELL + 8 * i));
+    expect(predictions).toEqual([...times(3, SILENT), ...VALUES.slice(3)]);
   });
 
   it("in separate loops has only the store's last value to offer", () => {
@@ -44,7 +44,7 @@ it('finds no store once another address has the entry of DIST', () => {
 it.each([false, true])('with links %s, sees a store in flight, and forgets it after a squash', (links) => {
   const { pass, store, load } = twoHop({ ...ALWAYS, links });
   pass([5]);
-  const ask = () => load(LOAD, CELL, 6).guess;
+  const ask = () => load(LOAD, CELL, 6).prediction;
   const doomed = store(STORE, CELL, 6);
   const beforeIssue = ask();
   doomed.issue();
@@ -77,12 +77,12 @@ describe('the shared table', () => {
   it.each([
     [false, [5, 6, 7, 8]],
     [true, [SILENT, SILENT, SILENT, 8]],
-  ])('%s: after a load that only the RPT wants, its rival gets %j', (sharedTable, guesses) => {
+  ])('%s: after a load that only the RPT wants, its rival gets %j', (sharedTable, predictions) => {
     const { pass, read } = twoHop({ sharedTable }, RPT);
     expect(pass([1, 2, 3, 4]).at(-1)).toBe(4);
     // Nor does the newcomer inherit the link.
     expect([read(RIVAL, 0x9000, 4), read(RIVAL, 0x9000, 4)]).toEqual([SILENT, SILENT]);
-    expect(pass([5, 6, 7, 8])).toEqual(guesses);
+    expect(pass([5, 6, 7, 8])).toEqual(predictions);
   });
 
   it('is left alone by an observer', async () => {

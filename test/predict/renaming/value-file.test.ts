@@ -8,7 +8,7 @@ const valueFile = (parameters) => renamingBench('value-file', parameters);
 const [STORE, OTHER_STORE, LOAD] = [0x100, 0x104, 0x200];
 const [CELL, OTHER_CELL] = [0x8000, 0x8008];
 
-it('finds the store, and after two right guesses passes on whatever it writes', () => {
+it('finds the store, and after two right predictions passes on whatever it writes', () => {
   expect(valueFile().pass([11, 902, 35, -4, 2 ** 40])).toEqual([SILENT, SILENT, SILENT, -4, 2 ** 40]);
 });
 
@@ -26,11 +26,11 @@ it('gives a load that no store feeds its last value', () => {
 
 it('gives the wrong instance when a[i + 2] is stored and a[i] is loaded', () => {
   const { write, read } = valueFile(ALWAYS);
-  const guesses = [0, 1, 2, 3, 4].map((i) => {
+  const predictions = [0, 1, 2, 3, 4].map((i) => {
     write(STORE, CELL + 8 * (i + 2), 100 + i + 2);
     return read(LOAD, CELL + 8 * i, 100 + i);
   });
-  expect(guesses).toEqual([SILENT, 100, 101, 105, 106]);
+  expect(predictions).toEqual([SILENT, 100, 101, 105, 106]);
 });
 
 it('cuts and extends the data as the load would', () => {
@@ -48,44 +48,44 @@ describe('with stores in flight', () => {
     const ask = () => {
       const asker = load(LOAD, CELL, 0);
       asker.squash();
-      return asker.guess;
+      return asker.prediction;
     };
-    const guesses = [ask()];
+    const predictions = [ask()];
     flight[1].issue();
-    guesses.push(ask());
+    predictions.push(ask());
     flight[1].squash();
     // This one takes the squashed store's number.
     const other = store(OTHER_STORE, OTHER_CELL, 8);
-    guesses.push(ask());
+    predictions.push(ask());
     other.squash();
     flight[0].squash();
-    expect([...guesses, ask()]).toEqual([flight[1].link, 7, flight[0].link, 5]);
+    expect([...predictions, ask()]).toEqual([flight[1].link, 7, flight[0].link, 5]);
   });
 
   it.each([
     [true, 4],
     [false, SILENT],
-  ])("judges a link by its store's data (right: %s)", (isRight, guess) => {
+  ])("judges a link by its store's data (right: %s)", (isRight, prediction) => {
     const { pass, store, load } = valueFile();
     pass([1]);
     for (const value of [2, 3]) {
       const pair = [store(STORE, CELL, value), load(LOAD, CELL, isRight ? value : 0)];
       for (const instruction of pair) instruction.commit();
     }
-    expect(pass([4])).toEqual([guess]);
+    expect(pass([4])).toEqual([prediction]);
   });
 
   it.each([
     ['execute', 9],
     ['commit', 3],
-  ])('learning at %s, a load that runs ahead of its store next gets %i', (learnAt, guess) => {
+  ])('learning at %s, a load that runs ahead of its store next gets %i', (learnAt, prediction) => {
     const { store, load, write, read } = valueFile({ ...ALWAYS, learnAt });
     const [late, early] = [store(STORE, CELL, 9), load(LOAD, CELL, 9)];
     early.execute();
     late.commit();
     early.commit();
     write(STORE, OTHER_CELL, 3);
-    expect(read(LOAD, OTHER_CELL, 3)).toBe(guess);
+    expect(read(LOAD, OTHER_CELL, 3)).toBe(prediction);
   });
 });
 
@@ -97,7 +97,7 @@ it('moves its counter at write-back, and back again if that load is squashed', (
   const next = load(LOAD, CELL, 3);
   next.squash();
   doomed.squash();
-  expect([next.guess, load(LOAD, CELL, 3).guess]).toEqual([SILENT, 3]);
+  expect([next.prediction, load(LOAD, CELL, 3).prediction]).toEqual([SILENT, 3]);
 });
 
 it('gives a new store the entry that was used least recently', () => {
@@ -112,12 +112,12 @@ it('gives a new store the entry that was used least recently', () => {
 it.each([
   [false, [SILENT, 1, 2, 3, 4, 5]],
   [true, [SILENT, 1, 2, 4, 5, 6]],
-])('with merging %s, a load that two stores feed in turn gets %j', (merging, guesses) => {
+])('with merging %s, a load that two stores feed in turn gets %j', (merging, predictions) => {
   const { pass } = valueFile({ ...ALWAYS, merging });
   // The other store first writes elsewhere, so that it has the lower entry and meets the load second.
   pass([0], OTHER_STORE, 0x300, OTHER_CELL);
   const values = [1, 2, 3, 4, 5, 6];
-  expect(values.flatMap((value) => pass([value], value % 2 ? STORE : OTHER_STORE))).toEqual(guesses);
+  expect(values.flatMap((value) => pass([value], value % 2 ? STORE : OTHER_STORE))).toEqual(predictions);
 });
 
 it('counts its storage', () => {
@@ -135,7 +135,7 @@ it.each(['squash', 'reissue'])('under %s, takes memory out of a recurrence', asy
   );
   const run = (renaming) => runOnCore(loop, { renaming, recovery, 'lsu.forwardLatency': 6 });
   const [plain, renamed] = [await run('none'), await run('value-file')];
-  // Warm-up takes up to 30 verified guesses, behind a window of loads that had none.
+  // Warm-up takes up to 30 verified predictions, behind a window of loads that had none.
   expect(renamed.renaming.correct).toBeGreaterThan(ROUNDS - 150);
   // A round is the forwarding and the xor, or else the move and the xor.
   expect(Math.round((plain.cycles - renamed.cycles) / ROUNDS)).toBe(6 - 1);
@@ -143,8 +143,8 @@ it.each(['squash', 'reissue'])('under %s, takes memory out of a recurrence', asy
 
 it.each(['value-file', 'two-hop'])('%s takes a scheme of confidence that is no counter', (name) => {
   // One instance finds the store, four fill the history, and two raise that history's counter.
-  const guesses = renamingBench(name, { confidence: 'sag', confidenceHistory: 4 }).pass([
+  const predictions = renamingBench(name, { confidence: 'sag', confidenceHistory: 4 }).pass([
     1, 2, 3, 4, 5, 6, 7, 8,
   ]);
-  expect(guesses).toEqual([...times(1 + 4 + 2, SILENT), 8]);
+  expect(predictions).toEqual([...times(1 + 4 + 2, SILENT), 8]);
 });

@@ -28,7 +28,7 @@ function avpp(parameters = {}, memory = byteAt) {
     });
     instance.commit(value);
     cache.deliver(late);
-    return instance.guess;
+    return instance.prediction;
   };
   const store = (address, size, lo, hi = 0) => predictor.commitStore({ address: address | 0, size }, lo, hi);
   /** How many words ahead of this load the latest prefetch was. */
@@ -38,7 +38,7 @@ function avpp(parameters = {}, memory = byteAt) {
 }
 
 describe.each(['d-vtage', 'stride'])('avpp over %s', (addressTable) => {
-  test('guesses a walk over unrelated words', () => {
+  test('predictions a walk over unrelated words', () => {
     const { load } = avpp({ addressTable });
     // One to take the entry, one for the stride, three for confidence, and one to start prefetching.
     expect(walk(12).map((address) => load(address))).toEqual([
@@ -69,15 +69,15 @@ describe('avpp', () => {
   });
 
   test('only D-VTAGE follows a stride that a branch picks', () => {
-    const guessed = (addressTable) => {
+    const predicted = (addressTable) => {
       const { load, branch } = avpp({ addressTable, mode: 'predict-only' });
-      const guesses = times(60, [0, 1]).map((at) => {
+      const predictions = times(60, [0, 1]).map((at) => {
         branch(at === 1);
         return load(BASE + 24 * at);
       });
-      return guesses.slice(-2);
+      return predictions.slice(-2);
     };
-    expect([guessed('d-vtage'), guessed('stride')]).toEqual([
+    expect([predicted('d-vtage'), predicted('stride')]).toEqual([
       [0, 9],
       [SILENT, SILENT],
     ]);
@@ -94,7 +94,7 @@ describe('avpp', () => {
     expect(cache.requested).toEqual([]);
   });
 
-  test('prefetch-only makes the same requests, and no guess', () => {
+  test('prefetch-only makes the same requests, and no prediction', () => {
     const [full, half] = [avpp(), avpp({ mode: 'prefetch-only' })];
     expect(walk(20).map((address) => half.load(address))).toEqual(times(20, [SILENT]));
     for (const address of walk(20)) full.load(address);
@@ -137,13 +137,13 @@ describe('avpp', () => {
   test('late prefetches lengthen the distance until they are in time, up to 8', () => {
     const settle = (late) => {
       const { load, distanceFrom } = avpp();
-      const guesses = walk(200).map((address) => load(address, { late }));
-      return [distanceFrom(BASE + 8 * 199), guesses.at(-1) !== SILENT];
+      const predictions = walk(200).map((address) => load(address, { late }));
+      return [distanceFrom(BASE + 8 * 199), predictions.at(-1) !== SILENT];
     };
     // A prefetch arrives after `late` more instances, so it must be made for the one after those.
     for (const late of [0, 2, 5]) {
-      const [distance, isGuessed] = settle(late);
-      expect([distance > late, distance <= late + 2, isGuessed]).toEqual([true, true, true]);
+      const [distance, isPredicted] = settle(late);
+      expect([distance > late, distance <= late + 2, isPredicted]).toEqual([true, true, true]);
     }
     expect(settle(12)[1]).toBe(false);
   });
@@ -153,10 +153,10 @@ describe('avpp', () => {
     for (const address of walk(40)) load(address, { late: 5 });
     expect(distanceFrom(BASE + 8 * 39)).toBeGreaterThan(2);
     // Two entries hold the two latest words, so they are of use only from a distance of 2 or less.
-    const guesses = walk(80)
+    const predictions = walk(80)
       .slice(40)
       .map((address) => load(address));
-    expect([distanceFrom(BASE + 8 * 79) <= 2, guesses.at(-1)]).toEqual([true, wordAt(BASE + 8 * 79)]);
+    expect([distanceFrom(BASE + 8 * 79) <= 2, predictions.at(-1)]).toEqual([true, wordAt(BASE + 8 * 79)]);
   });
 
   test('a change of direction takes one miss, and a step 20 on average', () => {
@@ -183,7 +183,7 @@ describe('avpp', () => {
     expect(count('droppedValuePrefetches')).toBe(7);
   });
 
-  test('withStride guesses strided values at wild addresses, and AVPP wins if both are confident', () => {
+  test('withStride predictions strided values at wild addresses, and AVPP wins if both are confident', () => {
     const wild = (withStride) => {
       const { load } = avpp({ withStride });
       return walk(12, 3, 0)

@@ -23,7 +23,7 @@ function composite(kept, parameters = {}) {
   return { ...rig, wins: () => NAMES.map((name) => rig.event(`chose${name}`)) };
 }
 
-/** Each makes one load, and returns its guess and its value. */
+/** Each makes one load, and returns its prediction and its value. */
 const PATTERNS = {
   'a constant at scattered addresses': ({ run }, at) => [run(8 * at * at, { value: 5 }), 5],
   'a value that the branch before last decides': ({ run, jump }, at) => {
@@ -64,11 +64,11 @@ describe('composite', () => {
     ['a value that the branch before last decides', ['cvp']],
     ['new values at strided addresses', ['sap']],
     ['new values at an address that the load before decides', ['cap']],
-  ])('guesses %s with %o alone', (pattern, able) => {
+  ])('predictions %s with %o alone', (pattern, able) => {
     const learns = (name) => {
       const rig = composite([name], { cvpHistories: '2', capHistoryBits: 1 });
       const outcomes = Array.from({ length: 30 }, (_, at) => PATTERNS[pattern](rig, at));
-      return outcomes.slice(-4).every(([guess, value]) => guess === value);
+      return outcomes.slice(-4).every(([prediction, value]) => prediction === value);
     };
     expect(['lvp', 'cvp', 'sap', 'cap'].filter(learns)).toEqual(able);
   });
@@ -121,7 +121,7 @@ describe('composite', () => {
     };
     const ALL = ['lvp', 'cvp', 'sap', 'cap'];
 
-    it('trains all four until there is a guess, and then one', () => {
+    it('trains all four until there is a prediction, and then one', () => {
       const writes = (smartTraining) => {
         const rig = composite(ALL, { smartTraining });
         return [0, 1, 2].map(() => writesOfNext(rig, ADDRESS));
@@ -142,7 +142,7 @@ describe('composite', () => {
     });
 
     it("keeps a load out of a dearer component's table", () => {
-      const guessAfterRival = (smartTraining) => {
+      const predictionAfterRival = (smartTraining) => {
         const { run, runTimes, memory } = composite(['lvp', 'cap'], { smartTraining, capEntries: 1 });
         runTimes(2, ADDRESS);
         return [1, 2, 3].map((value) => {
@@ -151,7 +151,7 @@ describe('composite', () => {
           return run(0x2000, { pc: 0x200 });
         })[2];
       };
-      expect([guessAfterRival(true), guessAfterRival(false)]).toEqual([3, SILENT]);
+      expect([predictionAfterRival(true), predictionAfterRival(false)]).toEqual([3, SILENT]);
     });
 
     it('takes from SAP an entry that it was not trained on', () => {
@@ -199,7 +199,7 @@ describe('composite', () => {
       const { run, runTimes, wins } = composite(['lvp', 'cvp'], { monitor: 'pc', lvpOdds: '1/1/1' });
       runTimes(2, ADDRESS);
       run(ADDRESS, { value: 8 });
-      // CVP has misled it. Since nothing is guessed, LVP is trained.
+      // CVP has misled it. Since nothing is predicted, LVP is trained.
       expect([runTimes(5, ADDRESS, { value: 8 }), wins()]).toEqual([
         [...times(4, [SILENT]), 8],
         [1, 1, 0, 0],

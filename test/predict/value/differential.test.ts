@@ -24,9 +24,9 @@ function series(strides, start = 1000) {
   });
 }
 
-/** How many of the last 12 values are guessed right. */
-const rightOf = (guesses, values) =>
-  values.slice(-12).filter((value, at) => guesses.at(at - 12) === value).length;
+/** How many of the last 12 values are predicted right. */
+const rightOf = (predictions, values) =>
+  values.slice(-12).filter((value, at) => predictions.at(at - 12) === value).length;
 const learnt = (name, values, parameters) => rightOf(quick(name, parameters).feed(values), values);
 
 describe.each(['dfcm', 'd-vtage'])('%s', (name) => {
@@ -43,12 +43,12 @@ describe.each(['dfcm', 'd-vtage'])('%s', (name) => {
     const { feed, dispatch } = quick(name);
     feed(series(times(20, [-5])));
     const instances = [dispatch(), dispatch(), dispatch()];
-    expect(instances.map(({ guess }) => guess)).toEqual([895, 890, 885]);
+    expect(instances.map(({ prediction }) => prediction)).toEqual([895, 890, 885]);
     instances[2].squash();
     instances[1].squash();
-    expect(dispatch().guess).toBe(890);
+    expect(dispatch().prediction).toBe(890);
     instances[0].commit(895);
-    expect(dispatch().guess).toBe(885);
+    expect(dispatch().prediction).toBe(885);
   });
 
   test('is repaired by a commit while others are still in flight', () => {
@@ -83,7 +83,7 @@ describe('dfcm', () => {
   test('follows a pattern through instances in flight', () => {
     const { feed, dispatch } = quick('dfcm');
     feed(series(times(20, [1, 2, 3])));
-    expect(times(4, [0]).map(() => dispatch().guess)).toEqual([1121, 1123, 1126, 1127]);
+    expect(times(4, [0]).map(() => dispatch().prediction)).toEqual([1121, 1123, 1126, 1127]);
   });
 
   test("shares one load's pattern with another", () => {
@@ -95,8 +95,11 @@ describe('dfcm', () => {
 
   test('keeps a stride of -1 apart from a constant', () => {
     const { feed } = quick('dfcm');
-    const guesses = series(times(30, [-1])).map((value) => [...feed([7], 0x100), ...feed([value], 0x200)]);
-    expect(guesses.at(-1)).toEqual([7, 970]);
+    const predictions = series(times(30, [-1])).map((value) => [
+      ...feed([7], 0x100),
+      ...feed([value], 0x200),
+    ]);
+    expect(predictions.at(-1)).toEqual([7, 970]);
   });
 
   test.each([
@@ -143,23 +146,23 @@ describe('d-vtage', () => {
   test("adds up each instance's own stride", () => {
     const predictor = quick('d-vtage', { histories: '1' });
     train(predictor);
-    const guesses = [true, false, false, true].map((isTaken) => {
+    const predictions = [true, false, false, true].map((isTaken) => {
       predictor.branch(isTaken);
-      return predictor.dispatch().guess - VALUES.at(-1);
+      return predictor.dispatch().prediction - VALUES.at(-1);
     });
-    expect(guesses).toEqual([1, 3, 5, 6]);
+    expect(predictions).toEqual([1, 3, 5, 6]);
   });
 
-  test('gains no confidence from a right stride that was added to a wrong guess', () => {
+  test('gains no confidence from a right stride that was added to a wrong prediction', () => {
     const { branch, dispatch } = quick('d-vtage', { histories: '1' });
-    const guesses = Array.from({ length: 30 }, (_, round) => {
+    const predictions = Array.from({ length: 30 }, (_, round) => {
       const pair = [true, false].map((isTaken) => {
         branch(isTaken);
         return dispatch();
       });
       pair.forEach(({ commit }, at) => void commit(7 * round * round + at));
-      return pair[1].guess;
+      return pair[1].prediction;
     });
-    expect(guesses).toEqual(times(30, [SILENT]));
+    expect(predictions).toEqual(times(30, [SILENT]));
   });
 });

@@ -122,10 +122,10 @@ describe("dlvp's probe queue", () => {
     [false, [7, 7], 0],
   ])(
     'with wayPrediction = %s, gives %o once the line has changed ways',
-    (wayPrediction, guesses, wrongWays) => {
+    (wayPrediction, predictions, wrongWays) => {
       const { cache, runTimes, event } = warm({ wayPrediction });
       cache.way = 3;
-      expect([runTimes(2, ADDRESS), event('wrongWays')]).toEqual([guesses, wrongWays]);
+      expect([runTimes(2, ADDRESS), event('wrongWays')]).toEqual([predictions, wrongWays]);
     },
   );
 });
@@ -192,7 +192,7 @@ describe("dlvp's tournament with VTAGE", () => {
   const WARM = 600;
 
   it('gives a constant at ever new addresses to VTAGE, and a changing value at one address to DLVP', () => {
-    const lastGuesses = (tournament) => {
+    const lastPredictions = (tournament) => {
       const { memory, run } = probeBench('dlvp', { ...EAGER, tournament });
       const round = (_, at) => {
         memory.set(ADDRESS, at);
@@ -200,8 +200,8 @@ describe("dlvp's tournament with VTAGE", () => {
       };
       return Array.from({ length: WARM + 1 }, round)[WARM];
     };
-    expect(lastGuesses(true)).toEqual([5, WARM]);
-    expect(lastGuesses(false)).toEqual([SILENT, WARM]);
+    expect(lastPredictions(true)).toEqual([5, WARM]);
+    expect(lastPredictions(false)).toEqual([SILENT, WARM]);
   });
 
   it('turns to VTAGE once that alone has been right twice', () => {

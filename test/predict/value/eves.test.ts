@@ -24,7 +24,7 @@ function eves(parameters = {}) {
     values.map((value) => {
       const instance = start(pc, fields);
       instance.commit(value);
-      return instance.guess;
+      return instance.prediction;
     });
   const branch = (pc, count = 1, isTaken = true, nextPc = 0x40) => {
     for (let at = 0; at < count; at++)
@@ -64,12 +64,12 @@ describe('E-Stride', () => {
   });
 
   it('classes latencies by missLatencies', () => {
-    const firstGuess = (parameters) =>
+    const firstPrediction = (parameters) =>
       strider(parameters)
         .feed(series(200, W, 4), A, { latency: 44 })
-        .findIndex((guess) => guess !== SILENT);
-    expect(firstGuess({ missLatencies: '5/20/44' })).toBe(8);
-    expect(firstGuess({})).toBeGreaterThan(8);
+        .findIndex((prediction) => prediction !== SILENT);
+    expect(firstPrediction({ missLatencies: '5/20/44' })).toBe(8);
+    expect(firstPrediction({})).toBeGreaterThan(8);
   });
 
   it('adds a stride for each instance in flight, even one from before its entry, and none for a squashed one', () => {
@@ -78,10 +78,10 @@ describe('E-Stride', () => {
     const early = values.slice(0, 12).map(() => start());
     for (const at of early.slice(0, 8).keys()) early[at].commit(values[at]);
     const late = [start(), start(), start()];
-    expect(late.map(({ guess }) => guess)).toEqual(values.slice(12, 15));
+    expect(late.map(({ prediction }) => prediction)).toEqual(values.slice(12, 15));
     late[2].squash();
     late[1].squash();
-    expect(start().guess).toBe(values[13]);
+    expect(start().prediction).toBe(values[13]);
   });
 
   it('learns nothing before commit', () => {
@@ -89,7 +89,7 @@ describe('E-Stride', () => {
     const values = series(9);
     feed(values.slice(0, 7));
     start().verify(values[7]);
-    expect(start().guess).toBe(SILENT);
+    expect(start().prediction).toBe(SILENT);
   });
 
   it.each([
@@ -97,14 +97,14 @@ describe('E-Stride', () => {
     [11, [SILENT, SILENT, V + 48]],
   ])('after %i instances loses 4 of its confidence to a jump', (count, expected) => {
     const { feed } = strider();
-    // Credit with the brake.
+    // Credit with the throttle.
     feed(times(1100, [0]), B);
     feed(series(count));
     expect(feed(series(4, V))).toEqual([W + 16 * count, ...expected]);
   });
 
   // 21 instances and 12 right loads have earned 21 + 96 of the 1024 that a mistake costs.
-  it('is braked until it has paid for a mistake', () => {
+  it('is throttled until it has paid for a mistake', () => {
     const { feed, events } = strider();
     feed(series(20));
     const values = series(1000, V);
@@ -119,31 +119,31 @@ describe('E-Stride', () => {
     const values = series(33_000, V);
     const burst = values.slice(0, 50).map(() => start());
     for (const [at, instance] of burst.entries()) instance.commit(values[at]);
-    expect(feed(values.slice(50)).findIndex((guess) => guess !== SILENT)).toBe(32_768);
+    expect(feed(values.slice(50)).findIndex((prediction) => prediction !== SILENT)).toBe(32_768);
   });
 
-  it('is braked as soon as a mistake is known, unless that is squashed or reissued to the guess', () => {
+  it('is throttled as soon as a mistake is known, unless that is squashed or reissued to the prediction', () => {
     const { feed, start } = strider();
     feed(series(20));
     const peek = () => {
       const instance = start();
       instance.squash();
-      return instance.guess;
+      return instance.prediction;
     };
     const wrong = start();
-    const guesses = [V, W + 16 * 20, V].map((value) => {
+    const predictions = [V, W + 16 * 20, V].map((value) => {
       wrong.verify(value);
       return peek();
     });
     wrong.squash();
-    expect([...guesses, peek()]).toEqual([SILENT, W + 16 * 21, SILENT, W + 16 * 20]);
+    expect([...predictions, peek()]).toEqual([SILENT, W + 16 * 21, SILENT, W + 16 * 20]);
   });
 
   it('holds 48 instructions at most, and keeps those that it is sure of', () => {
     const { feed, start } = strider();
     const pcs = series(400, 0x1000, 4);
     for (const pc of pcs) feed(series(8), pc);
-    const known = pcs.filter((pc) => start(pc).guess !== SILENT);
+    const known = pcs.filter((pc) => start(pc).prediction !== SILENT);
     // The refused instances age an entry once in 64 times, and it takes three of those to free one.
     expect(known.length).toBeLessThanOrEqual(48);
     expect(known.filter((pc) => pc < pcs[100]).length).toBeGreaterThan(40);
@@ -152,10 +152,10 @@ describe('E-Stride', () => {
 
 describe('E-VTAGE', () => {
   const vtager = (parameters) => eves({ parts: 'vtage', ...parameters });
-  const firstGuessesOf = (valueAt) => {
+  const firstPredictionsOf = (valueAt) => {
     const { feed } = vtager();
     return series(100, 0x1000, 4).map((pc) =>
-      feed(times(60, [valueAt(pc)]), pc).findIndex((guess) => guess !== SILENT),
+      feed(times(60, [valueAt(pc)]), pc).findIndex((prediction) => prediction !== SILENT),
     );
   };
   const mean = (numbers) => numbers.reduce((sum, number) => sum + number) / numbers.length;
@@ -163,8 +163,8 @@ describe('E-VTAGE', () => {
   // Allocation takes 2 instances on average, and four matches take confidence from 3 to 7. A value that is
   // not in the table gets in once in 4 times from the third match on, which adds 3/4 x 3/4 x 4 instances.
   it('is sure of a constant after five instances at best, and sooner if its value is shared', () => {
-    const shared = firstGuessesOf(() => V).slice(1);
-    const own = firstGuessesOf((pc) => V + pc);
+    const shared = firstPredictionsOf(() => V).slice(1);
+    const own = firstPredictionsOf((pc) => V + pc);
     expect([Math.min(...shared), Math.min(...own)]).toEqual([5, 5]);
     expect(Math.abs(mean(shared) - 6)).toBeLessThan(0.5);
     expect(Math.abs(mean(own) - 8.25)).toBeLessThan(1);
@@ -193,14 +193,14 @@ describe('E-VTAGE', () => {
   /** Two values take turns, and only one branch, before `age` later ones, tells which comes. */
   function rightOf100(budget, age, differ = (branch, turn) => branch(0x80 + 4 * turn)) {
     const { feed, branch } = vtager({ budget });
-    const guesses = times(200, [0, 1]).map((turn) => {
+    const predictions = times(200, [0, 1]).map((turn) => {
       branch(0x20, 127 - age);
       differ(branch, turn);
       branch(0x20, age);
       branch(0x30, 3, false);
       return feed([V + turn])[0] === V + turn;
     });
-    return guesses.slice(-100).filter(Boolean).length;
+    return predictions.slice(-100).filter(Boolean).length;
   }
 
   it.each([
@@ -223,7 +223,7 @@ describe('E-VTAGE', () => {
 
   it('takes up the right path after a squash', () => {
     const { feed, branch, state } = vtager({ budget: '8KB' });
-    const guesses = times(200, [0, 1]).map((turn) => {
+    const predictions = times(200, [0, 1]).map((turn) => {
       branch(0x20, 30);
       const { branchNumber } = state;
       branch(0x84 - 4 * turn);
@@ -232,7 +232,7 @@ describe('E-VTAGE', () => {
       branch(0x80 + 4 * turn);
       return feed([V + turn])[0];
     });
-    expect(guesses.slice(-50)).toEqual(times(25, [V, V + 1]));
+    expect(predictions.slice(-50)).toEqual(times(25, [V, V + 1]));
   });
 
   /** A is sure of V, and B of W, on any path. */
@@ -256,7 +256,7 @@ describe('E-VTAGE', () => {
     const { start, state } = trained();
     start(A)[event](W);
     state.instructionNumber += 126;
-    expect([start(B).guess, start(B).guess, start(B).guess]).toEqual([SILENT, SILENT, W]);
+    expect([start(B).prediction, start(B).prediction, start(B).prediction]).toEqual([SILENT, SILENT, W]);
   });
 
   it('forgets a mistake that is squashed', () => {
@@ -264,7 +264,7 @@ describe('E-VTAGE', () => {
     const wrong = start(A);
     wrong.verify(W);
     wrong.squash();
-    expect([start(A).guess, start(B).guess]).toEqual([V, W]);
+    expect([start(A).prediction, start(B).prediction]).toEqual([V, W]);
   });
 
   it('has room for no more values than its table holds', () => {
@@ -322,7 +322,7 @@ describe('the two together', () => {
   it.each([
     [{ confidence: 'none' }, 2],
     [{ confidence: 'counter', confidenceMax: 15, confidenceThreshold: 12 }, 14],
-  ])('let %j decide in their place, without a brake', (parameters, first) => {
+  ])('let %j decide in their place, without a throttle', (parameters, first) => {
     const { feed } = eves(parameters);
     const values = series(20);
     expect(feed(values)).toEqual([...silence(first), ...values.slice(first)]);
@@ -331,8 +331,8 @@ describe('the two together', () => {
 
   it("let a scheme withhold E-VTAGE's value", () => {
     const { feed } = eves({ confidence: 'counter', confidenceMax: 99, confidenceThreshold: 99 });
-    const guesses = feed(times(120, [V]), C);
-    expect([guesses.slice(0, 100), guesses.at(-1)]).toEqual([silence(100), V]);
+    const predictions = feed(times(120, [V]), C);
+    expect([predictions.slice(0, 100), predictions.at(-1)]).toEqual([silence(100), V]);
   });
 });
 

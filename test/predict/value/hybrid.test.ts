@@ -18,7 +18,7 @@ describe('selectors, with a register that holds 1 and a last value of 2', () => 
       ask(pc = 0x100) {
         const asked = hybrid.dispatch(pc, holding(1));
         asked.squash();
-        return asked.guess;
+        return asked.prediction;
       },
     };
   }
@@ -62,7 +62,7 @@ describe('selectors, with a register that holds 1 and a last value of 2', () => 
     expect(ask()).toBe(1);
   });
 
-  it('counts whose guess each committed load got', () => {
+  it('counts whose prediction each committed load got', () => {
     const { bothRight, lastRight, ask, predictor } = rig('priority');
     bothRight(5);
     lastRight(6);
@@ -161,15 +161,15 @@ describe("Burtscher and Zorn's rs4f", () => {
 });
 
 describe('perfect confidence', () => {
-  const oracle = { isValue: ({ truth }, guess) => guess.is(truth, 0) };
+  const oracle = { isValue: ({ truth }, prediction) => prediction.is(truth, 0) };
   /** Stride leads in confidence when the series stops rising, and then only last is right. */
-  const guesses = (parameters) => {
+  const predictions = (parameters) => {
     const { feed } = bench('hybrid', parameters, 'reissue', { oracle });
     return [0, 8, 16, 24, 32, 32].flatMap((truth) => feed([truth], 0x100, { truth }));
   };
 
   it("uses the hybrid's own choice whenever it is right, as the survey's section 5.1.5 says", () => {
-    expect(guesses({ components: 'stride+last', confidence: 'perfect' })).toEqual([
+    expect(predictions({ components: 'stride+last', confidence: 'perfect' })).toEqual([
       ...times(3, SILENT),
       24,
       32,
@@ -186,9 +186,9 @@ describe('perfect confidence', () => {
   );
 
   it('makes a perfect selector if each component has it', () => {
-    expect(guesses({ components: 'stride:confidence=perfect+last:confidence=perfect' }).slice(3)).toEqual([
-      24, 32, 32,
-    ]);
+    expect(predictions({ components: 'stride:confidence=perfect+last:confidence=perfect' }).slice(3)).toEqual(
+      [24, 32, 32],
+    );
   });
 
   it.each(['address', 'value'])(

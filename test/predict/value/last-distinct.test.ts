@@ -3,7 +3,7 @@ import { bench, SILENT, times } from '../../support/predictor-bench.js';
 
 it('has the bits of Table 6.1', () => expect(bench('last-distinct').predictor.storageBits).toBe(217600));
 
-it('guesses once a pattern has been followed by the same place four times', () => {
+it('predicts once a pattern has been followed by the same place four times', () => {
   // The first three are new. Then 1 comes after 3 at loads 3, 6, 9 and 12, for 4 x 3 = 12.
   const values = times(7, [1, 2, 3]);
   expect(bench('last-distinct', { order: 1 }).feed(values)).toEqual([
@@ -33,12 +33,12 @@ it('shares what follows a pattern between loads, whatever their values', () => {
   expect(feed([7, 8, 9, 7, 8], 0x200)).toEqual([SILENT, 7, 7, 7, SILENT]);
 });
 
-it('follows its own guesses in flight if it updates as it predicts, and takes back the squashed', () => {
+it('follows its own predictions in flight if it updates as it predicts, and takes back the squashed', () => {
   const { feed, dispatch } = bench('last-distinct', { update: 'predict' });
   feed(times(10, [1, 2, 3]));
   const flight = times(4, 0).map(() => dispatch());
   for (const instance of flight.slice(2).reverse()) instance.squash();
-  expect([...flight, dispatch()].map(({ guess }) => guess)).toEqual([1, 2, 3, 1, 3]);
+  expect([...flight, dispatch()].map(({ prediction }) => prediction)).toEqual([1, 2, 3, 1, 3]);
 });
 
 it('refuses a threshold that it cannot reach', () => {

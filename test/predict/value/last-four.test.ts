@@ -27,12 +27,12 @@ it('takes the youngest in a tie', () => {
 it.each([
   ['write-back', [1, 1, 1, 1, 1]],
   ['predict', [1, 2, 3, 1, 3]],
-])('with update = %s gives instances in flight, and one after a squash, %j', (update, guesses) => {
+])('with update = %s gives instances in flight, and one after a squash, %j', (update, predictions) => {
   const { feed, dispatch } = bench('last-four', { update });
   feed(times(10, [1, 2, 3]));
   const flight = times(4, 0).map(() => dispatch());
   for (const instance of flight.slice(2).reverse()) instance.squash();
-  expect([...flight, dispatch()].map(({ guess }) => guess)).toEqual(guesses);
+  expect([...flight, dispatch()].map(({ prediction }) => prediction)).toEqual(predictions);
 });
 
 it('is four SAg last value predictors of Table 6.1 in size', () => {

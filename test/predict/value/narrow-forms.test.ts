@@ -42,11 +42,11 @@ describe('finite context', () => {
     [[0x0901], 77],
     [[4, 0], 77],
     [[64], 0],
-  ])('XORs the bytes of %j, and shifts by one for each step of age', (history, guess) => {
+  ])('XORs the bytes of %j, and shifts by one for each step of age', (history, prediction) => {
     // An oldest value of 1 gives line 8.
     const { feed } = fcm();
     feed([1, 0, 0, 0, 77], 0x100);
-    expect(feed([...history, 0], 0x200).at(-1)).toBe(guess);
+    expect(feed([...history, 0], 0x200).at(-1)).toBe(prediction);
   });
 
   it('has lines of four bytes, and counts an access to each level', () => {

@@ -1,5 +1,5 @@
 /** A value predictor that probes the L1D, with the test playing the core and the cache. */
-import { Guess, Operation, Probe } from '../../../src/predict/data-contract.js';
+import { Operation, Prediction, Probe } from '../../../src/predict/data-contract.js';
 import { bench, SILENT } from '../../support/predictor-bench.js';
 
 /** The paper's: 5 stages of fetch and 3 of decode. */
@@ -61,7 +61,7 @@ export function probeBench(name, parameters = {}, toRename = TO_RENAME) {
     predictor.fetch(op);
     let isDispatched = false;
     const dispatch = () => {
-      const out = new Guess();
+      const out = new Prediction();
       isDispatched = true;
       return predictor.predict(op, out) ? out.lo : SILENT;
     };
@@ -81,14 +81,14 @@ export function probeBench(name, parameters = {}, toRename = TO_RENAME) {
     return { dispatch, execute, commit, squash };
   };
 
-  /** One load from fetch to commit, after a jump to it. `value` is what it really loads. Returns its guess. */
+  /** One load from fetch to commit, after a jump to it. `value` is what it really loads. Returns its prediction. */
   const run = (address, { pc = 0x100, value = memory.get(address), ...fields } = {}) => {
     jump(pc);
     const load = fetch(pc, fields);
     wait(toRename);
-    const guess = load.dispatch();
+    const prediction = load.dispatch();
     load.commit(address, value);
-    return guess;
+    return prediction;
   };
   const runTimes = (count, ...args) => Array.from({ length: count }, () => run(...args));
   const event = (eventName) => predictor.tally.events.get(eventName).count;

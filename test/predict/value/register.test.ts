@@ -10,10 +10,10 @@ it.each([
   // Ten right candidates fill the history, and then its counter climbs to Table 4's threshold.
   ['squash', 10 + 15],
   ['reissue', 10 + 4],
-])('under %s guesses values that it has never seen, after %i', (recovery, wait) => {
+])('under %s predictions values that it has never seen, after %i', (recovery, wait) => {
   const { feed } = bench('register', {}, recovery);
-  const guesses = Array.from({ length: 30 }, (_, at) => feed([at * at], 0x100, holding(at * at))[0]);
-  expect(guesses.slice(wait - 1, wait + 1)).toEqual([SILENT, wait * wait]);
+  const predictions = Array.from({ length: 30 }, (_, at) => feed([at * at], 0x100, holding(at * at))[0]);
+  expect(predictions.slice(wait - 1, wait + 1)).toEqual([SILENT, wait * wait]);
 });
 
 it('has no candidate while the old value is pending, and loses no confidence by it', () => {
@@ -21,14 +21,14 @@ it('has no candidate while the old value is pending, and loses no confidence by 
   feed(times(14, 5), 0x100, holding(5));
   const pending = dispatch(0x100, PENDING);
   pending.commit(6);
-  expect([pending.candidate, dispatch(0x100, holding(7)).guess]).toEqual([SILENT, 7]);
+  expect([pending.candidate, dispatch(0x100, holding(7)).prediction]).toEqual([SILENT, 7]);
 });
 
 it('stores nothing but confidence', () => {
   expect(bench('register', {}, 'squash').predictor.storageBits).toBe(2048 * 10 + 1024 * 4);
 });
 
-it('in the core guesses the reload of a spilt register, and only into that register', async () => {
+it('in the core predicts the reload of a spilt register, and only into that register', async () => {
   // Reading the cycle counter drains the window, so the square is ready and each load has trained before the next.
   const spills = (target) =>
     assemble(

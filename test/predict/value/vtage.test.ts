@@ -7,15 +7,15 @@ import { bench, SILENT, times } from '../../support/predictor-bench.js';
 const QUICK = { confidenceOdds: '1/1/1' };
 const vtage = (parameters) => bench('vtage', { ...QUICK, ...parameters }, 'squash');
 
-/** A load whose value is chosen by a branch `back` branches before it. Gives the last four guesses. */
+/** A load whose value is chosen by a branch `back` branches before it. Gives the last four predictions. */
 function afterBranch({ branch, feed }, back) {
-  const guesses = times(60, [true, false]).flatMap((isTaken) => {
+  const predictions = times(60, [true, false]).flatMap((isTaken) => {
     for (let filler = 0; filler < 70; filler++) branch(false);
     branch(isTaken);
     for (let filler = 1; filler < back; filler++) branch(false);
     return feed([isTaken ? 7 : 9]);
   });
-  return guesses.slice(-4);
+  return predictions.slice(-4);
 }
 
 describe('vtage', () => {
@@ -102,9 +102,9 @@ describe('vtage', () => {
     for (let filler = 0; filler < 70; filler++) rest.branch(false);
     const branchNumber = dispatch(0x400).op.branchNumber;
     rest.branch(false);
-    expect(dispatch().guess).toBe(9);
+    expect(dispatch().prediction).toBe(9);
     predictor.followBranch({ branchNumber, isConditional: true, isTaken: true });
-    expect(dispatch().guess).toBe(7);
+    expect(dispatch().prediction).toBe(7);
   });
 
   test('the opcode filter bars the type that is under 95% right, and no other', () => {
@@ -112,14 +112,14 @@ describe('vtage', () => {
     const run = (opcodeFilter, period) => {
       const { feed } = vtage({ opcodeFilter, histories: '1' });
       for (let round = 0; round < 40; round++) feed([...times(period, [1]), 2], 0x100, load(Extension.Sign));
-      const guessFor = (pc, extension) => feed(times(8, [1]), pc, load(extension)).at(-1);
+      const predictionFor = (pc, extension) => feed(times(8, [1]), pc, load(extension)).at(-1);
       return [
-        guessFor(0x200, Extension.Sign),
-        guessFor(0x300, Extension.Zero),
-        guessFor(0x400, Extension.Ones),
+        predictionFor(0x200, Extension.Sign),
+        predictionFor(0x300, Extension.Zero),
+        predictionFor(0x400, Extension.Ones),
       ];
     };
-    // Three of each round go to regain confidence: 1 guess in 15 is wrong, or 1 in 25.
+    // Three of each round go to regain confidence: 1 prediction in 15 is wrong, or 1 in 25.
     expect(run(true, 17)).toEqual([SILENT, 1, 1]);
     expect(run(true, 27)).toEqual([1, 1, 1]);
     expect(run(false, 17)).toEqual([1, 1, 1]);

@@ -18,16 +18,16 @@ describe('zero', () => {
   it('learns nothing until commit', () => {
     const { dispatch } = bench('zero');
     for (const instance of [dispatch(), dispatch(), dispatch()]) instance.verify(0);
-    expect(dispatch().guess).toBe(SILENT);
+    expect(dispatch().prediction).toBe(SILENT);
   });
 
   it.each([
     [0, 0],
     [8, SILENT],
-  ])("with %i bits of tag, gives %s to an instruction that has another's entry", (tagBits, guess) => {
+  ])("with %i bits of tag, gives %s to an instruction that has another's entry", (tagBits, prediction) => {
     const { feed } = bench('zero', { tagBits });
     expect(feed([0, 0, 0, 0], 0x100).at(-1)).toBe(0);
-    expect(feed([0], 0x100 + 4 * 8192)).toEqual([guess]);
+    expect(feed([0], 0x100 + 4 * 8192)).toEqual([prediction]);
   });
 });
 
@@ -45,12 +45,12 @@ describe('zero-one', () => {
   });
 
   it('suffers where a 0 and a 1 share an entry, and zero does not', () => {
-    const guessesOfZeros = (name) => {
+    const predictionsOfZeros = (name) => {
       const { feed } = bench(name, { entries: 1 });
       return times(4, 0).map(() => [feed([1], 0x200), feed([0, 0, 0], 0x100)][1]);
     };
-    expect(guessesOfZeros('zero').at(-1)).toEqual([0, 0, 0]);
-    expect(guessesOfZeros('zero-one').at(-1)).toEqual([SILENT, SILENT, SILENT]);
+    expect(predictionsOfZeros('zero').at(-1)).toEqual([0, 0, 0]);
+    expect(predictionsOfZeros('zero-one').at(-1)).toEqual([SILENT, SILENT, SILENT]);
   });
 });
 

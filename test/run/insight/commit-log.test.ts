@@ -127,8 +127,8 @@ describe('run and exec write the same log', () => {
     const slice = ['molecule', '--skip', '100k', '--warmup', '3k', '--limit', '20k'];
     const { lines } = logOf(['exec', ...slice]);
     expect([lines.length, lines.some((line) => line.includes('c1_fflags'))]).toEqual([23_000, true]);
-    const guesses = ['--value', 'hybrid', '--address', 'stride', '--recovery', 'reissue'];
-    expect(logOf(['run', ...slice, ...guesses], on('webassembly')).lines).toEqual(lines);
+    const predictions = ['--value', 'hybrid', '--address', 'stride', '--recovery', 'reissue'];
+    expect(logOf(['run', ...slice, ...predictions], on('webassembly')).lines).toEqual(lines);
   });
 
   it('when a marker starts --limit again', () => {

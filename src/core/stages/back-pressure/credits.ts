@@ -49,9 +49,9 @@ export class Credits {
 
   /** Takes the counts for the next cycle, after `renamed` instructions in this one. Returns whether any moves. */
   refresh(renamed: number): boolean {
-    const { window, scheduler, loads, stores, unwinder } = this.pipeline;
+    const { window, scheduler, loads, stores, robWalker } = this.pipeline;
     // For a cycle, an instruction is counted both as in the reorder buffer and as on its way to dispatch.
-    const occupied = ((window.renamed - window.committed) | 0) + unwinder.heldEntries + this.lastRenamed;
+    const occupied = ((window.renamed - window.committed) | 0) + robWalker.heldEntries + this.lastRenamed;
     const reorderBuffer = this.robEntries - occupied;
     const issueQueue = scheduler.freeEntries - ((window.renamed - window.dispatched) | 0);
     const loadQueue = this.loadEntries - loads.lent - ((this.loadsEnd - this.loadsHead) | 0);

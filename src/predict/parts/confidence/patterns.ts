@@ -37,7 +37,7 @@ export const PATTERNS: Setting<string> = {
   default: '0x8000',
   reissueDefault: '0x8c00',
   range: 'text of 0x and a hexadecimal digit for every four histories, as "specula profile-patterns" prints',
-  help: 'SSg: a bit for each history after which a guess is used. The number of digits sets the length of a history',
+  help: 'SSg: a bit for each history after which a prediction is used. The number of digits sets the length of a history',
 };
 
 /** The names of the events that `confidence = profile` counts, as in `rightAfter1011`. */

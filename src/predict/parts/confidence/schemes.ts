@@ -27,7 +27,7 @@ export const CONFIDENCE_PARAMETERS = {
     'What decides whether a candidate is used; see the page on address and value prediction',
   ),
   confidenceMax: { ...count(31, 1, 255, 'Where the confidence counter saturates'), reissueDefault: 3 },
-  confidenceThreshold: { ...count(30, 0, 255, 'A guess is used at or above this'), reissueDefault: 2 },
+  confidenceThreshold: { ...count(30, 0, 255, 'A prediction is used at or above this'), reissueDefault: 2 },
   confidencePenalty: {
     ...count(15, 0, 255, 'Taken off for a wrong candidate, used or not; sag-reset takes all'),
     reissueDefault: 1,
@@ -37,7 +37,7 @@ export const CONFIDENCE_PARAMETERS = {
     '1/16/16/16/16/32/32',
     1,
     4096,
-    'Probabilistic: each step up is taken once in so many right candidates, and a guess is used at the top',
+    'Probabilistic: each step up is taken once in so many right candidates, and a prediction is used at the top',
   ),
   confidenceHistory: count(
     10,
@@ -52,7 +52,7 @@ export type ConfidenceParameters = ValuesOf<typeof CONFIDENCE_PARAMETERS>;
 const WITH_THRESHOLD = ['counter', 'sag', 'sag-reset'];
 const UNDER_COUNTERS = ['counter', 'sag', 'perfect'];
 
-export const CONFIDENCE_PROVISOS = [
+export const CONFIDENCE_CONDITIONS = [
   onlyIf('confidence', [...UNDER_COUNTERS, 'sag-reset'], 'confidenceMax', 'confidenceIncrement'),
   onlyIf('confidence', UNDER_COUNTERS, 'confidencePenalty'),
   onlyIf('confidence', WITH_THRESHOLD, 'confidenceThreshold'),

@@ -4,10 +4,10 @@
  * which banks were free.
  */
 import { pcIndex } from '../../../base/pc-index.js';
-import type { GuessContext } from '../../data-contract.js';
+import type { DataContext } from '../../data-contract.js';
 
 /** A context that the `banks` filter may have added to. */
-export interface BankedContext extends GuessContext {
+export interface BankedContext extends DataContext {
   readonly tableBanks?: Banks;
 }
 
@@ -16,7 +16,7 @@ const NEVER = -1;
 export class Banks {
   readonly conflicts: { count: number };
   readonly drops: { count: number };
-  private readonly clock: GuessContext['clock'];
+  private readonly clock: DataContext['clock'];
   private readonly lookedUpAt: number[];
   private readonly queues: { serve(bank: number): void; readonly waiting: number }[] = [];
   /** The first cycle whose updates have not been made. */
@@ -25,7 +25,7 @@ export class Banks {
   constructor(
     readonly count: number,
     readonly queueEntries: number,
-    { clock, tally }: GuessContext,
+    { clock, tally }: DataContext,
   ) {
     this.clock = clock;
     this.lookedUpAt = Array.from({ length: count }, () => NEVER);

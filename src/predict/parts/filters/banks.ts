@@ -25,7 +25,7 @@ export const banks = filter({
       'Updates that may wait for each bank in last, stride, context, rpt, zero, zero-one, register, last-four, last-distinct and dfcm. Other tables update at once',
     ),
   },
-  provisos: [unless('banks', 0, 'bankQueueEntries')],
+  conditions: [unless('banks', 0, 'bankQueueEntries')],
   equip: (context, { banks, bankQueueEntries }) =>
     banks === 0 ? context : { ...context, tableBanks: new Banks(banks, bankQueueEntries, context) },
   wrap(inner, parameters, { tableBanks }: BankedContext) {

@@ -17,12 +17,12 @@ import { pcIndex } from '../../../base/pc-index.js';
 import { choice, count, type ValuesOf } from '../../../base/setting.js';
 import { onlyIf, unless } from '../../../base/unused-parameters.js';
 import {
-  Guess,
-  type GuessContext,
-  type GuessEvents,
-  type GuessOp,
-  type GuessPredictor,
+  type DataContext,
+  type DataEvents,
+  type DataOp,
+  type DataPredictor,
   Operation,
+  Prediction,
   TOO_SHALLOW,
 } from '../../data-contract.js';
 import { Member, OrderedLists } from '../ordered-lists.js';
@@ -71,55 +71,55 @@ class UpdateOrder {
     this.readableAt = Array.from({ length: entries }, () => 0);
   }
 
-  add(op: GuessOp): void {
+  add(op: DataOp): void {
     this.instances.put(pcIndex(op.pc, this.entries), op.slot);
     this.hasUpdated[op.slot] = 0;
   }
 
-  remove(op: GuessOp): void {
+  remove(op: DataOp): void {
     this.instances.remove(op.slot);
   }
 
-  update(op: GuessOp, now: number): void {
+  update(op: DataOp, now: number): void {
     if (this.hasUpdated[op.slot] === 1) return;
     this.hasUpdated[op.slot] = 1;
     this.readableAt[pcIndex(op.pc, this.entries)] = now + this.delay;
   }
 
   /** The next older instance is enough, since it waited for the rest. */
-  awaitsOlder(op: GuessOp): boolean {
+  awaitsOlder(op: DataOp): boolean {
     const older = this.instances.previous(op.slot);
     return older !== Member.None && this.hasUpdated[older] === 0;
   }
 
-  isReadable(op: GuessOp, now: number): boolean {
+  isReadable(op: DataOp, now: number): boolean {
     return this.readableAt[pcIndex(op.pc, this.entries)] <= now;
   }
 }
 
-class Answer extends Guess {
+class Answer extends Prediction {
   isAsked = false;
   isConfident = false;
   readyAt = 0;
 }
 
-class TimedLookUps implements GuessEvents {
+class TimedLookUps implements DataEvents {
   private readonly latency: number;
   private readonly ports: number;
-  private readonly clock: GuessContext['clock'];
+  private readonly clock: DataContext['clock'];
   private readonly discarded: { count: number };
   /** Counts as well, if a look-up cannot be in time unless the front end stalls. */
   private readonly neverInTime: { count: number } | undefined;
   /** One list: the slots that have been fetched, and neither looked up nor dispatched. */
   private readonly queue: OrderedLists;
   /** By slot. */
-  private readonly ops: GuessOp[];
+  private readonly ops: DataOp[];
   private readonly answers: Answer[];
 
   constructor(
-    private readonly inner: GuessPredictor,
+    private readonly inner: DataPredictor,
     { lookupLatency, lookupPorts }: ValuesOf<typeof PARAMETERS>,
-    { instructionSlots, clock, tally, frontEnd }: GuessContext,
+    { instructionSlots, clock, tally, frontEnd }: DataContext,
     private readonly update: string,
     private readonly order: UpdateOrder | undefined,
   ) {
@@ -133,7 +133,7 @@ class TimedLookUps implements GuessEvents {
     this.answers = Array.from({ length: instructionSlots }, () => new Answer());
   }
 
-  fetch(op: GuessOp): void {
+  fetch(op: DataOp): void {
     this.ops[op.slot] = op;
     this.answers[op.slot].isAsked = false;
     this.queue.put(0, op.slot);
@@ -162,12 +162,12 @@ class TimedLookUps implements GuessEvents {
     return this.inner.tick?.() === true || isBusy;
   }
 
-  isLate(op: GuessOp): boolean {
+  isLate(op: DataOp): boolean {
     const answer = this.answers[op.slot];
     return !answer.isAsked || answer.readyAt > this.clock.now;
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     const answer = this.answers[op.slot];
     const isLate = this.isLate(op);
     if (isLate) this.discarded.count++;
@@ -181,17 +181,17 @@ class TimedLookUps implements GuessEvents {
     return answer.isConfident && !isLate;
   }
 
-  addressKnown(op: GuessOp): void {
+  addressKnown(op: DataOp): void {
     if (this.answers[op.slot].isAsked) this.inner.addressKnown?.(op);
   }
 
-  verify(op: GuessOp, lo: number, hi: number): void {
+  verify(op: DataOp, lo: number, hi: number): void {
     if (!this.answers[op.slot].isAsked) return;
     this.inner.verify?.(op, lo, hi);
     if (this.update === 'write-back') this.order?.update(op, this.clock.now);
   }
 
-  commit(op: GuessOp, lo: number, hi: number): void {
+  commit(op: DataOp, lo: number, hi: number): void {
     if (!this.answers[op.slot].isAsked) {
       this.ask(op);
       if (op.operation <= Operation.Store) this.addressKnown(op);
@@ -202,14 +202,14 @@ class TimedLookUps implements GuessEvents {
     this.order?.remove(op);
   }
 
-  squashFetched(op: GuessOp): void {
+  squashFetched(op: DataOp): void {
     if (this.answers[op.slot].isAsked) this.inner.squash?.(op);
     this.queue.remove(op.slot);
     this.order?.remove(op);
     this.inner.squashFetched?.(op);
   }
 
-  private ask(op: GuessOp): void {
+  private ask(op: DataOp): void {
     const answer = this.answers[op.slot];
     const { now } = this.clock;
     answer.clear();
@@ -224,7 +224,7 @@ class TimedLookUps implements GuessEvents {
 export const timing = filter({
   kinds: ['address', 'value'],
   parameters: PARAMETERS,
-  provisos: [unless('lookupLatency', 0, 'lookupPorts'), onlyIf('inFlight', ['wait'], 'inFlightDelay')],
+  conditions: [unless('lookupLatency', 0, 'lookupPorts'), onlyIf('inFlight', ['wait'], 'inFlightDelay')],
   conflict({ lookupLatency, late, inFlight, update, entries, oracleCounters }) {
     if (oracleCounters === true && lookupLatency > 0)
       return 'lookupLatency cannot go with oracleCounters, whose oracle answers only at dispatch. Leave one out';

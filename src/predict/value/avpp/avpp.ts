@@ -20,16 +20,16 @@ import { choice, count, flag, powerOfTwo, type ValuesOf } from '../../../base/se
 import { onlyIf, unless } from '../../../base/unused-parameters.js';
 import type { PathStep } from '../../contracts.js';
 import {
+  type DataContext,
+  type DataOp,
+  type DataPredictor,
   type EarlyCache,
-  Guess,
-  type GuessContext,
-  type GuessOp,
-  type GuessPredictor,
+  Prediction,
   type Tally,
 } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import { createConfidence } from '../../parts/confidence/schemes.js';
-import { guessPredictor } from '../../parts/definition.js';
+import { dataPredictor } from '../../parts/definition.js';
 import { waitingLookUp } from '../../parts/filters/timing.js';
 import { SequencePredictor } from '../../parts/sequence-predictor.js';
 import { combine } from '../parts/combine.js';
@@ -51,9 +51,9 @@ const PARAMETERS = {
   distanceOdds: count(20, 1, 4096, 'That distance moves once in so many misses that agree on the direction'),
   mode: choice(
     ['full', 'prefetch-only', 'predict-only'],
-    'Both halves; no guess is made; or nothing is prefetched, and each load leaves its own value in the table',
+    'Both halves; no prediction is made; or nothing is prefetched, and each load leaves its own value in the table',
   ),
-  withStride: flag(false, 'Whether a two-delta stride predictor of values guesses where AVPP does not'),
+  withStride: flag(false, 'Whether a two-delta stride predictor of values predictions where AVPP does not'),
 };
 type Parameters = ValuesOf<typeof PARAMETERS>;
 
@@ -71,13 +71,13 @@ class LastStrides implements Strides {
     this.storageBits = parameters.entries * parameters.strideBits + this.confidence.storageBits;
   }
 
-  lookUp(_op: GuessOp, entry: number, out: Guess): boolean {
+  lookUp(_op: DataOp, entry: number, out: Prediction): boolean {
     out.offer(this.strides[entry], 0);
     out.confidence = this.confidence.level(entry);
     return out.confidence >= this.confidence.threshold;
   }
 
-  train(_op: GuessOp, entry: number, stride: number, wasRight: boolean): void {
+  train(_op: DataOp, entry: number, stride: number, wasRight: boolean): void {
     this.strides[entry] = stride;
     this.confidence.train(entry, wasRight);
   }
@@ -89,16 +89,16 @@ class LastStrides implements Strides {
 }
 
 /** The value that a load was given, if any, and where from. */
-class Instance extends Guess {
+class Instance extends Prediction {
   address = 0;
   fillsTable = false;
 }
 
-class Avpp implements GuessPredictor {
+class Avpp implements DataPredictor {
   readonly storageBits: number;
   private readonly entries: number;
   private readonly prefetches: boolean;
-  private readonly guesses: boolean;
+  private readonly predictions: boolean;
   private readonly cache: EarlyCache;
   readonly tally: Tally;
   private readonly events: Record<'hits' | 'misses' | 'stale' | 'prefetches' | 'dropped', { count: number }>;
@@ -109,9 +109,9 @@ class Avpp implements GuessPredictor {
   private readonly awaited = new IntList();
   /** By slot. */
   private readonly instances: Instance[];
-  private readonly address = new Guess();
+  private readonly address = new Prediction();
 
-  constructor(parameters: Parameters, context: GuessContext) {
+  constructor(parameters: Parameters, context: DataContext) {
     const { entries, mode } = parameters;
     const { tally } = context;
     const strides =
@@ -120,7 +120,7 @@ class Avpp implements GuessPredictor {
         : vtageStrides(parameters, context);
     this.entries = entries;
     this.prefetches = mode !== 'predict-only';
-    this.guesses = mode !== 'prefetch-only';
+    this.predictions = mode !== 'prefetch-only';
     this.cache = context.cache;
     this.tally = tally;
     this.events = {
@@ -144,7 +144,7 @@ class Avpp implements GuessPredictor {
     this.addresses.followBranch(step);
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     const { address, events } = this;
     const instance = this.instances[op.slot];
     instance.clear();
@@ -156,7 +156,7 @@ class Avpp implements GuessPredictor {
     this.tally.reads++;
     (isHit ? events.hits : events.misses).count++;
     if (this.prefetches) this.prefetch(op, address.lo, isHit);
-    if (!isHit || !this.guesses) return false;
+    if (!isHit || !this.predictions) return false;
     op.extend(instance);
     instance.hasCandidate = true;
     instance.address = address.lo;
@@ -165,7 +165,7 @@ class Avpp implements GuessPredictor {
     return true;
   }
 
-  commit(op: GuessOp, lo: number, hi: number): void {
+  commit(op: DataOp, lo: number, hi: number): void {
     const instance = this.instances[op.slot];
     if (!this.addresses.tracks(op)) this.distances.reset(pcIndex(op.pc, this.entries));
     const wasWrong = instance.hasCandidate && !instance.is(lo, hi);
@@ -174,16 +174,16 @@ class Avpp implements GuessPredictor {
     if (instance.fillsTable) this.fill(op.address, op.size, lo, hi);
   }
 
-  squash(op: GuessOp): void {
+  squash(op: DataOp): void {
     this.addresses.squash(op);
   }
 
-  commitStore(store: GuessOp, lo: number, hi: number): void {
+  commitStore(store: DataOp, lo: number, hi: number): void {
     this.tally.writes++;
     this.values.write(store.address, store.size, lo, hi);
   }
 
-  private prefetch(op: GuessOp, address: number, isHit: boolean): void {
+  private prefetch(op: DataOp, address: number, isHit: boolean): void {
     const stride = this.addresses.strideOf(op);
     if (stride === 0) {
       this.instances[op.slot].fillsTable = true;
@@ -209,12 +209,12 @@ class Avpp implements GuessPredictor {
   }
 }
 
-export const avpp = guessPredictor({
+export const avpp = dataPredictor({
   name: 'avpp',
   description: 'The value at a predicted address, from a small table that is filled by prefetching',
   paper: "Orosa, Azevedo and Mutlu, TACO 2018; its D-VTAGE's update rules unverified",
   parameters: PARAMETERS,
-  provisos: [
+  conditions: [
     onlyIf(
       'addressTable',
       ['d-vtage'],
@@ -230,7 +230,7 @@ export const avpp = guessPredictor({
   isForLoadsOnly: true,
   filterDefaults: waitingLookUp(4, 1),
   conflict: dVtageConflict,
-  create(parameters, context: GuessContext) {
+  create(parameters, context: DataContext) {
     const predictor = new Avpp(parameters, context);
     if (!parameters.withStride) return predictor;
     const stride = new SequencePredictor(

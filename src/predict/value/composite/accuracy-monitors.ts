@@ -7,7 +7,7 @@
 import { pcIndex } from '../../../base/pc-index.js';
 import { choice, count, powerOfTwo, type ValuesOf } from '../../../base/setting.js';
 import { log2 } from '../../../base/word.js';
-import type { GuessContext } from '../../data-contract.js';
+import type { DataContext } from '../../data-contract.js';
 import { Period } from '../../parts/period.js';
 import { fold } from '../../parts/repeat-table.js';
 
@@ -27,7 +27,7 @@ export interface AccuracyMonitor {
   readonly storageBits: number;
   /** The set that may not predict this load. */
   silenced(pc: number): number;
-  /** Of the confident components, silenced or not. `hasMisled`: the guess that was given was wrong. */
+  /** Of the confident components, silenced or not. `hasMisled`: the prediction that was given was wrong. */
   record(pc: number, right: number, wrong: number, hasMisled: boolean): void;
 }
 
@@ -35,7 +35,7 @@ const NO_MONITOR: AccuracyMonitor = { storageBits: 0, silenced: () => 0, record(
 
 class EpochMonitor implements AccuracyMonitor {
   readonly storageBits: number;
-  private readonly guesses: Float64Array;
+  private readonly predictions: Float64Array;
   private readonly errors: Float64Array;
   private readonly epoch: Period;
   private silent = 0;
@@ -44,28 +44,28 @@ class EpochMonitor implements AccuracyMonitor {
     components: number,
     instructions: number,
     private readonly allowedErrors: number,
-    private readonly committed: GuessContext['committed'],
+    private readonly committed: DataContext['committed'],
   ) {
     this.storageBits = components * (2 * (log2(instructions) + 1) + 1);
-    this.guesses = new Float64Array(components);
+    this.predictions = new Float64Array(components);
     this.errors = new Float64Array(components);
     this.epoch = new Period(instructions);
   }
 
   silenced(): number {
     if (!this.epoch.hasEnded(this.committed.instructions)) return this.silent;
-    const { guesses, errors } = this;
+    const { predictions, errors } = this;
     this.silent = 0;
-    for (let at = 0; at < guesses.length; at++)
-      if (1000 * errors[at] > this.allowedErrors * guesses[at]) this.silent |= 1 << at;
-    guesses.fill(0);
+    for (let at = 0; at < predictions.length; at++)
+      if (1000 * errors[at] > this.allowedErrors * predictions[at]) this.silent |= 1 << at;
+    predictions.fill(0);
     errors.fill(0);
     return this.silent;
   }
 
   record(_pc: number, right: number, wrong: number): void {
-    for (let at = 0; at < this.guesses.length; at++) {
-      this.guesses[at] += ((right | wrong) >> at) & 1;
+    for (let at = 0; at < this.predictions.length; at++) {
+      this.predictions[at] += ((right | wrong) >> at) & 1;
       this.errors[at] += (wrong >> at) & 1;
     }
   }
@@ -142,7 +142,7 @@ class PcMonitor implements AccuracyMonitor {
 export function createMonitor(
   parameters: ValuesOf<typeof MONITOR_PARAMETERS>,
   components: number,
-  { committed }: GuessContext,
+  { committed }: DataContext,
 ): AccuracyMonitor {
   switch (parameters.monitor) {
     case 'pc':

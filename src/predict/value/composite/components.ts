@@ -4,21 +4,21 @@ import { scramble } from '../../../base/scramble.js';
 import { log2, narrowed } from '../../../base/word.js';
 import { type PapParameters, PathAddressTable, SIZE_BITS } from '../../address/pap.js';
 import type { PathStep } from '../../contracts.js';
-import type { Guess, GuessContext, GuessEvents, GuessOp, Tally } from '../../data-contract.js';
+import type { DataContext, DataEvents, DataOp, Prediction, Tally } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import { type ConfidenceParameters, createConfidence } from '../../parts/confidence/schemes.js';
-import { AddressGuess } from '../../parts/fetch-addresses.js';
+import { AddressPrediction } from '../../parts/fetch-addresses.js';
 import { InstancesInFlight } from '../../parts/instances-in-flight.js';
 import { LoadPath } from '../../parts/load-path.js';
 import { PathHistory } from '../../parts/path-history.js';
 import { RepeatTable } from '../../parts/repeat-table.js';
 
-export interface Component extends Pick<GuessEvents, 'followBranch' | 'commit' | 'squashFetched'> {
+export interface Component extends Pick<DataEvents, 'followBranch' | 'commit' | 'squashFetched'> {
   readonly storageBits: number;
   /** At fetch, of every load: offers a value or an address, and returns whether it is confident. */
-  lookUp(op: GuessOp, out: AddressGuess): boolean;
+  lookUp(op: DataOp, out: AddressPrediction): boolean;
   /** Once the load has this value, unless smart training passes the component over. */
-  train(op: GuessOp, lo: number, hi: number): void;
+  train(op: DataOp, lo: number, hi: number): void;
 }
 
 type TableParameters = ConfidenceParameters & { readonly tagBits: number };
@@ -41,17 +41,17 @@ export class LastValues implements Component {
   constructor(
     private readonly entries: number,
     parameters: TableParameters,
-    { tally }: GuessContext,
+    { tally }: DataContext,
   ) {
     this.table = valueTable(entries, parameters, tally);
     this.storageBits = this.table.storageBits;
   }
 
-  lookUp({ pc }: GuessOp, out: Guess): boolean {
+  lookUp({ pc }: DataOp, out: Prediction): boolean {
     return this.table.read(pcIndex(pc, this.entries), tagOf(pc, this.entries), out);
   }
 
-  train({ pc }: GuessOp, lo: number, hi: number): void {
+  train({ pc }: DataOp, lo: number, hi: number): void {
     this.table.train(pcIndex(pc, this.entries), tagOf(pc, this.entries), lo, hi);
   }
 }
@@ -64,13 +64,13 @@ export class ContextValues implements Component {
   /** By slot, then by table: the hash of PC and path. */
   private readonly keys: Int32Array;
   /** Takes the answers of tables that are read alongside a longer one that is confident. */
-  private readonly unused = new AddressGuess();
+  private readonly unused = new AddressPrediction();
 
   constructor(
     private readonly sizes: readonly number[],
     private readonly histories: readonly number[],
     parameters: TableParameters,
-    context: GuessContext,
+    context: DataContext,
   ) {
     this.tables = sizes.map((entries) => valueTable(entries, parameters, context.tally));
     this.storageBits = this.tables.reduce((bits, { storageBits }) => bits + storageBits, 0);
@@ -82,7 +82,7 @@ export class ContextValues implements Component {
     this.path.follow(step);
   }
 
-  lookUp(op: GuessOp, out: Guess): boolean {
+  lookUp(op: DataOp, out: Prediction): boolean {
     const { tables, sizes, path } = this;
     const depth = path.depthOf(op);
     let isConfident = false;
@@ -96,7 +96,7 @@ export class ContextValues implements Component {
     return isConfident;
   }
 
-  train({ slot }: GuessOp, lo: number, hi: number): void {
+  train({ slot }: DataOp, lo: number, hi: number): void {
     const { tables, sizes } = this;
     for (let at = 0; at < tables.length; at++) {
       const key = this.keys[slot * tables.length + at];
@@ -124,7 +124,7 @@ export class StridedAddresses implements Component {
   constructor(
     private readonly entries: number,
     parameters: TableParameters & { readonly addressBits: number },
-    { instructionSlots, tally }: GuessContext,
+    { instructionSlots, tally }: DataContext,
   ) {
     const tagBits = parameters.confidence === 'none' ? 0 : parameters.tagBits;
     this.tally = tally;
@@ -139,7 +139,7 @@ export class StridedAddresses implements Component {
       entries * (tagBits + parameters.addressBits + STRIDE_BITS + SIZE_BITS) + this.confidence.storageBits;
   }
 
-  lookUp(op: GuessOp, out: AddressGuess): boolean {
+  lookUp(op: DataOp, out: AddressPrediction): boolean {
     const entry = pcIndex(op.pc, this.entries);
     this.tally.reads++;
     this.isToTrain[op.slot] = 0;
@@ -155,11 +155,11 @@ export class StridedAddresses implements Component {
   }
 
   /** Strides are only seen in program order, so the entry waits for commit. */
-  train({ slot }: GuessOp): void {
+  train({ slot }: DataOp): void {
     this.isToTrain[slot] = 1;
   }
 
-  commit(op: GuessOp): void {
+  commit(op: DataOp): void {
     const entry = pcIndex(op.pc, this.entries);
     const hits = this.tags[entry] === this.tagOf(op);
     this.inFlight.remove(op);
@@ -177,11 +177,11 @@ export class StridedAddresses implements Component {
     this.strides[entry] = narrowed(difference, STRIDE_BITS);
   }
 
-  squashFetched(op: GuessOp): void {
+  squashFetched(op: DataOp): void {
     this.inFlight.remove(op);
   }
 
-  private tagOf({ pc }: GuessOp): number {
+  private tagOf({ pc }: DataOp): number {
     return tagOf(pc, this.entries) & this.tagMask;
   }
 }
@@ -194,7 +194,7 @@ export class ContextAddresses implements Component {
 
   constructor(
     parameters: Omit<PapParameters, 'allocation' | 'groupBytes' | 'groupLoads'>,
-    context: GuessContext,
+    context: DataContext,
   ) {
     const whole = { ...parameters, allocation: 'always', groupBytes: 0, groupLoads: 1 } as const;
     this.table = new PathAddressTable(whole, context);
@@ -202,16 +202,16 @@ export class ContextAddresses implements Component {
     this.storageBits = this.table.storageBits;
   }
 
-  lookUp(op: GuessOp, out: AddressGuess): boolean {
+  lookUp(op: DataOp, out: AddressPrediction): boolean {
     this.path.fetch(op);
     return this.table.lookUp(op, this.path.place, out);
   }
 
-  train(op: GuessOp): void {
+  train(op: DataOp): void {
     this.table.execute(op, op.address);
   }
 
-  squashFetched(op: GuessOp): void {
+  squashFetched(op: DataOp): void {
     this.path.squash(op);
   }
 }

@@ -16,10 +16,10 @@ import { itemsOf, numberList, powerOfTwoList, risingList } from '../../../base/l
 import { flag, powerOfTwo, type Setting, type ValuesOf, withDefaults } from '../../../base/setting.js';
 import { onlyIf } from '../../../base/unused-parameters.js';
 import { PAP_PARAMETERS } from '../../address/pap.js';
-import { Guess, type GuessContext, type GuessOp } from '../../data-contract.js';
+import { type DataContext, type DataOp, Prediction } from '../../data-contract.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict } from '../../parts/confidence/schemes.js';
-import { guessPredictor } from '../../parts/definition.js';
-import { ADDRESS_BITS, AddressGuess, DISPATCH_FILTERS, TAG_BITS } from '../../parts/fetch-addresses.js';
+import { dataPredictor } from '../../parts/definition.js';
+import { ADDRESS_BITS, AddressPrediction, DISPATCH_FILTERS, TAG_BITS } from '../../parts/fetch-addresses.js';
 import { relay } from '../../parts/relay.js';
 import { behindPredictedValues, PREDICTED_VALUES_PARAMETERS } from '../parts/predicted-values.js';
 import { PROBE_PARAMETERS, ProbeQueue } from '../parts/probe-queue.js';
@@ -57,7 +57,7 @@ const PARAMETERS = {
   capOdds: oddsOf('CAP', '1/1/2'),
   smartTraining: flag(
     true,
-    'Whether a guessed load trains only the wrong components and the cheapest right one',
+    'Whether a predicted load trains only the wrong components and the cheapest right one',
   ),
   ...MONITOR_PARAMETERS,
   ...PROBE_PARAMETERS,
@@ -87,7 +87,7 @@ function preferred(parts: number): Part {
 const ABSENT: Component = { storageBits: 0, lookUp: () => false, train() {} };
 const hasCvp = ({ cvpEntries }: Parameters): boolean => cvpEntries !== '0';
 
-function createComponents(parameters: Parameters, context: GuessContext): Component[] {
+function createComponents(parameters: Parameters, context: DataContext): Component[] {
   const { lvpEntries, sapEntries, capEntries, capHistoryBits } = parameters;
   const [lvp, cvp, sap, cap] = [
     parameters.lvpOdds,
@@ -109,7 +109,7 @@ function createComponents(parameters: Parameters, context: GuessContext): Compon
 
 /** What one load's look-up found. */
 class Answers {
-  readonly guesses = NAMES.map(() => new AddressGuess());
+  readonly predictions = NAMES.map(() => new AddressPrediction());
   confident = 0;
   /** Whose value, or whose probe's, is the candidate. */
   chosen: Part = Part.None;
@@ -125,12 +125,12 @@ class Composite {
   private readonly answers: Answers[];
   private readonly wins: { count: number }[];
   private readonly silencedLoads: { count: number };
-  private readonly candidate = new Guess();
+  private readonly candidate = new Prediction();
 
   constructor(
     private readonly components: readonly Component[],
     parameters: Parameters,
-    context: GuessContext,
+    context: DataContext,
   ) {
     this.monitor = createMonitor(parameters, Part.Count, context);
     this.probes = new ProbeQueue(parameters, context);
@@ -140,36 +140,36 @@ class Composite {
     this.silencedLoads = context.tally.counter('silencedLoads');
   }
 
-  fetch(op: GuessOp): void {
+  fetch(op: DataOp): void {
     const answers = this.answers[op.slot];
-    const { guesses } = answers;
+    const { predictions } = answers;
     let confident = 0;
     for (let part = 0; part < Part.Count; part++) {
-      guesses[part].clear();
-      if (this.components[part].lookUp(op, guesses[part])) confident |= 1 << part;
+      predictions[part].clear();
+      if (this.components[part].lookUp(op, predictions[part])) confident |= 1 << part;
     }
     const allowed = confident & ~this.monitor.silenced(op.pc);
     answers.confident = confident;
     answers.chosen = preferred(allowed || confident);
     answers.isSilenced = allowed === 0;
     answers.hasTrained = false;
-    this.probes.fetch(op, answers.chosen >= Part.Sap ? guesses[answers.chosen] : undefined);
+    this.probes.fetch(op, answers.chosen >= Part.Sap ? predictions[answers.chosen] : undefined);
   }
 
   tick(): boolean {
     return this.probes.tick();
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
-    const { chosen, guesses, isSilenced } = this.answers[op.slot];
+  predict(op: DataOp, out: Prediction): boolean {
+    const { chosen, predictions, isSilenced } = this.answers[op.slot];
     if (chosen === Part.None) return false;
-    if (chosen < Part.Sap) out.copy(guesses[chosen]);
+    if (chosen < Part.Sap) out.copy(predictions[chosen]);
     else if (!this.probes.valueOf(op, out)) return false;
-    out.confidence = guesses[chosen].confidence;
+    out.confidence = predictions[chosen].confidence;
     return !isSilenced;
   }
 
-  verify(op: GuessOp, lo: number, hi: number): void {
+  verify(op: DataOp, lo: number, hi: number): void {
     const answers = this.answers[op.slot];
     if (answers.hasTrained) return;
     answers.hasTrained = true;
@@ -178,31 +178,31 @@ class Composite {
       if ((trainees >> part) & 1) this.components[part].train(op, lo, hi);
   }
 
-  commit(op: GuessOp): void {
+  commit(op: DataOp): void {
     const { chosen, isSilenced } = this.answers[op.slot];
     if (chosen === Part.None) return;
     if (isSilenced) this.silencedLoads.count++;
     else if (this.predict(op, this.candidate)) this.wins[chosen].count++;
   }
 
-  squashFetched(op: GuessOp): void {
+  squashFetched(op: DataOp): void {
     this.probes.squash(op);
   }
 
   /** Tells the monitor how the confident components did, and returns the set that is to be trained. */
-  private judge(op: GuessOp, lo: number, hi: number): number {
-    const { confident, chosen, guesses } = this.answers[op.slot];
+  private judge(op: DataOp, lo: number, hi: number): number {
+    const { confident, chosen, predictions } = this.answers[op.slot];
     const { candidate } = this;
     const address = op.address | 0;
     candidate.clear();
     const wasGiven = this.predict(op, candidate);
     const isRight = candidate.is(lo, hi);
     const wasProbed = chosen >= Part.Sap && candidate.hasCandidate;
-    const isStale = wasProbed && !isRight && guesses[chosen].is(address, 0);
+    const isStale = wasProbed && !isRight && predictions[chosen].is(address, 0);
     let right = 0;
     for (let part = 0; part < Part.Count; part++) {
-      const guess = guesses[part];
-      if (part < Part.Sap ? guess.is(lo, hi) : guess.is(address, 0) && !isStale) right |= 1 << part;
+      const prediction = predictions[part];
+      if (part < Part.Sap ? prediction.is(lo, hi) : prediction.is(address, 0) && !isStale) right |= 1 << part;
     }
     right &= confident;
     const wrong = confident & ~right;
@@ -223,20 +223,20 @@ function conflict(parameters: Parameters): string | undefined {
   return confidenceConflict({ ...parameters, confidenceOdds: parameters.lvpOdds });
 }
 
-export const composite = guessPredictor({
+export const composite = dataPredictor({
   name: 'composite',
   description: 'Last value, value by branch path, or what the L1D holds at a strided or path-based address',
   paper:
     "Sheikh and Hower, HPCA 2019, from third parties' notes; thresholds, sizes and order of choice unverified; no table fusion",
   parameters: PARAMETERS,
-  provisos: [
+  conditions: [
     onlyIf('monitor', ['pc'], 'monitorEntries', 'monitorAccuracy'),
     onlyIf('monitor', ['epoch'], 'epochInstructions', 'epochErrors'),
   ],
   isForLoadsOnly: true,
   without: DISPATCH_FILTERS,
   conflict,
-  create(parameters, context: GuessContext) {
+  create(parameters, context: DataContext) {
     const components = createComponents(parameters, context);
     const whole = new Composite(components, parameters, context);
     const predictor = {

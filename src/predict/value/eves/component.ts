@@ -1,6 +1,6 @@
 /** What EVES asks of E-Stride and of E-VTAGE. */
 
-import type { Guess, GuessOp, Tally } from '../../data-contract.js';
+import type { DataOp, Prediction, Tally } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import type { Dice } from './dice.js';
 import type { Odds } from './odds.js';
@@ -9,10 +9,10 @@ export interface Component {
   readonly storageBits: number;
   readonly scheme: Confidence | undefined;
   /** Offers any candidate, at the scheme's level or else its own. Returns whether its own counter is sure of it. */
-  predict(op: GuessOp, out: Guess): boolean;
-  /** `wasRight`: EVES's own rule gave the right value. `spoke`: it was sure, and its brake did not hold it. */
-  commit(op: GuessOp, lo: number, hi: number, wasRight: boolean, spoke: boolean): void;
-  squash?(op: GuessOp): void;
+  predict(op: DataOp, out: Prediction): boolean;
+  /** `wasRight`: EVES's own rule gave the right value. `spoke`: it was sure, and its throttle did not hold it. */
+  commit(op: DataOp, lo: number, hi: number, wasRight: boolean, spoke: boolean): void;
+  squash?(op: DataOp): void;
 }
 
 export interface ComponentContext {

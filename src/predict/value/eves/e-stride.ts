@@ -5,7 +5,7 @@
 import { PcMap } from '../../../base/pc-map.js';
 import { scramble } from '../../../base/scramble.js';
 import { add, multiply, subtract, type Word } from '../../../base/word.js';
-import type { Guess, GuessOp } from '../../data-contract.js';
+import type { DataOp, Prediction } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import { type Component, type ComponentContext, MAX_USEFUL, NO_TAG, USEFUL_BITS } from './component.js';
 
@@ -60,7 +60,7 @@ export class EStride implements Component {
     this.storageBits = this.entries.length * ENTRY_BITS + (this.scheme?.storageBits ?? 0);
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     const instances = this.join(op);
     const entry = this.find(scramble(op.pc));
     this.context.tally.reads++;
@@ -72,7 +72,7 @@ export class EStride implements Component {
     return entry.confidence >= SURE;
   }
 
-  commit(op: GuessOp, lo: number, hi: number, wasRight: boolean, spoke: boolean): void {
+  commit(op: DataOp, lo: number, hi: number, wasRight: boolean, spoke: boolean): void {
     this.countOf[op.slot].count--;
     const hash = scramble(op.pc);
     const entry = this.find(hash);
@@ -81,12 +81,12 @@ export class EStride implements Component {
     else if (!wasRight && this.context.odds.allocatesStride()) this.allocate(hash, lo, hi);
   }
 
-  squash(op: GuessOp): void {
+  squash(op: DataOp): void {
     this.countOf[op.slot].count--;
   }
 
   /** Returns the instances in flight, this one included. */
-  private join({ pc, slot }: GuessOp): number {
+  private join({ pc, slot }: DataOp): number {
     const instances = this.inFlight.at(pc);
     this.countOf[slot] = instances;
     return ++instances.count;

@@ -4,7 +4,7 @@
  */
 import { scramble } from '../../../base/scramble.js';
 import { log2 } from '../../../base/word.js';
-import { type Guess, type GuessOp, Operation } from '../../data-contract.js';
+import { type DataOp, Operation, type Prediction } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import type { Budget } from './budgets.js';
 import { type Component, type ComponentContext, MAX_USEFUL, NO_TAG, USEFUL_BITS } from './component.js';
@@ -74,7 +74,7 @@ export class EVtage implements Component {
       entries * entryBits + PRESSURE_BITS + this.values.storageBits + (this.scheme?.storageBits ?? 0);
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     const lookup = this.lookups[op.slot];
     lookup.pcHash = scramble(op.pc) >>> 2;
     lookup.firstBank = lookup.pcHash % this.budget.banks;
@@ -94,7 +94,7 @@ export class EVtage implements Component {
     return false;
   }
 
-  commit(op: GuessOp, lo: number, hi: number, wasRight: boolean): void {
+  commit(op: DataOp, lo: number, hi: number, wasRight: boolean): void {
     const lookup = this.lookups[op.slot];
     const { provider } = lookup;
     let followsEarner = false;
@@ -150,7 +150,7 @@ export class EVtage implements Component {
   }
 
   /** Takes at most one entry. */
-  private allocate(op: GuessOp, lookup: Lookup, lo: number, hi: number): void {
+  private allocate(op: DataOp, lookup: Lookup, lo: number, hi: number): void {
     const { provider } = lookup;
     const { dice } = this.context;
     if (provider === NO_PROVIDER && !dice.roll(3)) {

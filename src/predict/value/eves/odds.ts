@@ -1,5 +1,5 @@
 /**
- * The chance of each step in EVES's training. It rises with what a right guess would save, so a slow
+ * The chance of each step in EVES's training. It rises with what a right prediction would save, so a slow
  * instruction is trusted soon, and a fast one, or a small value, only after a long run of successes.
  *
  * Latencies are classed in cycles from issue to result, at the entry's own bounds. On the contest's core
@@ -7,7 +7,7 @@
  * 44 or 244. So each is in the same class but for an L3 hit, which is so much quicker here that it counts as
  * an L2 hit, unless `missLatencies` says otherwise. A forwarded load, 2 cycles there, is an L1 hit here.
  */
-import { type GuessOp, Operation } from '../../data-contract.js';
+import { type DataOp, Operation } from '../../data-contract.js';
 import type { Budget } from './budgets.js';
 import type { Dice } from './dice.js';
 
@@ -37,7 +37,7 @@ export class Odds {
     private readonly dice: Dice,
   ) {}
 
-  weigh({ operation, latency, sourceCount }: GuessOp, lo: number, hi: number): void {
+  weigh({ operation, latency, sourceCount }: DataOp, lo: number, hi: number): void {
     const { missLatencies } = this;
     this.operation = operation;
     this.hasFewSources = sourceCount < 2;

@@ -1,24 +1,24 @@
-import { Guess, type GuessOp } from '../../data-contract.js';
+import { type DataOp, Prediction } from '../../data-contract.js';
 import type { Component } from './component.js';
-import type { Brake } from './throttles.js';
+import type { Throttle } from './throttles.js';
 
-/** A component behind its brake. */
-export class Voice {
+/** A component behind its throttle. */
+export class ThrottledComponent {
   readonly storageBits: number;
   /** Of the instruction that was last offered. */
-  readonly candidate = new Guess();
+  readonly candidate = new Prediction();
   /** By slot: whether it spoke, by EVES's own rule. */
   private readonly spoke: Uint8Array;
 
   constructor(
     private readonly component: Component,
-    private readonly brake: Brake,
+    private readonly throttle: Throttle,
     instructionSlots: number,
-    private readonly brakings: { count: number },
+    private readonly throttled: { count: number },
     /** Its candidates that were chosen with confidence. */
-    readonly guesses: { count: number },
+    readonly predictions: { count: number },
   ) {
-    this.storageBits = component.storageBits + brake.storageBits;
+    this.storageBits = component.storageBits + throttle.storageBits;
     this.spoke = new Uint8Array(instructionSlots);
   }
 
@@ -29,27 +29,27 @@ export class Voice {
   }
 
   /** Returns whether it speaks. */
-  predict(op: GuessOp): boolean {
+  predict(op: DataOp): boolean {
     this.candidate.clear();
     const isSure = this.component.predict(op, this.candidate);
-    const speaks = isSure && !this.brake.holds(op);
-    if (isSure && !speaks) this.brakings.count++;
+    const speaks = isSure && !this.throttle.holds(op);
+    if (isSure && !speaks) this.throttled.count++;
     this.spoke[op.slot] = speaks ? 1 : 0;
     return speaks;
   }
 
-  verify(op: GuessOp, isRight: boolean): void {
-    if (this.spoke[op.slot] === 1) this.brake.verify(op, isRight);
+  verify(op: DataOp, isRight: boolean): void {
+    if (this.spoke[op.slot] === 1) this.throttle.verify(op, isRight);
   }
 
-  commit(op: GuessOp, lo: number, hi: number, wasRight: boolean): void {
+  commit(op: DataOp, lo: number, hi: number, wasRight: boolean): void {
     const spoke = this.spoke[op.slot] === 1;
-    this.brake.commit(op, spoke, wasRight);
+    this.throttle.commit(op, spoke, wasRight);
     this.component.commit(op, lo, hi, wasRight, spoke);
   }
 
-  squash(op: GuessOp): void {
-    if (this.spoke[op.slot] === 1) this.brake.squash(op);
+  squash(op: DataOp): void {
+    if (this.spoke[op.slot] === 1) this.throttle.squash(op);
     this.component.squash?.(op);
   }
 }

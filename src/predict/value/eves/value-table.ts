@@ -1,6 +1,6 @@
 import { scramble } from '../../../base/scramble.js';
 import { log2 } from '../../../base/word.js';
-import type { Guess } from '../../data-contract.js';
+import type { Prediction } from '../../data-contract.js';
 import { type ComponentContext, MAX_USEFUL, USEFUL_BITS } from './component.js';
 
 const WAYS = 3;
@@ -43,7 +43,7 @@ export class ValueTable {
     return this.isPointer(link) ? this.lo[link] === lo && this.hi[link] === hi : link === this.hashOf(lo, hi);
   }
 
-  read(pointer: number, out: Guess): void {
+  read(pointer: number, out: Prediction): void {
     this.context.tally.reads++;
     out.offer(this.lo[pointer], this.hi[pointer]);
   }

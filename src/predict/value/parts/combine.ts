@@ -1,5 +1,5 @@
 import { bound } from '../../../base/compilable.js';
-import { Guess, type GuessContext, type GuessOp, type GuessPredictor } from '../../data-contract.js';
+import { type DataContext, type DataOp, type DataPredictor, Prediction } from '../../data-contract.js';
 import { relay } from '../../parts/relay.js';
 import type { Selector } from './selectors.js';
 
@@ -15,53 +15,53 @@ const enum Rank {
 /** Asks every component, and keeps their answers until commit, when the selector learns from them. */
 class Ballot {
   /** By slot, then by component. */
-  private readonly guesses: Guess[][];
+  private readonly predictions: Prediction[][];
   /** By slot: a bit for each component that was confident, and the place of the one that was picked. */
   private readonly confident: Uint8Array;
   private readonly winners: Uint8Array;
 
   constructor(
-    private readonly components: readonly GuessPredictor[],
+    private readonly components: readonly DataPredictor[],
     private readonly selector: Selector,
     slots: number,
     private readonly wins: readonly { count: number }[] | undefined,
   ) {
-    this.guesses = Array.from({ length: slots }, () => components.map(() => new Guess()));
+    this.predictions = Array.from({ length: slots }, () => components.map(() => new Prediction()));
     this.confident = new Uint8Array(slots);
     this.winners = new Uint8Array(slots);
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     const { components } = this;
-    const guesses = this.guesses[op.slot];
+    const predictions = this.predictions[op.slot];
     let confident = 0;
     let winner = 0;
     let best = Rank.Empty;
     for (let at = 0; at < components.length; at++) {
-      const guess = guesses[at];
-      guess.clear();
-      if (components[at].predict(op, guess)) {
+      const prediction = predictions[at];
+      prediction.clear();
+      if (components[at].predict(op, prediction)) {
         confident |= 1 << at;
-        guess.hasCandidate = true;
+        prediction.hasCandidate = true;
       }
-      if (!guess.hasCandidate) continue;
+      if (!prediction.hasCandidate) continue;
       const rank = confident >> at ? Rank.Confident : Rank.Candidate;
-      if (rank > best || (rank === best && this.selector.prefersLater(winner, at, guesses, op))) {
+      if (rank > best || (rank === best && this.selector.prefersLater(winner, at, predictions, op))) {
         winner = at;
         best = rank;
       }
     }
     this.confident[op.slot] = confident;
     this.winners[op.slot] = winner;
-    out.copy(guesses[winner]);
+    out.copy(predictions[winner]);
     return confident !== 0;
   }
 
-  commit(op: GuessOp, lo: number, hi: number): void {
-    const guesses = this.guesses[op.slot];
+  commit(op: DataOp, lo: number, hi: number): void {
+    const predictions = this.predictions[op.slot];
     const confident = this.confident[op.slot];
     let right = 0;
-    for (let at = 0; at < guesses.length; at++) if (guesses[at].is(lo, hi)) right |= 1 << at;
+    for (let at = 0; at < predictions.length; at++) if (predictions[at].is(lo, hi)) right |= 1 << at;
     this.selector.train?.(op, right, confident);
     if (confident !== 0 && this.wins !== undefined) this.wins[this.winners[op.slot]].count++;
   }
@@ -69,14 +69,14 @@ class Ballot {
 
 /**
  * One predictor made of up to `MAX_COMPONENTS`. Each hears of every event, and so trains whether or not it is
- * picked. `winEvents` names, for each, the count of committed instructions that got its confident guess.
+ * picked. `winEvents` names, for each, the count of committed instructions that got its confident prediction.
  */
 export function combine(
-  components: readonly GuessPredictor[],
+  components: readonly DataPredictor[],
   selector: Selector,
-  { instructionSlots, tally }: GuessContext,
+  { instructionSlots, tally }: DataContext,
   winEvents?: readonly string[],
-): GuessPredictor {
+): DataPredictor {
   const wins = winEvents?.map((name) => tally.counter(name));
   const ballot = new Ballot(components, selector, instructionSlots, wins);
   return {

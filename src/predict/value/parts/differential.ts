@@ -11,10 +11,10 @@ import { choice, count, type ValuesOf } from '../../../base/setting.js';
 import { add, narrowed, subtract, type Word } from '../../../base/word.js';
 import type { PathStep } from '../../contracts.js';
 import {
-  Guess,
-  type GuessContext,
-  type GuessOp,
-  type GuessPredictor,
+  type DataContext,
+  type DataOp,
+  type DataPredictor,
+  Prediction,
   type Tally,
 } from '../../data-contract.js';
 import { Entry, InstanceTable } from '../../parts/instance-table.js';
@@ -41,21 +41,21 @@ export const DIFFERENTIAL_PARAMETERS = {
 export interface Strides {
   readonly storageBits: number;
   /** Offers any stride in the low half of `out`, and returns whether it is confident. */
-  lookUp(op: GuessOp, entry: number, out: Guess): boolean;
-  /** At the commit of one that was looked up, with its true stride, and whether its guess was right. */
-  train(op: GuessOp, entry: number, stride: number, wasRight: boolean): void;
+  lookUp(op: DataOp, entry: number, out: Prediction): boolean;
+  /** At the commit of one that was looked up, with its true stride, and whether its prediction was right. */
+  train(op: DataOp, entry: number, stride: number, wasRight: boolean): void;
   /** The entry has a new owner. */
   start?(entry: number): void;
   followBranch?(step: PathStep): void;
 }
 
-class Instance extends Guess {
+class Instance extends Prediction {
   stride = 0;
   /** What it has added to its entry's speculative last number. */
   advance = 0;
 }
 
-export class DifferentialPredictor implements GuessPredictor {
+export class DifferentialPredictor implements DataPredictor {
   readonly storageBits: number;
   readonly tally: Tally;
   private readonly table: InstanceTable;
@@ -77,7 +77,7 @@ export class DifferentialPredictor implements GuessPredictor {
       strideBits,
       update,
     }: ValuesOf<typeof DIFFERENTIAL_PARAMETERS> & { entries: number },
-    { instructionSlots, tally }: GuessContext,
+    { instructionSlots, tally }: DataContext,
     numberBits: number,
   ) {
     this.tally = tally;
@@ -95,7 +95,7 @@ export class DifferentialPredictor implements GuessPredictor {
     this.strides.followBranch?.(step);
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     const { table, update } = this;
     const instance = this.instances[op.slot];
     const entry = table.find(op);
@@ -116,21 +116,21 @@ export class DifferentialPredictor implements GuessPredictor {
   }
 
   /** The stride behind the candidate that it has been offered. */
-  strideOf(op: GuessOp): number {
+  strideOf(op: DataOp): number {
     return this.instances[op.slot].stride;
   }
 
   /** Whether the instruction has an entry. If not, its commit will take one. */
-  tracks(op: GuessOp): boolean {
+  tracks(op: DataOp): boolean {
     return this.table.find(op) !== Entry.None;
   }
 
-  commit(op: GuessOp, lo: number, hi: number): void {
+  commit(op: DataOp, lo: number, hi: number): void {
     this.train(op, lo, hi, false);
   }
 
   /** A commit, which with `wasMisapplied` costs confidence even if the number was right. */
-  train(op: GuessOp, lo: number, hi: number, wasMisapplied: boolean): void {
+  train(op: DataOp, lo: number, hi: number, wasMisapplied: boolean): void {
     const { table, difference } = this;
     let entry = table.entryOf(op);
     this.tally.writes++;
@@ -157,7 +157,7 @@ export class DifferentialPredictor implements GuessPredictor {
     this.lastHi[entry] = hi;
   }
 
-  squash(op: GuessOp): void {
+  squash(op: DataOp): void {
     const entry = this.table.entryOf(op);
     if (entry === Entry.None) return;
     this.table.leaveYoungest(entry);

@@ -1,17 +1,17 @@
 /**
- * The predicted values table, through which guesses reach their consumers. It has few entries and few write
- * ports, and a guess that finds none is not made. An entry is held until its load is checked or squashed.
+ * The predicted values table, through which predicts reach their consumers. It has few entries and few write
+ * ports, and a prediction that finds none is not made. An entry is held until its load is checked or squashed.
  * Sheikh, Cain and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017,
  * section 3.2.1, design 3. Here the entry is taken at dispatch, where the core asks, and not at rename. Its
  * read ports are not modelled, and as in the paper its storage is not counted.
  */
 import { capacity, count, type ValuesOf } from '../../../base/setting.js';
-import type { GuessContext, GuessOp, GuessPredictor } from '../../data-contract.js';
+import type { DataContext, DataOp, DataPredictor } from '../../data-contract.js';
 import { relay } from '../../parts/relay.js';
 
 export const PREDICTED_VALUES_PARAMETERS = {
-  valueTableEntries: capacity(32, 0, 8192, 'Guessed values that may await their check; 0 for no limit'),
-  valuesPerCycle: count(2, 0, 64, 'Guessed values that may be given in a cycle; 0 for no limit'),
+  valueTableEntries: capacity(32, 0, 8192, 'Predicted values that may await their check; 0 for no limit'),
+  valuesPerCycle: count(2, 0, 64, 'Predicted values that may be given in a cycle; 0 for no limit'),
 };
 type Parameters = ValuesOf<typeof PREDICTED_VALUES_PARAMETERS>;
 
@@ -27,7 +27,7 @@ export class PredictedValues {
 
   constructor(
     { valueTableEntries, valuesPerCycle }: Parameters,
-    private readonly context: GuessContext,
+    private readonly context: DataContext,
   ) {
     this.entries = valueTableEntries || context.instructionSlots;
     this.ports = valuesPerCycle || context.instructionSlots;
@@ -36,7 +36,7 @@ export class PredictedValues {
   }
 
   /** Returns whether the load has got an entry. */
-  admit({ slot }: GuessOp): boolean {
+  admit({ slot }: DataOp): boolean {
     const { now } = this.context.clock;
     if (now !== this.cycle) this.writes = 0;
     this.cycle = now;
@@ -51,19 +51,19 @@ export class PredictedValues {
   }
 
   /** Of any load, any number of times. */
-  release({ slot }: GuessOp): void {
+  release({ slot }: DataOp): void {
     this.used -= this.hasEntry[slot];
     this.hasEntry[slot] = 0;
   }
 }
 
 export function behindPredictedValues(
-  inner: GuessPredictor,
+  inner: DataPredictor,
   parameters: Parameters,
-  context: GuessContext,
-): GuessPredictor {
+  context: DataContext,
+): DataPredictor {
   const table = new PredictedValues(parameters, context);
-  const release = (op: GuessOp): void => table.release(op);
+  const release = (op: DataOp): void => table.release(op);
   return {
     ...relay([inner, { verify: release, squash: release }]),
     storageBits: inner.storageBits,

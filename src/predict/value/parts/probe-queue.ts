@@ -1,5 +1,5 @@
 /**
- * The predicted address queue: addresses guessed at fetch wait here for an idle port of the L1D, and are
+ * The predicted address queue: addresses predicted at fetch wait here for an idle port of the L1D, and are
  * dropped once the bytes could no longer be sure to reach rename with their load.
  * Sheikh, Cain and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017,
  * section 3.2.2. As there, the look-up takes a cycle, and so does the journey each way. Here an address has
@@ -7,14 +7,14 @@
  */
 import { capacity, count, flag, type ValuesOf } from '../../../base/setting.js';
 import { ringCapacity } from '../../../base/word.js';
-import { type Guess, type GuessContext, type GuessOp, Probe, TOO_SHALLOW } from '../../data-contract.js';
-import { type AddressGuess, Way } from '../../parts/fetch-addresses.js';
+import { type DataContext, type DataOp, type Prediction, Probe, TOO_SHALLOW } from '../../data-contract.js';
+import { type AddressPrediction, Way } from '../../parts/fetch-addresses.js';
 
 const LOOK_UP_CYCLES = 1;
 const TRANSIT_CYCLES = 1;
 
 export const PROBE_PARAMETERS = {
-  probeQueueEntries: capacity(32, 1, 4096, 'Guessed addresses that may wait for an idle port of the L1D'),
+  probeQueueEntries: capacity(32, 1, 4096, 'Predicted addresses that may wait for an idle port of the L1D'),
   probeLatency: count(
     1,
     1,
@@ -55,7 +55,7 @@ export class ProbeQueue {
 
   constructor(
     { probeQueueEntries, probeLatency, prefetchOnMiss }: ValuesOf<typeof PROBE_PARAMETERS>,
-    private readonly context: GuessContext,
+    private readonly context: DataContext,
   ) {
     const { tally } = context;
     this.requests = Array.from({ length: context.instructionSlots }, () => new Request());
@@ -71,22 +71,22 @@ export class ProbeQueue {
   }
 
   /** For every load, with its address if it is to be probed. */
-  fetch({ slot }: GuessOp, guess: AddressGuess | undefined): void {
+  fetch({ slot }: DataOp, prediction: AddressPrediction | undefined): void {
     const request = this.requests[slot];
     request.hasBytes = false;
-    if (guess === undefined) return;
+    if (prediction === undefined) return;
     if (this.latest < this.earliest) this.frontEndTooShallow.count++;
     else if (this.length === this.entries) this.droppedProbes.count++;
     else {
-      request.address = guess.lo;
-      request.size = guess.size;
-      request.way = guess.way;
+      request.address = prediction.lo;
+      request.size = prediction.size;
+      request.way = prediction.way;
       request.fetchedAt = this.context.clock.now;
       this.queue[this.placeOf(this.length++)] = slot;
     }
   }
 
-  squash({ slot }: GuessOp): void {
+  squash({ slot }: DataOp): void {
     if (this.length > 0 && this.queue[this.placeOf(this.length - 1)] === slot) this.length--;
   }
 
@@ -105,7 +105,7 @@ export class ProbeQueue {
   }
 
   /** From rename on: offers what the probe read, as the load would make it, if there was enough of it. */
-  valueOf(op: GuessOp, out: Guess): boolean {
+  valueOf(op: DataOp, out: Prediction): boolean {
     const request = this.requests[op.slot];
     if (!request.hasBytes || request.size !== op.size) return false;
     out.offer(request.lo, request.hi);

@@ -1,15 +1,15 @@
 /** How a hybrid decides between two components that are both confident, or that both are not. */
 import { pcIndex } from '../../../base/pc-index.js';
-import type { Guess, GuessContext, GuessOp } from '../../data-contract.js';
+import type { DataContext, DataOp, Prediction } from '../../data-contract.js';
 import { TwoBitCounters } from '../../parts/counters.js';
 import { Period } from '../../parts/period.js';
 
 /** Components are known by their place in the list, and a set of them has a bit for each place. */
 export interface Selector {
   readonly storageBits: number;
-  prefersLater(earlier: number, later: number, guesses: readonly Guess[], op: GuessOp): boolean;
+  prefersLater(earlier: number, later: number, predictions: readonly Prediction[], op: DataOp): boolean;
   /** At commit: the set whose candidates were right, and the set that was confident. */
-  train?(op: GuessOp, right: number, confident: number): void;
+  train?(op: DataOp, right: number, confident: number): void;
 }
 
 /** The first in the list. Orosa, Azevedo and Mutlu, "AVPP", TACO 2018, section 7.1. */
@@ -18,7 +18,8 @@ export const BY_PRIORITY: Selector = { storageBits: 0, prefersLater: () => false
 /** The higher level, then the first. Burtscher and Zorn, "Hybrid Load-Value Predictors", 2002, section 4.2. */
 export const BY_CONFIDENCE: Selector = {
   storageBits: 0,
-  prefersLater: (earlier, later, guesses) => guesses[later].confidence > guesses[earlier].confidence,
+  prefersLater: (earlier, later, predictions) =>
+    predictions[later].confidence > predictions[earlier].confidence,
 };
 
 const MEDIATOR_BITS = 32;
@@ -26,7 +27,7 @@ const MEDIATOR_BITS = 32;
 /**
  * The higher level; then the one with more right predictions lately, over all loads; then the first.
  * Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section 5.1.4.
- * The paper does not detail its mediator: here each confident and right guess counts at commit, chosen or
+ * The paper does not detail its mediator: here each confident and right prediction counts at commit, chosen or
  * not, and the storage is that of each later component's lead over the first.
  */
 export class Mediator implements Selector {
@@ -37,21 +38,21 @@ export class Mediator implements Selector {
   constructor(
     components: number,
     clearInterval: number,
-    private readonly clock: GuessContext['clock'],
+    private readonly clock: DataContext['clock'],
   ) {
     this.storageBits = MEDIATOR_BITS * (components - 1);
     this.successes = new Float64Array(components);
     this.period = new Period(clearInterval);
   }
 
-  prefersLater(earlier: number, later: number, guesses: readonly Guess[]): boolean {
-    const lead = guesses[later].confidence - guesses[earlier].confidence;
+  prefersLater(earlier: number, later: number, predictions: readonly Prediction[]): boolean {
+    const lead = predictions[later].confidence - predictions[earlier].confidence;
     if (lead !== 0) return lead > 0;
     this.clearIfDue();
     return this.successes[later] > this.successes[earlier];
   }
 
-  train(_op: GuessOp, right: number, confident: number): void {
+  train(_op: DataOp, right: number, confident: number): void {
     this.clearIfDue();
     for (let at = 0; at < this.successes.length; at++) this.successes[at] += ((right & confident) >> at) & 1;
   }
@@ -77,18 +78,18 @@ export class Tournament implements Selector {
 
   constructor(
     entries: number,
-    private readonly tally: GuessContext['tally'],
+    private readonly tally: DataContext['tally'],
   ) {
     this.storageBits = 2 * entries;
     this.counters = new TwoBitCounters(entries);
   }
 
-  prefersLater(_earlier: number, _later: number, _guesses: readonly Guess[], op: GuessOp): boolean {
+  prefersLater(_earlier: number, _later: number, _predictions: readonly Prediction[], op: DataOp): boolean {
     this.tally.reads++;
     return this.counters.isHigh(pcIndex(op.pc, this.counters.entries));
   }
 
-  train(op: GuessOp, right: number): void {
+  train(op: DataOp, right: number): void {
     if (right !== Side.First && right !== Side.Second) return;
     this.tally.writes++;
     this.counters.move(pcIndex(op.pc, this.counters.entries), right === Side.Second);

@@ -10,7 +10,7 @@ import { pcIndex } from '../../../base/pc-index.js';
 import { SeededRandom, scramble } from '../../../base/scramble.js';
 import { count, flag, powerOfTwo, type ValuesOf, withDefaults } from '../../../base/setting.js';
 import type { PathStep } from '../../contracts.js';
-import type { Guess, GuessContext, GuessOp, Tally } from '../../data-contract.js';
+import type { DataContext, DataOp, Prediction, Tally } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import {
   CONFIDENCE_PARAMETERS,
@@ -92,7 +92,7 @@ export class VtageTables {
   private entry = 0;
   private tag = 0;
 
-  constructor(parameters: VtageParameters, context: GuessContext, wordBits: number) {
+  constructor(parameters: VtageParameters, context: DataContext, wordBits: number) {
     const { entries, historyEntries, tagBits, tagGrowth, taggedBase, usefulBit } = parameters;
     const lengths = [0, ...itemsOf(parameters.histories)];
     const widths = lengths.map((_, rank) => (rank > 0 || taggedBase ? tagBits + rank * tagGrowth : 0));
@@ -123,7 +123,7 @@ export class VtageTables {
   }
 
   /** Offers the provider's word, if there is a provider, and returns whether it is confident. */
-  lookUp(op: GuessOp, out: Guess): boolean {
+  lookUp(op: DataOp, out: Prediction): boolean {
     const lookUp = this.lookUps[op.slot];
     this.tally.reads += this.lengths.length;
     lookUp.rank = this.longestMatch(op, this.lengths.length - 1);
@@ -139,9 +139,9 @@ export class VtageTables {
 
   /**
    * At the commit of an instruction that was looked up, with the word that it should have been offered.
-   * `wasMisapplied` is for a word that, right or not, was made into a wrong guess.
+   * `wasMisapplied` is for a word that, right or not, was made into a wrong prediction.
    */
-  train(op: GuessOp, lo: number, hi: number, wasMisapplied = false): void {
+  train(op: DataOp, lo: number, hi: number, wasMisapplied = false): void {
     const lookUp = this.lookUps[op.slot];
     const hasProvider = lookUp.rank !== Rank.None;
     const wasRight = hasProvider && lookUp.lo === lo && lookUp.hi === hi;
@@ -150,7 +150,7 @@ export class VtageTables {
     if (!wasRight) this.allocate(op, lookUp.rank + 1, lo, hi);
   }
 
-  private trainProvider(op: GuessOp, lo: number, hi: number, wasRight: boolean): void {
+  private trainProvider(op: DataOp, lo: number, hi: number, wasRight: boolean): void {
     const { rank, entry } = this.lookUps[op.slot];
     // An older instance may have replaced the word since the look-up.
     const holdsWord = this.holds(entry, lo, hi);
@@ -166,7 +166,7 @@ export class VtageTables {
   }
 
   /** Takes an unshielded entry of rank `lowest` or above: the base's if it can, or else one at random. */
-  private allocate(op: GuessOp, lowest: number, lo: number, hi: number): void {
+  private allocate(op: DataOp, lowest: number, lo: number, hi: number): void {
     const { freeRanks } = this;
     let free = 0;
     for (let rank = lowest; rank < this.lengths.length; rank++) {
@@ -186,7 +186,7 @@ export class VtageTables {
   }
 
   /** Clears every rival's useful bit, or with no such bits takes its confidence down. */
-  private unshield(op: GuessOp, lowest: number): void {
+  private unshield(op: DataOp, lowest: number): void {
     const { confidence } = this;
     for (let rank = lowest; rank < this.lengths.length; rank++) {
       const entry = this.locate(op, rank);
@@ -198,13 +198,13 @@ export class VtageTables {
   }
 
   /** The highest rank up to `highest` that has the instruction's tag. That entry is left located. */
-  private longestMatch(op: GuessOp, highest: number): number {
+  private longestMatch(op: DataOp, highest: number): number {
     let rank = highest;
     while (rank !== Rank.None && this.tags[this.locate(op, rank)] !== this.tag) rank--;
     return rank;
   }
 
-  private locate(op: GuessOp, rank: number): number {
+  private locate(op: DataOp, rank: number): number {
     const { history, historyEntries } = this;
     const context = history.hash(history.depthOf(op), this.lengths[rank]);
     const key = scramble(Math.imul(op.pc + rank, 0x2c1b_3c6d) ^ context);

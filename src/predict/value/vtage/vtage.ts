@@ -10,8 +10,8 @@
  */
 import { flag, type ValuesOf } from '../../../base/setting.js';
 import type { PathStep } from '../../contracts.js';
-import { Guess, type GuessContext, type GuessOp, type GuessPredictor } from '../../data-contract.js';
-import { guessPredictor } from '../../parts/definition.js';
+import { type DataContext, type DataOp, type DataPredictor, Prediction } from '../../data-contract.js';
+import { dataPredictor } from '../../parts/definition.js';
 import { OpcodeFilter } from './opcode-filter.js';
 import { VTAGE_PARAMETERS, VtageTables, vtageConflict } from './vtage-tables.js';
 
@@ -30,11 +30,11 @@ export const SHEIKH_VTAGE = {
   usefulBit: false,
 };
 
-class Vtage implements GuessPredictor {
+class Vtage implements DataPredictor {
   readonly storageBits: number;
   private readonly tables: VtageTables;
 
-  constructor(parameters: ValuesOf<typeof VTAGE_PARAMETERS>, context: GuessContext) {
+  constructor(parameters: ValuesOf<typeof VTAGE_PARAMETERS>, context: DataContext) {
     this.tables = new VtageTables(parameters, context, 64);
     this.storageBits = this.tables.storageBits;
   }
@@ -43,49 +43,49 @@ class Vtage implements GuessPredictor {
     this.tables.followBranch(step);
   }
 
-  predict(op: GuessOp, out: Guess): boolean {
+  predict(op: DataOp, out: Prediction): boolean {
     return this.tables.lookUp(op, out);
   }
 
-  commit(op: GuessOp, lo: number, hi: number): void {
+  commit(op: DataOp, lo: number, hi: number): void {
     this.tables.train(op, lo, hi);
   }
 }
 
-function behindOpcodeFilter(inner: Vtage, { instructionSlots, tally }: GuessContext): GuessPredictor {
+function behindOpcodeFilter(inner: Vtage, { instructionSlots, tally }: DataContext): DataPredictor {
   const filter = new OpcodeFilter();
   const barred = tally.counter('barred');
-  const confidentGuesses = Array.from({ length: instructionSlots }, () => new Guess());
+  const confidentPredictions = Array.from({ length: instructionSlots }, () => new Prediction());
   return {
     storageBits: inner.storageBits + filter.storageBits,
     followBranch: (step) => inner.followBranch(step),
     predict(op, out) {
-      confidentGuesses[op.slot].clear();
+      confidentPredictions[op.slot].clear();
       if (filter.bars(op)) {
         barred.count++;
         return false;
       }
       const isConfident = inner.predict(op, out);
-      if (isConfident) confidentGuesses[op.slot].copy(out);
+      if (isConfident) confidentPredictions[op.slot].copy(out);
       return isConfident;
     },
     commit(op, lo, hi) {
       if (filter.bars(op)) return;
-      const guess = confidentGuesses[op.slot];
-      if (guess.hasCandidate) filter.record(op, guess.is(lo, hi));
+      const prediction = confidentPredictions[op.slot];
+      if (prediction.hasCandidate) filter.record(op, prediction.is(lo, hi));
       inner.commit(op, lo, hi);
     },
   };
 }
 
-export const vtage = guessPredictor({
+export const vtage = dataPredictor({
   name: 'vtage',
   description: 'The value that it had after the same branches, by the longest history that matches',
   paper:
     'Perais and Seznec, HPCA 2014, as described by Orosa et al. and Sheikh et al.; update rules unverified',
   parameters: PARAMETERS,
   conflict: vtageConflict,
-  create(parameters, context: GuessContext) {
+  create(parameters, context: DataContext) {
     const predictor = new Vtage(parameters, context);
     return parameters.opcodeFilter ? behindOpcodeFilter(predictor, context) : predictor;
   },
