@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { Operation, Prediction, Tally } from '../../../src/predict/data-contract.js';
-import { timing } from '../../../src/predict/parts/filters/timing.js';
-import { LOAD_PREDICTORS } from '../../../src/predict/registry.js';
-import { runOnCore } from '../../support/machine.js';
-import { bench, times } from '../../support/predictor-bench.js';
-import { prefetchQueue } from '../../support/prefetch-queue.js';
-import { newCase } from '../../support/random-case.js';
-import { assemble } from '../../support/tools.js';
+import { Operation, Prediction, Tally } from '../../../../src/predict/data-contract.js';
+import { timing } from '../../../../src/predict/parts/filters/timing.js';
+import { LOAD_PREDICTORS } from '../../../../src/predict/registry.js';
+import { runOnCore } from '../../../support/machine.js';
+import { bench, times } from '../../../support/predictor-bench.js';
+import { prefetchQueue } from '../../../support/prefetch-queue.js';
+import { newCase } from '../../../support/random-case.js';
+import { assemble } from '../../../support/tools.js';
 
 const UPDATES = { C: 'commit', S: 'predict', H: 'confident' };
 const TO_COMMIT = 10;

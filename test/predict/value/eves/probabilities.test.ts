@@ -1,10 +1,10 @@
 /** Each chance is worked out by hand from the contest entry's rules. */
 import { expect, it } from 'vitest';
-import { Operation } from '../../../src/predict/data-contract.js';
-import { BUDGETS } from '../../../src/predict/value/eves/budgets.js';
-import { Dice } from '../../../src/predict/value/eves/dice.js';
-import { Odds } from '../../../src/predict/value/eves/odds.js';
-import { halves } from '../../support/predictor-bench.js';
+import { Operation } from '../../../../src/predict/data-contract.js';
+import { BUDGETS } from '../../../../src/predict/value/eves/budgets.js';
+import { Dice } from '../../../../src/predict/value/eves/dice.js';
+import { Odds } from '../../../../src/predict/value/eves/odds.js';
+import { halves } from '../../../support/predictor-bench.js';
 
 const load = (latency) => ({ operation: Operation.Load, latency, sourceCount: 1 });
 const OPS = {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { build } from '../../../src/base/setting.js';
-import { resolveConfig } from '../../../src/config/options.js';
-import { LOAD_PREDICTORS } from '../../../src/predict/registry.js';
-import { dependentAtFirst, errorsOf, rounds } from '../../support/dependence.js';
-import { LOAD, OTHER_LOAD, OTHER_STORE, STORE, script, TWO_HALVES } from './script.js';
+import { build } from '../../../../src/base/setting.js';
+import { resolveConfig } from '../../../../src/config/options.js';
+import { LOAD_PREDICTORS } from '../../../../src/predict/registry.js';
+import { dependentAtFirst, errorsOf, rounds } from '../../../support/dependence.js';
+import { LOAD, OTHER_LOAD, OTHER_STORE, STORE, script, TWO_HALVES } from '../script.js';
 
 describe('store sets', () => {
   function storeSets(parameters = {}) {

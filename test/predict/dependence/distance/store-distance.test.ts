@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { DEPENDENT, errorsOf, LATE_DATA, rounds } from '../../support/dependence.js';
+import { DEPENDENT, errorsOf, LATE_DATA, rounds } from '../../../support/dependence.js';
 import {
   atDistance,
   bypassesOf,
@@ -10,7 +10,7 @@ import {
   driver,
   isolated,
   selecting,
-} from './distance-kernels.js';
+} from '../distance-kernels.js';
 
 const distance = selecting('store-distance');
 const bypassing = (parameters) => distance({ bypass: true, ...parameters });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { SILENT, times } from '../../support/predictor-bench.js';
-import { probeBench, TO_RENAME } from './probe-bench.js';
+import { SILENT, times } from '../../../support/predictor-bench.js';
+import { probeBench, TO_RENAME } from '../probe-bench.js';
 
 const ADDRESS = 0x1000;
 const NAMES = ['Lvp', 'Cvp', 'Sap', 'Cap'];

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { Extension, extend } from '../../../src/base/word.js';
-import { PrefetchDistances } from '../../../src/predict/value/avpp/prefetch-distances.js';
-import { runOnCore } from '../../support/machine.js';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
-import { prefetchQueue } from '../../support/prefetch-queue.js';
-import { assemble } from '../../support/tools.js';
+import { Extension, extend } from '../../../../src/base/word.js';
+import { PrefetchDistances } from '../../../../src/predict/value/avpp/prefetch-distances.js';
+import { runOnCore } from '../../../support/machine.js';
+import { bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { prefetchQueue } from '../../../support/prefetch-queue.js';
+import { assemble } from '../../../support/tools.js';
 
 const AT_DISPATCH = { lookupLatency: 0, inFlight: 'ignore' };
 const BASE = 0x8000_1000;

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { runOnCore, WIDE } from '../../support/machine.js';
-import { ALWAYS, bench, SILENT, times } from '../../support/predictor-bench.js';
-import { assemble } from '../../support/tools.js';
+import { runOnCore, WIDE } from '../../../support/machine.js';
+import { ALWAYS, bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { assemble } from '../../../support/tools.js';
 
 /** 0x100 and 0x110 are in one bank, and 0x104 in another. */
 function banked(name = 'last', parameters = { update: 'write-back' }) {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { DEPENDENT, errorsOf } from '../../support/dependence.js';
+import { DEPENDENT, errorsOf } from '../../../support/dependence.js';
 import {
   atDistance,
   countsOf,
@@ -9,7 +9,7 @@ import {
   driver,
   isolated,
   selecting,
-} from './distance-kernels.js';
+} from '../distance-kernels.js';
 
 const tage = selecting('mdp-tage');
 

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { resolveConfig } from '../../../src/config/options.js';
-import { Tally } from '../../../src/predict/data-contract.js';
-import { readPatterns, writePatterns } from '../../../src/predict/parts/confidence/patterns.js';
-import { createConfidence } from '../../../src/predict/parts/confidence/schemes.js';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { resolveConfig } from '../../../../src/config/options.js';
+import { Tally } from '../../../../src/predict/data-contract.js';
+import { readPatterns, writePatterns } from '../../../../src/predict/parts/confidence/patterns.js';
+import { createConfidence } from '../../../../src/predict/parts/confidence/schemes.js';
+import { bench, SILENT, times } from '../../../support/predictor-bench.js';
 
 /** The last value predictors of Burtscher and Zorn's Table 6.1. */
 const lvp = (parameters, recovery?) =>

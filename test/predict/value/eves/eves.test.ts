@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { Operation } from '../../../src/predict/data-contract.js';
-import { runOnCore } from '../../support/machine.js';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
-import { assemble } from '../../support/tools.js';
+import { Operation } from '../../../../src/predict/data-contract.js';
+import { runOnCore } from '../../../support/machine.js';
+import { bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { assemble } from '../../../support/tools.js';
 
 /** With such a load, a value of over 16 bits and a stride over 1, every gain of confidence is certain. */
 const MISS = { latency: 200 };

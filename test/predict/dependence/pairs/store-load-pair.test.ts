@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { dependentAtFirst, errorsOf, rounds } from '../../support/dependence.js';
-import { LOAD, PAST_A_SLOWER_STORE, STORE, script, TWO_PAIRS } from './script.js';
+import { dependentAtFirst, errorsOf, rounds } from '../../../support/dependence.js';
+import { LOAD, PAST_A_SLOWER_STORE, STORE, script, TWO_PAIRS } from '../script.js';
 
 const name = 'store-load-pair';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { dependentAtFirst, errorsOf, rounds, runRounds } from '../../support/dependence.js';
+import { dependentAtFirst, errorsOf, rounds, runRounds } from '../../../support/dependence.js';
 import {
   LOAD,
   OTHER_LOAD,
@@ -11,7 +11,7 @@ import {
   THIRD_STORE,
   TWO_HALVES,
   TWO_PAIRS,
-} from './script.js';
+} from '../script.js';
 
 const mdpt = (parameters) => ({ dependence: { name: 'mdpt', ...parameters } });
 

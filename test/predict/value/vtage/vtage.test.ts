@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { Extension, extend } from '../../../src/base/word.js';
-import { SHEIKH_VTAGE } from '../../../src/predict/value/vtage/vtage.js';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { Extension, extend } from '../../../../src/base/word.js';
+import { SHEIKH_VTAGE } from '../../../../src/predict/value/vtage/vtage.js';
+import { bench, SILENT, times } from '../../../support/predictor-bench.js';
 
 /** Three steps, each certain. */
 const QUICK = { confidenceOdds: '1/1/1' };
