@@ -5,6 +5,6 @@ import { settingsReference } from '../dist/report/manual/settings-page.js';
 import { statisticsReference } from '../dist/report/manual/statistics-page.js';
 import { PROMISED, promisedNames, publicNames } from './public-names.js';
 
-publish('docs/settings.md', settingsReference());
-publish('docs/statistics.md', statisticsReference());
+publish('docs/reference/settings.md', settingsReference());
+publish('docs/reference/statistics.md', statisticsReference());
 publish(PROMISED, `${[...new Set([...promisedNames(), ...publicNames()])].sort().join('\n')}\n`);

@@ -1,4 +1,4 @@
-/** What a run returns and `--json` stores. docs/statistics.md defines each field. */
+/** What a run returns and `--json` stores. docs/reference/statistics.md defines each field. */
 import type { MachineConfig } from '../core/settings.js';
 import type { CommitSlots } from '../core/stats/stall-accounting.js';
 import type { Statistics } from '../core/stats/statistics.js';

@@ -10,9 +10,10 @@ import { statisticsReference } from '../../src/report/manual/statistics-page.js'
 import { ROOT } from '../support/tools.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
-const MANUAL = readdirSync(join(ROOT, 'docs')).flatMap((file) =>
-  file.endsWith('.md') ? `docs/${file}` : [],
-);
+const pagesIn = (folder) =>
+  readdirSync(join(ROOT, folder)).flatMap((file) => (file.endsWith('.md') ? `${folder}/${file}` : []));
+const WRITTEN = pagesIn('docs');
+const MANUAL = [...WRITTEN, ...pagesIn('docs/reference')];
 const PAGES = ['README.md', 'calibration/README.md', ...MANUAL];
 
 function tokensOf(page, type) {
@@ -22,8 +23,8 @@ function tokensOf(page, type) {
 }
 
 it.each([
-  ['docs/settings.md', settingsReference],
-  ['docs/statistics.md', statisticsReference],
+  ['docs/reference/settings.md', settingsReference],
+  ['docs/reference/statistics.md', statisticsReference],
 ])('%s is current; `make docs` writes it', (page, write) => {
   expect(read(page)).toBe(write());
 });

@@ -38,7 +38,7 @@ export class AnyPathCounts {
   forwardedLoads = 0;
 }
 
-/** What the core has counted since it started. docs/statistics.md defines each. */
+/** What the core has counted since it started. docs/reference/statistics.md defines each. */
 export class Counts {
   instructions = 0;
   systemCalls = 0;

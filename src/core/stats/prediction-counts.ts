@@ -1,4 +1,4 @@
-/** What is counted of predictions. docs/statistics.md defines each. */
+/** What is counted of predictions. docs/reference/statistics.md defines each. */
 import { onHost } from '../../base/compilable.js';
 
 export const enum Verdict {

@@ -27,7 +27,7 @@ type Opaque = 'config' | 'dumps' | 'profile';
 
 const CAUSES: Meanings<Result['cpiStack']> = {
   [ABOUT]:
-    '`cpiStack` is whole cycles by cause. They add up to `cycles`; divide by `instructions` for CPI. `commitSlots` is the counts behind it, with `core.commitWidth` slots to a cycle. [Seeing why](insight.md#the-cpi-stack) says how a slot is charged.',
+    '`cpiStack` is whole cycles by cause. They add up to `cycles`; divide by `instructions` for CPI. `commitSlots` is the counts behind it, with `core.commitWidth` slots to a cycle. [Seeing why](../insight.md#the-cpi-stack) says how a slot is charged.',
   base: 'An instruction committed',
   execute: 'Commit waited for what is no load or store',
   load: "It waited for a load's address, a hit's latency, or room in a queue",
@@ -53,13 +53,13 @@ const STORAGE_BITS =
 
 const PREDICTIONS: Meanings<Result['observers'][number]> = {
   [ABOUT]:
-    '`observers` is a list, with these fields for each. All are 0 with no predictor. [Results](results.md#coverage) defines coverage.',
+    '`observers` is a list, with these fields for each. All are 0 with no predictor. [Results](../results.md#coverage) defines coverage.',
   name: 'Only of an observer: as it was given',
   eligible:
     'Committed instructions in its `scope`, which by default is loads. A load into `x0` has no value to predict',
   predicted: 'Those of which it was confident',
   correct: 'Those of `predicted` that it had right. A link is judged by the data that it gave',
-  used: 'Those of `predicted` that the [chooser](prediction.md#choosing-and-checking) picked. 0 for an observer',
+  used: 'Those of `predicted` that the [chooser](../prediction.md#choosing-and-checking) picked. 0 for an observer',
   withheldCorrect:
     'Those for which it had the right candidate and gave no prediction: for want of confidence, or because it was late, had no room or was `conservative`. A predictor that fetches a value only when it is confident, as `dlvp` and `avpp` do, has few or none',
   l1Hits: OUTCOMES,
@@ -67,7 +67,7 @@ const PREDICTIONS: Meanings<Result['observers'][number]> = {
   tableReads: 'Look-ups, one for each table, wrong paths included',
   tableWrites: 'Updates, likewise',
   events:
-    "Counts of its own by name, wrong paths included; see [each predictor](prediction.md#events), or [a plug-in's](plugins.md#statistics)",
+    "Counts of its own by name, wrong paths included; see [each predictor](../prediction.md#events), or [a plug-in's](../plugins.md#statistics)",
   storageBits: STORAGE_BITS,
 };
 
@@ -105,7 +105,7 @@ const DEPENDENCE: Meanings<Result['dependence']> = {
   wrongBypasses: 'Those whose own read then differed',
   tableReads: "Look-ups of the predictor's tables, one for each table, wrong paths included",
   tableWrites: 'Updates, likewise. Clearing is not counted',
-  events: "A [plug-in's](plugins.md#statistics) own counts by name, wrong paths included",
+  events: "A [plug-in's](../plugins.md#statistics) own counts by name, wrong paths included",
   storageBits: STORAGE_BITS,
 };
 
@@ -141,7 +141,7 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
   format: 'The version of this layout: 1',
   program: "The program's name",
   args: 'Its arguments',
-  from: "The symbol that it was fast-forwarded to, or null. After [`--restore`](checkpoints.md), the checkpoint's",
+  from: "The symbol that it was fast-forwarded to, or null. After [`--restore`](../checkpoints.md), the checkpoint's",
   skip: "Instructions that were fast-forwarded from there, a checkpoint's included",
   warmup: 'Instructions that were then simulated without counting',
   limit: 'The most instructions to measure, or null',
@@ -161,7 +161,7 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
   issued: 'Issues to a functional unit, with wrong paths, squashed work and reissues',
   overlap:
     'Committed loads by a letter for each observer, in order: `r` for right, `w` for wrong, `n` for none. So `overlap.rn` is the loads that the first of two had right while the second said nothing',
-  profile: "Only with `--profile`: [each load's share](insight.md#the-costliest-loads) of these counts",
+  profile: "Only with `--profile`: [each load's share](../insight.md#the-costliest-loads) of these counts",
   fault: {
     [ABOUT]: 'It is null unless a fault ended the guest.',
     pc: 'In hexadecimal',

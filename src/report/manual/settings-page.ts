@@ -69,7 +69,7 @@ export function settingsReference(): string {
     '# Settings',
     '',
     '`make docs` writes this page from the schema. The defaults are the `default` machine.',
-    '[Usage](usage.md#machines) says how to set them, and [the model](model.md) how they fit together.',
+    '[Usage](../usage.md#machines) says how to set them, and [the model](../model.md) how they fit together.',
     '',
     ...mechanisms,
     ...fixed,

@@ -33,10 +33,10 @@ export function statisticsReference(): string {
   return [
     '# Statistics',
     '',
-    'Every field of [a result](results.md). `make docs` writes this page from the schema.',
+    'Every field of [a result](../results.md). `make docs` writes this page from the schema.',
     '',
     'Counts cover the measured instructions, after `--from`, `--skip` and `--warmup`, or the',
-    '[region of interest](results.md#regions-of-interest) if the guest marks one.',
+    '[region of interest](../results.md#regions-of-interest) if the guest marks one.',
     '',
     ...section('The run', plain),
     ...namesByMeaning(schema).flatMap(([names, meaning]) =>
