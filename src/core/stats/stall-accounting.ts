@@ -1,6 +1,6 @@
 /**
  * The counts behind the CPI stack. Each cycle has `commitWidth` slots. Those that go unused are charged to the
- * instruction that commit was waiting for, by what that was doing meanwhile. docs/insight.md defines the causes.
+ * instruction that commit was waiting for, by what that was doing meanwhile. docs/reference/statistics.md defines the causes.
  */
 import { Kind } from '../../isa/definition.js';
 import { Bypass, type Load } from '../lsu/entries.js';

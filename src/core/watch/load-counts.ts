@@ -1,4 +1,4 @@
-/** What a profile counts of one static load. docs/insight.md defines each. */
+/** What a profile counts of one static load. docs/reference/statistics.md defines each. */
 import { onHost } from '../../base/compilable.js';
 import type { Outcomes } from '../stats/accuracy-tracker.js';
 import type { LoadWaits } from '../stats/counts.js';

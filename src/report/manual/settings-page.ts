@@ -17,6 +17,9 @@ function table(settings: readonly (readonly [string, Setting])[]): string[] {
 /** So many mechanisms of a kind, and more, share a parameter's row. */
 const SHARERS = 4;
 
+const SHARED_LEAD =
+  'Several of the choices below share these parameters. Each choice names the ones that it has, and gives its own default in brackets where that differs.';
+
 const meaningOf = (name: string, { range, help }: Setting): string => [name, range, help].join('\n');
 
 /** By meaning: each parameter that many have, as the first of them has it. */
@@ -51,8 +54,7 @@ function kindSection(kind: string, choices: readonly AnyMechanism[]): string[] {
       ...(takes.length > 0 ? [`Shared: ${takes.join(', ')}.`, ''] : []),
     ];
   });
-  const lead =
-    shared.size > 0 ? ['Each lists which of these it shares, with its own default in brackets.', ''] : [];
+  const lead = shared.size > 0 ? [SHARED_LEAD, ''] : [];
   return [`## ${kind}`, '', ...lead, ...table([...shared.values()].map(keyed)), ...mechanisms];
 }
 
@@ -68,8 +70,9 @@ export function settingsReference(): string {
   return [
     '# Settings',
     '',
-    '`make docs` writes this page from the schema. The defaults are the `default` machine.',
-    '[Usage](../usage.md#machines) says how to set them, and [the model](../model.md) how they fit together.',
+    'This page lists every setting of the simulated machine. `make docs` writes it from the source.',
+    'The defaults are those of the machine named `default`. [Usage](../usage.md#machines) says how to change',
+    'a setting, and [the model](../model.md) explains how the parts fit together.',
     '',
     ...mechanisms,
     ...fixed,

@@ -1,4 +1,5 @@
 /** The manual's page of statistics, from the result's schema. `make docs` writes it. */
+import { PROFILE_SCHEMA } from './profile-schema.js';
 import { ABOUT, type Group, RESULT_SCHEMA } from './result-schema.js';
 
 /** Fields that mean the same stand together. */
@@ -33,14 +34,15 @@ export function statisticsReference(): string {
   return [
     '# Statistics',
     '',
-    'Every field of [a result](../results.md). `make docs` writes this page from the schema.',
+    'This page defines every field of [a result](../results.md). `make docs` writes it from the source.',
     '',
-    'Counts cover the measured instructions, after `--from`, `--skip` and `--warmup`, or the',
-    '[region of interest](../results.md#regions-of-interest) if the guest marks one.',
+    'The counts cover only the measured instructions, which are those after `--from`, `--skip` and `--warmup`.',
+    'If the guest marks a [region of interest](../results.md#regions-of-interest), they cover that region.',
     '',
     ...section('The run', plain),
     ...namesByMeaning(schema).flatMap(([names, meaning]) =>
       typeof meaning === 'string' ? [] : section(names.join(', '), meaning),
     ),
+    ...section('profile.loads', PROFILE_SCHEMA),
   ].join('\n');
 }

@@ -1,4 +1,4 @@
-/** The loads of a run, each with its share of the counts. docs/insight.md defines each field. */
+/** The loads of a run, each with its share of the counts. docs/reference/statistics.md defines each field. */
 import { sum } from '../../base/lists.js';
 import { hex } from '../../base/word.js';
 import type { Pipeline } from '../../core/pipeline.js';
