@@ -21,9 +21,7 @@ fuzz: tools $(INSTALLED)
 	FUZZ_ROUNDS=$(or $(FUZZ_ROUNDS),45) node_modules/.bin/vitest run test/product/fuzz
 
 build: $(INSTALLED)
-	node_modules/.bin/tsc
-	node scripts/describe-functions.js
-	node scripts/bundle-command.js
+	node scripts/build/build.js
 
 lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
@@ -57,9 +55,9 @@ tools:
 	@sh scripts/install-tools.sh
 
 clean:
-	rm -rf dist node_modules
+	rm -rf .build dist node_modules
 
-$(INSTALLED): package.json package-lock.json
+$(INSTALLED): package-lock.json
 	@sh scripts/check-node.sh
 	npm ci --include=dev --ignore-scripts --no-audit --no-fund
 	@touch $@

@@ -14,7 +14,7 @@ const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encodi
 /** Other tests are using the checkout's build, so npm gets a copy of the sources. */
 function copyOfSources() {
   const copy = newFolder();
-  const unwanted = ['.git', 'dist', 'node_modules', 'test'];
+  const unwanted = ['.build', '.git', 'dist', 'node_modules', 'test'];
   for (const name of readdirSync(ROOT).filter((each) => !unwanted.includes(each)))
     cpSync(join(ROOT, name), join(copy, name), { recursive: true });
   return copy;
