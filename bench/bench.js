@@ -22,7 +22,9 @@ const PARTS = {
 };
 /** Sampling is checked against ten full runs, which take over an hour, so it must be asked for. */
 const USUAL = Object.keys(PARTS).filter((part) => part !== 'sample');
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : USUAL;
+/** `guesses` is another name for `predictions`. */
+const named = process.argv.slice(2).map((part) => (part === 'guesses' ? 'predictions' : part));
+const chosen = named.length > 0 ? named : USUAL;
 if (!chosen.every((part) => part in PARTS)) {
   console.error(`The parts of the benchmark are: ${Object.keys(PARTS).join(', ')}.`);
   process.exit(1);

@@ -17,8 +17,8 @@ function nearest(name: string, candidates: readonly string[]): string | undefine
 
 /** " Did you mean X?", or nothing. */
 export function didYouMean(name: string, candidates: readonly string[]): string {
-  const prediction = nearest(name, candidates);
-  return prediction === undefined ? '' : ` Did you mean "${prediction}"?`;
+  const suggestion = nearest(name, candidates);
+  return suggestion === undefined ? '' : ` Did you mean "${suggestion}"?`;
 }
 
 /** The message for a name that is not one of a short list. */

@@ -1,9 +1,9 @@
-/** How a mechanism tells which of its parameters have no effect, so that a user who sets one in vain is warned. */
+/** How a mechanism tells which of its parameters have no effect, so that a user who sets one is warned. */
 import type { SettingValue } from './setting.js';
 
 type Values = Record<string, SettingValue>;
 
-/** Parameters that count only while another, if there is such a one, has a value that `holds`. */
+/** The `parameters` have an effect only if `holds` accepts the value of `on`, or there is no `on`. */
 export interface Condition {
   readonly parameters: readonly string[];
   readonly on: string;
@@ -20,9 +20,9 @@ export function unless(on: string, ignoring: SettingValue, ...parameters: string
 
 export interface UnusedParameters {
   readonly conditions?: readonly Condition[];
-  /** Judges in place of the conditions, for a mechanism that hands its parameters on to others. */
+  /** Decides in place of the conditions, for a mechanism that hands its parameters on to others. */
   disabledBy?(parameter: string, values: Values, reissues: boolean): string | undefined;
-  /** Warnings of what is set in vain within the value of a parameter. */
+  /** Warnings of unused parameters that are set within another parameter's value, as a component's are. */
   unusedWithin?(values: Values, reissues: boolean): string[];
 }
 

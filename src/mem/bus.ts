@@ -30,25 +30,25 @@ export class MainMemory implements Level {
   }
 }
 
-/** Busy spells that are remembered. Older ones are long past. */
-const SPELLS = 256;
+/** Busy intervals that are remembered. Older ones are long past. */
+const INTERVALS = 256;
 
 /**
  * Wires that carry one message at a time. A miss that first waits for a TLB or
  * an MSHR books its turn in advance, so each transfer takes the first gap that it fits.
  */
 class Channel {
-  /** A ring of busy spells, in order of time, that ends at `newest`. */
-  private readonly starts = cycleArray(SPELLS);
-  private readonly ends = cycleArray(SPELLS);
+  /** A ring of busy intervals, in order of time, that ends at `newest`. */
+  private readonly starts = cycleArray(INTERVALS);
+  private readonly ends = cycleArray(INTERVALS);
   private newest = 0;
 
   /** Returns the cycle in which the transfer starts. */
   reserve(duration: number, now: number): number {
     const { starts, ends } = this;
-    // How many of the newest spells come after the transfer.
+    // How many of the newest intervals come after the transfer.
     let later = 0;
-    while (later < SPELLS - 2 && ends[this.back(later)] > now) later++;
+    while (later < INTERVALS - 2 && ends[this.back(later)] > now) later++;
     let start = now;
     for (; later > 0 && starts[this.back(later - 1)] < start + duration; later--)
       start = ends[this.back(later - 1)];
@@ -66,7 +66,7 @@ class Channel {
   }
 
   private back(age: number): number {
-    return (this.newest - age) & (SPELLS - 1);
+    return (this.newest - age) & (INTERVALS - 1);
   }
 }
 

@@ -25,7 +25,7 @@ export class Cache implements Level {
   readonly fillLatency: number;
   readonly lineBits: number;
   readonly lines: number;
-  /** Told of each line that changes hands. */
+  /** Called with each entry that is replaced. */
   onReplace: ((entry: number) => void) | undefined = undefined;
   protected readonly table: LruTable;
   /** When each entry's fill arrives. */

@@ -147,7 +147,7 @@ export class QueueingCache extends Cache {
       this.place(this.nextToPlace, this.mshrFreeAt[this.nextToPlace]);
   }
 
-  /** Gives an MSHR's line a place, whose last tenant is looked up in `cycle`. */
+  /** Allocates an entry for an MSHR's line. The victim is looked up in `cycle`. */
   private place(mshr: number, cycle: number): void {
     const line = this.mshrLine[mshr];
     let entry = this.table.find(line);

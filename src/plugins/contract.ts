@@ -103,7 +103,7 @@ export interface Gate {
 }
 
 export interface LoadGate extends Gate {
-  /** Waits for that store, and gives the load's consumers its data, from byte `offset` on, as a prediction. */
+  /** Waits for that store, and gives the load's consumers its data from byte `offset`, as a prediction. */
   bypass(storeNumber: number, offset: number): void;
 }
 

@@ -165,7 +165,7 @@ function notesOn(
   ].map(printable);
 }
 
-export function judge(guard: Guard, current: Comparison<AnyRun>): Verdict {
+export function checkGuard(guard: Guard, current: Comparison<AnyRun>): Verdict {
   const { baseline, tolerance } = guard;
   // Programs that share a name are paired in their order.
   const waiting = new Map<string, number[]>();

@@ -15,7 +15,7 @@ export type PredictorKind = (typeof PREDICTOR_KINDS)[number];
 
 export const hasCounts = (run: AnyRun): run is TimedResult => !hasFailed(run);
 
-/** A run that faulted did not do the program's work, so it spoils every figure of time that it enters. */
+/** A run that faulted did not do the program's work, so each figure of time that needs it is blank. */
 export const hasTiming = (run: AnyRun): run is TimedResult => hasCounts(run) && !run.fault;
 
 export const isEstimated = (run: AnyRun): boolean => 'sample' in run && isEstimate(run);

@@ -104,7 +104,7 @@ describe('the stride prefetcher', () => {
     expect(missesOf(walk(8))).toMatchObject({ misses: 2, prefetches: 11 + 4 });
   });
 
-  it('stays silent on random addresses', () => {
+  it('prefetches nothing for random addresses', () => {
     const random = randomFrom(1);
     expect(missesOf(walk(0).map(() => random.between(0, 1e6))).prefetches).toBe(0);
   });

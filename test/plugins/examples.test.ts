@@ -11,7 +11,7 @@ describe('in 100 rounds, with repeats = 5', () => {
   const run = (kind, body) =>
     resultOf(['run', oneAtATime(body), `--${kind}`, example(kind), '--set', `${kind}.repeats=5`])[kind];
 
-  it('value.ts sees a value once, and five times more, before it predictions', () => {
+  it('value.ts sees a value once, and five times more, before it predicts', () => {
     expect(run('value', 'sd s1, 0(s2)\nld a1, 0(s2)')).toMatchObject({
       eligible: 100,
       predicted: 94,

@@ -113,7 +113,7 @@ describe('a machine file', () => {
   it('comes from specula config, with help, and warns once the code has changed', () => {
     const cwd = folderWith(FILES);
     const { stdout } = specula(['config', '--machine', 'lab/machine.toml'], { cwd });
-    expect(stdout).toMatch(/^number = 7 +# What to prediction$/m);
+    expect(stdout).toMatch(/^number = 7 +# What to predict$/m);
     const args = ['run', program, '--machine', fileWith('saved.toml', stdout, cwd)];
     expect(resultOf(args, { cwd })).toMatchObject(FROM_LAB);
     fileWith('lab/mine.ts', constantText(4), cwd);

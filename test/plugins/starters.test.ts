@@ -1,4 +1,4 @@
-/** `specula new`. test/package.test.ts runs the starters, and checks their types. */
+/** `specula new`. test/product/package.test.ts runs the starters, and checks their types. */
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';

@@ -1,29 +1,33 @@
 import { describe, expect, it } from 'vitest';
 import { runOnCore } from '../support/machine.js';
-import { ALWAYS, bench, SILENT, times } from '../support/predictor-bench.js';
+import { ALWAYS, bench, NO_PREDICTION, times } from '../support/predictor-bench.js';
 import { assemble } from '../support/tools.js';
 
 describe('last', () => {
-  it('first uses its prediction on the fourth of 7, 7, 7, 7', () => {
-    expect(bench('last').feed([7, 7, 7, 7])).toEqual([SILENT, SILENT, SILENT, 7]);
+  it('first predicts the fourth of 7, 7, 7, 7', () => {
+    expect(bench('last').feed([7, 7, 7, 7])).toEqual([NO_PREDICTION, NO_PREDICTION, NO_PREDICTION, 7]);
   });
 
   it('compares all 64 bits', () => {
     expect(bench('last').feed([7, 7, 7, 7 + 2 ** 32, 7, 7])).toEqual([
-      SILENT,
-      SILENT,
-      SILENT,
+      NO_PREDICTION,
+      NO_PREDICTION,
+      NO_PREDICTION,
       7,
-      SILENT,
-      SILENT,
+      NO_PREDICTION,
+      NO_PREDICTION,
     ]);
   });
 
   it('starts afresh when another load takes its entry', () => {
     const { feed } = bench('last', { entries: 16 });
     feed([7, 7, 7, 7], 0x100);
-    expect([feed([7], 0x104), feed([7], 0x102), feed([7], 0x100)].flat()).toEqual([SILENT, SILENT, 7]);
-    expect([feed([7], 0x100 + 4 * 16), feed([7], 0x100)].flat()).toEqual([SILENT, SILENT]);
+    expect([feed([7], 0x104), feed([7], 0x102), feed([7], 0x100)].flat()).toEqual([
+      NO_PREDICTION,
+      NO_PREDICTION,
+      7,
+    ]);
+    expect([feed([7], 0x100 + 4 * 16), feed([7], 0x100)].flat()).toEqual([NO_PREDICTION, NO_PREDICTION]);
   });
 
   it('is not evicted by a load that never commits', () => {
@@ -40,7 +44,7 @@ describe('last', () => {
     owner.commit(2);
     const next = dispatch(0x200);
     former.verify(7);
-    expect([next.prediction, dispatch(0x200).prediction]).toEqual([SILENT, SILENT]);
+    expect([next.prediction, dispatch(0x200).prediction]).toEqual([NO_PREDICTION, NO_PREDICTION]);
   });
 });
 
@@ -48,7 +52,7 @@ describe('confidence', () => {
   it('under squash needs 30 hits, falls from 31 to 16 on a miss, and is back after 14', () => {
     const { feed } = bench('last', {}, 'squash');
     expect(feed(times(40, 5)).indexOf(5)).toBe(1 + 30);
-    expect(feed(times(20, 6))).toEqual([5, ...times(14, SILENT), ...times(5, 6)]);
+    expect(feed(times(20, 6))).toEqual([5, ...times(14, NO_PREDICTION), ...times(5, 6)]);
   });
 
   it('moves at write-back, and moves back if that load is squashed', () => {
@@ -59,7 +63,7 @@ describe('confidence', () => {
     const next = dispatch();
     next.squash();
     doomed.squash();
-    expect([next.prediction, dispatch().prediction]).toEqual([SILENT, 7]);
+    expect([next.prediction, dispatch().prediction]).toEqual([NO_PREDICTION, 7]);
   });
 
   it('keeps the outcome of a load that survives the squash', () => {
@@ -69,7 +73,7 @@ describe('confidence', () => {
     survivor.verify(9);
     doomed.verify(7);
     doomed.squash();
-    expect(dispatch().prediction).toBe(SILENT);
+    expect(dispatch().prediction).toBe(NO_PREDICTION);
   });
 
   it('counts only the last verdict on a reissued load', () => {
@@ -84,7 +88,14 @@ describe('confidence', () => {
 
 describe('stride', () => {
   it('adopts a difference seen twice running, and keeps it past one jump', () => {
-    expect(bench('stride', ALWAYS).feed([0, 8, 16, 24, 100, 108])).toEqual([SILENT, 0, 8, 24, 32, 108]);
+    expect(bench('stride', ALWAYS).feed([0, 8, 16, 24, 100, 108])).toEqual([
+      NO_PREDICTION,
+      0,
+      8,
+      24,
+      32,
+      108,
+    ]);
   });
 
   it('carries between the halves, and goes down as well as up', () => {
@@ -118,7 +129,7 @@ describe('stride', () => {
 describe('context', () => {
   const LIST = [0x5010, 0x7230, 0x10480, 0x66c8, 2 ** 40 + 4, 0x9008];
 
-  it('lets a second load that retraces a list prediction its fifth node', () => {
+  it('lets a second load that retraces a list predict its fifth node', () => {
     const { feed } = bench('context', ALWAYS);
     feed([1, ...LIST], 0x100);
     expect(feed([2, ...LIST], 0x200).slice(-3)).toEqual([0, LIST[4], LIST[5]]);

@@ -122,7 +122,7 @@ export async function time(body, set = {}, { setup = '', after = '', ...options 
 export const cyclesOf = async (...args) => (await time(...args)).elapsed;
 export const repeat = (count, lines) => `.rept ${count}\n${lines}\n.endr`;
 
-/** A predictor that always predicts the truth plus `error`, in the low half. */
+/** An oracle that predicts the true number plus `error`, in the low half. */
 export const offsetOracle = (kind, error) => (context) => ({
   [kind]: {
     storageBits: 0,

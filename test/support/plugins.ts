@@ -16,7 +16,7 @@ export function pluginText(kind, definition) {
 export const constantText = (initial = 7) =>
   pluginText(
     'value',
-    `parameters: { number: parameter.count(${initial}, 0, 99, 'What to prediction') },
+    `parameters: { number: parameter.count(${initial}, 0, 99, 'What to predict') },
     create: ({ number }) => ({ storageBits: 8, predict(_load, prediction) { prediction.offer(number, 0); return true; } }),`,
   );
 

@@ -4,7 +4,7 @@ import { resolveConfig } from '../../src/config/options.js';
 import { Operation, Prediction } from '../../src/predict/data-contract.js';
 import { LOAD_PREDICTORS } from '../../src/predict/registry.js';
 
-export const SILENT = null;
+export const NO_PREDICTION = null;
 export const ALWAYS = { confidenceThreshold: 0 };
 export const times = (count, values) => Array.from({ length: count }, () => values).flat();
 export const halves = (value) =>
@@ -46,7 +46,7 @@ export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'val
     };
     const out = new Prediction();
     predictor.fetch?.(op);
-    const prediction = predictor.predict(op, out) ? numberOf(out) : SILENT;
+    const prediction = predictor.predict(op, out) ? numberOf(out) : NO_PREDICTION;
     let verified = null;
     const verify = (actual) => {
       if (verified !== actual) predictor.verify?.(op, ...halves(actual));
@@ -60,7 +60,14 @@ export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'val
       predictor.squash?.(op);
       predictor.squashFetched?.(op);
     };
-    return { op, prediction, candidate: out.hasCandidate ? numberOf(out) : SILENT, verify, commit, squash };
+    return {
+      op,
+      prediction,
+      candidate: out.hasCandidate ? numberOf(out) : NO_PREDICTION,
+      verify,
+      commit,
+      squash,
+    };
   };
 
   /** Runs instances one at a time, and returns the prediction that each got. */

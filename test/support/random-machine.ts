@@ -71,7 +71,7 @@ function randomMechanism({ pick, chance }, kind, name, usualShare = 0) {
   return set;
 }
 
-/** Low thresholds make predictions frequent, and often wrong. It is drawn again until its own parameters agree. */
+/** Low thresholds make predictions frequent, and often wrong. It is redrawn until its parameters agree. */
 function randomDataPredictor(random, kind, name) {
   for (let attempt = 0; ; attempt++) {
     const set = randomMechanism(random, kind, name, Math.min(0.95, 0.6 + attempt / 50));

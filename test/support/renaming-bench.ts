@@ -4,7 +4,7 @@ import { Extension, extend } from '../../src/base/word.js';
 import { resolveConfig } from '../../src/config/options.js';
 import { Operation, Prediction } from '../../src/predict/data-contract.js';
 import { createLoadPredictors } from '../../src/predict/registry.js';
-import { halves, SILENT } from './predictor-bench.js';
+import { halves, NO_PREDICTION } from './predictor-bench.js';
 
 const SLOTS = 64;
 
@@ -70,7 +70,7 @@ export function renamingBench(name, parameters = {}, set = {}) {
       predictor.commit(op, ...halves(value));
     };
     return {
-      prediction: isConfident ? candidate : SILENT,
+      prediction: isConfident ? candidate : NO_PREDICTION,
       execute,
       commit,
       squash: () => predictor.squash?.(op),

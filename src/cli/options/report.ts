@@ -6,7 +6,7 @@ import { OutputFile, placeOf } from '../../host/output-file.js';
 import { importLate, packageVersion } from '../../host/package-files.js';
 import { comparisonCsv } from '../../report/files/csv.js';
 import { comparisonMarkdown } from '../../report/files/markdown.js';
-import { type Guard, judge, parseTolerance, type Verdict } from '../../report/guard.js';
+import { checkGuard, type Guard, parseTolerance, type Verdict } from '../../report/guard.js';
 import { comparisonTable, guestCaveats } from '../../report/terminal/comparison.js';
 import { failures, guestStatus } from '../../report/terminal/table.js';
 import { complaints, headline, verdictTable } from '../../report/terminal/verdict.js';
@@ -160,7 +160,7 @@ export class Reports {
     const steps: Step[] = [
       () => this.outputs.get('json')?.writeJson(json),
       () => {
-        verdict = this.guard && judge(this.guard, comparison);
+        verdict = this.guard && checkGuard(this.guard, comparison);
       },
       ...Object.entries(RENDERERS).map(
         ([flag, render]) =>

@@ -89,16 +89,16 @@ class AmpmPrefetcher implements Prefetcher {
   private match(line: number, direction: number, degree: number, now: number): void {
     const { zoneLines } = this;
     const position = line & (zoneLines - 1);
-    const evidence = this.modes.isAggressive ? LineState.Success : LineState.Accessed;
+    const matchingBits = this.modes.isAggressive ? LineState.Success : LineState.Accessed;
     for (let distance = 1, left = degree; distance < zoneLines >> 1 && left > 0; distance++) {
       const stride = direction * distance;
       const target = this.mapAt(position + stride);
       if (target === undefined) return;
       const at = (position + stride) & (zoneLines - 1);
-      if (target.states[at] !== LineState.Untouched || (this.stateAt(position - stride) & evidence) === 0)
+      if (target.states[at] !== LineState.Untouched || (this.stateAt(position - stride) & matchingBits) === 0)
         continue;
       const twoBack = position - 2 * stride;
-      if (((this.stateAt(twoBack) | this.stateAt(twoBack - direction)) & evidence) === 0) continue;
+      if (((this.stateAt(twoBack) | this.stateAt(twoBack - direction)) & matchingBits) === 0) continue;
       if (!this.prefetch((line + stride) << this.cache.lineBits, now)) return;
       target.states[at] = LineState.Prefetched;
       left--;

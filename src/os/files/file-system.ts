@@ -18,7 +18,7 @@ import { checkCollisions } from './publish/collisions.js';
 import { Publisher } from './publish/publisher.js';
 import { changesBelow } from './publish/tree-changes.js';
 
-export interface Surroundings {
+export interface FileSystemInputs {
   readonly argv: readonly string[];
   readonly programFile: Uint8Array;
   readonly sysroot: string | undefined;
@@ -61,7 +61,7 @@ export class FileSystem {
 
   constructor(
     options: GuestFileOptions | undefined,
-    { argv, programFile, sysroot, console, clock, random }: Surroundings,
+    { argv, programFile, sysroot, console, clock, random }: FileSystemInputs,
   ) {
     [this.clock, this.console] = [clock, console];
     for (const stream of [0, 1, 2] as const)
@@ -120,9 +120,9 @@ export class FileSystem {
   checkAccess(location: Location, wanted: number, follows = true): void {
     const place = this.names.resolve(location, follows, Intent.Look);
     const node = existing(place);
-    const isShut =
+    const isDenied =
       wanted & Permission.Write && reachOfNode(place) !== Reach.Writable && !(node instanceof Device);
-    if (isShut || (node.permissions & wanted) !== wanted) fail(Errno.EACCES);
+    if (isDenied || (node.permissions & wanted) !== wanted) fail(Errno.EACCES);
   }
 
   /** Returns the new descriptor. */

@@ -43,7 +43,7 @@ export interface Location {
   readonly start?: Directory;
 }
 
-export interface Residents {
+export interface NamespaceContents {
   readonly argv: readonly string[];
   readonly sysroot: string | undefined;
   readonly program: RegularFile;
@@ -73,7 +73,7 @@ export class Namespace {
   /** Without options, the guest sees nothing of the host, and works in an empty folder in memory. */
   constructor(
     options: GuestFileOptions | undefined,
-    { argv, sysroot, program, devices }: Residents,
+    { argv, sysroot, program, devices }: NamespaceContents,
     private readonly denials: Denials,
     hostAccesses?: HostAccesses,
   ) {

@@ -6,9 +6,9 @@
  * and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017, sections 2.2 and
  * 5.2.3 and table 4. They give no update rules: the hash and the use of the offset are recalled from the
  * original, and unverified, and its guards against pollution are left out.
- * Histories move on at fetch with each link, and are trained and repaired as `SequencePredictor` says. The
- * load's own PC indexes the buffer: fetch groups only limit which loads are looked up. A link holds a
- * whole base, but `storageBits` counts 8 bits less, as table 4 does.
+ * Histories are updated speculatively at fetch with each link, and are trained and repaired as
+ * `SequencePredictor` says. The load's own PC indexes the buffer: fetch groups only limit which loads are
+ * looked up. A link holds a whole base, but `storageBits` counts 8 bits less, as table 4 does.
  */
 import { count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
 import { narrowed } from '../../base/word.js';
@@ -51,7 +51,7 @@ class LinkSequence implements Sequence {
   private readonly historyShift: number;
   /** A link's tag is the top of the history, as its index is the bottom. */
   private readonly tagShift: number;
-  /** By entry: the history as committed, and with predictions too, which is unknown after a link has missed. */
+  /** By entry: the committed history, and the speculative one, which is unknown after a link has missed. */
   private readonly committed: Int32Array;
   private readonly speculative: Int32Array;
   private readonly needsRepair: Uint8Array;
@@ -71,11 +71,11 @@ class LinkSequence implements Sequence {
     this.links = new Int32Array(linkEntries);
   }
 
-  start(entry: number, base: number): void {
+  allocate(entry: number, base: number): void {
     this.committed[entry] = this.after(0, base);
   }
 
-  learn(entry: number, base: number): void {
+  train(entry: number, base: number): void {
     const history = this.committed[entry];
     const link = history & (this.links.length - 1);
     this.linkTags[link] = history >>> this.tagShift;
@@ -83,7 +83,7 @@ class LinkSequence implements Sequence {
     this.committed[entry] = this.after(history, base);
   }
 
-  next(entry: number, ahead: number, out: Prediction): void {
+  predict(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       this.speculative[entry] = this.committed[entry];

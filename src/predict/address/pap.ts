@@ -34,7 +34,7 @@ export const PAP_PARAMETERS = {
   historyBits: count(16, 0, 30, 'Loads in the path history, a bit for each'),
   allocation: choice(
     ['unconfident', 'always'],
-    "Whether a load that misses wears the entry's confidence down before it takes it (policy 2), or takes it at once (policy 1)",
+    "Whether a load that misses lowers the entry's confidence, and replaces it only at 0 (policy 2), or replaces it at once (policy 1)",
   ),
   addressBits: ADDRESS_BITS,
   ...GROUP_PARAMETERS,
@@ -58,8 +58,8 @@ export class PathAddressTable implements AddressTables {
   constructor(parameters: PapParameters, { instructionSlots, tally }: DataContext, cacheWays = 1) {
     const { entries, tagBits } = parameters;
     const wordBits = parameters.addressBits + SIZE_BITS + bitsFor(cacheWays - 1);
-    const sparesConfident = parameters.allocation === 'unconfident';
-    this.table = new RepeatTable({ entries, tagBits, wordBits, sparesConfident }, parameters, tally);
+    const protectsConfident = parameters.allocation === 'unconfident';
+    this.table = new RepeatTable({ entries, tagBits, wordBits, protectsConfident }, parameters, tally);
     this.storageBits = this.table.storageBits;
     this.ways = new Int16Array(entries).fill(Way.Any);
     this.indexBits = log2(entries);

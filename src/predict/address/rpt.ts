@@ -2,14 +2,15 @@
  * The reference prediction table: the last address plus the last difference, behind a 2-bit counter.
  * Sato, "Data Dependence Speculation using Data Address Prediction and its Enhancement with Instruction
  * Reissue", 1998, section 3.1. `confidence = steady-state` is the machine that its Japanese version compares
- * with the counter: Chen and Baer, "Effective Hardware-Based Data Prefetching for High-Performance Processors",
- * 1995. Its diagram is lost from our copy, so the transitions are the commonly taught ones, unverified. They follow
- * the addresses that the entry has learnt, and so do not see a prediction go wrong for being many instances ahead.
+ * with the counter: Chen and Baer, "Effective Hardware-Based Data Prefetching for High-Performance
+ * Processors", 1995. Its diagram is lost from our copy, so the transitions are the commonly taught ones,
+ * unverified. They follow the addresses that the entry has learnt, and so miss a prediction that is wrong
+ * only because many instances are in flight.
  *
  * The papers give no first state, time of update or widths. An entry starts with a stride and a counter of 0,
- * and moves on as `SequencePredictor` says. It keeps 32 bits of address, which is all that a guest has. The 16-bit
- * stride and the valid bit are what is left of the 34.5 KB that the Japanese version of the cooperative
- * predictor's paper gives in its section 4.
+ * and is updated as `SequencePredictor` says. It keeps 32 bits of address, which is all that a guest has. The
+ * 16-bit stride and the valid bit are what is left of the 34.5 KB that the Japanese version of the
+ * cooperative predictor's paper gives in its section 4.
  */
 import { choice, count, type ValuesOf, withDefaults } from '../../base/setting.js';
 import type { Prediction } from '../data-contract.js';
@@ -43,7 +44,7 @@ const ADDRESS_BITS = 32;
 const VALID_BITS = 1;
 const STATE_BITS = 2;
 /** A level of confidence that no scheme accepts. */
-const DISTRUSTED = -1;
+const NO_CONFIDENCE = -1;
 
 class LastDifference implements Sequence {
   storageBits: number;
@@ -61,18 +62,18 @@ class LastDifference implements Sequence {
     this.spareBits = ADDRESS_BITS - strideBits;
   }
 
-  start(entry: number, address: number): void {
+  allocate(entry: number, address: number): void {
     this.previous[entry] = address;
     this.strides[entry] = 0;
     this.commonTable?.onNewOwner?.(entry);
   }
 
-  learn(entry: number, address: number): void {
+  train(entry: number, address: number): void {
     this.strides[entry] = ((address - this.previous[entry]) << this.spareBits) >> this.spareBits;
     this.previous[entry] = address;
   }
 
-  next(entry: number, ahead: number, out: Prediction): void {
+  predict(entry: number, ahead: number, out: Prediction): void {
     out.offer(this.previous[entry] + Math.imul(this.strides[entry], ahead + 1), 0);
   }
 }
@@ -88,7 +89,7 @@ const enum State {
 const AFTER_RIGHT = [State.Steady, State.Steady, State.Steady, State.Transient];
 const AFTER_WRONG = [State.Transient, State.NoPrediction, State.Initial, State.NoPrediction];
 
-/** Trusts only a steady entry, whose stride also outlives one wrong address. */
+/** Predicts only from a steady entry, which also keeps its stride through one wrong address. */
 class SteadyState extends LastDifference {
   private readonly states: Uint8Array;
 
@@ -98,26 +99,26 @@ class SteadyState extends LastDifference {
     this.states = new Uint8Array(parameters.entries);
   }
 
-  override start(entry: number, address: number): void {
-    super.start(entry, address);
+  override allocate(entry: number, address: number): void {
+    super.allocate(entry, address);
     this.states[entry] = State.Initial;
   }
 
-  override learn(entry: number, address: number): void {
+  override train(entry: number, address: number): void {
     const state = this.states[entry];
     const isRight = ((this.previous[entry] + this.strides[entry]) | 0) === address;
     this.states[entry] = (isRight ? AFTER_RIGHT : AFTER_WRONG)[state];
     if (state === State.Steady) this.previous[entry] = address;
-    else super.learn(entry, address);
+    else super.train(entry, address);
   }
 
-  override next(entry: number, ahead: number, out: Prediction): void {
-    super.next(entry, ahead, out);
-    if (this.states[entry] !== State.Steady) out.confidence = DISTRUSTED;
+  override predict(entry: number, ahead: number, out: Prediction): void {
+    super.predict(entry, ahead, out);
+    if (this.states[entry] !== State.Steady) out.confidence = NO_CONFIDENCE;
   }
 }
 
-/** The state machine is part of the sequence, and leaves the table only its tags to judge by. */
+/** The state machine is part of the sequence, so the table adds no confidence but its tag match. */
 function ofTable({ confidence, ...others }: Parameters): SequenceParameters {
   if (confidence !== 'steady-state') return { ...others, confidence };
   return { ...others, confidence: others.tagBits === 0 ? 'none' : 'tag' };

@@ -55,19 +55,19 @@ class TaggedTable {
 }
 
 /** What a branch in flight remembers of its prediction. */
-class Note {
+class BranchInfo {
   baseIndex = 0;
   provider = BASE;
-  providerSaidTaken = false;
-  alternateSaidTaken = false;
+  providerPredictedTaken = false;
+  alternatePredictedTaken = false;
   providerWasNew = false;
-  saidTaken = false;
+  predictedTaken = false;
 }
 
 class Tage implements DirectionPredictor {
   private readonly base: TwoBitCounters;
   private readonly tables: TaggedTable[];
-  private readonly notes: Note[];
+  private readonly infos: BranchInfo[];
   private readonly indexBits: number;
   private readonly tagMask: number;
   /** The one history of outcomes, at three widths. */
@@ -75,7 +75,7 @@ class Tage implements DirectionPredictor {
   private readonly forTag: FoldedHistory;
   private readonly forTagShifted: FoldedHistory;
   /** -8 to 7: from 0 up, the alternate prediction overrides a newly allocated provider. */
-  private trustInAlternate = 0;
+  private useAltOnNewlyAllocated = 0;
   private untilAgeing = BRANCHES_BETWEEN_AGEINGS;
   private random = 1;
 
@@ -88,7 +88,7 @@ class Tage implements DirectionPredictor {
       { length: tables },
       (_, rank) => new TaggedTable(lengthOf(rank), parameters.entries, slots),
     );
-    this.notes = Array.from({ length: slots }, () => new Note());
+    this.infos = Array.from({ length: slots }, () => new BranchInfo());
     this.indexBits = log2(parameters.entries);
     this.tagMask = (1 << parameters.tagBits) - 1;
     this.forIndex = new FoldedHistory(this.indexBits, maxHistory, slots);
@@ -97,13 +97,13 @@ class Tage implements DirectionPredictor {
   }
 
   readonly predict = (slot: number, pc: number): boolean => {
-    const note = this.notes[slot];
+    const info = this.infos[slot];
     const { tables, indexBits, forIndex, forTag, forTagShifted } = this;
     const pcHash = pcIndex(pc ^ ((pc >>> (indexBits + 2)) << 2), 1 << indexBits);
-    note.baseIndex = pcIndex(pc, this.base.entries);
-    note.provider = BASE;
-    note.providerWasNew = false;
-    note.providerSaidTaken = note.alternateSaidTaken = this.base.isHigh(note.baseIndex);
+    info.baseIndex = pcIndex(pc, this.base.entries);
+    info.provider = BASE;
+    info.providerWasNew = false;
+    info.providerPredictedTaken = info.alternatePredictedTaken = this.base.isHigh(info.baseIndex);
 
     // From the longest history down: the first match provides, and the second is the alternate.
     for (let rank = tables.length - 1; rank >= 0; rank--) {
@@ -115,17 +115,19 @@ class Tage implements DirectionPredictor {
       table.tagOf[slot] = tag;
       if (table.tags[index] !== tag) continue;
       const counter = table.counters[index];
-      if (note.provider !== BASE) {
-        note.alternateSaidTaken = counter >= 0;
+      if (info.provider !== BASE) {
+        info.alternatePredictedTaken = counter >= 0;
         break;
       }
-      note.provider = rank;
-      note.providerSaidTaken = counter >= 0;
-      note.providerWasNew = (counter === 0 || counter === -1) && table.useful[index] === 0;
+      info.provider = rank;
+      info.providerPredictedTaken = counter >= 0;
+      info.providerWasNew = (counter === 0 || counter === -1) && table.useful[index] === 0;
     }
-    note.saidTaken =
-      note.providerWasNew && this.trustInAlternate >= 0 ? note.alternateSaidTaken : note.providerSaidTaken;
-    return note.saidTaken;
+    info.predictedTaken =
+      info.providerWasNew && this.useAltOnNewlyAllocated >= 0
+        ? info.alternatePredictedTaken
+        : info.providerPredictedTaken;
+    return info.predictedTaken;
   };
 
   readonly speculate = (_slot: number, isTaken: boolean): void => {
@@ -142,11 +144,11 @@ class Tage implements DirectionPredictor {
   };
 
   readonly train = (slot: number, isTaken: boolean): void => {
-    const note = this.notes[slot];
-    if (note.provider === BASE) this.base.move(note.baseIndex, isTaken);
-    else this.trainProvider(note, slot, isTaken);
-    if (note.saidTaken !== isTaken && note.providerSaidTaken !== isTaken)
-      this.allocate(note.provider + 1, slot, isTaken);
+    const info = this.infos[slot];
+    if (info.provider === BASE) this.base.move(info.baseIndex, isTaken);
+    else this.trainProvider(info, slot, isTaken);
+    if (info.predictedTaken !== isTaken && info.providerPredictedTaken !== isTaken)
+      this.allocate(info.provider + 1, slot, isTaken);
 
     if (--this.untilAgeing === 0) {
       this.untilAgeing = BRANCHES_BETWEEN_AGEINGS;
@@ -155,16 +157,17 @@ class Tage implements DirectionPredictor {
     }
   };
 
-  private trainProvider(note: Note, slot: number, isTaken: boolean): void {
-    const { tags, counters, useful, indexOf, tagOf } = this.tables[note.provider];
+  private trainProvider(info: BranchInfo, slot: number, isTaken: boolean): void {
+    const { tags, counters, useful, indexOf, tagOf } = this.tables[info.provider];
     const index = indexOf[slot];
     // An older branch may have taken the entry since this one was predicted.
     if (tags[index] !== tagOf[slot]) return;
     counters[index] = isTaken ? Math.min(3, counters[index] + 1) : Math.max(-4, counters[index] - 1);
-    if (note.providerSaidTaken === note.alternateSaidTaken) return;
-    const step = note.providerSaidTaken === isTaken ? 1 : -1;
+    if (info.providerPredictedTaken === info.alternatePredictedTaken) return;
+    const step = info.providerPredictedTaken === isTaken ? 1 : -1;
     useful[index] = Math.max(0, Math.min(3, useful[index] + step));
-    if (note.providerWasNew) this.trustInAlternate = Math.max(-8, Math.min(7, this.trustInAlternate - step));
+    if (info.providerWasNew)
+      this.useAltOnNewlyAllocated = Math.max(-8, Math.min(7, this.useAltOnNewlyAllocated - step));
   }
 
   /** Takes one entry that is not useful, each table being twice as likely as the next longer. */

@@ -22,12 +22,12 @@ const PARAMETERS = {
 };
 
 /** What a branch in flight remembers of its prediction. */
-class Note {
+class BranchInfo {
   localIndex = 0;
   localHistory = 0;
   globalHistory = 0;
-  localSaidTaken = false;
-  globalSaidTaken = false;
+  localPredictedTaken = false;
+  globalPredictedTaken = false;
 }
 
 class Tournament implements DirectionPredictor {
@@ -37,7 +37,7 @@ class Tournament implements DirectionPredictor {
   private readonly prefersGlobal: TwoBitCounters;
   private readonly seesJumps: boolean;
   private globalHistory = 0;
-  private readonly notes: Note[];
+  private readonly infos: BranchInfo[];
 
   constructor(parameters: ValuesOf<typeof PARAMETERS>, slots: number) {
     this.localHistories = new Int32Array(parameters.localHistories);
@@ -45,40 +45,40 @@ class Tournament implements DirectionPredictor {
     this.global = new TwoBitCounters(parameters.globalEntries, parameters.initialCounter);
     this.prefersGlobal = new TwoBitCounters(parameters.choiceEntries, parameters.initialCounter);
     this.seesJumps = parameters.historyHasJumps;
-    this.notes = Array.from({ length: slots }, () => new Note());
+    this.infos = Array.from({ length: slots }, () => new BranchInfo());
   }
 
   readonly predict = (slot: number, pc: number): boolean => {
     const { local, global, prefersGlobal, globalHistory } = this;
-    const note = this.notes[slot];
-    note.localIndex = pcIndex(pc, this.localHistories.length);
-    note.localHistory = this.localHistories[note.localIndex];
-    note.globalHistory = globalHistory;
-    note.localSaidTaken = local.isHigh(note.localHistory);
-    note.globalSaidTaken = global.isHigh(globalHistory & (global.entries - 1));
+    const info = this.infos[slot];
+    info.localIndex = pcIndex(pc, this.localHistories.length);
+    info.localHistory = this.localHistories[info.localIndex];
+    info.globalHistory = globalHistory;
+    info.localPredictedTaken = local.isHigh(info.localHistory);
+    info.globalPredictedTaken = global.isHigh(globalHistory & (global.entries - 1));
     return prefersGlobal.isHigh(globalHistory & (prefersGlobal.entries - 1))
-      ? note.globalSaidTaken
-      : note.localSaidTaken;
+      ? info.globalPredictedTaken
+      : info.localPredictedTaken;
   };
 
   speculate(slot: number, isTaken: boolean): void {
-    const note = this.notes[slot];
+    const info = this.infos[slot];
     const bit = isTaken ? 1 : 0;
-    this.localHistories[note.localIndex] = ((note.localHistory << 1) | bit) & (this.local.entries - 1);
-    this.globalHistory = (note.globalHistory << 1) | bit;
+    this.localHistories[info.localIndex] = ((info.localHistory << 1) | bit) & (this.local.entries - 1);
+    this.globalHistory = (info.globalHistory << 1) | bit;
   }
 
   undo(slot: number): void {
-    const note = this.notes[slot];
-    this.localHistories[note.localIndex] = note.localHistory;
-    this.globalHistory = note.globalHistory;
+    const info = this.infos[slot];
+    this.localHistories[info.localIndex] = info.localHistory;
+    this.globalHistory = info.globalHistory;
   }
 
   readonly train = (slot: number, isTaken: boolean): void => {
     const { global, prefersGlobal } = this;
-    const { localHistory, globalHistory, localSaidTaken, globalSaidTaken } = this.notes[slot];
-    if (localSaidTaken !== globalSaidTaken) {
-      prefersGlobal.move(globalHistory & (prefersGlobal.entries - 1), globalSaidTaken === isTaken);
+    const { localHistory, globalHistory, localPredictedTaken, globalPredictedTaken } = this.infos[slot];
+    if (localPredictedTaken !== globalPredictedTaken) {
+      prefersGlobal.move(globalHistory & (prefersGlobal.entries - 1), globalPredictedTaken === isTaken);
     }
     this.local.move(localHistory, isTaken);
     global.move(globalHistory & (global.entries - 1), isTaken);
@@ -86,16 +86,16 @@ class Tournament implements DirectionPredictor {
 
   speculateJump(slot: number): void {
     if (!this.seesJumps) return;
-    this.notes[slot].globalHistory = this.globalHistory;
+    this.infos[slot].globalHistory = this.globalHistory;
     this.globalHistory = (this.globalHistory << 1) | 1;
   }
 
   undoJump(slot: number): void {
-    if (this.seesJumps) this.globalHistory = this.notes[slot].globalHistory;
+    if (this.seesJumps) this.globalHistory = this.infos[slot].globalHistory;
   }
 
   trainJump(slot: number): void {
-    if (this.seesJumps) this.global.move(this.notes[slot].globalHistory & (this.global.entries - 1), true);
+    if (this.seesJumps) this.global.move(this.infos[slot].globalHistory & (this.global.entries - 1), true);
   }
 }
 

@@ -59,10 +59,10 @@ const enum State {
 }
 
 const isOneStore = (state: State): boolean => state === State.WeakOneStore || state === State.StrongOneStore;
-const NOT_LISTENING = -1;
+const NOT_WAITING = -1;
 
 /** What a load in flight was told, and what it has seen since. */
-class LoadNote {
+class LoadInfo {
   prediction: State = State.Aggressive;
   entry = 0;
   address = 0;
@@ -71,8 +71,8 @@ class LoadNote {
   /** Different stores, counted as far as 2. */
   matches = 0;
   firstMatch = 0;
-  /** Its place among the listeners. */
-  place = NOT_LISTENING;
+  /** Its place among the waiters. */
+  place = NOT_WAITING;
 
   constructor(readonly slot: number) {}
 
@@ -94,10 +94,10 @@ class Counting implements DependencePredictor {
   private readonly states: Uint8Array;
   private readonly violatorTags: Uint16Array;
   /** By load slot. */
-  private readonly notes: LoadNote[];
-  /** The first `listenerCount` are the loads that a match would wake or train, in no order. */
-  private readonly listeners: LoadNote[];
-  private listenerCount = 0;
+  private readonly infos: LoadInfo[];
+  /** The first `waiterCount` are the loads that a match would wake or train, in no order. */
+  private readonly waiters: LoadInfo[];
+  private waiterCount = 0;
 
   constructor(
     private readonly parameters: ValuesOf<typeof PARAMETERS>,
@@ -108,44 +108,44 @@ class Counting implements DependencePredictor {
     this.storageBits = this.index.length * (2 + (zeroOneFlip ? storePcBits : 0));
     this.states = new Uint8Array(this.index.length);
     this.violatorTags = new Uint16Array(this.index.length);
-    this.notes = Array.from({ length: context.loadSlots }, (_, slot) => new LoadNote(slot));
-    this.listeners = [...this.notes];
+    this.infos = Array.from({ length: context.loadSlots }, (_, slot) => new LoadInfo(slot));
+    this.waiters = [...this.infos];
   }
 
   loadReady(load: MemoryAccess, gate: Gate): void {
-    const note = this.notes[load.slot];
+    const info = this.infos[load.slot];
     // A new address takes back the wait at the old one.
-    if (note.place !== NOT_LISTENING) this.context.release(load.slot);
-    this.forget(note);
+    if (info.place !== NOT_WAITING) this.context.release(load.slot);
+    this.forget(info);
 
     this.traffic.reads++;
     const entry = this.index.of(load);
     const state: State = this.states[entry];
     if (state === State.Aggressive) return;
     if (isOneStore(state) && this.parameters.zeroOneFlip && !this.followsViolator(load, entry)) return;
-    note.prediction = state;
-    note.entry = entry;
-    note.address = load.address;
-    note.size = load.size;
-    note.storeNumber = load.storeNumber;
-    note.matches = 0;
+    info.prediction = state;
+    info.entry = entry;
+    info.address = load.address;
+    info.size = load.size;
+    info.storeNumber = load.storeNumber;
+    info.matches = 0;
 
-    const waker = this.parameters.alreadyArrived ? this.hearArrivedStores(note) : undefined;
+    const waker = this.parameters.alreadyArrived ? this.matchArrivedStores(info) : undefined;
     if (waker !== undefined) gate.waitForStore(waker.storeNumber);
     else {
       gate.waitForAllStores();
-      note.place = this.listenerCount++;
-      this.listeners[note.place] = note;
+      info.place = this.waiterCount++;
+      this.waiters[info.place] = info;
     }
   }
 
   storeIssued(store: MemoryAccess): void {
-    // Backwards, because the last listener takes the place of one that leaves.
-    for (let place = this.listenerCount - 1; place >= 0; place--) {
-      const note = this.listeners[place];
-      if (!isBefore(store.storeNumber, note.storeNumber) || !this.hear(note, store)) continue;
-      this.stopListening(note);
-      this.context.release(note.slot);
+    // Backwards, because the last waiter takes the place of one that leaves.
+    for (let place = this.waiterCount - 1; place >= 0; place--) {
+      const info = this.waiters[place];
+      if (!isBefore(store.storeNumber, info.storeNumber) || !this.matchStore(info, store)) continue;
+      this.removeWaiter(info);
+      this.context.release(info.slot);
     }
   }
 
@@ -156,17 +156,17 @@ class Counting implements DependencePredictor {
   }
 
   commitLoad(load: MemoryOp, { wasViolated }: LoadOutcome): void {
-    const note = this.notes[load.slot];
-    if (note.prediction === State.Aggressive) return;
-    if (!wasViolated) this.train(note);
-    this.forget(note);
+    const info = this.infos[load.slot];
+    if (info.prediction === State.Aggressive) return;
+    if (!wasViolated) this.train(info);
+    this.forget(info);
   }
 
   squashLoad(load: MemoryOp): void {
-    this.forget(this.notes[load.slot]);
+    this.forget(this.infos[load.slot]);
   }
 
-  private train({ prediction, entry, matches }: LoadNote): void {
+  private train({ prediction, entry, matches }: LoadInfo): void {
     const state: State = this.states[entry];
     if (prediction === State.Conservative) {
       if (state === State.Conservative && matches < 2) this.write(entry, State.StrongOneStore);
@@ -178,21 +178,21 @@ class Counting implements DependencePredictor {
     this.states[entry] = state;
   }
 
-  /** Shows a load an older store that has issued. Returns whether that wakes it. */
-  private hear(note: LoadNote, store: MemoryAccess): boolean {
-    if (!note.isMatchedBy(store)) return false;
-    note.count(store);
-    if (note.prediction === State.Conservative) return false;
-    return !(this.parameters.oneTwoFlip && this.recursBefore(store, note.storeNumber));
+  /** Compares a load with an older store that has issued. Returns whether that wakes it. */
+  private matchStore(info: LoadInfo, store: MemoryAccess): boolean {
+    if (!info.isMatchedBy(store)) return false;
+    info.count(store);
+    if (info.prediction === State.Conservative) return false;
+    return !(this.parameters.oneTwoFlip && this.recursBefore(store, info.storeNumber));
   }
 
-  /** Shows a load the stores that issued before it came. Returns the one that wakes it, if any does. */
-  private hearArrivedStores(note: LoadNote): MemoryOp | undefined {
+  /** Compares a load with the stores that issued before it came. Returns any that wakes it. */
+  private matchArrivedStores(info: LoadInfo): MemoryOp | undefined {
     const { stores } = this.context;
-    for (let number = note.storeNumber; number !== stores.committed; ) {
+    for (let number = info.storeNumber; number !== stores.committed; ) {
       number = (number - 1) | 0;
       const store = stores.at(number);
-      if (store.isFetched && store.hasIssued && this.hear(note, store)) return store;
+      if (store.isFetched && store.hasIssued && this.matchStore(info, store)) return store;
     }
     return undefined;
   }
@@ -222,16 +222,16 @@ class Counting implements DependencePredictor {
     return pcIndex(store.pc, 1 << this.parameters.storePcBits);
   }
 
-  private forget(note: LoadNote): void {
-    note.prediction = State.Aggressive;
-    if (note.place !== NOT_LISTENING) this.stopListening(note);
+  private forget(info: LoadInfo): void {
+    info.prediction = State.Aggressive;
+    if (info.place !== NOT_WAITING) this.removeWaiter(info);
   }
 
-  private stopListening(note: LoadNote): void {
-    const last = this.listeners[--this.listenerCount];
-    this.listeners[note.place] = last;
-    last.place = note.place;
-    note.place = NOT_LISTENING;
+  private removeWaiter(info: LoadInfo): void {
+    const last = this.waiters[--this.waiterCount];
+    this.waiters[info.place] = last;
+    last.place = info.place;
+    info.place = NOT_WAITING;
   }
 }
 

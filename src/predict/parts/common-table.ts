@@ -1,15 +1,15 @@
 import type { DataContext } from '../data-contract.js';
 import type { InstanceTable } from './instance-table.js';
 
-/** Where one predictor offers the tags of its table, so that another may keep fields of its own behind them. */
+/** Lets two predictors share a table: one owns the tags, and the other keeps its own fields in each entry. */
 export class CommonTable {
-  /** Only the predictor that offers them gives entries out. */
+  /** Only the predictor that owns the tags allocates entries. */
   tags: InstanceTable | undefined = undefined;
-  /** Set by the other, whose fields do not outlast an entry's owner. */
+  /** Set by the other predictor, to clear its fields when an entry is replaced. */
   onNewOwner: ((entry: number) => void) | undefined = undefined;
 }
 
 export interface CommonTableContext extends DataContext {
-  /** The same for all the active predictors, of which the address predictor is made first. An observer has none. */
+  /** Shared by the active predictors, of which the address predictor is made first. An observer has none. */
   readonly commonTable?: CommonTable;
 }

@@ -8,7 +8,7 @@ import { timing } from './filters/timing.js';
 import type { LoadPath, LoadPlace } from './load-path.js';
 import { MAX_TAG_BITS } from './repeat-table.js';
 
-/** These ration or time the call of `predict`, which is no look-up for a predictor that answers at fetch. */
+/** These filters model a look-up in `predict`, so they do not suit a predictor that looks up at fetch. */
 export const DISPATCH_FILTERS = [banks, timing];
 
 export const TAG_BITS = count(14, 1, MAX_TAG_BITS, 'Bits in a tag');
@@ -37,7 +37,7 @@ export class AddressPrediction extends Prediction {
   way: number = Way.Any;
 }
 
-/** All but `lookUp` are of a load that has been looked up. */
+/** The methods after `lookUp` are called only for a load that has been looked up. */
 export interface AddressTables {
   readonly storageBits: number;
   /** As `predict`, but at fetch. */
@@ -51,7 +51,7 @@ export interface AddressTables {
 }
 
 const enum Stage {
-  PassedOver,
+  Skipped,
   LookedUp,
   Executed,
 }
@@ -89,7 +89,7 @@ export class FetchAddresses implements DataPredictor {
     prediction.clear();
     const isLookedUp = this.path.fetch(op) && !isBarred;
     const isConfident = isLookedUp && this.tables.lookUp(op, this.path.place, prediction);
-    this.stages[op.slot] = isLookedUp ? Stage.LookedUp : Stage.PassedOver;
+    this.stages[op.slot] = isLookedUp ? Stage.LookedUp : Stage.Skipped;
     this.isConfident[op.slot] = isConfident ? 1 : 0;
     return isConfident;
   }
@@ -110,11 +110,11 @@ export class FetchAddresses implements DataPredictor {
   }
 
   commit(op: DataOp, address: number): void {
-    if (this.stages[op.slot] !== Stage.PassedOver) this.tables.commit?.(op, address);
+    if (this.stages[op.slot] !== Stage.Skipped) this.tables.commit?.(op, address);
   }
 
   squashFetched(op: DataOp): void {
     this.path.squash(op);
-    if (this.stages[op.slot] !== Stage.PassedOver) this.tables.squash?.(op);
+    if (this.stages[op.slot] !== Stage.Skipped) this.tables.squash?.(op);
   }
 }

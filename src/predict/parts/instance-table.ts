@@ -25,9 +25,9 @@ export class InstanceTable {
   private readonly tagMask: number;
   private readonly owner: Int32Array;
   /** Changes with the owner, so that a former owner's instances are told apart. */
-  private readonly tenancy: Int32Array;
+  private readonly generation: Int32Array;
   private readonly youngest: Int32Array;
-  /** By slot: the tenancy it joined, and the slot of the next older instance. */
+  /** By slot: the generation that it joined, and the slot of the next older instance. */
   private readonly joined: Int32Array;
   private readonly older: Int32Array;
 
@@ -41,7 +41,7 @@ export class InstanceTable {
     this.tagMask = 2 ** Math.min(this.tagBits, 31) - 1;
     this.inFlight = new Int32Array(entries);
     this.owner = new Int32Array(entries).fill(tagBits === 0 ? 0 : NO_OWNER);
-    this.tenancy = new Int32Array(entries);
+    this.generation = new Int32Array(entries);
     this.youngest = new Int32Array(entries);
     this.joined = new Int32Array(slots);
     this.older = new Int32Array(slots);
@@ -56,7 +56,7 @@ export class InstanceTable {
   claim(load: Located): number {
     const entry = pcIndex(load.pc, this.entries);
     this.owner[entry] = this.tagOf(load);
-    this.tenancy[entry] = (this.tenancy[entry] + 1) & 0x7fffffff;
+    this.generation[entry] = (this.generation[entry] + 1) & 0x7fffffff;
     this.inFlight[entry] = 0;
     return entry;
   }
@@ -67,7 +67,7 @@ export class InstanceTable {
   }
 
   join(entry: number, load: MemoryOp): void {
-    this.joined[load.slot] = this.tenancy[entry];
+    this.joined[load.slot] = this.generation[entry];
     this.older[load.slot] = this.youngest[entry];
     this.youngest[entry] = load.slot;
     this.inFlight[entry]++;
@@ -76,7 +76,7 @@ export class InstanceTable {
   /** The entry that the load joined, if it still has it. */
   entryOf(load: MemoryOp): number {
     const entry = pcIndex(load.pc, this.entries);
-    return this.joined[load.slot] === this.tenancy[entry] ? entry : Entry.None;
+    return this.joined[load.slot] === this.generation[entry] ? entry : Entry.None;
   }
 
   leaveOldest(entry: number): void {

@@ -11,8 +11,8 @@ export interface RepeatTableShape {
   readonly tagBits: number;
   /** What `storageBits` counts for an entry's word. */
   readonly wordBits: number;
-  /** Whether a newcomer only wears an entry down, until it has no confidence left. */
-  readonly sparesConfident: boolean;
+  /** Whether a miss only lowers an entry's confidence, and replaces the entry once that is 0. */
+  readonly protectsConfident: boolean;
 }
 
 /** The XOR of a number's pieces of some width. */
@@ -24,26 +24,26 @@ export function fold(value: number, bits: number): number {
 }
 
 /**
- * A tagged, direct-mapped table of words that are trusted once they have repeated. Callers work out the
+ * A tagged, direct-mapped table of words that gain confidence by repeating. Callers work out the
  * entry, and the tag, of which the low bits are kept. Under `confidence = none` there are no tags.
  */
 export class RepeatTable {
   readonly storageBits: number;
   private readonly confidence: Confidence;
-  private readonly sparesConfident: boolean;
+  private readonly protectsConfident: boolean;
   private readonly tagMask: number;
   private readonly tags: Int32Array;
   private readonly los: Int32Array;
   private readonly his: Int32Array;
 
   constructor(
-    { entries, wordBits, sparesConfident, ...shape }: RepeatTableShape,
+    { entries, wordBits, protectsConfident, ...shape }: RepeatTableShape,
     parameters: ConfidenceParameters,
     private readonly tally: Tally,
   ) {
     const tagBits = parameters.confidence === 'none' ? 0 : shape.tagBits;
     this.confidence = createConfidence(parameters, entries, tally);
-    this.sparesConfident = sparesConfident;
+    this.protectsConfident = protectsConfident;
     this.tagMask = (1 << tagBits) - 1;
     this.tags = new Int32Array(entries).fill(VACANT);
     this.los = new Int32Array(entries);
@@ -55,7 +55,7 @@ export class RepeatTable {
     return this.tags[entry] === (tag & this.tagMask);
   }
 
-  /** Offers the word on a hit, and returns whether it is trusted. */
+  /** Offers the word on a hit, and returns whether it is confident. */
   read(entry: number, tag: number, out: Prediction): boolean {
     this.tally.reads++;
     if (!this.holds(entry, tag)) return false;
@@ -69,7 +69,7 @@ export class RepeatTable {
     this.tally.writes++;
     if (this.holds(entry, tag)) {
       confidence.train(entry, this.los[entry] === lo && this.his[entry] === hi);
-    } else if (this.sparesConfident && this.tags[entry] !== VACANT && !confidence.isExhausted(entry)) {
+    } else if (this.protectsConfident && this.tags[entry] !== VACANT && !confidence.isExhausted(entry)) {
       confidence.weaken?.(entry);
       return;
     } else {

@@ -10,7 +10,7 @@ import { Entry, InstanceTable } from './instance-table.js';
 
 const UPDATE = choice(
   ['predict', 'confident', 'write-back', 'commit'],
-  'When an entry moves on: with each candidate, or each confident one, until commit repairs it; or only with the true number',
+  'When an entry is updated: speculatively with each candidate, or each confident one, and repaired at commit; or only with the true number, at write-back or commit',
 );
 
 export const SEQUENCE_PARAMETERS = {
@@ -32,67 +32,67 @@ export function sequenceConflict(parameters: SequenceParameters): string | undef
   return confidenceConflict(parameters);
 }
 
-/** A rule for the next number in each table entry's series, be they addresses or values. Entries start as zeros. */
+/** How an entry predicts its instruction's next address or value from earlier ones. Entries start as 0. */
 export interface Sequence {
   readonly storageBits: number;
-  /** The tables that a candidate reads and a number writes, if not 1. */
+  /** How many tables a prediction reads and an update writes, if not 1. */
   readonly tables?: number;
-  /** The entry has a new owner, and this is its first number. */
-  start(entry: number, lo: number, hi: number): void;
-  /** A later one. */
-  learn(entry: number, lo: number, hi: number): void;
-  /** Offers the number after those learnt and `ahead` more, which are taken to be as predicted. */
-  next(entry: number, ahead: number, out: Prediction, op: DataOp): void;
-  /** The next call of `next` cannot take it that `ahead` has just grown by the last one's prediction. */
+  /** Gives the entry to another instruction, whose first address or value this is. */
+  allocate(entry: number, lo: number, hi: number): void;
+  /** Updates the entry with that instruction's next address or value. */
+  train(entry: number, lo: number, hi: number): void;
+  /** Offers a candidate. `ahead` older instances have not trained yet, and are taken to be as predicted. */
+  predict(entry: number, ahead: number, out: Prediction, op: DataOp): void;
+  /** The entry's speculative state is stale, so the next `predict` must rebuild it from `ahead`. */
   repair?(entry: number): void;
 }
 
-const enum Note {
-  /** Its candidate has moved the entry on. */
+const enum Status {
+  /** Its candidate has updated the entry speculatively. */
   IsAhead = 1,
   HasTrained = 2,
 }
 
 /** All that training needs of an instruction, so that it can wait in a queue. */
-class Lesson {
+class TrainingRecord {
   pc = 0;
   lo = 0;
   hi = 0;
-  /** Its candidate came from the entry's present owner, and is yet to count for or against it. */
+  /** Its candidate is still to train the confidence, and the entry has not been replaced since. */
   movesConfidence = false;
   wasRight = false;
   wasAhead = false;
 }
 
 /**
- * A sequence rule with a table by PC, a confidence scheme and a time of update.
+ * Makes a predictor of a `Sequence`, with a table indexed by PC, a confidence scheme and an update policy.
  *
- * `predict` is that of Calder and Reinman, "A Comparative Survey of Load Speculation Architectures",
+ * `update = predict` is that of Calder and Reinman, "A Comparative Survey of Load Speculation Architectures",
  * 2000, sections 3.2 and 5.1: each candidate advances the entry, and commit repairs it. The paper
  * leaves allocation open; here an instruction that missed takes the entry when it commits, so a wrong
  * path evicts nothing. Plain counters move at write-back and are undone by a squash; other schemes cannot be
  * undone, and move at commit. `write-back` trains out of order and on wrong paths, and undoes nothing:
- * Burtscher and Zorn, "Hybrid Load-Value Predictors", 2002, section 3. Behind banks, training waits its turn or is
- * dropped, except that of counters that can be undone.
+ * Burtscher and Zorn, "Hybrid Load-Value Predictors", 2002, section 3. Behind banks, training waits its turn
+ * or is dropped, except that of counters that can be undone.
  */
 export class SequencePredictor implements DataPredictor {
   readonly storageBits: number;
   readonly tally: Tally;
   readonly table: InstanceTable;
   private readonly confidence: Confidence;
-  private readonly early: UndoableCounters | undefined = undefined;
+  private readonly undoable: UndoableCounters | undefined = undefined;
   private readonly update: SequenceParameters['update'];
-  /** By entry: the instances in flight whose candidates have moved it on. */
+  /** By entry: the instances in flight whose candidates have updated it speculatively. */
   private readonly ahead: Int32Array;
-  /** Likewise those that have committed, and whose lessons are still queued. */
+  /** Likewise those that have committed, and whose updates are still queued. */
   private readonly queuedAhead: Int32Array;
   private readonly banks: Banks | undefined;
-  private readonly queues: UpdateQueues<Lesson> | undefined;
-  private readonly lesson = new Lesson();
+  private readonly queues: UpdateQueues<TrainingRecord> | undefined;
+  private readonly record = new TrainingRecord();
   private readonly tables: number;
   /** By slot. The candidate is kept whether or not it was used. */
   private readonly candidates: Prediction[];
-  private readonly notes: Uint8Array;
+  private readonly statuses: Uint8Array;
 
   constructor(
     private readonly sequence: Sequence,
@@ -106,17 +106,17 @@ export class SequencePredictor implements DataPredictor {
     this.table = new InstanceTable(entries, instructionSlots, tagBits);
     this.confidence = createConfidence(parameters, entries, tally);
     if ((update === 'predict' || update === 'confident') && this.confidence instanceof SaturatingCounters)
-      this.early = new UndoableCounters(this.confidence, this.table, instructionSlots);
+      this.undoable = new UndoableCounters(this.confidence, this.table, instructionSlots);
     this.ahead = new Int32Array(entries);
     this.queuedAhead = new Int32Array(entries);
     this.banks = tableBanks;
     this.queues = tableBanks?.queuesOf(
-      () => new Lesson(),
-      (lesson) => this.learnQueued(lesson),
+      () => new TrainingRecord(),
+      (record) => this.applyQueued(record),
     );
     this.tables = sequence.tables ?? 1;
     this.candidates = Array.from({ length: instructionSlots }, () => new Prediction());
-    this.notes = new Uint8Array(instructionSlots);
+    this.statuses = new Uint8Array(instructionSlots);
     this.storageBits = entries * this.table.tagBits + this.confidence.storageBits + sequence.storageBits;
   }
 
@@ -126,19 +126,19 @@ export class SequencePredictor implements DataPredictor {
     this.banks?.catchUp();
     const entry = table.find(op);
     this.tally.reads += entry === Entry.None ? 1 : this.tables;
-    this.notes[slot] = 0;
+    this.statuses[slot] = 0;
     if (entry === Entry.None) {
       this.candidates[slot].clear();
       table.exclude(op);
       return false;
     }
-    out.confidence = this.early === undefined ? confidence.level(entry) : this.early.read(entry, slot);
-    sequence.next(entry, this.ahead[entry] + this.queuedAhead[entry], out, op);
+    out.confidence = this.undoable === undefined ? confidence.level(entry) : this.undoable.read(entry, slot);
+    sequence.predict(entry, this.ahead[entry] + this.queuedAhead[entry], out, op);
     table.join(entry, op);
     this.candidates[slot].copy(out);
     const isConfident = out.hasCandidate && out.confidence >= confidence.threshold;
     if (update === 'predict' || (update === 'confident' && isConfident)) {
-      this.notes[slot] = Note.IsAhead;
+      this.statuses[slot] = Status.IsAhead;
       this.ahead[entry]++;
     } else sequence.repair?.(entry);
     return isConfident;
@@ -147,11 +147,11 @@ export class SequencePredictor implements DataPredictor {
   verify(op: DataOp, lo: number, hi: number): void {
     const { slot } = op;
     if (this.update === 'write-back') {
-      if (this.notes[slot] !== Note.HasTrained) this.train(op, lo, hi);
-      this.notes[slot] = Note.HasTrained;
-    } else if (this.early !== undefined && this.candidates[slot].hasCandidate) {
+      if (this.statuses[slot] !== Status.HasTrained) this.train(op, lo, hi);
+      this.statuses[slot] = Status.HasTrained;
+    } else if (this.undoable !== undefined && this.candidates[slot].hasCandidate) {
       const entry = this.table.entryOf(op);
-      if (entry !== Entry.None) this.early.verify(entry, slot, this.candidates[slot].is(lo, hi));
+      if (entry !== Entry.None) this.undoable.verify(entry, slot, this.candidates[slot].is(lo, hi));
     }
   }
 
@@ -159,7 +159,7 @@ export class SequencePredictor implements DataPredictor {
     const entry = this.table.entryOf(op);
     if (entry !== Entry.None) {
       this.table.leaveOldest(entry);
-      if (this.notes[op.slot] === Note.IsAhead) this.ahead[entry]--;
+      if (this.statuses[op.slot] === Status.IsAhead) this.ahead[entry]--;
     }
     if (this.update !== 'write-back') this.train(op, lo, hi);
   }
@@ -168,57 +168,57 @@ export class SequencePredictor implements DataPredictor {
     const entry = this.table.entryOf(op);
     if (entry === Entry.None) return;
     this.table.leaveYoungest(entry);
-    if (this.notes[op.slot] === Note.IsAhead) this.ahead[entry]--;
-    this.early?.squash(entry, op.slot);
+    if (this.statuses[op.slot] === Status.IsAhead) this.ahead[entry]--;
+    this.undoable?.squash(entry, op.slot);
     this.sequence.repair?.(entry);
   }
 
   private train(op: DataOp, lo: number, hi: number): void {
     const { queues } = this;
-    // This comes first, since the lessons that it lets through may change the entry's owner.
+    // This comes first, since the queued updates that it lets through may change the entry's owner.
     const queued = queues?.add(op.pc);
-    const lesson = queued ?? this.lesson;
+    const record = queued ?? this.record;
     const candidate = this.candidates[op.slot];
     const entry = this.table.entryOf(op);
-    lesson.pc = op.pc;
-    lesson.lo = lo;
-    lesson.hi = hi;
-    lesson.movesConfidence = entry !== Entry.None && candidate.hasCandidate;
-    lesson.wasRight = candidate.is(lo, hi);
-    lesson.wasAhead = entry !== Entry.None && this.notes[op.slot] === Note.IsAhead;
-    if (queues === undefined) this.learn(lesson);
-    else if (entry !== Entry.None) this.postpone(entry, lesson, queued === undefined);
+    record.pc = op.pc;
+    record.lo = lo;
+    record.hi = hi;
+    record.movesConfidence = entry !== Entry.None && candidate.hasCandidate;
+    record.wasRight = candidate.is(lo, hi);
+    record.wasAhead = entry !== Entry.None && this.statuses[op.slot] === Status.IsAhead;
+    if (queues === undefined) this.apply(record);
+    else if (entry !== Entry.None) this.postpone(entry, record, queued === undefined);
   }
 
-  private postpone(entry: number, lesson: Lesson, isDropped: boolean): void {
-    if (this.early !== undefined && lesson.movesConfidence) {
-      this.confidence.train(entry, lesson.wasRight);
-      lesson.movesConfidence = false;
+  private postpone(entry: number, record: TrainingRecord, isDropped: boolean): void {
+    if (this.undoable !== undefined && record.movesConfidence) {
+      this.confidence.train(entry, record.wasRight);
+      record.movesConfidence = false;
     }
     if (isDropped) this.sequence.repair?.(entry);
-    else if (lesson.wasAhead) this.queuedAhead[entry]++;
+    else if (record.wasAhead) this.queuedAhead[entry]++;
   }
 
-  private learnQueued(lesson: Lesson): void {
-    if (lesson.wasAhead) this.queuedAhead[pcIndex(lesson.pc, this.table.entries)]--;
-    this.learn(lesson);
+  private applyQueued(record: TrainingRecord): void {
+    if (record.wasAhead) this.queuedAhead[pcIndex(record.pc, this.table.entries)]--;
+    this.apply(record);
   }
 
-  private learn(lesson: Lesson): void {
+  private apply(record: TrainingRecord): void {
     const { table, confidence, sequence } = this;
-    let entry = table.find(lesson);
+    let entry = table.find(record);
     if (entry === Entry.None) {
       this.tally.writes++;
-      entry = table.claim(lesson);
+      entry = table.claim(record);
       this.ahead[entry] = 0;
       confidence.reset(entry);
-      sequence.start(entry, lesson.lo, lesson.hi);
+      sequence.allocate(entry, record.lo, record.hi);
       sequence.repair?.(entry);
       return;
     }
     this.tally.writes += this.tables;
-    if (lesson.movesConfidence) confidence.train(entry, lesson.wasRight);
-    sequence.learn(entry, lesson.lo, lesson.hi);
-    if (!lesson.wasAhead || !lesson.wasRight) sequence.repair?.(entry);
+    if (record.movesConfidence) confidence.train(entry, record.wasRight);
+    sequence.train(entry, record.lo, record.hi);
+    if (!record.wasAhead || !record.wasRight) sequence.repair?.(entry);
   }
 }

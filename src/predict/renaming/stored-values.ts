@@ -17,8 +17,8 @@ class Write implements Word {
 
 /**
  * The table through which a renaming predictor passes stores' data to loads. A key's low bits are its
- * entry, and any others are a tag. The stores in flight lie over what has been committed, so a squash uncovers
- * what was there before.
+ * entry, and any others are a tag. The stores in flight lie over what has been committed, so a squash
+ * uncovers what was there before.
  */
 export class StoredValues {
   private readonly keys: Int32Array;
@@ -33,8 +33,9 @@ export class StoredValues {
   private readonly scratch: Word = { lo: 0, hi: 0 };
 
   /**
-   * With `links`, a store takes its entry at dispatch and stands for its data; without, it writes the data when it
-   * issues. A value of fewer than 64 `valueBits`, which must be at least 32, is read back with its sign extended.
+   * With `links`, a store takes its entry at dispatch and stands for its data; without, it writes the data
+   * when it issues. A value of fewer than 64 `valueBits`, which must be at least 32, is read back with its
+   * sign extended.
    */
   constructor(
     entries: number,
@@ -109,7 +110,7 @@ export class StoredValues {
     if (this.keys[entry] === key) this.offer(this.los[entry], this.his[entry], load, out);
   }
 
-  /** Whether what `read` offered can be judged yet. By the load's commit, it can. */
+  /** Whether what `read` offered can be verified yet. By the load's commit, it can. */
   isKnown(prediction: Prediction): boolean {
     return !prediction.isLink || this.writeOf(prediction.storeNumber).hasData;
   }

@@ -6,9 +6,10 @@
  *
  * Both only sketch it, and the paper that they cite for the rest was not to hand. The fields are those that
  * make up the Japanese version's sizes: a store's tag is its PC, and LIST has a 2-bit counter. The timing is
- * ours: DIST, LIST and the counter learn at commit, a store writes SIVT when it issues, and a squash takes that
- * back. The papers' SIVT holds only values, so a load that is dispatched before its store has issued gets an
- * earlier instance's. `links` is not theirs: it lets the entry stand for data yet to come, as in `value-file`.
+ * ours: DIST, LIST and the counter learn at commit, a store writes SIVT when it issues, and a squash takes
+ * that back. The papers' SIVT holds only values, so a load that is dispatched before its store has issued
+ * gets an earlier instance's. `links` is not theirs: it lets the entry stand for data yet to come, as in
+ * `value-file`.
  */
 import { PC_BITS, pcKey } from '../../base/pc-index.js';
 import { count, flag, powerOfTwo, type Selection, type ValuesOf, withDefaults } from '../../base/setting.js';
@@ -99,10 +100,10 @@ class TwoHop implements DataPredictor {
       entry = this.listTags.claim(load);
       this.forget(entry);
     }
-    const isJudged = candidate.hasCandidate && this.list[entry] !== Writer.Unknown;
-    if (isJudged) this.confidence.train(entry, this.sivt.isRight(candidate, load, lo, hi));
+    const trainsConfidence = candidate.hasCandidate && this.list[entry] !== Writer.Unknown;
+    if (trainsConfidence) this.confidence.train(entry, this.sivt.isRight(candidate, load, lo, hi));
     if (storeTag !== Writer.Unknown) this.list[entry] = storeTag;
-    if (isJudged || storeTag !== Writer.Unknown) this.tally.writes++;
+    if (trainsConfidence || storeTag !== Writer.Unknown) this.tally.writes++;
   }
 
   dispatchStore(store: DataOp): void {

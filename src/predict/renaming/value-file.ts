@@ -1,13 +1,16 @@
 /**
- * Memory renaming through a value file. A store writes its data, or a link to itself, in its entry there. A load
- * that finds a store at its address takes that store's entry, and one that finds none keeps its last value in another.
- * Tyson and Austin, "Improving the Accuracy and Performance of Memory Communication Through Renaming", MICRO 1997,
- * in the form of Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section 7.1.
+ * Memory renaming through a value file. A store writes its data, or a link to itself, in its entry there. A
+ * load that finds a store at its address takes that store's entry, and one that finds none keeps its last
+ * value in another.
+ * Tyson and Austin, "Improving the Accuracy and Performance of Memory Communication Through Renaming", MICRO
+ * 1997, in the form of Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000,
+ * section 7.1.
  *
- * The survey names `merging` only in a caption, so its rule is unverified: as in store sets, a load that already
- * has a store's entry, and the store that it now finds, both take the lower of their two. The store cache then names
- * the store, not its entry. Also ours: the counter is in the load's entry of the store/load cache, and a last value
- * is written at commit. A squash takes back data, links and counters, but not what the two caches have learnt.
+ * The survey names `merging` only in a caption, so its rule is unverified: as in store sets, a load that
+ * already has a store's entry, and the store that it now finds, both take the lower of their two. The store
+ * cache then names the store, not its entry. Also ours: the counter is in the load's entry of the store/load
+ * cache, and a last value is written at commit. A squash takes back data, links and counters, but not what
+ * the two caches have learnt.
  */
 import { pcIndex } from '../../base/pc-index.js';
 import { choice, flag, powerOfTwo, type ValuesOf } from '../../base/setting.js';
@@ -57,7 +60,7 @@ class ValueFile implements DataPredictor {
   private readonly file: StoredValues;
   private readonly fileOrder: OrderedLists;
   private readonly confidence: Confidence;
-  private readonly early: UndoableCounters | undefined = undefined;
+  private readonly undoable: UndoableCounters | undefined = undefined;
   private readonly learnsAtCommit: boolean;
   /** By slot. */
   private readonly candidates: Prediction[];
@@ -81,7 +84,7 @@ class ValueFile implements DataPredictor {
     this.confidence = createConfidence(parameters, entries, tally);
     this.learnsAtCommit = parameters.learnAt === 'commit';
     if (!this.learnsAtCommit && this.confidence instanceof SaturatingCounters)
-      this.early = new UndoableCounters(this.confidence, this.storeLoadCache, instructionSlots);
+      this.undoable = new UndoableCounters(this.confidence, this.storeLoadCache, instructionSlots);
     this.candidates = Array.from({ length: instructionSlots }, () => new Prediction());
     this.hasFoundStore = new Uint8Array(instructionSlots);
     this.links = tally.counter('links');
@@ -105,7 +108,8 @@ class ValueFile implements DataPredictor {
       this.tally.reads++;
       this.file.read(this.use(entry), load, out);
       if (out.isLink) this.links.count++;
-      out.confidence = this.early === undefined ? confidence.level(entry) : this.early.read(entry, load.slot);
+      out.confidence =
+        this.undoable === undefined ? confidence.level(entry) : this.undoable.read(entry, load.slot);
       storeLoadCache.join(entry, load);
     }
     this.candidates[load.slot].copy(out);
@@ -120,13 +124,13 @@ class ValueFile implements DataPredictor {
     const candidate = this.candidates[load.slot];
     const entry = this.storeLoadCache.entryOf(load);
     if (entry !== Entry.None && candidate.hasCandidate && this.file.isKnown(candidate))
-      this.early?.verify(entry, load.slot, this.file.isRight(candidate, load, lo, hi));
+      this.undoable?.verify(entry, load.slot, this.file.isRight(candidate, load, lo, hi));
   }
 
   commit(load: DataOp, lo: number, hi: number): void {
     const candidate = this.candidates[load.slot];
     const entry = this.storeLoadCache.entryOf(load);
-    // A link to a store that issued after the load has yet to be judged.
+    // A link to a store that issued after the load has yet to be verified.
     if (candidate.isLink) this.verify(load, lo, hi);
     if (entry !== Entry.None) {
       this.storeLoadCache.leaveOldest(entry);
@@ -142,7 +146,7 @@ class ValueFile implements DataPredictor {
     const entry = this.storeLoadCache.entryOf(load);
     if (entry === Entry.None) return;
     this.storeLoadCache.leaveYoungest(entry);
-    this.early?.squash(entry, load.slot);
+    this.undoable?.squash(entry, load.slot);
   }
 
   dispatchStore(store: DataOp): void {
@@ -192,7 +196,7 @@ class ValueFile implements DataPredictor {
     else this.point(entry, merging ? this.merge(entry, writer) : writer, true);
   }
 
-  /** Of two entries of the store/load cache. Returns the store's entry of the value file, once it has moved. */
+  /** Takes two entries of the store/load cache, and returns the store's value file entry after the merge. */
   private merge(ofLoad: number, ofStore: number): number {
     const { fileEntries } = this;
     this.tally.reads++;

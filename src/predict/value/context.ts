@@ -47,7 +47,7 @@ class ContextSequence implements Sequence {
   private readonly order: number;
   private readonly hashBits: number;
   private readonly hashShift: number;
-  /** `order` folded numbers for each entry, newest first: those committed, and with predictions too. */
+  /** `order` folded numbers for each entry, newest first: the committed ones, and the speculative. */
   private readonly committed: Int32Array;
   private readonly speculative: Int32Array;
   private readonly needsRepair: Uint8Array;
@@ -68,12 +68,12 @@ class ContextSequence implements Sequence {
     this.patternFolded = new Int32Array(patternEntries);
   }
 
-  start(entry: number, lo: number, hi: number): void {
+  allocate(entry: number, lo: number, hi: number): void {
     this.committed.fill(0, entry * this.order, (entry + 1) * this.order);
     this.push(this.committed, entry, this.fold(lo, hi));
   }
 
-  learn(entry: number, lo: number, hi: number): void {
+  train(entry: number, lo: number, hi: number): void {
     const pattern = this.patternOf(this.committed, entry);
     const folded = this.fold(lo, hi);
     this.patternLo[pattern] = lo;
@@ -82,7 +82,7 @@ class ContextSequence implements Sequence {
     this.push(this.committed, entry, folded);
   }
 
-  next(entry: number, ahead: number, out: Prediction): void {
+  predict(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       for (let at = entry * this.order, end = at + this.order; at < end; at++)

@@ -3,7 +3,8 @@
  * the stride that followed them. That is added to its last value.
  * Goeman, Vandierendonck and De Bosschere, "Differential FCM", HPCA 2001, in the form of Orosa, Azevedo and
  * Mutlu, "AVPP", TACO 2018, sections 3 and 7.1. They do not give the hashes, the tag or the width of the
- * counter that guards a stride, so those are ours. See `dVtage` for the default policy, and `SequencePredictor`.
+ * counter that guards a stride, so those are ours. See `dVtage` for the default policy, and
+ * `SequencePredictor`.
  */
 import { count, powerOfTwo, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { add, log2, narrowed, subtract, type Word } from '../../base/word.js';
@@ -82,7 +83,7 @@ class DifferentialContext implements Sequence {
   private readonly indexBits: number;
   private readonly strideBits: number;
   private readonly guardMax: number;
-  /** As committed, and with the predictions in flight too. */
+  /** The speculative histories also hold the predictions in flight. */
   private readonly committed: Histories;
   private readonly speculative: Histories;
   private readonly needsRepair: Uint8Array;
@@ -103,12 +104,12 @@ class DifferentialContext implements Sequence {
     this.guards = new Uint8Array(patternEntries);
   }
 
-  start(entry: number, lo: number, hi: number): void {
+  allocate(entry: number, lo: number, hi: number): void {
     this.committed.clear(entry);
     this.committed.push(entry, lo, hi, 0);
   }
 
-  learn(entry: number, lo: number, hi: number): void {
+  train(entry: number, lo: number, hi: number): void {
     const { committed, guards, word } = this;
     const pattern = this.patternOf(committed, entry);
     committed.readLast(entry, word);
@@ -120,7 +121,7 @@ class DifferentialContext implements Sequence {
     committed.push(entry, lo, hi, codeOf(word.lo, word.hi));
   }
 
-  next(entry: number, ahead: number, out: Prediction): void {
+  predict(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       this.speculative.copy(entry, this.committed);

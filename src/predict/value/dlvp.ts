@@ -1,6 +1,6 @@
 /**
- * Decoupled load value prediction: prediction the address at fetch, read the L1D there through an idle port, and
- * give the load what was read. So a committed store does no harm, and a store in flight makes the value stale.
+ * Decoupled load value prediction: predict the address at fetch, read the L1D there through an idle port, and
+ * give the load what was read. A committed store does no harm, but a store in flight makes the value stale.
  * Sheikh, Cain and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017,
  * sections 3.2 and 5.2.3. The paper does not say how its conflict detector replaces: here the oldest PC goes,
  * and nothing clears it. It holds the load's own PC. It thrashes in a loop that has more loads behind stores
@@ -32,7 +32,7 @@ const onlyWith = <S extends Setting>(predictor: string, setting: S): S => ({
 });
 
 const PARAMETERS = {
-  addressPredictor: choice(['pap', 'cap'], 'What predictions the address'),
+  addressPredictor: choice(['pap', 'cap'], 'What predicts the address'),
   ...PAP_PARAMETERS,
   entries: { ...PAP_PARAMETERS.entries, help: "Entries in pap's table, or in cap's load buffer" },
   historyBits: { ...PAP_PARAMETERS.historyBits, help: "Bits in pap's load path, or in cap's hash of bases" },
@@ -167,9 +167,9 @@ export const dlvp = dataPredictor({
   create(parameters, context) {
     let predictor: DataPredictor = new Dlvp(parameters, context);
     if (parameters.tournament) {
-      const papers = selectInline('predictor', [vtage], [vtage.name], context.reissues, SHEIKH_VTAGE);
+      const sheikhVtage = selectInline('predictor', [vtage], [vtage.name], context.reissues, SHEIKH_VTAGE);
       predictor = combine(
-        [predictor, vtage.create(papers, context, 'value')],
+        [predictor, vtage.create(sheikhVtage, context, 'value')],
         new Tournament(parameters.tournamentEntries, context.tally),
         context,
         ['choseDlvp', 'choseVtage'],

@@ -1,12 +1,14 @@
 /**
- * Last distinct four values: an entry keeps four different values, and the pattern of which were loaded lately.
- * The pattern selects four counters, shared by all loads, and the highest of them picks the value.
- * Wang and Franklin, "Highly Accurate Data Value Prediction using Hybrid Predictors", MICRO 1997, as sketched by
- * Burtscher and Zorn, "Load Value Prediction Using Prediction Outcome Histories", 1998, sections 3 and 6.2.
+ * Last distinct four values: an entry keeps four different values, and the pattern of which were loaded
+ * lately. The pattern selects four counters, shared by all loads, and the highest of them picks the value.
+ * Wang and Franklin, "Highly Accurate Data Value Prediction using Hybrid Predictors", MICRO 1997, as sketched
+ * by Burtscher and Zorn, "Load Value Prediction Using Prediction Outcome Histories", 1998, sections 3 and
+ * 6.2.
  *
- * The sketch gives the sizes, the counters' limit and the threshold. These are not checked against the original:
- * the loaded value's counter gains 3 and the others lose 1; a new value replaces the least recently used, and all
- * four lose 1; the first place wins a tie. The 21-bit tag and 8 bits of LRU order make up Table 6.1's total.
+ * The sketch gives the sizes, the counters' limit and the threshold. These are not checked against the
+ * original: the loaded value's counter gains 3 and the others lose 1; a new value replaces the least recently
+ * used, and all four lose 1; the first place wins a tie. The 21-bit tag and 8 bits of LRU order make up Table
+ * 6.1's total.
  */
 
 import { choice, count, type ValuesOf, withDefaults } from '../../base/setting.js';
@@ -52,7 +54,7 @@ class DistinctSequence implements Sequence {
   private readonly lo: Int32Array;
   private readonly hi: Int32Array;
   private readonly orderOfUse: Uint8Array;
-  /** By entry, with the newest place lowest: the pattern that has been learnt, and with predictions too. */
+  /** By entry, with the newest place lowest: the pattern that has been learnt, and the speculative one. */
   private readonly learnt: Int32Array;
   private readonly speculative: Int32Array;
   private readonly needsRepair: Uint8Array;
@@ -74,7 +76,7 @@ class DistinctSequence implements Sequence {
   }
 
   /** The value fills every place, so that none of the last owner's is left. */
-  start(entry: number, lo: number, hi: number): void {
+  allocate(entry: number, lo: number, hi: number): void {
     this.lo.fill(lo, entry * PLACES, (entry + 1) * PLACES);
     this.hi.fill(hi, entry * PLACES, (entry + 1) * PLACES);
     this.orderOfUse[entry] = FIRST_ORDER;
@@ -82,7 +84,7 @@ class DistinctSequence implements Sequence {
     this.use(entry, 0);
   }
 
-  learn(entry: number, lo: number, hi: number): void {
+  train(entry: number, lo: number, hi: number): void {
     const { counters, parameters } = this;
     const found = this.find(entry, lo, hi);
     const loaded = found === NOWHERE ? this.orderOfUse[entry] >> (ORDER_BITS - PLACE_BITS) : found;
@@ -98,7 +100,7 @@ class DistinctSequence implements Sequence {
     this.learnt[entry] = this.followed(this.learnt[entry], loaded);
   }
 
-  next(entry: number, ahead: number, out: Prediction): void {
+  predict(entry: number, ahead: number, out: Prediction): void {
     if (this.needsRepair[entry] === 1) {
       this.needsRepair[entry] = 0;
       this.speculative[entry] = this.learnt[entry];

@@ -1,8 +1,9 @@
 /**
  * Last four values: four last-value predictors in a row, each with its own confidence, of which each hands
  * its value on to the next. The most confident wins, and the youngest in a tie. Equal values are all kept.
- * Burtscher and Zorn, "Hybrid Load-Value Predictors", IEEE Transactions on Computers 2002, sections 2.4 and 2.6.
- * The paper does not say whether the four share SAg's counters: here they do not, nor a tag if there is one.
+ * Burtscher and Zorn, "Hybrid Load-Value Predictors", IEEE Transactions on Computers 2002, sections 2.4 and
+ * 2.6. The paper does not say whether the four share SAg's counters: here they do not, nor a tag if there is
+ * one.
  */
 import { count } from '../../base/setting.js';
 import type { DataContext, Prediction } from '../data-contract.js';
@@ -13,7 +14,7 @@ import { burtscherParameters } from './parts/burtscher-defaults.js';
 import { combine, MAX_COMPONENTS } from './parts/combine.js';
 import { BY_CONFIDENCE } from './parts/selectors.js';
 
-/** The value from `age` instances ago. It copies the younger ones, which hardware would find in its neighbours. */
+/** The value from `age` instances ago. It copies the younger ones, which hardware has in its neighbours. */
 class AgedSequence implements Sequence {
   readonly storageBits: number;
   /** `age` for each entry, oldest first. */
@@ -29,11 +30,11 @@ class AgedSequence implements Sequence {
     this.hi = new Int32Array(entries * age);
   }
 
-  start(entry: number, lo: number, hi: number): void {
-    for (let turn = 0; turn < this.age; turn++) this.learn(entry, lo, hi);
+  allocate(entry: number, lo: number, hi: number): void {
+    for (let turn = 0; turn < this.age; turn++) this.train(entry, lo, hi);
   }
 
-  learn(entry: number, lo: number, hi: number): void {
+  train(entry: number, lo: number, hi: number): void {
     const youngest = (entry + 1) * this.age - 1;
     for (let at = entry * this.age; at < youngest; at++) {
       this.lo[at] = this.lo[at + 1];
@@ -43,8 +44,8 @@ class AgedSequence implements Sequence {
     this.hi[youngest] = hi;
   }
 
-  /** Predicts in flight go round the same values again. */
-  next(entry: number, ahead: number, out: Prediction): void {
+  /** Instances in flight go round the same values again. */
+  predict(entry: number, ahead: number, out: Prediction): void {
     const at = entry * this.age + (ahead % this.age);
     out.offer(this.lo[at], this.hi[at]);
   }

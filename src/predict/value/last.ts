@@ -26,16 +26,16 @@ class LastSequence implements Sequence {
     this.lastHi = new Int32Array(entries);
   }
 
-  start(entry: number, lo: number, hi: number): void {
-    this.learn(entry, lo, hi);
+  allocate(entry: number, lo: number, hi: number): void {
+    this.train(entry, lo, hi);
   }
 
-  learn(entry: number, lo: number, hi: number): void {
+  train(entry: number, lo: number, hi: number): void {
     this.lastLo[entry] = lo;
     this.lastHi[entry] = hi;
   }
 
-  next(entry: number, _ahead: number, out: Prediction): void {
+  predict(entry: number, _ahead: number, out: Prediction): void {
     out.offer(this.lastLo[entry], this.lastHi[entry]);
   }
 }

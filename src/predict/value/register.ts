@@ -15,9 +15,9 @@ import { burtscherParameters } from './parts/burtscher-defaults.js';
 
 const OLD_VALUE: Sequence = {
   storageBits: 0,
-  start() {},
-  learn() {},
-  next(_entry, _ahead, out, op) {
+  allocate() {},
+  train() {},
+  predict(_entry, _ahead, out, op) {
     out.hasCandidate = op.readDestination(out);
   },
 };

@@ -44,14 +44,14 @@ export class StrideSequence implements Sequence {
     this.storageBits = entries * (64 + 2 * strideBits);
   }
 
-  start(entry: number, lo: number, hi: number): void {
+  allocate(entry: number, lo: number, hi: number): void {
     const at = entry * Field.Count;
     this.set(at + Field.Last, lo, hi);
     this.set(at + Field.Stride, 0, 0);
     this.set(at + Field.LastDelta, 0, 0);
   }
 
-  learn(entry: number, lo: number, hi: number): void {
+  train(entry: number, lo: number, hi: number): void {
     const { fields, delta } = this;
     const at = entry * Field.Count;
     subtract(delta, lo, hi, fields[at + Field.Last], fields[at + Field.Last + 1]);
@@ -64,7 +64,7 @@ export class StrideSequence implements Sequence {
   }
 
   /** Each prediction in flight has advanced the entry by one stride. */
-  next(entry: number, ahead: number, out: Prediction): void {
+  predict(entry: number, ahead: number, out: Prediction): void {
     const { fields } = this;
     const at = entry * Field.Count;
     multiply(out, fields[at + Field.Stride], fields[at + Field.Stride + 1], ahead + 1, 0);

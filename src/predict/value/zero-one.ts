@@ -18,15 +18,15 @@ class BitSequence implements Sequence {
     this.bits = new Uint8Array(entries);
   }
 
-  start(entry: number, lo: number, hi: number): void {
-    this.learn(entry, lo, hi);
+  allocate(entry: number, lo: number, hi: number): void {
+    this.train(entry, lo, hi);
   }
 
-  learn(entry: number, lo: number, hi: number): void {
+  train(entry: number, lo: number, hi: number): void {
     this.bits[entry] = lo === 1 && hi === 0 ? 1 : 0;
   }
 
-  next(entry: number, _ahead: number, out: Prediction): void {
+  predict(entry: number, _ahead: number, out: Prediction): void {
     out.offer(this.bits[entry], 0);
   }
 }

@@ -25,9 +25,9 @@ export const FREQUENT_VALUE_PARAMETERS = withDefaults(SEQUENCE_PARAMETERS, {
 
 const ZEROS: Sequence = {
   storageBits: 0,
-  start() {},
-  learn() {},
-  next: (_entry, _ahead, out) => out.offer(0, 0),
+  allocate() {},
+  train() {},
+  predict: (_entry, _ahead, out) => out.offer(0, 0),
 };
 
 export const zero = dataPredictor({

@@ -29,9 +29,9 @@ function coverageFigure(
   id: string,
   title: string,
   notes: readonly string[],
-  dataPredictors: readonly ScoredPredictor[],
+  predictors: readonly ScoredPredictor[],
 ): Figure[] {
-  const scores = dataPredictors.map(({ cell, score, ...rest }) => {
+  const scores = predictors.map(({ cell, score, ...rest }) => {
     const [eligible, predicted, correct] = (['eligible', 'predicted', 'correct'] as const).map((field) =>
       total(cell, (run) => score(run)[field]),
     );
@@ -104,7 +104,7 @@ function activeFigures(subject: Subject, kind: DataKind): Figure[] {
     programs.length > 1 &&
     points.every((point) => isDeepStrictEqual(selectionAt(point), selectionAt(first)))
   ) {
-    const dataPredictors = programs.map((runs, index) => ({
+    const predictors = programs.map((runs, index) => ({
       number: index + 1,
       name: programNames[index],
       cell: cellOf([runs], first),
@@ -118,16 +118,16 @@ function activeFigures(subject: Subject, kind: DataKind): Figure[] {
         ...scopeNotes(subject, 'On'),
         `A dot is a program under ${fitted(`${kind}=${selectionAt(first).name}`)}${at}.`,
       ],
-      dataPredictors,
+      predictors,
     );
   }
-  const dataPredictors = points.map((point) => ({
+  const predictors = points.map((point) => ({
     number: point + 1,
     name: cells.length > 1 ? names[point] : fitted(selectionAt(point).name),
     cell: cells[point],
     score,
   }));
-  return coverageFigure(kind, TITLES[kind], scopeNotes(subject, POOLED), dataPredictors);
+  return coverageFigure(kind, TITLES[kind], scopeNotes(subject, POOLED), predictors);
 }
 
 export function coverageFigures(subject: Subject): Figure[] {

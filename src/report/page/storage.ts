@@ -9,7 +9,7 @@ import { FAINT, GAIN, SERIES } from './colours.js';
 import { type Figure, figure, logScale, notDrawn } from './figure.js';
 import { type Dot, scatter } from './scatter.js';
 import { speedupDomain } from './speedup.js';
-import { baselineNote, fitted, SPOILT, type Subject, scopeNotes } from './subject.js';
+import { baselineNote, fitted, NEEDS_FAILED_RUN, type Subject, scopeNotes } from './subject.js';
 
 const BITS_PER_KILOBYTE = 8192;
 const MOST_TICKS = 10;
@@ -110,7 +110,7 @@ export function storageFigures(subject: Subject): Figure[] {
       : []),
     ...notDrawn(
       all.filter(({ speedup }) => Number.isNaN(speedup)).map(({ point }) => names[point]),
-      SPOILT,
+      NEEDS_FAILED_RUN,
     ),
   ];
   return [figure('storage', 'Speedup and storage', notes, drawings)];

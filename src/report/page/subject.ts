@@ -31,7 +31,7 @@ export interface Subject {
   readonly scope: string;
 }
 
-export const SPOILT = 'a run that it needs failed or faulted';
+export const NEEDS_FAILED_RUN = 'a run that it needs failed or faulted';
 
 export const indicesOf = (items: readonly unknown[]): number[] => items.map((_, index) => index);
 
@@ -40,10 +40,10 @@ export const fitted = (name: string, width = CONFIGURATION_WIDTH): string =>
 
 /** The word that stands in for a figure of time which these runs cannot give. */
 export function absence({ runs, baselines }: Cell): string {
-  const spoilt = [...runs, ...baselines].find((run) => !hasTiming(run));
-  if (!spoilt) return 'none';
-  if (!runs.includes(spoilt)) return 'no base';
-  return 'error' in spoilt ? 'failed' : 'fault';
+  const untimed = [...runs, ...baselines].find((run) => !hasTiming(run));
+  if (!untimed) return 'none';
+  if (!runs.includes(untimed)) return 'no base';
+  return 'error' in untimed ? 'failed' : 'fault';
 }
 
 /** Names that are alike, as given or once shortened, are numbered in their order. */

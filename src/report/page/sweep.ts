@@ -7,7 +7,7 @@ import { INK, LINES } from './colours.js';
 import { AXIS, type Drawing, type Figure, figure, logScale, notDrawn, plot } from './figure.js';
 import { columnHeight, leader, spreadOut, textAt } from './labels.js';
 import { speedupDomain } from './speedup.js';
-import { baselineNote, fitted, SPOILT, type Subject, scopeNotes } from './subject.js';
+import { baselineNote, fitted, NEEDS_FAILED_RUN, type Subject, scopeNotes } from './subject.js';
 import { widestOf, widthOf } from './text-size.js';
 
 const LEFT = 66;
@@ -154,7 +154,7 @@ export function sweepFigures(subject: Subject): Figure[] {
       ...(isZeroSpecial && steps.some(({ value }) => value === 0)
         ? ['0 may have a meaning of its own, so no line joins it.']
         : []),
-      ...notDrawn(lines.flatMap(gapsOf), SPOILT),
+      ...notDrawn(lines.flatMap(gapsOf), NEEDS_FAILED_RUN),
     ];
     const id = `sweep-${key.replace(/\W/g, '-')}`;
     return figure(id, `Speedup over ${fitted(key)}`, notes, [lineChart(sweep, lines)]);

@@ -35,7 +35,7 @@ export function catalogText(
         width,
       ),
     ),
-    'Any address, value or renaming predictor can ride along: --observe KIND=NAME,PARAMETER=VALUE\n',
+    'Any address, value or renaming predictor can be an observer: --observe KIND=NAME,PARAMETER=VALUE\n',
     section('Machines: --machine NAME', machines, width),
     section('Programs: specula run NAME -- SIZE', programs, width),
     ...suites.map(({ name, ready, programs: members }) =>

@@ -62,8 +62,9 @@ export function guestCaveats(comparison: Comparison<AnyRun>): string[] {
     const runs = all.filter(hasCounts);
     const fault = runs.find((run) => run.fault)?.fault;
     if (fault) return `${name}: ${printable(faultMessage(fault))}`;
-    const unhappy = runs.find(({ exitCode }) => exitCode !== 0);
-    if (unhappy) return `${name} exited with status ${unhappy.exitCode}; "specula exec" shows its output`;
+    const nonZeroExit = runs.find(({ exitCode }) => exitCode !== 0);
+    if (nonZeroExit)
+      return `${name} exited with status ${nonZeroExit.exitCode}; "specula exec" shows its output`;
     const lengths = runs.map(lengthOf);
     if (lengths.every((length) => length === lengths[0])) return [];
     return `${name} ran different instructions at different points, as a program that reads the cycle counter may`;

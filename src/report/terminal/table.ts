@@ -87,7 +87,7 @@ export function figureColumns(comparison: Comparison<AnyRun>): Column[] {
   const isDependenceVaried = varies(comparison, 'dependence');
   const isOfDependence = isDependenceVaried && used.length === 0;
   // With more than one kind of prediction, the table has no room for it.
-  const isOfOnePrediction = used.length === 1 && varies(comparison, used[0]) && !isDependenceVaried;
+  const isOfOneDataPredictor = used.length === 1 && varies(comparison, used[0]) && !isDependenceVaried;
   const margin: Column = { heading: ['', '±'], figure: (cell) => marginText(speedupMargin(cell)) };
   return [
     {
@@ -100,7 +100,7 @@ export function figureColumns(comparison: Comparison<AnyRun>): Column[] {
     ...used.flatMap((kind) => predictionColumns(kind, PREDICTION_LABELS[kind])),
     perThousandLoads('viol', 'violations'),
     ...(isOfDependence ? [perThousandLoads('false', 'falseDependences'), storageColumn('dependence')] : []),
-    ...(isOfOnePrediction ? [storageColumn(used[0])] : []),
+    ...(isOfOneDataPredictor ? [storageColumn(used[0])] : []),
   ];
 }
 
@@ -133,13 +133,13 @@ export function programBlocks(comparison: Comparison<AnyRun>): Block[] {
 export function meanBlock(comparison: Comparison<AnyRun>): Block | undefined {
   const programs = runsByProgram(comparison);
   if (programs.length === 1) return undefined;
-  const unhappy = programs.filter(guestStatus).length;
+  const nonZeroExits = programs.filter(guestStatus).length;
   const failed = programs.filter((runs) => runs.some(hasFailed)).length;
   return {
     name: `geometric mean of ${programs.length} programs`,
     caution:
       (comparison.runs.some(isEstimated) ? ', estimated' : '') +
-      (unhappy > 0 ? `, ${unhappy} with an exit status other than 0` : '') +
+      (nonZeroExits > 0 ? `, ${nonZeroExits} with an exit status other than 0` : '') +
       (failed > 0 ? `, ${failed} with a failed run` : ''),
     programs,
   };

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 
 const cap = (parameters = {}) =>
   bench('cap', { groupBytes: 0, ...parameters }, 'squash', { kind: 'address' });
@@ -16,7 +16,7 @@ describe('cap', () => {
     const predictionsOf = ({ feed }) => feed(times(4, RING)).slice(-5);
     expect(predictionsOf(cap(EAGER))).toEqual(RING);
     expect(predictionsOf(bench('pap', { groupBytes: 0, ...EAGER }, 'squash', { kind: 'address' }))).toEqual(
-      times(5, [SILENT]),
+      times(5, [NO_PREDICTION]),
     );
   });
 
@@ -63,12 +63,12 @@ describe('cap', () => {
   it('learns nothing from instances in flight', () => {
     const { feed, dispatch } = cap({ confidence: 'tag' });
     feed([RING[0]]);
-    expect(times(3, RING).map(() => dispatch().candidate)).toEqual(times(15, [SILENT]));
+    expect(times(3, RING).map(() => dispatch().candidate)).toEqual(times(15, [NO_PREDICTION]));
   });
 
   it('looks up only the first two loads of a fetch group', () => {
     const { feed, branch } = cap({ ...EAGER, groupBytes: 16 });
     const round = () => branch(true) ?? [0, 1, 2].flatMap((at) => feed([RING[at]], 0x90 + 4 * at));
-    expect(Array.from({ length: 8 }, round)[7]).toEqual([RING[0], RING[1], SILENT]);
+    expect(Array.from({ length: 8 }, round)[7]).toEqual([RING[0], RING[1], NO_PREDICTION]);
   });
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Prediction } from '../../../src/predict/data-contract.js';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 
 const pap = (parameters = {}) => bench('pap', parameters, 'squash', { kind: 'address' });
 /** Confident after one repeat, or three, with no luck in it. */
@@ -14,7 +14,7 @@ describe('pap', () => {
     expect(pap({ addressBits: 32 }).predictor.storageBits).toBe(50 * 1024);
   });
 
-  it('is confident after 8 hostAccesses on average, and never after fewer than 4', () => {
+  it('is confident after 8 instances on average, and never after fewer than 4', () => {
     const { feed } = pap(BY_PC);
     const hostAccesses = Array.from({ length: 400 }, (_, at) =>
       feed(Array(60).fill(8 * at + 8)).indexOf(8 * at + 8),
@@ -26,14 +26,14 @@ describe('pap', () => {
 
   it('knows no strides, and starts again at another address or size', () => {
     const { feed } = pap({ ...BY_PC, ...THREE });
-    expect(feed([8, 16, 24, 32, 40, 48])).toEqual(times(6, [SILENT]));
+    expect(feed([8, 16, 24, 32, 40, 48])).toEqual(times(6, [NO_PREDICTION]));
     expect(feed([48, 48, 48, 64, 64, 64, 64, 64])).toEqual([
-      ...times(3, [SILENT]),
+      ...times(3, [NO_PREDICTION]),
       48,
-      ...times(3, [SILENT]),
+      ...times(3, [NO_PREDICTION]),
       64,
     ]);
-    expect(feed([64, 64], 0x100, { size: 4 })).toEqual([64, SILENT]);
+    expect(feed([64, 64], 0x100, { size: 4 })).toEqual([64, NO_PREDICTION]);
   });
 
   /** The load at 0x100 reads 0x1000 after the load at `first`, and 0x2000 after that at `second`. */
@@ -46,8 +46,8 @@ describe('pap', () => {
 
   it('tells instances apart by bit 2 of the loads before them', () => {
     expect(afterEither({}, 0x200, 0x304)).toEqual([0x1000, 0x2000]);
-    expect(afterEither({}, 0x200, 0x308)).toEqual([SILENT, SILENT]);
-    expect(afterEither({ historyBits: 0 }, 0x200, 0x304)).toEqual([SILENT, SILENT]);
+    expect(afterEither({}, 0x200, 0x308)).toEqual([NO_PREDICTION, NO_PREDICTION]);
+    expect(afterEither({ historyBits: 0 }, 0x200, 0x304)).toEqual([NO_PREDICTION, NO_PREDICTION]);
   });
 
   it('and by bit 1, in code with 2-byte instructions', () => {
@@ -60,11 +60,11 @@ describe('pap', () => {
     const dispatched = dispatch(0x204);
     const fetched = { ...dispatched.op, pc: 0x304, slot: 200 };
     predictor.fetch(fetched);
-    const astray = dispatch();
-    astray.squash();
+    const onWrongPath = dispatch();
+    onWrongPath.squash();
     predictor.squashFetched(fetched);
     dispatched.squash();
-    expect([astray.prediction, dispatch().prediction]).toEqual([SILENT, 8]);
+    expect([onWrongPath.prediction, dispatch().prediction]).toEqual([NO_PREDICTION, 8]);
   });
 
   it('answers with what it held at fetch, and learns only from a computed address, once', () => {
@@ -75,16 +75,16 @@ describe('pap', () => {
     const early = dispatch();
     second.verify(8);
     expect([early.prediction, predictor.predict(early.op, new Prediction()), dispatch().prediction]).toEqual([
-      SILENT,
+      NO_PREDICTION,
       false,
       8,
     ]);
   });
 
   it.each([
-    // Three misses wear a counter of 3 away, and the fourth takes the entry.
-    ['unconfident', [8, 8, 8, 8, SILENT]],
-    ['always', [8, SILENT, SILENT, SILENT, SILENT]],
+    // Three misses take a counter of 3 to 0, and the fourth takes the entry.
+    ['unconfident', [8, 8, 8, 8, NO_PREDICTION]],
+    ['always', [8, NO_PREDICTION, NO_PREDICTION, NO_PREDICTION, NO_PREDICTION]],
   ])('with allocation = %s, keeps an entry through so many misses', (allocation, expected) => {
     const candidateAfter = (misses) => {
       const { feed, dispatch } = pap({ ...BY_PC, ...THREE, entries: 1, allocation });
@@ -108,8 +108,8 @@ describe('pap', () => {
     const PCS = [0x90, 0x92, 0x9e, 0xa0];
 
     it('have their first two loads looked up', () => {
-      expect(loop(PCS)).toEqual([0x90, 0x92, SILENT, 0xa0]);
-      expect(loop(PCS, { groupBytes: 64 })).toEqual([0x90, 0x92, SILENT, SILENT]);
+      expect(loop(PCS)).toEqual([0x90, 0x92, NO_PREDICTION, 0xa0]);
+      expect(loop(PCS, { groupBytes: 64 })).toEqual([0x90, 0x92, NO_PREDICTION, NO_PREDICTION]);
       expect(loop(PCS, { groupLoads: 3 })).toEqual(PCS);
       expect(loop(PCS, { groupBytes: 0 })).toEqual(PCS);
     });
@@ -131,7 +131,7 @@ describe('pap', () => {
         branch(true);
         feed([1], 0x90);
         dispatch(0x94).squash();
-        expect(feed([2], 0x94)).toEqual([round < 2 ? SILENT : 2]);
+        expect(feed([2], 0x94)).toEqual([round < 2 ? NO_PREDICTION : 2]);
       }
     });
   });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { runOnCore } from '../../support/machine.js';
-import { ALWAYS, bench, SILENT, times } from '../../support/predictor-bench.js';
+import { ALWAYS, bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 import { assemble } from '../../support/tools.js';
 
 const rpt = (parameters, recovery = 'reissue') => bench('rpt', parameters, recovery, { kind: 'address' });
@@ -8,10 +8,10 @@ const STEADY = { confidence: 'steady-state' };
 
 describe('with the counter', () => {
   it.each(['squash', 'reissue'])(
-    'under %s speaks after two right predictions, and trusts even a jump',
+    'under %s predicts after two right predictions, and trusts even a jump',
     (recovery) => {
       const predictions = rpt({}, recovery).feed([0, 8, 16, 24, 32, 100, 108, 116]);
-      expect(predictions).toEqual([...times(4, SILENT), 32, 40, 100 + 68, SILENT]);
+      expect(predictions).toEqual([...times(4, NO_PREDICTION), 32, 40, 100 + 68, NO_PREDICTION]);
     },
   );
 
@@ -33,23 +33,23 @@ describe('with the counter', () => {
 });
 
 describe("with Chen and Baer's states", () => {
-  it('speaks after one right prediction, abstains after a jump, and keeps the stride through it', () => {
+  it('predicts after one right prediction, predicts nothing after a jump, and keeps the stride through it', () => {
     const predictions = rpt(STEADY).feed([0, 8, 16, 24, 32, 100, 108, 116]);
-    expect(predictions).toEqual([...times(3, SILENT), 24, 32, 40, SILENT, 116]);
+    expect(predictions).toEqual([...times(3, NO_PREDICTION), 24, 32, 40, NO_PREDICTION, 116]);
   });
 
   it('goes straight from initial to steady for a constant address', () => {
-    expect(rpt(STEADY).feed([64, 64, 64])).toEqual([SILENT, SILENT, 64]);
+    expect(rpt(STEADY).feed([64, 64, 64])).toEqual([NO_PREDICTION, NO_PREDICTION, 64]);
   });
 
   it('needs two right predictions to come back from no-prediction', () => {
-    expect(rpt(STEADY).feed([0, 50, 70, 78, 86, 94, 102])).toEqual([...times(6, SILENT), 102]);
+    expect(rpt(STEADY).feed([0, 50, 70, 78, 86, 94, 102])).toEqual([...times(6, NO_PREDICTION), 102]);
   });
 
   it('has a candidate in any state', () => {
     const { feed, dispatch } = rpt(STEADY);
     feed([0, 8]);
-    expect(dispatch()).toMatchObject({ prediction: SILENT, candidate: 16 });
+    expect(dispatch()).toMatchObject({ prediction: NO_PREDICTION, candidate: 16 });
   });
 });
 
@@ -82,11 +82,11 @@ describe('in the core', () => {
     ['stores', 1, ROUNDS, LEARNT],
     // Only here does the store evict the load.
     ['both', 1, 2 * ROUNDS, 0],
-  ])('with scope %s and %i entries, of %i it predictions %i', async (scope, entries, eligible, predicted) => {
+  ])('with scope %s and %i entries, of %i it predicts %i', async (scope, entries, eligible, predicted) => {
     expect(await run(PAIR, { scope, entries })).toMatchObject({ eligible, predicted });
   });
 
-  it('when conservative, predictions only for the load whose base is late', async () => {
+  it('when conservative, predicts only for the load whose base is late', async () => {
     const body = 'ld a1, 0(sp)\ndiv a0, s0, t2\nld a2, 0(a0)';
     // A constant address needs no instance to find its stride.
     expect((await run(body, {})).predicted).toBe(2 * LEARNT + 1);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { runOnCore } from '../../support/machine.js';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 import { assemble } from '../../support/tools.js';
 
 const TRUTH = 1234;
@@ -23,9 +23,9 @@ it.each([
   [{ rate: 100, accuracy: 30 }, 100, 30],
   // The paper's section 4.2: 42.9% in all.
   [{ rate: 30, accuracy: 70, rateOf: 'right-guesses' }, 42.9, 30],
-])('%j predictions %d in a hundred and has %d right', (parameters, predicted, right) => {
+])('%j predicts %d in a hundred and has %d right', (parameters, predicted, right) => {
   const predictions = predictionsOf(parameters);
-  expect(Math.abs(100 - percentage(predictions, SILENT) - predicted)).toBeLessThan(1.1);
+  expect(Math.abs(100 - percentage(predictions, NO_PREDICTION) - predicted)).toBeLessThan(1.1);
   expect(Math.abs(percentage(predictions, TRUTH) - right)).toBeLessThan(1.1);
 });
 
@@ -33,7 +33,7 @@ it('is exact at the ends of its ranges', () => {
   expect(new Set(predictionsOf({ accuracy: 100 }))).toEqual(new Set([TRUTH]));
   expect(new Set(predictionsOf({ accuracy: 0 }))).toEqual(new Set([-TRUTH - 1]));
   expect(new Set(predictionsOf({ rate: 0, accuracy: 0, rateOf: 'right-guesses' }))).toEqual(
-    new Set([SILENT]),
+    new Set([NO_PREDICTION]),
   );
 });
 
@@ -41,12 +41,13 @@ it('keeps the predictions of a lower rate, and draws others from another seed', 
   const [few, many, reseeded] = [{ rate: 30 }, { rate: 70 }, { rate: 30, seed: 2 }].map((each) =>
     predictionsOf(each),
   );
-  expect(few.every((prediction, at) => prediction === SILENT || prediction === many[at])).toBe(true);
-  const inBoth = few.map((prediction, at) => prediction !== SILENT && reseeded[at] !== SILENT);
+  expect(few.every((prediction, at) => prediction === NO_PREDICTION || prediction === many[at])).toBe(true);
+  const inBoth = few.map((prediction, at) => prediction !== NO_PREDICTION && reseeded[at] !== NO_PREDICTION);
   expect(Math.abs(percentage(inBoth, true) - 9)).toBeLessThan(1.1);
 });
 
-it('is silent on a wrong path', () => expect(new Set(predictionsOf({}, false))).toEqual(new Set([SILENT])));
+it('predicts nothing on a wrong path', () =>
+  expect(new Set(predictionsOf({}, false))).toEqual(new Set([NO_PREDICTION])));
 
 it('refuses more right predictions than its accuracy allows', () => {
   expect(() => predictionsOf({ rate: 90, rateOf: 'right-guesses' })).toThrow(

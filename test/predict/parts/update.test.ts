@@ -1,7 +1,7 @@
-/** When a sequence predictor moves on: Calder and Reinman's survey, sections 3.2 and 10. */
+/** When a sequence predictor is updated: Calder and Reinman's survey, sections 3.2 and 10. */
 import { describe, expect, it } from 'vitest';
 import { runOnCore } from '../../support/machine.js';
-import { ALWAYS, bench, SILENT } from '../../support/predictor-bench.js';
+import { ALWAYS, bench, NO_PREDICTION } from '../../support/predictor-bench.js';
 import { assemble } from '../../support/tools.js';
 
 function striding(update) {
@@ -51,8 +51,8 @@ it.each([
 });
 
 it.each([
-  ['predict', [7, SILENT, 7]],
-  ['write-back', [7, SILENT, SILENT]],
+  ['predict', [7, NO_PREDICTION, 7]],
+  ['write-back', [7, NO_PREDICTION, NO_PREDICTION]],
   ['commit', [7, 7, 7]],
 ])("%s: predictions before and after a wrong one's write-back and squash are %j", (update, predictions) => {
   const { feed, dispatch } = bench('last', { update });
@@ -85,7 +85,7 @@ describe('oracleCounters', () => {
       };
       expect([predictions(false), predictions(true)]).toEqual([
         [7, 7, 7],
-        [7, SILENT, SILENT],
+        [7, NO_PREDICTION, NO_PREDICTION],
       ]);
     },
   );
@@ -102,7 +102,7 @@ describe('oracleCounters', () => {
     doomed.squash();
     expect([doomed.prediction, silenced.prediction, silenced.candidate, dispatch().prediction]).toEqual([
       7,
-      SILENT,
+      NO_PREDICTION,
       7,
       7,
     ]);

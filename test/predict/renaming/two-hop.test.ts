@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { runOnCore } from '../../support/machine.js';
-import { ALWAYS, SILENT, times } from '../../support/predictor-bench.js';
+import { ALWAYS, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 import { renamingBench } from '../../support/renaming-bench.js';
 import { assemble } from '../../support/tools.js';
 
@@ -12,33 +12,36 @@ describe("the two loops of the Japanese version's Figure 1", () => {
   it('predicts a store and a load in one loop', () => {
     const { pass } = twoHop();
     const predictions = VALUES.flatMap((value, i) => pass([value], STORE, LOAD, CELL + 8 * i));
-    expect(predictions).toEqual([...times(3, SILENT), ...VALUES.slice(3)]);
+    expect(predictions).toEqual([...times(3, NO_PREDICTION), ...VALUES.slice(3)]);
   });
 
   it("in separate loops has only the store's last value to offer", () => {
     const { write, read } = twoHop(ALWAYS);
     for (const [i, value] of VALUES.entries()) write(STORE, CELL + 8 * i, value);
-    expect(VALUES.map((value, i) => read(LOAD, CELL + 8 * i, value))).toEqual([SILENT, ...times(5, 6)]);
+    expect(VALUES.map((value, i) => read(LOAD, CELL + 8 * i, value))).toEqual([
+      NO_PREDICTION,
+      ...times(5, 6),
+    ]);
   });
 });
 
 it('never predicts a load that no store has fed', () => {
   const { read } = twoHop(ALWAYS);
-  expect(times(5, 7).map((value) => read(LOAD, CELL, value))).toEqual(times(5, SILENT));
+  expect(times(5, 7).map((value) => read(LOAD, CELL, value))).toEqual(times(5, NO_PREDICTION));
 });
 
-it('is silent while another store has the entry of SIVT', () => {
+it('predicts nothing while another store has the entry of SIVT', () => {
   const { pass, write, read } = twoHop(ALWAYS);
   pass([5]);
   write(STORE + 4 * 4096, 0x9000, 6);
-  expect([read(LOAD, CELL, 5), ...pass([7])]).toEqual([SILENT, 7]);
+  expect([read(LOAD, CELL, 5), ...pass([7])]).toEqual([NO_PREDICTION, 7]);
 });
 
 it('finds no store once another address has the entry of DIST', () => {
   const { write, read } = twoHop(ALWAYS);
   write(STORE, CELL, 5);
   write(STORE + 4, CELL + 4 * 4096, 6);
-  expect([read(LOAD, CELL, 5), read(LOAD, CELL, 5)]).toEqual([SILENT, SILENT]);
+  expect([read(LOAD, CELL, 5), read(LOAD, CELL, 5)]).toEqual([NO_PREDICTION, NO_PREDICTION]);
 });
 
 it.each([false, true])('with links %s, sees a store in flight, and forgets it after a squash', (links) => {
@@ -55,8 +58,8 @@ it.each([false, true])('with links %s, sees a store in flight, and forgets it af
 
 it('keeps only valueBits of a value', () => {
   const values = [0, -4, 2 ** 31, 2 ** 40 + 3];
-  expect(twoHop({ ...ALWAYS, valueBits: 32 }).pass(values)).toEqual([SILENT, -4, -(2 ** 31), 3]);
-  expect(twoHop({ ...ALWAYS, valueBits: 40 }).pass(values)).toEqual([SILENT, -4, 2 ** 31, 3]);
+  expect(twoHop({ ...ALWAYS, valueBits: 32 }).pass(values)).toEqual([NO_PREDICTION, -4, -(2 ** 31), 3]);
+  expect(twoHop({ ...ALWAYS, valueBits: 40 }).pass(values)).toEqual([NO_PREDICTION, -4, 2 ** 31, 3]);
 });
 
 describe('the shared table', () => {
@@ -76,12 +79,12 @@ describe('the shared table', () => {
 
   it.each([
     [false, [5, 6, 7, 8]],
-    [true, [SILENT, SILENT, SILENT, 8]],
+    [true, [NO_PREDICTION, NO_PREDICTION, NO_PREDICTION, 8]],
   ])('%s: after a load that only the RPT wants, its rival gets %j', (sharedTable, predictions) => {
     const { pass, read } = twoHop({ sharedTable }, RPT);
     expect(pass([1, 2, 3, 4]).at(-1)).toBe(4);
     // Nor does the newcomer inherit the link.
-    expect([read(RIVAL, 0x9000, 4), read(RIVAL, 0x9000, 4)]).toEqual([SILENT, SILENT]);
+    expect([read(RIVAL, 0x9000, 4), read(RIVAL, 0x9000, 4)]).toEqual([NO_PREDICTION, NO_PREDICTION]);
     expect(pass([5, 6, 7, 8])).toEqual(predictions);
   });
 

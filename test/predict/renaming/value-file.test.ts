@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { runOnCore } from '../../support/machine.js';
-import { ALWAYS, SILENT, times } from '../../support/predictor-bench.js';
+import { ALWAYS, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 import { renamingBench } from '../../support/renaming-bench.js';
 import { assemble } from '../../support/tools.js';
 
@@ -9,15 +9,21 @@ const [STORE, OTHER_STORE, LOAD] = [0x100, 0x104, 0x200];
 const [CELL, OTHER_CELL] = [0x8000, 0x8008];
 
 it('finds the store, and after two right predictions passes on whatever it writes', () => {
-  expect(valueFile().pass([11, 902, 35, -4, 2 ** 40])).toEqual([SILENT, SILENT, SILENT, -4, 2 ** 40]);
+  expect(valueFile().pass([11, 902, 35, -4, 2 ** 40])).toEqual([
+    NO_PREDICTION,
+    NO_PREDICTION,
+    NO_PREDICTION,
+    -4,
+    2 ** 40,
+  ]);
 });
 
 it('gives a load that no store feeds its last value', () => {
   const { read } = valueFile();
   expect([7, 7, 7, 7, 9, 9].map((value) => read(LOAD, CELL, value))).toEqual([
-    SILENT,
-    SILENT,
-    SILENT,
+    NO_PREDICTION,
+    NO_PREDICTION,
+    NO_PREDICTION,
     7,
     7,
     9,
@@ -30,7 +36,7 @@ it('gives the wrong instance when a[i + 2] is stored and a[i] is loaded', () => 
     write(STORE, CELL + 8 * (i + 2), 100 + i + 2);
     return read(LOAD, CELL + 8 * i, 100 + i);
   });
-  expect(predictions).toEqual([SILENT, 100, 101, 105, 106]);
+  expect(predictions).toEqual([NO_PREDICTION, 100, 101, 105, 106]);
 });
 
 it('cuts and extends the data as the load would', () => {
@@ -64,8 +70,8 @@ describe('with stores in flight', () => {
 
   it.each([
     [true, 4],
-    [false, SILENT],
-  ])("judges a link by its store's data (right: %s)", (isRight, prediction) => {
+    [false, NO_PREDICTION],
+  ])("verifies a link by its store's data (right: %s)", (isRight, prediction) => {
     const { pass, store, load } = valueFile();
     pass([1]);
     for (const value of [2, 3]) {
@@ -97,7 +103,7 @@ it('moves its counter at write-back, and back again if that load is squashed', (
   const next = load(LOAD, CELL, 3);
   next.squash();
   doomed.squash();
-  expect([next.prediction, load(LOAD, CELL, 3).prediction]).toEqual([SILENT, 3]);
+  expect([next.prediction, load(LOAD, CELL, 3).prediction]).toEqual([NO_PREDICTION, 3]);
 });
 
 it('gives a new store the entry that was used least recently', () => {
@@ -110,8 +116,8 @@ it('gives a new store the entry that was used least recently', () => {
 });
 
 it.each([
-  [false, [SILENT, 1, 2, 3, 4, 5]],
-  [true, [SILENT, 1, 2, 4, 5, 6]],
+  [false, [NO_PREDICTION, 1, 2, 3, 4, 5]],
+  [true, [NO_PREDICTION, 1, 2, 4, 5, 6]],
 ])('with merging %s, a load that two stores feed in turn gets %j', (merging, predictions) => {
   const { pass } = valueFile({ ...ALWAYS, merging });
   // The other store first writes elsewhere, so that it has the lower entry and meets the load second.
@@ -146,5 +152,5 @@ it.each(['value-file', 'two-hop'])('%s takes a scheme of confidence that is no c
   const predictions = renamingBench(name, { confidence: 'sag', confidenceHistory: 4 }).pass([
     1, 2, 3, 4, 5, 6, 7, 8,
   ]);
-  expect(predictions).toEqual([...times(1 + 4 + 2, SILENT), 8]);
+  expect(predictions).toEqual([...times(1 + 4 + 2, NO_PREDICTION), 8]);
 });

@@ -1,6 +1,6 @@
 /** DFCM and D-VTAGE, which both add a stride to a last value. */
 import { describe, expect, test } from 'vitest';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 
 const AT_DISPATCH = { lookupLatency: 0, inFlight: 'ignore' };
 const quick = (name, parameters) =>
@@ -139,7 +139,7 @@ describe('d-vtage', () => {
 
   test('learns a stride that a branch picks, which vtage and dfcm cannot', () => {
     expect(rightOf(train(quick('d-vtage')), VALUES)).toBe(12);
-    expect(train(quick('vtage')).at(-1)).toBe(SILENT);
+    expect(train(quick('vtage')).at(-1)).toBe(NO_PREDICTION);
     expect(rightOf(train(quick('dfcm')), VALUES)).toBeLessThan(12);
   });
 
@@ -163,6 +163,6 @@ describe('d-vtage', () => {
       pair.forEach(({ commit }, at) => void commit(7 * round * round + at));
       return pair[1].prediction;
     });
-    expect(predictions).toEqual(times(30, [SILENT]));
+    expect(predictions).toEqual(times(30, [NO_PREDICTION]));
   });
 });

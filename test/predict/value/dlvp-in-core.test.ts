@@ -53,8 +53,8 @@ describe('dlvp in the core', () => {
   });
 
   it('is starved by loads that take every port', async () => {
-    // These loads move on each round, so are never predicted. The first has a port 11 cycles after its fetch, and
-    // from then on one takes a port in each cycle.
+    // These loads move on each round, so are never predicted. The first has a port 11 cycles after its fetch,
+    // and from then on one takes a port in each cycle.
     const elf = loop(`${repeat(30, 'ld a2, 0(s2)')}\n${USE}\naddi s2, s2, 8`);
     const withPorts = async (ports) => {
       const set = { 'core.fetchWidth': 1, l1d: { ...WIDE.l1d, ports } };
@@ -76,7 +76,7 @@ describe('dlvp in the core', () => {
 });
 
 describe.each(['dlvp', 'composite'])('%s as an observer', (name) => {
-  it('changes no cycle and no cache, though it probes, misses and predictions', async () => {
+  it('changes no cycle and no cache, though it probes, misses and predicts', async () => {
     // In a cache of four lines, the others evict the word in some rounds and not in others.
     const elf = loop(`${USE}\nandi t0, s9, 7\nslli t0, t0, 6\nadd t0, t0, s1\nld a2, 0(t0)\nld a3, 64(t0)`);
     const set = { branch: 'tage', l1d: { size: 256, ways: 1 } };

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { resolveConfig } from '../../../src/config/options.js';
-import { SILENT, times } from '../../support/predictor-bench.js';
+import { NO_PREDICTION, times } from '../../support/predictor-bench.js';
 import { probeBench, TO_RENAME } from './probe-bench.js';
 
 const ADDRESS = 0x1000;
@@ -33,7 +33,7 @@ describe('dlvp', () => {
   });
 
   it('gives nothing to a load of another size than its entry', () => {
-    expect(warm().run(ADDRESS, { size: 4 })).toBe(SILENT);
+    expect(warm().run(ADDRESS, { size: 4 })).toBe(NO_PREDICTION);
   });
 
   it('with cap follows a ring of nodes, and takes capOdds', () => {
@@ -46,8 +46,8 @@ describe('dlvp', () => {
         .slice(-3);
     };
     expect(lastLap({ addressPredictor: 'cap', capOdds: '1' })).toEqual(ring.map((node) => node + 1));
-    expect(lastLap({ addressPredictor: 'cap', capOdds: '4096/4096' })).toEqual(times(3, [SILENT]));
-    expect(lastLap({})).toEqual(times(3, [SILENT]));
+    expect(lastLap({ addressPredictor: 'cap', capOdds: '4096/4096' })).toEqual(times(3, [NO_PREDICTION]));
+    expect(lastLap({})).toEqual(times(3, [NO_PREDICTION]));
   });
 });
 
@@ -65,17 +65,17 @@ describe("dlvp's probe queue", () => {
   it("probes 2 cycles after fetch, or up to the paper's N = 4 later", () => {
     expect(probeCycle(0)).toEqual([2, 7, 0, 0]);
     expect(probeCycle(5)).toEqual([2 + 4, 7, 0, 0]);
-    expect(probeCycle(6)).toEqual(['never', SILENT, 1, 0]);
+    expect(probeCycle(6)).toEqual(['never', NO_PREDICTION, 1, 0]);
   });
 
   it('has less time with a slower probe', () => {
     expect(probeCycle(3, { probeLatency: 3 })).toEqual([4, 7, 0, 0]);
-    expect(probeCycle(4, { probeLatency: 3 })).toEqual(['never', SILENT, 1, 0]);
+    expect(probeCycle(4, { probeLatency: 3 })).toEqual(['never', NO_PREDICTION, 1, 0]);
   });
 
   it('needs 4 cycles from fetch to rename, and says so', () => {
     expect(probeCycle(0, {}, 4)).toEqual([2, 7, 0, 0]);
-    expect(probeCycle(0, {}, 3)).toEqual(['never', SILENT, 0, 1]);
+    expect(probeCycle(0, {}, 3)).toEqual(['never', NO_PREDICTION, 0, 1]);
   });
 
   /** Which of six loads that are fetched together get a value. */
@@ -87,12 +87,19 @@ describe("dlvp's probe queue", () => {
   };
 
   it('serves the oldest first, one to a port', () => {
-    expect(sixAtOnce({}, 1)).toEqual([7, 7, 7, 7, 7, SILENT]);
+    expect(sixAtOnce({}, 1)).toEqual([7, 7, 7, 7, 7, NO_PREDICTION]);
     expect(sixAtOnce({}, 2)).toEqual(times(6, [7]));
   });
 
   it('drops what it has no entry for', () => {
-    expect(sixAtOnce({ probeQueueEntries: 3 }, 2)).toEqual([7, 7, 7, SILENT, SILENT, SILENT]);
+    expect(sixAtOnce({ probeQueueEntries: 3 }, 2)).toEqual([
+      7,
+      7,
+      7,
+      NO_PREDICTION,
+      NO_PREDICTION,
+      NO_PREDICTION,
+    ]);
   });
 
   it("forgets a squashed load's address, and no other", () => {
@@ -111,14 +118,14 @@ describe("dlvp's probe queue", () => {
     const { memory, run, cache, event } = warm({ prefetchOnMiss });
     memory.clear();
     expect([run(ADDRESS, { value: 7 }), cache.prefetched, event('probeMisses')]).toEqual([
-      SILENT,
+      NO_PREDICTION,
       prefetched,
       1,
     ]);
   });
 
   it.each([
-    [true, [SILENT, 7], 1],
+    [true, [NO_PREDICTION, 7], 1],
     [false, [7, 7], 0],
   ])(
     'with wayPrediction = %s, gives %o once the line has changed ways',
@@ -142,20 +149,20 @@ describe("dlvp's predicted values table", () => {
     const { loads, wait, event } = probed(4);
     const together = loads.slice(0, 3).map((load) => load.dispatch());
     wait(1);
-    expect([together, loads[3].dispatch(), event('refusedValues')]).toEqual([[7, 7, SILENT], 7, 1]);
+    expect([together, loads[3].dispatch(), event('refusedValues')]).toEqual([[7, 7, NO_PREDICTION], 7, 1]);
   });
 
   it('holds 32, each until its check or squash', () => {
     const { loads } = probed(38, { valuesPerCycle: 0, probeQueueEntries: 64 });
     const dispatch = (from, to) => loads.slice(from, to).map((load) => load.dispatch());
-    expect(dispatch(0, 33)).toEqual([...times(32, [7]), SILENT]);
+    expect(dispatch(0, 33)).toEqual([...times(32, [7]), NO_PREDICTION]);
     // A second check of one load frees nothing more.
     loads[0].execute(ADDRESS);
     loads[0].execute(ADDRESS);
-    expect(dispatch(33, 35)).toEqual([7, SILENT]);
+    expect(dispatch(33, 35)).toEqual([7, NO_PREDICTION]);
     loads[34].squash();
     loads[33].squash();
-    expect(dispatch(35, 37)).toEqual([7, SILENT]);
+    expect(dispatch(35, 37)).toEqual([7, NO_PREDICTION]);
   });
 });
 
@@ -165,14 +172,14 @@ describe("dlvp's conflict detector", () => {
       const { run } = warm(parameters);
       return [run(ADDRESS, { value: 8 }), run(ADDRESS)];
     };
-    expect(afterStale({})).toEqual([7, SILENT]);
+    expect(afterStale({})).toEqual([7, NO_PREDICTION]);
     expect(afterStale({ conflictEntries: 0 })).toEqual([7, 7]);
   });
 
   it('does not bar one that had the wrong address', () => {
     const { memory, runTimes } = warm();
     memory.set(0x2000, 9);
-    expect(runTimes(3, 0x2000)).toEqual([7, SILENT, 9]);
+    expect(runTimes(3, 0x2000)).toEqual([7, NO_PREDICTION, 9]);
   });
 
   it('holds four loads, which do not train meanwhile', () => {
@@ -183,7 +190,7 @@ describe("dlvp's conflict detector", () => {
       runTimes(3, ADDRESS, { pc, value: 8 });
       return run(0x2000);
     });
-    expect(afterEach).toEqual([SILENT, SILENT, SILENT, 7]);
+    expect(afterEach).toEqual([NO_PREDICTION, NO_PREDICTION, NO_PREDICTION, 7]);
   });
 });
 
@@ -201,7 +208,7 @@ describe("dlvp's tournament with VTAGE", () => {
       return Array.from({ length: WARM + 1 }, round)[WARM];
     };
     expect(lastPredictions(true)).toEqual([5, WARM]);
-    expect(lastPredictions(false)).toEqual([SILENT, WARM]);
+    expect(lastPredictions(false)).toEqual([NO_PREDICTION, WARM]);
   });
 
   it('turns to VTAGE once that alone has been right twice', () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { runOnCore } from '../../support/machine.js';
-import { ALWAYS, bench, SILENT, times } from '../../support/predictor-bench.js';
+import { ALWAYS, bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 import { assemble } from '../../support/tools.js';
 
 const holding = (lo) => ({ readDestination: (out) => Boolean(Object.assign(out, { lo, hi: 0 })) });
@@ -170,10 +170,10 @@ describe('perfect confidence', () => {
 
   it("uses the hybrid's own choice whenever it is right, as the survey's section 5.1.5 says", () => {
     expect(predictions({ components: 'stride+last', confidence: 'perfect' })).toEqual([
-      ...times(3, SILENT),
+      ...times(3, NO_PREDICTION),
       24,
       32,
-      SILENT,
+      NO_PREDICTION,
     ]);
   });
 

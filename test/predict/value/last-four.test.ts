@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 
 it.each([
   // The third age is right from the fourth load on. Ten fill its history, and then Table 4's threshold.
@@ -8,7 +8,7 @@ it.each([
 ])('under %s follows a cycle of three after %i', (recovery, wait) => {
   const values = times(12, [1, 2, 3]);
   expect(bench('last-four', {}, recovery).feed(values)).toEqual([
-    ...times(wait, SILENT),
+    ...times(wait, NO_PREDICTION),
     ...values.slice(wait),
   ]);
 });
@@ -16,7 +16,7 @@ it.each([
 it('keeps equal values, so that a cycle of five is too long, unless it keeps five', () => {
   const cycle = [1, 1, 1, 1, 2];
   const lastTurn = (parameters) => bench('last-four', parameters).feed(times(20, cycle)).slice(-5);
-  expect(lastTurn({})).toEqual([1, 1, 1, 1, SILENT]);
+  expect(lastTurn({})).toEqual([1, 1, 1, 1, NO_PREDICTION]);
   expect(lastTurn({ values: 5 })).toEqual(cycle);
 });
 

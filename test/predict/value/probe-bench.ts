@@ -1,6 +1,6 @@
 /** A value predictor that probes the L1D, with the test playing the core and the cache. */
 import { Operation, Prediction, Probe } from '../../../src/predict/data-contract.js';
-import { bench, SILENT } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION } from '../../support/predictor-bench.js';
 
 /** The paper's: 5 stages of fetch and 3 of decode. */
 export const TO_RENAME = 8;
@@ -63,7 +63,7 @@ export function probeBench(name, parameters = {}, toRename = TO_RENAME) {
     const dispatch = () => {
       const out = new Prediction();
       isDispatched = true;
-      return predictor.predict(op, out) ? out.lo : SILENT;
+      return predictor.predict(op, out) ? out.lo : NO_PREDICTION;
     };
     const execute = (address, value = memory.get(address)) => {
       op.address = address;
@@ -81,7 +81,7 @@ export function probeBench(name, parameters = {}, toRename = TO_RENAME) {
     return { dispatch, execute, commit, squash };
   };
 
-  /** One load from fetch to commit, after a jump to it. `value` is what it really loads. Returns its prediction. */
+  /** Takes a load of `value` from fetch to commit, after a jump to it. Returns its prediction. */
   const run = (address, { pc = 0x100, value = memory.get(address), ...fields } = {}) => {
     jump(pc);
     const load = fetch(pc, fields);

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { runOnCore } from '../../support/machine.js';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 import { assemble } from '../../support/tools.js';
 
 const holding = (lo) => ({ readDestination: (out) => Boolean(Object.assign(out, { lo, hi: 0 })) });
@@ -10,10 +10,10 @@ it.each([
   // Ten right candidates fill the history, and then its counter climbs to Table 4's threshold.
   ['squash', 10 + 15],
   ['reissue', 10 + 4],
-])('under %s predictions values that it has never seen, after %i', (recovery, wait) => {
+])('under %s predicts values that it has never seen, after %i', (recovery, wait) => {
   const { feed } = bench('register', {}, recovery);
   const predictions = Array.from({ length: 30 }, (_, at) => feed([at * at], 0x100, holding(at * at))[0]);
-  expect(predictions.slice(wait - 1, wait + 1)).toEqual([SILENT, wait * wait]);
+  expect(predictions.slice(wait - 1, wait + 1)).toEqual([NO_PREDICTION, wait * wait]);
 });
 
 it('has no candidate while the old value is pending, and loses no confidence by it', () => {
@@ -21,7 +21,7 @@ it('has no candidate while the old value is pending, and loses no confidence by 
   feed(times(14, 5), 0x100, holding(5));
   const pending = dispatch(0x100, PENDING);
   pending.commit(6);
-  expect([pending.candidate, dispatch(0x100, holding(7)).prediction]).toEqual([SILENT, 7]);
+  expect([pending.candidate, dispatch(0x100, holding(7)).prediction]).toEqual([NO_PREDICTION, 7]);
 });
 
 it('stores nothing but confidence', () => {

@@ -1,29 +1,38 @@
 import { describe, expect, it } from 'vitest';
-import { bench, SILENT, times } from '../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../support/predictor-bench.js';
 
 describe('zero', () => {
-  it('speaks after two zeros, and outlasts one other value', () => {
-    expect(bench('zero').feed([0, 0, 0, 5, 0, 5, 5, 0])).toEqual([SILENT, SILENT, 0, 0, 0, 0, 0, SILENT]);
+  it('predicts after two zeros, and outlasts one other value', () => {
+    expect(bench('zero').feed([0, 0, 0, 5, 0, 5, 5, 0])).toEqual([
+      NO_PREDICTION,
+      NO_PREDICTION,
+      0,
+      0,
+      0,
+      0,
+      0,
+      NO_PREDICTION,
+    ]);
   });
 
   it('never offers another constant, nor takes a zero low half for zero', () => {
     for (const constant of [1, 2 ** 32])
-      expect(bench('zero').feed(times(6, constant))).toEqual(times(6, SILENT));
+      expect(bench('zero').feed(times(6, constant))).toEqual(times(6, NO_PREDICTION));
   });
 
   it('keeps its 2-bit counter under squash', () => {
-    expect(bench('zero', {}, 'squash').feed([0, 0, 0])).toEqual([SILENT, SILENT, 0]);
+    expect(bench('zero', {}, 'squash').feed([0, 0, 0])).toEqual([NO_PREDICTION, NO_PREDICTION, 0]);
   });
 
   it('learns nothing until commit', () => {
     const { dispatch } = bench('zero');
     for (const instance of [dispatch(), dispatch(), dispatch()]) instance.verify(0);
-    expect(dispatch().prediction).toBe(SILENT);
+    expect(dispatch().prediction).toBe(NO_PREDICTION);
   });
 
   it.each([
     [0, 0],
-    [8, SILENT],
+    [8, NO_PREDICTION],
   ])("with %i bits of tag, gives %s to an instruction that has another's entry", (tagBits, prediction) => {
     const { feed } = bench('zero', { tagBits });
     expect(feed([0, 0, 0, 0], 0x100).at(-1)).toBe(0);
@@ -33,7 +42,14 @@ describe('zero', () => {
 
 describe('zero-one', () => {
   it('learns a 1, and after any other value offers 0', () => {
-    expect(bench('zero-one').feed([1, 1, 1, 1, 7, 7])).toEqual([SILENT, SILENT, SILENT, 1, 1, 0]);
+    expect(bench('zero-one').feed([1, 1, 1, 1, 7, 7])).toEqual([
+      NO_PREDICTION,
+      NO_PREDICTION,
+      NO_PREDICTION,
+      1,
+      1,
+      0,
+    ]);
   });
 
   it('looks at all 64 bits', () => {
@@ -50,7 +66,7 @@ describe('zero-one', () => {
       return times(4, 0).map(() => [feed([1], 0x200), feed([0, 0, 0], 0x100)][1]);
     };
     expect(predictionsOfZeros('zero').at(-1)).toEqual([0, 0, 0]);
-    expect(predictionsOfZeros('zero-one').at(-1)).toEqual([SILENT, SILENT, SILENT]);
+    expect(predictionsOfZeros('zero-one').at(-1)).toEqual([NO_PREDICTION, NO_PREDICTION, NO_PREDICTION]);
   });
 });
 

@@ -8,7 +8,7 @@ import { simulate } from '../../../src/index.js';
 import { comparisonCsv } from '../../../src/report/files/csv.js';
 import { comparisonMarkdown } from '../../../src/report/files/markdown.js';
 import { reproductionMarkdown, reproductionText } from '../../../src/report/files/reproduction.js';
-import { judge, parseTolerance } from '../../../src/report/guard.js';
+import { checkGuard, parseTolerance } from '../../../src/report/guard.js';
 import { comparisonPage } from '../../../src/report/page/page.js';
 import { comparisonTable, guestCaveats } from '../../../src/report/terminal/comparison.js';
 import { runList } from '../../../src/report/terminal/study-progress.js';
@@ -166,7 +166,7 @@ export async function results(folder) {
       [damaged, sound],
       [damaged, damaged],
     ]);
-    const verdict = judge({ path: 'old.json', baseline, tolerance: parseTolerance('1%') }, current);
+    const verdict = checkGuard({ path: 'old.json', baseline, tolerance: parseTolerance('1%') }, current);
     const shown = [
       comparisonTable(damaged, 100),
       ...guestCaveats(damaged),

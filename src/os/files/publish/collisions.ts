@@ -36,9 +36,9 @@ function checkEmptied(directory: string, vacated: ReadonlySet<string>): void {
 }
 
 export function checkCollisions(changes: TreeChanges): void {
-  const leaving = changes.originals.filter(({ fate }) => fate === 'moved' || fate === 'removed');
+  const leaving = changes.originals.filter(({ outcome }) => outcome === 'moved' || outcome === 'removed');
   const vacated = new Set(leaving.map(({ path }) => path));
   checkNewNames(changes, vacated);
-  for (const { node, path, fate } of leaving)
-    if (fate === 'removed' && node instanceof Directory) checkEmptied(path, vacated);
+  for (const { node, path, outcome } of leaving)
+    if (outcome === 'removed' && node instanceof Directory) checkEmptied(path, vacated);
 }

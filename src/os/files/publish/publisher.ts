@@ -79,9 +79,9 @@ export class Publisher {
     if (file.hasNewPermissions) setPermissions(file, path);
   }
 
-  private clear({ node, path, fate, fixedAncestor }: Original): void {
-    if (fate === 'kept' || fate === 'reused') return;
-    if (fate === 'moved' && !this.parked.has(node)) {
+  private clear({ node, path, outcome, fixedAncestor }: Original): void {
+    if (outcome === 'kept' || outcome === 'reused') return;
+    if (outcome === 'moved' && !this.parked.has(node)) {
       const place = posix.join(fixedAncestor, `.specula-moving-${process.pid}-${this.parked.size}`);
       change(path, (source) => renameSync(source, bytesOf(place)));
       this.parked.set(node, place);

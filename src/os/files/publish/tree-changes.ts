@@ -20,7 +20,7 @@ export interface Original {
   readonly node: FileNode;
   readonly path: string;
   /** A directory that the guest has removed and made again is `reused`. */
-  readonly fate: 'kept' | 'moved' | 'removed' | 'reused';
+  readonly outcome: 'kept' | 'moved' | 'removed' | 'reused';
   /** The nearest directory above it whose path does not change. */
   readonly fixedAncestor: string;
 }
@@ -49,7 +49,11 @@ function* namesBelow(directory: Directory, top: string): Generator<Name> {
   }
 }
 
-function fateOf(node: FileNode, successor: FileNode | null, moving: ReadonlySet<FileNode>): Original['fate'] {
+function outcomeOf(
+  node: FileNode,
+  successor: FileNode | null,
+  moving: ReadonlySet<FileNode>,
+): Original['outcome'] {
   if (node === successor) return 'kept';
   if (moving.has(node)) return 'moved';
   return node instanceof Directory && isGuestsDirectory(successor) ? 'reused' : 'removed';
@@ -64,10 +68,10 @@ function* originalsBelow(
     const node = directory.displaced.has(name) ? directory.displaced.get(name) : successor;
     const path = directory.hostPathOf(name);
     if (node?.hostPath === undefined || path === undefined) continue;
-    const fate = fateOf(node, successor, moving);
-    const isFixed = fate === 'kept' && fixedAncestor === directory.hostPath;
+    const outcome = outcomeOf(node, successor, moving);
+    const isFixed = outcome === 'kept' && fixedAncestor === directory.hostPath;
     if (node instanceof Directory) yield* originalsBelow(node, isFixed ? path : fixedAncestor, moving);
-    yield { node, path, fate, fixedAncestor };
+    yield { node, path, outcome, fixedAncestor };
   }
 }
 

@@ -13,7 +13,7 @@ import type { FilesState, Fingerprint, HostPlace, SavedEntry, SavedNode, SavedOp
 const PROBLEMS = {
   missing: 'is missing. Put it back, or run in the folder that has it',
   changed: 'has changed since. Put the old one back',
-  shut: 'this run may not use in the same way. Give the same --allow and --sysroot',
+  denied: 'this run may not use in the same way. Give the same --allow and --sysroot',
 };
 
 function inconsistent(): never {
@@ -76,7 +76,7 @@ export class FileRestorer {
     const file = this.need(index, RegularFile, Reach.ReadOnly);
     const { host, hostPath } = file;
     if (host && hostPath !== undefined && !attempt(() => host.open(hostPath, false) ?? true))
-      this.refuseNode(index, 'shut');
+      this.refuseNode(index, 'denied');
     return file;
   }
 
@@ -86,7 +86,7 @@ export class FileRestorer {
     reach: Reach,
   ): T {
     const node = this.nodes[index] ?? this.refuseNode(index, 'missing');
-    if ((this.reaches.get(node) ?? Reach.Writable) < reach) this.refuseNode(index, 'shut');
+    if ((this.reaches.get(node) ?? Reach.Writable) < reach) this.refuseNode(index, 'denied');
     return node instanceof Type ? node : inconsistent();
   }
 
@@ -100,7 +100,7 @@ export class FileRestorer {
     const path = pathForUser(hostPath ?? `<${place.anchor}>/${place.path}`);
     const isUngranted = hostPath === undefined && !place.anchor.startsWith('argument');
     throw new SpeculaError(
-      `the checkpoint depends on "${path}", which ${PROBLEMS[isUngranted ? 'shut' : problem]}, or make the checkpoint again.`,
+      `the checkpoint depends on "${path}", which ${PROBLEMS[isUngranted ? 'denied' : problem]}, or make the checkpoint again.`,
     );
   }
 
@@ -138,7 +138,7 @@ export class FileRestorer {
     );
     const isChanged = saved.overlay !== null || saved.hasNewPermissions;
     if (entry && reach < (isChanged ? Reach.Writable : needs ? Reach.ReadOnly : Reach.Hidden))
-      this.refuse(place, 'shut');
+      this.refuse(place, 'denied');
     const node = entry?.node?.type === saved.type ? entry.node : undefined;
     if (needs) this.checkFile(node, place, needs);
     if (node) this.reaches.set(node, reach);
@@ -158,23 +158,23 @@ export class FileRestorer {
     host.hasBeenMeasured = true;
     if (sha256 === null) return;
     const found = attempt(() => file.whileOpen(() => host.sha256()));
-    if (found !== sha256) this.refuse(place, found === undefined ? 'shut' : 'changed');
+    if (found !== sha256) this.refuse(place, found === undefined ? 'denied' : 'changed');
   }
 
   /** Undefined for what was removed from a directory that has gone too. */
   private findEntry({ place, node }: SavedEntry): Entry | undefined {
     if ('directory' in place) {
       const directory = this.need(place.directory, Directory, Reach.Writable);
-      const isShut =
+      const isDenied =
         directory.hostPath !== undefined || (directory.granted ?? Reach.Writable) < Reach.Writable;
-      return isShut ? inconsistent() : { directory, name: place.name, node: undefined };
+      return isDenied ? inconsistent() : { directory, name: place.name, node: undefined };
     }
     const entry = entryAt(this.files.names, place);
     if (!entry) return node === null ? undefined : this.refuse(place, 'missing');
     // A name that was granted alone, as an argument, is for a regular file.
     const isFile = node === null || this.nodes[node] instanceof RegularFile;
     const reach = isFile ? entry.directory.reachOf(entry.name) : entry.directory.reach;
-    return reach === Reach.Writable ? entry : this.refuse(place, 'shut');
+    return reach === Reach.Writable ? entry : this.refuse(place, 'denied');
   }
 
   private restoreFields(index: number, saved: SavedNode): void {

@@ -8,7 +8,7 @@ export const distanceBits = (initial: number) =>
 
 export const trainOn = choice(
   ['violations', 'dependences'],
-  'What teaches a load that was let go: a violation, or any store in flight that it read',
+  'What trains a load that was predicted independent: a violation, or any store in flight that it read',
 );
 
 export const enum Verdict {
@@ -25,13 +25,13 @@ export const enum Verdict {
 }
 
 /**
- * Carries each load's prediction to its commit, and judges it there.
+ * Carries each load's prediction to its commit, and classifies it there.
  *
  * A violated load is looked up afresh. The prediction that failed went with the squash, and other
- * loads may have mended the tables since: so the blame goes to the entry that would fail again, if any.
+ * loads may have trained the tables since. So the entry charged is the one that would fail again, if any.
  */
 export class DistancePredictions {
-  /** Of the load last judged: the entry that predicted it, unless that has since been replaced. */
+  /** Of the load last classified: the entry that predicted it, unless that has since been replaced. */
   provider: number = Entry.None;
   /** That entry's table, replaced or not; -1 if nothing matched. */
   providerTable = -1;
@@ -71,7 +71,7 @@ export class DistancePredictions {
     return (load.storeNumber - this.distances[load.slot]) | 0;
   }
 
-  judge(load: MemoryOp, { wasViolated, producer }: LoadOutcome): Verdict {
+  classify(load: MemoryOp, { wasViolated, producer }: LoadOutcome): Verdict {
     const { tables } = this;
     const { slot } = load;
     if (wasViolated) this.predict(load);

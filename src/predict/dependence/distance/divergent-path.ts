@@ -8,7 +8,7 @@ export const historyLengths = (initial: string) =>
 
 export const targetBits = count(5, 0, 16, 'Bits that a target address adds to the history');
 
-/** The branches that can go more than one way: a bit for a conditional one, and low target bits for an indirect one. */
+/** A history of divergent branches: a bit for a conditional one, and target bits for an indirect one. */
 export class DivergentPath {
   readonly lengths: readonly number[];
   private readonly history: PathHistory;

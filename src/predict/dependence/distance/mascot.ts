@@ -88,7 +88,7 @@ class Mascot implements DependencePredictor {
   }
 
   commitLoad(load: MemoryAccess, outcome: LoadOutcome): void {
-    const verdict = this.predictions.judge(load, outcome);
+    const verdict = this.predictions.classify(load, outcome);
     if (verdict === Verdict.Unknown) return;
     if (verdict === Verdict.Missed && !outcome.wasViolated && !this.learnsEveryDependence) return;
     const { provider } = this.predictions;
@@ -96,7 +96,7 @@ class Mascot implements DependencePredictor {
     const couldBypass =
       producer !== undefined && producer.address === load.address && producer.size >= load.size;
     if (provider !== Entry.None) this.update(provider, verdict === Verdict.Right, couldBypass);
-    if (verdict !== Verdict.Right) this.learn(load, couldBypass);
+    if (verdict !== Verdict.Right) this.allocate(load, couldBypass);
   }
 
   private update(entry: number, isRight: boolean, couldBypass: boolean): void {
@@ -108,12 +108,12 @@ class Mascot implements DependencePredictor {
     safeBypasses[entry] = isRight && couldBypass ? Math.min(safeBypasses[entry] + 1, this.fullSafety) : 0;
   }
 
-  private learn(load: MemoryOp, couldBypass: boolean): void {
+  private allocate(load: MemoryOp, couldBypass: boolean): void {
     const { tables } = this;
     const { provider, providerTable, trueDistance } = this.predictions;
     if (trueDistance > tables.longestDistance) return;
-    const isSpent = provider !== Entry.None && this.usefulness[provider] === 0;
-    const firstTable = providerTable === tables.count - 1 && isSpent ? providerTable : providerTable + 1;
+    const isUseless = provider !== Entry.None && this.usefulness[provider] === 0;
+    const firstTable = providerTable === tables.count - 1 && isUseless ? providerTable : providerTable + 1;
     for (let table = firstTable; table < tables.count; table++) {
       const key = tables.keyOf(load, table);
       const match = tables.find(table, key);
@@ -131,7 +131,7 @@ class Mascot implements DependencePredictor {
     }
   }
 
-  /** An empty entry for choice, since a useless one still predicts. */
+  /** An empty entry is preferred, since a useless one still predicts. */
   private uselessIn(set: number): number {
     let useless: number = Entry.None;
     for (let entry = set + this.tables.ways - 1; entry >= set; entry--) {

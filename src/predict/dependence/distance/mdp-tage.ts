@@ -90,7 +90,7 @@ class MdpTage implements DependencePredictor {
   }
 
   commitLoad(load: MemoryOp, outcome: LoadOutcome): void {
-    const verdict = this.predictions.judge(load, outcome);
+    const verdict = this.predictions.classify(load, outcome);
     if (verdict === Verdict.Right || verdict === Verdict.Unknown) return;
     const { provider, providerTable, trueDistance } = this.predictions;
     if (provider !== Entry.None && this.forgetOneIn > 0 && this.random.below(this.forgetOneIn) === 0)

@@ -70,7 +70,7 @@ class Phast implements DependencePredictor {
   }
 
   commitLoad(load: MemoryOp, outcome: LoadOutcome): void {
-    const verdict = this.predictions.judge(load, outcome);
+    const verdict = this.predictions.classify(load, outcome);
     const { provider } = this.predictions;
     if (provider !== Entry.None && verdict !== Verdict.Unknown) {
       this.traffic.writes++;
@@ -78,10 +78,10 @@ class Phast implements DependencePredictor {
       else if (--this.confidences[provider] === 0) this.tables.erase(provider);
     }
     if (outcome.wasViolated && outcome.producer !== undefined && verdict !== Verdict.Right)
-      this.learn(load, outcome.producer);
+      this.allocate(load, outcome.producer);
   }
 
-  private learn(load: MemoryOp, store: MemoryOp): void {
+  private allocate(load: MemoryOp, store: MemoryOp): void {
     const { tables, path } = this;
     const { trueDistance } = this.predictions;
     if (trueDistance > tables.longestDistance) return;

@@ -106,7 +106,7 @@ class StoreDistance implements DependencePredictor {
   }
 
   commitLoad(load: MemoryAccess, outcome: LoadOutcome): void {
-    const verdict = this.predictions.judge(load, outcome);
+    const verdict = this.predictions.classify(load, outcome);
     const { provider } = this.predictions;
     const shift = shiftOf(load, outcome.producer);
     if (verdict !== Verdict.Right) {

@@ -40,7 +40,7 @@ const INSTANCE_BITS = 32;
 
 class AddressMdpt extends PairSynchroniser {
   private readonly counters: Uint8Array;
-  /** By load slot, which a load keeps when it is fetched again: the PC of the last store that it violated with. */
+  /** By load slot, which a refetched load keeps: the PC of the last store that it violated with. */
   private readonly violatorPc: Int32Array;
 
   constructor(
@@ -72,7 +72,7 @@ class AddressMdpt extends PairSynchroniser {
     return this.counters[pair] >= this.parameters.threshold;
   }
 
-  protected override learn(pair: number, isNew: boolean, load: MemoryOp, store: MemoryOp): void {
+  protected override onViolation(pair: number, isNew: boolean, load: MemoryOp, store: MemoryOp): void {
     if (isNew) this.counters[pair] = this.parameters.threshold;
     this.violatorPc[load.slot] = store.pc;
   }
@@ -160,8 +160,8 @@ class DistanceMdpt extends AddressMdpt {
     return (this.storeInstance(pair, store) + this.distance[pair]) | 0;
   }
 
-  protected override learn(pair: number, isNew: boolean, load: MemoryOp, store: MemoryOp): void {
-    super.learn(pair, isNew, load, store);
+  protected override onViolation(pair: number, isNew: boolean, load: MemoryOp, store: MemoryOp): void {
+    super.onViolation(pair, isNew, load, store);
     // Any start would do. This one is past the signals that the pair left before it was last replaced.
     if (isNew) this.nextLoad[pair] = this.nextStore[pair] = load.instructionNumber;
     this.distance[pair] = this.loadTag(pair, load) - this.storeInstance(pair, store);

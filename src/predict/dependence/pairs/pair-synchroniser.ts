@@ -15,7 +15,7 @@ import { Edge, SynchronisationTable } from './synchronisation-table.js';
 export const ADDRESS_BITS = 64;
 
 /** The pairs that a load in flight has been predicted with. */
-class LoadNotes {
+class LoadInfo {
   hasLookedUp = false;
   address = 0;
   storeNumber = 0;
@@ -24,7 +24,7 @@ class LoadNotes {
   /** Beside each, 1 if it has signalled and 0 if not. */
   readonly signals = new IntList();
 
-  note(storePc: number, isSignalled: boolean): void {
+  record(storePc: number, isSignalled: boolean): void {
     const at = this.storePcs.indexOf(storePc);
     if (at >= 0) this.signals.set(at, Number(isSignalled));
     else {
@@ -60,7 +60,7 @@ export class PairSynchroniser implements DependencePredictor {
   readonly traffic = new TableTraffic();
   protected readonly pairs: PairTable;
   protected readonly conditions: SynchronisationTable;
-  protected readonly loads: LoadNotes[];
+  protected readonly loads: LoadInfo[];
   protected tagsByAddress = true;
   private readonly edge = new Edge();
   /** By store slot: whether it has signalled, and with what address. */
@@ -80,7 +80,7 @@ export class PairSynchroniser implements DependencePredictor {
     const { loadSlots, storeSlots } = context;
     this.pairs = new PairTable(entries, replacement);
     this.conditions = new SynchronisationTable(syncEntries, replacesEmpty, context, this.traffic);
-    this.loads = Array.from({ length: loadSlots }, () => new LoadNotes());
+    this.loads = Array.from({ length: loadSlots }, () => new LoadInfo());
     this.hasSignalled = new Uint8Array(storeSlots);
     this.signalledAddress = new Int32Array(storeSlots);
     this.blocked = new OrderedLists(storeSlots, loadSlots);
@@ -92,14 +92,14 @@ export class PairSynchroniser implements DependencePredictor {
 
   loadReady(load: MemoryAccess, gate: Gate): void {
     this.claimViolatedSignal();
-    const notes = this.loads[load.slot];
-    if (notes.hasLookedUp && (notes.address === load.address || !this.tagsByAddress)) return;
-    const wasHeld = notes.lacksSignal();
+    const info = this.loads[load.slot];
+    if (info.hasLookedUp && (info.address === load.address || !this.tagsByAddress)) return;
+    const wasHeld = info.lacksSignal();
     this.forget(load.slot);
-    notes.hasLookedUp = true;
-    notes.address = load.address;
-    notes.storeNumber = load.storeNumber;
-    notes.instructionNumber = load.instructionNumber;
+    info.hasLookedUp = true;
+    info.address = load.address;
+    info.storeNumber = load.storeNumber;
+    info.instructionNumber = load.instructionNumber;
 
     const { pairs } = this;
     this.traffic.reads++;
@@ -107,7 +107,7 @@ export class PairSynchroniser implements DependencePredictor {
       pairs.touch(pair);
       if (this.isPredicted(pair)) this.synchronise(pair, load, gate);
     }
-    if (notes.lacksSignal()) gate.waitForAllStores();
+    if (info.lacksSignal()) gate.waitForAllStores();
     else if (wasHeld) this.context.release(load.slot);
   }
 
@@ -134,10 +134,10 @@ export class PairSynchroniser implements DependencePredictor {
     if (isNew) pair = pairs.claim(load.pc, store.pc);
     else pairs.touch(pair);
     if (isNew || !this.tagsByAddress) this.traffic.writes++;
-    this.learn(pair, isNew, load, store);
+    this.onViolation(pair, isNew, load, store);
     if (!this.isPredicted(pair)) return;
     this.violatedSlot = load.slot;
-    this.aim(this.violatedEdge, pair, this.loadTag(pair, load));
+    this.setEdge(this.violatedEdge, pair, this.loadTag(pair, load));
     this.unissuedViolator = this.context.stores.at(store.storeNumber).hasIssued ? Member.None : store.slot;
   }
 
@@ -174,15 +174,15 @@ export class PairSynchroniser implements DependencePredictor {
   }
 
   /** A violation has found the pair, or made it. */
-  protected learn(_pair: number, _isNew: boolean, _load: MemoryOp, _store: MemoryOp): void {}
+  protected onViolation(_pair: number, _isNew: boolean, _load: MemoryOp, _store: MemoryOp): void {}
 
   private synchronise(pair: number, load: MemoryAccess, gate: Gate): void {
     const { conditions } = this;
-    const edge = this.aim(this.edge, pair, this.loadTag(pair, load));
+    const edge = this.setEdge(this.edge, pair, this.loadTag(pair, load));
     const isSignalled = conditions.consume(edge);
     if (isSignalled) gate.waitForStore(conditions.signaller);
     else if (this.block(load.slot) && !conditions.wait(edge, load.slot, load.instructionNumber)) return;
-    this.loads[load.slot].note(edge.storePc, isSignalled);
+    this.loads[load.slot].record(edge.storePc, isSignalled);
   }
 
   private signal(store: MemoryAccess): void {
@@ -194,12 +194,12 @@ export class PairSynchroniser implements DependencePredictor {
     for (let pair = pairs.firstOfStore(store.pc); pair !== Member.None; pair = pairs.nextOfStore(pair)) {
       pairs.touch(pair);
       if (!this.isPredicted(pair)) continue;
-      const edge = this.aim(this.edge, pair, this.storeTag(pair, store));
+      const edge = this.setEdge(this.edge, pair, this.storeTag(pair, store));
       const loadSlot = conditions.signal(edge, store);
       if (loadSlot === Member.None) continue;
-      const notes = this.loads[loadSlot];
-      notes.note(edge.storePc, true);
-      if (notes.lacksSignal()) continue;
+      const info = this.loads[loadSlot];
+      info.record(edge.storePc, true);
+      if (info.lacksSignal()) continue;
       this.blocked.remove(loadSlot);
       this.context.release(loadSlot);
     }
@@ -213,15 +213,15 @@ export class PairSynchroniser implements DependencePredictor {
     const slot = this.violatedSlot;
     if (slot === Member.None) return;
     this.violatedSlot = Member.None;
-    const notes = this.loads[slot];
+    const info = this.loads[slot];
     const edge = this.violatedEdge;
     if (this.unissuedViolator === Member.None) this.conditions.consume(edge);
-    else if (this.conditions.wait(edge, slot, notes.instructionNumber)) {
+    else if (this.conditions.wait(edge, slot, info.instructionNumber)) {
       this.blocked.put(this.unissuedViolator, slot);
     }
   }
 
-  /** Finds a store that keeps the fallback from letting the load go. Returns false if there is none. */
+  /** Lists the load under an older store that has yet to issue. Returns false if there is none. */
   private block(loadSlot: number): boolean {
     const { stores } = this.context;
     for (let number = this.loads[loadSlot].storeNumber; number !== stores.committed; ) {
@@ -244,7 +244,7 @@ export class PairSynchroniser implements DependencePredictor {
     this.endWait(loadSlot);
   }
 
-  private aim(edge: Edge, pair: number, tag: number): Edge {
+  private setEdge(edge: Edge, pair: number, tag: number): Edge {
     edge.loadPc = this.pairs.loadPc[pair];
     edge.storePc = this.pairs.storePc[pair];
     edge.tag = tag | 0;

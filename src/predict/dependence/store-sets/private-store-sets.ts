@@ -38,7 +38,7 @@ export class PrivateStoreSets implements DependencePredictor {
     this.found = new Int32Array(storeSlots);
   }
 
-  /** There is no bound, so this is what it holds now: a PC for each set that has members, and for each of them. */
+  /** There is no bound, so this is what it holds now: a PC for each set in use, and for each member. */
   get storageBits(): number {
     let pcs = 0;
     for (const { stores } of this.ofLoad.values()) if (stores?.count) pcs += 1 + stores.count;

@@ -1,17 +1,17 @@
-/** How far each of a predictor's entries is to be trusted. Any scheme goes with any predictor. */
+/** A confidence estimator for each of a predictor's entries. Any scheme goes with any predictor. */
 export interface Confidence {
   /** For all the entries, with whatever they share. */
   readonly storageBits: number;
   /** A candidate is used at or above this level. */
   readonly threshold: number;
   level(entry: number): number;
-  /** The entry has no success to its name, so that what it holds may be replaced. */
+  /** The entry has no confidence left, so what it holds may be replaced. */
   isExhausted(entry: number): boolean;
   /** After each candidate, used or not. */
   train(entry: number, isRight: boolean): void;
-  /** A step towards exhaustion, for an entry that another wants. A scheme that keeps nothing has none. */
+  /** Lowers the confidence of an entry that another instruction wants. A stateless scheme lacks this. */
   weaken?(entry: number): void;
-  /** The entry has a new owner. */
+  /** The entry now belongs to another instruction. */
   reset(entry: number): void;
 }
 

@@ -35,7 +35,7 @@ abstract class OutcomeHistories implements Confidence {
     this.push(entry, isRight ? 1 : 0);
   }
 
-  /** A failure in its history, of which nothing shared hears. */
+  /** Records a failure in the entry's history, without training the shared counters. */
   weaken(entry: number): void {
     this.push(entry, 0);
   }
@@ -84,7 +84,7 @@ export class StaticHistories extends OutcomeHistories {
   }
 }
 
-/** Trusts nothing, and counts what follows each history: the profile from which SSg's set is chosen. */
+/** Never predicts, but counts what follows each history: the profile from which SSg's set is chosen. */
 export class ProfiledHistories extends OutcomeHistories {
   private readonly right: { count: number }[];
   private readonly wrong: { count: number }[];

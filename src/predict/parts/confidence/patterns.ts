@@ -1,4 +1,4 @@
-/** Sets of outcome histories, written as a number in hexadecimal whose bit `n` says whether history `n` is in. */
+/** Sets of outcome histories, written as a hexadecimal number in which bit `n` stands for history `n`. */
 import { z } from 'zod';
 import type { Setting } from '../../../base/setting.js';
 
@@ -28,9 +28,9 @@ function isPatterns(text: string): boolean {
 }
 
 /**
- * The defaults are the 4-bit histories that Table 4.1 of Burtscher and Zorn, "Load Value Prediction Using Prediction
- * Outcome Histories", 1998, gives at least 86% and 65%: 1111 under squash, and 1010 and 1011 too under reissue.
- * That is a profile of last values in SPECint95. The paper does not print its 10-bit one.
+ * The defaults are the 4-bit histories that Table 4.1 of Burtscher and Zorn, "Load Value Prediction Using
+ * Prediction Outcome Histories", 1998, gives at least 86% and 65%: 1111 under squash, and 1010 and 1011 too
+ * under reissue. That is a profile of last values in SPECint95. The paper does not print its 10-bit one.
  */
 export const PATTERNS: Setting<string> = {
   schema: () => z.string().toLowerCase().refine(isPatterns),

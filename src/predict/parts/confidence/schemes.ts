@@ -104,7 +104,7 @@ export function createConfidence(
       return new StaticHistories(entries, readPatterns(parameters.confidencePatterns));
     case 'profile':
       return new ProfiledHistories(entries, confidenceHistory, tally);
-    // An oracle outside the predictor sifts the candidates. The counters still steer replacement and hybrids.
+    // An oracle in front filters the candidates. The counters still steer replacement and hybrids.
     case 'perfect':
       return counters(entries, 0);
   }

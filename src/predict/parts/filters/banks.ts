@@ -1,11 +1,12 @@
 /**
  * Banks that each allow one access a cycle. Updates give way to look-ups, wait in a queue, and are dropped if
- * it is full. Burtscher and Zorn, "Hybrid Load-Value Predictors", IEEE Transactions on Computers 2002, section 3.
+ * it is full. Burtscher and Zorn, "Hybrid Load-Value Predictors", IEEE Transactions on Computers 2002,
+ * section 3.
  *
- * The paper's aligned fetch never sends two look-ups to a bank at once. Here the later one gets no answer, but
- * still trains. Banks divide the ports only: tables that all instructions share stay whole. The queues count for
- * no storage. An update can wait only if the predictor can part it from its instruction, as `SequencePredictor`
- * does; any other has a write port of its own.
+ * The paper's aligned fetch never sends two look-ups to a bank at once. Here the later one gets no answer,
+ * but still trains. Banks divide the ports only: tables that all instructions share stay whole. The queues
+ * count for no storage. An update can wait only if the predictor can separate it from its instruction, as
+ * `SequencePredictor` does; any other has a write port of its own.
  */
 
 import { capacity, powerOfTwo } from '../../../base/setting.js';

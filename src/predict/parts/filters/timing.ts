@@ -97,8 +97,8 @@ class UpdateOrder {
   }
 }
 
-class Answer extends Prediction {
-  isAsked = false;
+class LookUpResult extends Prediction {
+  isLookedUp = false;
   isConfident = false;
   readyAt = 0;
 }
@@ -108,13 +108,13 @@ class TimedLookUps implements DataEvents {
   private readonly ports: number;
   private readonly clock: DataContext['clock'];
   private readonly discarded: { count: number };
-  /** Counts as well, if a look-up cannot be in time unless the front end stalls. */
+  /** Also counts the late look-ups, if the front end is too short for any to be in time. */
   private readonly neverInTime: { count: number } | undefined;
   /** One list: the slots that have been fetched, and neither looked up nor dispatched. */
   private readonly queue: OrderedLists;
   /** By slot. */
   private readonly ops: DataOp[];
-  private readonly answers: Answer[];
+  private readonly answers: LookUpResult[];
 
   constructor(
     private readonly inner: DataPredictor,
@@ -130,12 +130,12 @@ class TimedLookUps implements DataEvents {
     this.neverInTime = 1 + lookupLatency > frontEnd.toDispatch ? tally.counter(TOO_SHALLOW) : undefined;
     this.queue = new OrderedLists(1, instructionSlots);
     this.ops = new Array(instructionSlots);
-    this.answers = Array.from({ length: instructionSlots }, () => new Answer());
+    this.answers = Array.from({ length: instructionSlots }, () => new LookUpResult());
   }
 
   fetch(op: DataOp): void {
     this.ops[op.slot] = op;
-    this.answers[op.slot].isAsked = false;
+    this.answers[op.slot].isLookedUp = false;
     this.queue.put(0, op.slot);
     this.order?.add(op);
     this.inner.fetch?.(op);
@@ -156,7 +156,7 @@ class TimedLookUps implements DataEvents {
       isBusy = true;
       if (order?.isReadable(op, now) === false) continue;
       queue.remove(slot);
-      this.ask(op);
+      this.lookUp(op);
       ports--;
     }
     return this.inner.tick?.() === true || isBusy;
@@ -164,7 +164,7 @@ class TimedLookUps implements DataEvents {
 
   isLate(op: DataOp): boolean {
     const answer = this.answers[op.slot];
-    return !answer.isAsked || answer.readyAt > this.clock.now;
+    return !answer.isLookedUp || answer.readyAt > this.clock.now;
   }
 
   predict(op: DataOp, out: Prediction): boolean {
@@ -172,28 +172,28 @@ class TimedLookUps implements DataEvents {
     const isLate = this.isLate(op);
     if (isLate) this.discarded.count++;
     if (isLate && this.neverInTime !== undefined) this.neverInTime.count++;
-    if (!answer.isAsked) {
+    if (!answer.isLookedUp) {
       this.queue.remove(op.slot);
       if (this.order?.awaitsOlder(op)) return false;
-      this.ask(op);
+      this.lookUp(op);
     }
     out.copy(answer);
     return answer.isConfident && !isLate;
   }
 
   addressKnown(op: DataOp): void {
-    if (this.answers[op.slot].isAsked) this.inner.addressKnown?.(op);
+    if (this.answers[op.slot].isLookedUp) this.inner.addressKnown?.(op);
   }
 
   verify(op: DataOp, lo: number, hi: number): void {
-    if (!this.answers[op.slot].isAsked) return;
+    if (!this.answers[op.slot].isLookedUp) return;
     this.inner.verify?.(op, lo, hi);
     if (this.update === 'write-back') this.order?.update(op, this.clock.now);
   }
 
   commit(op: DataOp, lo: number, hi: number): void {
-    if (!this.answers[op.slot].isAsked) {
-      this.ask(op);
+    if (!this.answers[op.slot].isLookedUp) {
+      this.lookUp(op);
       if (op.operation <= Operation.Store) this.addressKnown(op);
       this.verify(op, lo, hi);
     }
@@ -203,17 +203,17 @@ class TimedLookUps implements DataEvents {
   }
 
   squashFetched(op: DataOp): void {
-    if (this.answers[op.slot].isAsked) this.inner.squash?.(op);
+    if (this.answers[op.slot].isLookedUp) this.inner.squash?.(op);
     this.queue.remove(op.slot);
     this.order?.remove(op);
     this.inner.squashFetched?.(op);
   }
 
-  private ask(op: DataOp): void {
+  private lookUp(op: DataOp): void {
     const answer = this.answers[op.slot];
     const { now } = this.clock;
     answer.clear();
-    answer.isAsked = true;
+    answer.isLookedUp = true;
     answer.isConfident = this.inner.predict(op, answer);
     answer.readyAt = now + this.latency;
     if (this.update === 'predict' || (this.update === 'confident' && answer.isConfident))

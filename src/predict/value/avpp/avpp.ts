@@ -1,14 +1,14 @@
 /**
  * AVPP: predict a load's address, and look that up in a small value table, which prefetches for later
  * instances have filled and which committed stores keep up to date.
- * Orosa, Azevedo and Mutlu, "AVPP: Address-first Value-next Predictor with Value Prefetching for Improving the
- * Efficiency of Load Value Prediction", TACO 2018, sections 4, 7.1 and 7.3. See `dVtage` for the default policy,
- * and `VtageTables` for what is unverified.
+ * Orosa, Azevedo and Mutlu, "AVPP: Address-first Value-next Predictor with Value Prefetching for Improving
+ * the Efficiency of Load Value Prediction", TACO 2018, sections 4, 7.1 and 7.3. See `dVtage` for the default
+ * policy, and `VtageTables` for what is unverified.
  *
  * The paper leaves these open, or differs:
  * - The value table holds aligned 8-byte words, and a store changes one that is there but brings none in.
- * - A prefetch takes its load queue entry at the look-up, is dropped if none is spare, waits for an idle port,
- *   and outlives a squash. Where loads keep the ports busy, waiting prefetches fill the queue and cost time.
+ * - A prefetch takes its load queue entry at the look-up, is dropped if none is spare, waits for an idle
+ *   port, and outlives a squash. If loads keep the ports busy, prefetches fill the queue and cost time.
  * - With a stride of 0 the prefetch is the load itself, which fills the table at commit. A miss then says
  *   nothing of the distance.
  * - The paper has it that a right address gives a right value. It does not if an older store is in flight.
@@ -53,7 +53,7 @@ const PARAMETERS = {
     ['full', 'prefetch-only', 'predict-only'],
     'Both halves; no prediction is made; or nothing is prefetched, and each load leaves its own value in the table',
   ),
-  withStride: flag(false, 'Whether a two-delta stride predictor of values predictions where AVPP does not'),
+  withStride: flag(false, 'Whether a two-delta stride predictor of values predicts where AVPP does not'),
 };
 type Parameters = ValuesOf<typeof PARAMETERS>;
 
@@ -82,7 +82,7 @@ class LastStrides implements Strides {
     this.confidence.train(entry, wasRight);
   }
 
-  start(entry: number): void {
+  allocate(entry: number): void {
     this.strides[entry] = 0;
     this.confidence.reset(entry);
   }
@@ -98,7 +98,7 @@ class Avpp implements DataPredictor {
   readonly storageBits: number;
   private readonly entries: number;
   private readonly prefetches: boolean;
-  private readonly predictions: boolean;
+  private readonly predictsValues: boolean;
   private readonly cache: EarlyCache;
   readonly tally: Tally;
   private readonly events: Record<'hits' | 'misses' | 'stale' | 'prefetches' | 'dropped', { count: number }>;
@@ -120,7 +120,7 @@ class Avpp implements DataPredictor {
         : vtageStrides(parameters, context);
     this.entries = entries;
     this.prefetches = mode !== 'predict-only';
-    this.predictions = mode !== 'prefetch-only';
+    this.predictsValues = mode !== 'prefetch-only';
     this.cache = context.cache;
     this.tally = tally;
     this.events = {
@@ -156,7 +156,7 @@ class Avpp implements DataPredictor {
     this.tally.reads++;
     (isHit ? events.hits : events.misses).count++;
     if (this.prefetches) this.prefetch(op, address.lo, isHit);
-    if (!isHit || !this.predictions) return false;
+    if (!isHit || !this.predictsValues) return false;
     op.extend(instance);
     instance.hasCandidate = true;
     instance.address = address.lo;

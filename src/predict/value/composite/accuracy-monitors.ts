@@ -1,8 +1,8 @@
 /**
  * Monitors that silence a hybrid's inaccurate components, everywhere or for one load.
  * Sheikh and Hower, "Efficient Load Value Prediction using Multiple Predictors and Filters", HPCA 2019, from
- * third parties' notes, which give the two kinds and the epoch. The thresholds, the table's size, index and fields, and
- * its rules of allocation and ageing are recalled, and unverified.
+ * third parties' notes, which give the two kinds and the epoch. The thresholds, the table's size, index and
+ * fields, and its rules of allocation and ageing are recalled, and unverified.
  */
 import { pcIndex } from '../../../base/pc-index.js';
 import { choice, count, powerOfTwo, type ValuesOf } from '../../../base/setting.js';
@@ -27,8 +27,8 @@ export interface AccuracyMonitor {
   readonly storageBits: number;
   /** The set that may not predict this load. */
   silenced(pc: number): number;
-  /** Of the confident components, silenced or not. `hasMisled`: the prediction that was given was wrong. */
-  record(pc: number, right: number, wrong: number, hasMisled: boolean): void;
+  /** The sets hold confident components, silenced or not. `wasMispredicted`: the load got a wrong value. */
+  record(pc: number, right: number, wrong: number, wasMispredicted: boolean): void;
 }
 
 const NO_MONITOR: AccuracyMonitor = { storageBits: 0, silenced: () => 0, record() {} };
@@ -38,7 +38,7 @@ class EpochMonitor implements AccuracyMonitor {
   private readonly predictions: Float64Array;
   private readonly errors: Float64Array;
   private readonly epoch: Period;
-  private silent = 0;
+  private silencedSet = 0;
 
   constructor(
     components: number,
@@ -53,14 +53,14 @@ class EpochMonitor implements AccuracyMonitor {
   }
 
   silenced(): number {
-    if (!this.epoch.hasEnded(this.committed.instructions)) return this.silent;
+    if (!this.epoch.hasEnded(this.committed.instructions)) return this.silencedSet;
     const { predictions, errors } = this;
-    this.silent = 0;
+    this.silencedSet = 0;
     for (let at = 0; at < predictions.length; at++)
-      if (1000 * errors[at] > this.allowedErrors * predictions[at]) this.silent |= 1 << at;
+      if (1000 * errors[at] > this.allowedErrors * predictions[at]) this.silencedSet |= 1 << at;
     predictions.fill(0);
     errors.fill(0);
-    return this.silent;
+    return this.silencedSet;
   }
 
   record(_pc: number, right: number, wrong: number): void {
@@ -76,15 +76,15 @@ const COUNTER_BITS = 8;
 const HALF_FULL = 1 << (COUNTER_BITS - 1);
 const VACANT = -1;
 
-/** A load gets an entry when it is misled. An entry's counts are all halved when one is half full. */
+/** A load gets an entry when it is mispredicted. An entry's counts are all halved when one is half full. */
 class PcMonitor implements AccuracyMonitor {
   readonly storageBits: number;
   private readonly tags: Int16Array;
   /** By entry, then by component. */
   private readonly rights: Uint8Array;
   private readonly wrongs: Uint8Array;
-  /** By entry: what follows from the counts. */
-  private readonly silent: Uint8Array;
+  /** By entry: the components that those counts silence. */
+  private readonly silencedSet: Uint8Array;
 
   constructor(
     private readonly components: number,
@@ -95,20 +95,20 @@ class PcMonitor implements AccuracyMonitor {
     this.tags = new Int16Array(entries).fill(VACANT);
     this.rights = new Uint8Array(entries * components);
     this.wrongs = new Uint8Array(entries * components);
-    this.silent = new Uint8Array(entries);
+    this.silencedSet = new Uint8Array(entries);
   }
 
   silenced(pc: number): number {
     const entry = this.entryOf(pc);
-    return this.tags[entry] === this.tagOf(pc) ? this.silent[entry] : 0;
+    return this.tags[entry] === this.tagOf(pc) ? this.silencedSet[entry] : 0;
   }
 
-  record(pc: number, right: number, wrong: number, hasMisled: boolean): void {
+  record(pc: number, right: number, wrong: number, wasMispredicted: boolean): void {
     const { components, rights, wrongs } = this;
     const entry = this.entryOf(pc);
     const first = entry * components;
     if (this.tags[entry] !== this.tagOf(pc)) {
-      if (!hasMisled) return;
+      if (!wasMispredicted) return;
       this.tags[entry] = this.tagOf(pc);
       rights.fill(0, first, first + components);
       wrongs.fill(0, first, first + components);
@@ -119,12 +119,12 @@ class PcMonitor implements AccuracyMonitor {
       wrongs[first + at] += (wrong >> at) & 1;
       if ((rights[first + at] | wrongs[first + at]) >= HALF_FULL) ageing = 1;
     }
-    this.silent[entry] = 0;
+    this.silencedSet[entry] = 0;
     for (let at = 0; at < components; at++) {
       rights[first + at] >>= ageing;
       wrongs[first + at] >>= ageing;
       if (100 * rights[first + at] < this.percentage * (rights[first + at] + wrongs[first + at]))
-        this.silent[entry] |= 1 << at;
+        this.silencedSet[entry] |= 1 << at;
     }
   }
 

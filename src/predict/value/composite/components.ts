@@ -28,7 +28,7 @@ const tagOf = (pc: number, entries: number): number => ((pc >>> (log2(entries) +
 
 const valueTable = (entries: number, parameters: TableParameters, tally: Tally): RepeatTable =>
   new RepeatTable(
-    { entries, tagBits: parameters.tagBits, wordBits: 64, sparesConfident: false },
+    { entries, tagBits: parameters.tagBits, wordBits: 64, protectsConfident: false },
     parameters,
     tally,
   );
@@ -56,7 +56,7 @@ export class LastValues implements Component {
   }
 }
 
-/** CVP: tables like LVP's, by PC and ever longer branch paths. The longest confident answers, and all train. */
+/** CVP: tables like LVP's, by PC and ever longer paths. The longest confident one predicts, and all train. */
 export class ContextValues implements Component {
   readonly storageBits: number;
   private readonly tables: RepeatTable[];

@@ -2,14 +2,16 @@
  * Four small predictors of loads: of the value by PC (LVP) and by branch path (CVP), and of the address by
  * stride (SAP) and by load path (CAP), at which the L1D is probed as in `dlvp`. Smart training keeps a load
  * out of all but the cheapest that gets it right, and a monitor silences those that are inaccurate.
- * Sheikh and Hower, "Efficient Load Value Prediction using Multiple Predictors and Filters", HPCA 2019. The paper
- * was not to hand. Third parties' notes give the components, the bits of an entry, smart training and the monitors.
- * Recalled, and unverified: the repeats that each component needs (64, 16, 9 and 4), 256 entries for each, the
- * order of choice, CVP's three tables, SAP's 10-bit stride and its loss of an entry that it is not trained on,
- * and the monitors' numbers.
- * Ours: the odds that add up to those repeats, CVP's split, histories and hash; SAP is written at commit; a load
- * has one probe, which a silenced component may use if no other answers, so that its monitor sees it recover;
- * the queue and value table are `dlvp`'s. Table fusion is left out, since the notes do not say when a table is lent.
+ * Sheikh and Hower, "Efficient Load Value Prediction using Multiple Predictors and Filters", HPCA 2019. The
+ * paper was not to hand. Third parties' notes give the components, the bits of an entry, smart training and
+ * the monitors.
+ * Recalled, and unverified: the repeats that each component needs (64, 16, 9 and 4), 256 entries for each,
+ * the order of choice, CVP's three tables, SAP's 10-bit stride and its loss of an entry that it is not
+ * trained on, and the monitors' numbers.
+ * Ours: the odds that add up to those repeats, CVP's split, histories and hash; SAP is written at commit; a
+ * load has one probe, which a silenced component may use if no other answers, so that its monitor sees it
+ * recover; the queue and value table are `dlvp`'s. Table fusion is left out, since the notes do not say when
+ * a table is lent.
  */
 import { bound } from '../../../base/compilable.js';
 import { itemsOf, numberList, powerOfTwoList, risingList } from '../../../base/list-setting.js';
@@ -76,7 +78,7 @@ const enum Part {
 }
 const NAMES = ['Lvp', 'Cvp', 'Sap', 'Cap'];
 const ALL = (1 << Part.Count) - 1;
-/** A value before an address, which needs a probe; then context before none. */
+/** A value is preferred to an address, which needs a probe; and then a component that uses context. */
 const PREFERENCE = [Part.Cvp, Part.Lvp, Part.Cap, Part.Sap];
 
 function preferred(parts: number): Part {
@@ -108,10 +110,10 @@ function createComponents(parameters: Parameters, context: DataContext): Compone
 }
 
 /** What one load's look-up found. */
-class Answers {
+class LookUpResult {
   readonly predictions = NAMES.map(() => new AddressPrediction());
   confident = 0;
-  /** Whose value, or whose probe's, is the candidate. */
+  /** The component whose value, or whose probe's value, is the candidate. */
   chosen: Part = Part.None;
   isSilenced = false;
   hasTrained = false;
@@ -122,7 +124,7 @@ class Composite {
   private readonly probes: ProbeQueue;
   private readonly trainsSmartly: boolean;
   /** By slot. */
-  private readonly answers: Answers[];
+  private readonly lookUps: LookUpResult[];
   private readonly wins: { count: number }[];
   private readonly silencedLoads: { count: number };
   private readonly candidate = new Prediction();
@@ -135,25 +137,25 @@ class Composite {
     this.monitor = createMonitor(parameters, Part.Count, context);
     this.probes = new ProbeQueue(parameters, context);
     this.trainsSmartly = parameters.smartTraining;
-    this.answers = Array.from({ length: context.instructionSlots }, () => new Answers());
+    this.lookUps = Array.from({ length: context.instructionSlots }, () => new LookUpResult());
     this.wins = NAMES.map((name) => context.tally.counter(`chose${name}`));
     this.silencedLoads = context.tally.counter('silencedLoads');
   }
 
   fetch(op: DataOp): void {
-    const answers = this.answers[op.slot];
-    const { predictions } = answers;
+    const lookUp = this.lookUps[op.slot];
+    const { predictions } = lookUp;
     let confident = 0;
     for (let part = 0; part < Part.Count; part++) {
       predictions[part].clear();
       if (this.components[part].lookUp(op, predictions[part])) confident |= 1 << part;
     }
     const allowed = confident & ~this.monitor.silenced(op.pc);
-    answers.confident = confident;
-    answers.chosen = preferred(allowed || confident);
-    answers.isSilenced = allowed === 0;
-    answers.hasTrained = false;
-    this.probes.fetch(op, answers.chosen >= Part.Sap ? predictions[answers.chosen] : undefined);
+    lookUp.confident = confident;
+    lookUp.chosen = preferred(allowed || confident);
+    lookUp.isSilenced = allowed === 0;
+    lookUp.hasTrained = false;
+    this.probes.fetch(op, lookUp.chosen >= Part.Sap ? predictions[lookUp.chosen] : undefined);
   }
 
   tick(): boolean {
@@ -161,7 +163,7 @@ class Composite {
   }
 
   predict(op: DataOp, out: Prediction): boolean {
-    const { chosen, predictions, isSilenced } = this.answers[op.slot];
+    const { chosen, predictions, isSilenced } = this.lookUps[op.slot];
     if (chosen === Part.None) return false;
     if (chosen < Part.Sap) out.copy(predictions[chosen]);
     else if (!this.probes.valueOf(op, out)) return false;
@@ -170,16 +172,16 @@ class Composite {
   }
 
   verify(op: DataOp, lo: number, hi: number): void {
-    const answers = this.answers[op.slot];
-    if (answers.hasTrained) return;
-    answers.hasTrained = true;
-    const trainees = answers.confident === 0 ? ALL : this.judge(op, lo, hi);
+    const lookUp = this.lookUps[op.slot];
+    if (lookUp.hasTrained) return;
+    lookUp.hasTrained = true;
+    const toTrain = lookUp.confident === 0 ? ALL : this.scoreComponents(op, lo, hi);
     for (let part = 0; part < Part.Count; part++)
-      if ((trainees >> part) & 1) this.components[part].train(op, lo, hi);
+      if ((toTrain >> part) & 1) this.components[part].train(op, lo, hi);
   }
 
   commit(op: DataOp): void {
-    const { chosen, isSilenced } = this.answers[op.slot];
+    const { chosen, isSilenced } = this.lookUps[op.slot];
     if (chosen === Part.None) return;
     if (isSilenced) this.silencedLoads.count++;
     else if (this.predict(op, this.candidate)) this.wins[chosen].count++;
@@ -190,8 +192,8 @@ class Composite {
   }
 
   /** Tells the monitor how the confident components did, and returns the set that is to be trained. */
-  private judge(op: DataOp, lo: number, hi: number): number {
-    const { confident, chosen, predictions } = this.answers[op.slot];
+  private scoreComponents(op: DataOp, lo: number, hi: number): number {
+    const { confident, chosen, predictions } = this.lookUps[op.slot];
     const { candidate } = this;
     const address = op.address | 0;
     candidate.clear();

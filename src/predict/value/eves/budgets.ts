@@ -1,4 +1,4 @@
-/** What differs between the entries in the contest's two tracks. A rarity of n is a chance of 1 in 2^n. */
+/** What differs between EVES's two budgets in the contest. An exponent of n is a chance of 1 in 2^n. */
 export interface Budget {
   /** E-VTAGE's one array, which its components share. */
   readonly banks: number;
@@ -8,20 +8,20 @@ export interface Budget {
   /** In taken branches, one for each component. */
   readonly historyLengths: readonly number[];
 
-  /** The chances to gain confidence that a match gives a component without history. */
+  /** How many tries at gaining confidence a right value gives a component without history. */
   readonly historyFreeDraws: number;
-  /** The added rarity of a gain in a component with history. */
-  readonly historyRarity: number;
-  /** The least rarity of an allocation, and what is added to it unless the instruction is as slow as an L1 miss. */
-  readonly allocationRarity: number;
-  readonly hitAllocationRarity: number;
+  /** Added to the exponent of a gain of confidence, in a component with history. */
+  readonly historyExponent: number;
+  /** The least exponent of an allocation, and what is added for an instruction faster than an L1 miss. */
+  readonly allocationExponent: number;
+  readonly hitAllocationExponent: number;
   /** A load that misses the L1 is allocated as readily for a small value as for any other. */
   readonly favoursSmallMisses: boolean;
-  /** Of an allocation for the sake of a provider that had earned something. */
-  readonly successorRarity: number;
-  readonly valueAgeingRarity: number;
-  /** How many refused victims an allocation makes up for. */
-  readonly allocationWorth: number;
+  /** For a second try at an allocation, when the provider that was wrong had medium confidence. */
+  readonly mediumConfidenceExponent: number;
+  readonly valueAgeingExponent: number;
+  /** How far an allocation lowers the ageing counter, which each failed try raises by 1. */
+  readonly pressurePerAllocation: number;
 }
 
 export const BUDGETS: Record<'32KB' | '8KB', Budget> = {
@@ -31,13 +31,13 @@ export const BUDGETS: Record<'32KB' | '8KB', Budget> = {
     valueEntries: 512,
     historyLengths: [0, 0, 3, 7, 15, 31, 63, 90, 127],
     historyFreeDraws: 2,
-    historyRarity: 0,
-    allocationRarity: 1,
-    hitAllocationRarity: 0,
+    historyExponent: 0,
+    allocationExponent: 1,
+    hitAllocationExponent: 0,
     favoursSmallMisses: true,
-    successorRarity: 0,
-    valueAgeingRarity: 2,
-    allocationWorth: 5,
+    mediumConfidenceExponent: 0,
+    valueAgeingExponent: 2,
+    pressurePerAllocation: 5,
   },
   '8KB': {
     banks: 47,
@@ -45,12 +45,12 @@ export const BUDGETS: Record<'32KB' | '8KB', Budget> = {
     valueEntries: 128,
     historyLengths: [0, 0, 1, 3, 6, 12, 18, 30],
     historyFreeDraws: 1,
-    historyRarity: 1,
-    allocationRarity: 2,
-    hitAllocationRarity: 1,
+    historyExponent: 1,
+    allocationExponent: 2,
+    hitAllocationExponent: 1,
     favoursSmallMisses: false,
-    successorRarity: 2,
-    valueAgeingRarity: 5,
-    allocationWorth: 3,
+    mediumConfidenceExponent: 2,
+    valueAgeingExponent: 5,
+    pressurePerAllocation: 3,
   },
 };

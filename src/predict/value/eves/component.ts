@@ -2,25 +2,25 @@
 
 import type { DataOp, Prediction, Tally } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
-import type { Dice } from './dice.js';
-import type { Odds } from './odds.js';
+import type { UpdateProbabilities } from './probabilities.js';
+import type { EvesRandom } from './random.js';
 
 export interface Component {
   readonly storageBits: number;
   readonly scheme: Confidence | undefined;
-  /** Offers any candidate, at the scheme's level or else its own. Returns whether its own counter is sure of it. */
+  /** Offers any candidate, at the scheme's level or its own. Returns whether its own counter is confident. */
   predict(op: DataOp, out: Prediction): boolean;
-  /** `wasRight`: EVES's own rule gave the right value. `spoke`: it was sure, and its throttle did not hold it. */
-  commit(op: DataOp, lo: number, hi: number, wasRight: boolean, spoke: boolean): void;
+  /** `wasRight`: EVES's own rule gave the right value. `didPredict`: this was confident and unthrottled. */
+  commit(op: DataOp, lo: number, hi: number, wasRight: boolean, didPredict: boolean): void;
   squash?(op: DataOp): void;
 }
 
 export interface ComponentContext {
   readonly instructionSlots: number;
   readonly tally: Tally;
-  readonly dice: Dice;
-  /** Has weighed the instruction that is committing. */
-  readonly odds: Odds;
+  readonly random: EvesRandom;
+  /** Has classified the instruction that is committing. */
+  readonly probabilities: UpdateProbabilities;
   /** Another confidence scheme, if one is chosen. It is trained beside the component's own counters. */
   createScheme(entries: number): Confidence | undefined;
 }

@@ -19,7 +19,7 @@ const ENTRY_BITS = TAG_BITS + 64 + STRIDE_BITS + 1 + CONFIDENCE_BITS + USEFUL_BI
 
 const MAX_STRIDE = 1 << (STRIDE_BITS - 1);
 const MAX_CONFIDENCE = (1 << CONFIDENCE_BITS) - 1;
-const SURE = 7;
+const THRESHOLD = 7;
 const PENALTY = 4;
 
 class Entry {
@@ -69,16 +69,16 @@ export class EStride implements Component {
     add(out, out.lo, out.hi, entry.lastLo, entry.lastHi);
     out.hasCandidate = true;
     out.confidence = this.scheme?.level(entry.index) ?? entry.confidence;
-    return entry.confidence >= SURE;
+    return entry.confidence >= THRESHOLD;
   }
 
-  commit(op: DataOp, lo: number, hi: number, wasRight: boolean, spoke: boolean): void {
+  commit(op: DataOp, lo: number, hi: number, wasRight: boolean, didPredict: boolean): void {
     this.countOf[op.slot].count--;
     const hash = scramble(op.pc);
     const entry = this.find(hash);
     // It gains nothing by repeating what E-VTAGE already gets right.
-    if (entry !== undefined) this.train(entry, lo, hi, spoke || !wasRight);
-    else if (!wasRight && this.context.odds.allocatesStride()) this.allocate(hash, lo, hi);
+    if (entry !== undefined) this.train(entry, lo, hi, didPredict || !wasRight);
+    else if (!wasRight && this.context.probabilities.allocatesStride()) this.allocate(hash, lo, hi);
   }
 
   squash(op: DataOp): void {
@@ -129,19 +129,22 @@ export class EStride implements Component {
   }
 
   private reward(entry: Entry, mayGain: boolean): void {
-    const { odds } = this.context;
-    if (mayGain && entry.confidence < MAX_CONFIDENCE && odds.promotesStride(entry.stride)) entry.confidence++;
-    if (entry.confidence >= SURE) entry.useful = MAX_USEFUL;
-    else if (mayGain && entry.useful < MAX_USEFUL && odds.promotesStride(entry.stride)) entry.useful++;
+    const { probabilities } = this.context;
+    if (mayGain && entry.confidence < MAX_CONFIDENCE && probabilities.promotesStride(entry.stride))
+      entry.confidence++;
+    if (entry.confidence >= THRESHOLD) entry.useful = MAX_USEFUL;
+    else if (mayGain && entry.useful < MAX_USEFUL && probabilities.promotesStride(entry.stride))
+      entry.useful++;
   }
 
   private allocate(hash: number, lo: number, hi: number): void {
-    const { dice, tally } = this.context;
-    const firstWay = dice.below(WAYS);
+    const { random, tally } = this.context;
+    const firstWay = random.below(WAYS);
     const entry = this.victim(hash, firstWay);
     if (entry === undefined) {
       const aged = this.entryAt(hash, (firstWay + WAYS - 1) % WAYS);
-      if (!dice.roll(aged.confidence >= SURE ? 6 : aged.confidence >= PENALTY ? 4 : 2)) return;
+      if (!random.oneInPowerOfTwo(aged.confidence >= THRESHOLD ? 6 : aged.confidence >= PENALTY ? 4 : 2))
+        return;
       aged.useful--;
     } else {
       entry.tag = tagOf(hash);

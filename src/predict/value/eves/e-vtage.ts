@@ -20,9 +20,9 @@ const NO_PROVIDER = -1;
 
 const enum Level {
   New = 3,
-  AfterOneMistake = 5,
-  EarnsValue = 6,
-  Sure = 7,
+  AfterMisprediction = 5,
+  StoresValue = 6,
+  Confident = 7,
 }
 
 /** A key's top bits are the row in its bank. */
@@ -43,7 +43,7 @@ export class EVtage implements Component {
   readonly storageBits: number;
   readonly scheme: Confidence | undefined;
   private readonly tags: Int16Array;
-  private readonly links: Uint16Array;
+  private readonly references: Uint16Array;
   private readonly confidence: Uint8Array;
   private readonly useful: Uint8Array;
   private readonly values: ValueTable;
@@ -51,7 +51,7 @@ export class EVtage implements Component {
   private readonly rowBits: number;
   /** By slot. */
   private readonly lookups: Lookup[];
-  /** Rises when victims are refused, until every entry is aged. */
+  /** TAGE's ageing counter: failed allocations raise it, and when it is full every entry is aged. */
   private pressure = 0;
 
   constructor(
@@ -61,7 +61,7 @@ export class EVtage implements Component {
   ) {
     const entries = budget.banks * budget.bankEntries;
     this.tags = new Int16Array(entries).fill(NO_TAG);
-    this.links = new Uint16Array(entries);
+    this.references = new Uint16Array(entries);
     this.confidence = new Uint8Array(entries);
     this.useful = new Uint8Array(entries);
     this.values = new ValueTable(budget.valueEntries, context);
@@ -69,7 +69,7 @@ export class EVtage implements Component {
     this.components = budget.historyLengths.length;
     this.rowBits = log2(budget.bankEntries);
     this.lookups = Array.from({ length: context.instructionSlots }, () => new Lookup());
-    const entryBits = TAG_BITS + this.values.linkBits + CONFIDENCE_BITS + USEFUL_BITS;
+    const entryBits = TAG_BITS + this.values.referenceBits + CONFIDENCE_BITS + USEFUL_BITS;
     this.storageBits =
       entries * entryBits + PRESSURE_BITS + this.values.storageBits + (this.scheme?.storageBits ?? 0);
   }
@@ -85,10 +85,10 @@ export class EVtage implements Component {
       const entry = this.entryOf(lookup.firstBank + component, key);
       if (this.tags[entry] !== tagOf(key)) continue;
       lookup.provider = component;
-      if (!this.values.isPointer(this.links[entry])) return false;
-      this.values.read(this.links[entry], out);
+      if (!this.values.isPointer(this.references[entry])) return false;
+      this.values.read(this.references[entry], out);
       out.confidence = this.scheme?.level(entry) ?? this.confidence[entry];
-      return this.confidence[entry] === Level.Sure;
+      return this.confidence[entry] === Level.Confident;
     }
     lookup.provider = NO_PROVIDER;
     return false;
@@ -97,24 +97,25 @@ export class EVtage implements Component {
   commit(op: DataOp, lo: number, hi: number, wasRight: boolean): void {
     const lookup = this.lookups[op.slot];
     const { provider } = lookup;
-    let followsEarner = false;
+    let hadMediumConfidence = false;
     if (provider !== NO_PROVIDER) {
       const key = this.keyOf(lookup, provider);
       const entry = this.entryOf(lookup.firstBank + provider, key);
       // It may have been replaced since.
       if (this.tags[entry] === tagOf(key)) {
-        const isMatch = this.values.matches(this.links[entry], lo, hi);
+        const isMatch = this.values.matches(this.references[entry], lo, hi);
         this.context.tally.writes++;
         this.scheme?.train(entry, isMatch);
         if (isMatch) {
           this.reward(entry, provider >= FIRST_WITH_HISTORY, wasRight, lo, hi);
           return;
         }
-        followsEarner = this.hasEarned(entry);
-        this.punish(entry, lo, hi);
+        hadMediumConfidence = this.hasMediumConfidence(entry);
+        this.penalise(entry, lo, hi);
       }
     }
-    if (!wasRight && this.context.odds.allocatesVtage(followsEarner)) this.allocate(op, lookup, lo, hi);
+    if (!wasRight && this.context.probabilities.allocatesVtage(hadMediumConfidence))
+      this.allocate(op, lookup, lo, hi);
   }
 
   private keyOf({ pcHash, history }: Lookup, component: number): number {
@@ -127,58 +128,59 @@ export class EVtage implements Component {
   }
 
   private reward(entry: number, hasHistory: boolean, wasRight: boolean, lo: number, hi: number): void {
-    const { confidence, useful, links, values } = this;
-    const { odds } = this.context;
-    if (confidence[entry] < Level.Sure && odds.promotesVtage(hasHistory)) confidence[entry]++;
-    const isSure = confidence[entry] === Level.Sure;
-    if (useful[entry] < MAX_USEFUL && (isSure || (!wasRight && odds.protectsVtage()))) useful[entry]++;
-    if (!values.isPointer(links[entry])) {
-      if (confidence[entry] >= Level.EarnsValue) links[entry] = values.linkTo(lo, hi);
-    } else if (isSure) values.protect(links[entry]);
+    const { confidence, useful, references, values } = this;
+    const { probabilities } = this.context;
+    if (confidence[entry] < Level.Confident && probabilities.promotesVtage(hasHistory)) confidence[entry]++;
+    const isConfident = confidence[entry] === Level.Confident;
+    if (useful[entry] < MAX_USEFUL && (isConfident || (!wasRight && probabilities.protectsVtage())))
+      useful[entry]++;
+    if (!values.isPointer(references[entry])) {
+      if (confidence[entry] >= Level.StoresValue) references[entry] = values.referenceTo(lo, hi);
+    } else if (isConfident) values.protect(references[entry]);
   }
 
-  private hasEarned(entry: number): boolean {
+  private hasMediumConfidence(entry: number): boolean {
     const level = this.confidence[entry];
     return level === Level.New ? this.useful[entry] === MAX_USEFUL : level > 0;
   }
 
-  private punish(entry: number, lo: number, hi: number): void {
-    const wasSure = this.confidence[entry] === Level.Sure;
-    this.links[entry] = this.values.hashOf(lo, hi);
-    this.confidence[entry] = wasSure ? Level.AfterOneMistake : 0;
-    this.useful[entry] = wasSure ? 1 : 0;
+  private penalise(entry: number, lo: number, hi: number): void {
+    const wasConfident = this.confidence[entry] === Level.Confident;
+    this.references[entry] = this.values.hashOf(lo, hi);
+    this.confidence[entry] = wasConfident ? Level.AfterMisprediction : 0;
+    this.useful[entry] = wasConfident ? 1 : 0;
   }
 
   /** Takes at most one entry. */
   private allocate(op: DataOp, lookup: Lookup, lo: number, hi: number): void {
     const { provider } = lookup;
-    const { dice } = this.context;
-    if (provider === NO_PROVIDER && !dice.roll(3)) {
-      const first = dice.below(FIRST_WITH_HISTORY);
+    const { random } = this.context;
+    if (provider === NO_PROVIDER && !random.oneInPowerOfTwo(3)) {
+      const first = random.below(FIRST_WITH_HISTORY);
       // An integer operation without sources always gives the same value.
-      const level = op.operation === Operation.Integer && op.sourceCount === 0 ? Level.Sure : Level.New;
+      const level = op.operation === Operation.Integer && op.sourceCount === 0 ? Level.Confident : Level.New;
       if (!this.take(lookup, first, level, lo, hi)) this.take(lookup, 1 - first, level, lo, hi);
     } else {
-      let component = Math.max(provider + 1, FIRST_WITH_HISTORY) + (dice.roll(3) ? 1 : 0);
+      let component = Math.max(provider + 1, FIRST_WITH_HISTORY) + (random.oneInPowerOfTwo(3) ? 1 : 0);
       while (component < this.components && !this.take(lookup, component, Level.New, lo, hi)) component++;
     }
     this.pressure = Math.max(0, this.pressure);
     if (this.pressure >= 1 << PRESSURE_BITS) this.ageAll();
   }
 
-  /** The more confidence a victim has earned, the likelier it is to be spared. */
+  /** Tries to replace an entry. The more confidence it has gained, the likelier it is to stay. */
   private take(lookup: Lookup, component: number, level: Level, lo: number, hi: number): boolean {
     const key = this.keyOf(lookup, component);
     const entry = this.entryOf(lookup.firstBank + component, key);
-    const earned = this.confidence[entry] === Level.New ? 0 : this.confidence[entry];
-    if (this.useful[entry] > 0 || earned > this.context.dice.below(Level.Sure + 1)) {
+    const resistance = this.confidence[entry] === Level.New ? 0 : this.confidence[entry];
+    if (this.useful[entry] > 0 || resistance > this.context.random.below(Level.Confident + 1)) {
       this.pressure++;
       return false;
     }
-    this.pressure -= this.budget.allocationWorth;
+    this.pressure -= this.budget.pressurePerAllocation;
     this.context.tally.writes++;
     this.tags[entry] = tagOf(key);
-    this.links[entry] = this.values.hashOf(lo, hi);
+    this.references[entry] = this.values.hashOf(lo, hi);
     this.confidence[entry] = level;
     this.scheme?.reset(entry);
     return true;

@@ -1,17 +1,17 @@
 /**
- * EVES: a small stride predictor beside a VTAGE, each with a throttle, both trained at commit with odds that
- * favour slow instructions. Neither takes an entry for a value that the other got right.
+ * EVES: a small stride predictor beside a VTAGE, each with a throttle, both trained at commit with
+ * probabilities that favour slow instructions. Neither takes an entry for a value that the other got right.
  * Seznec, "Exploring Value Prediction with the EVES Predictor", First Championship Value Prediction, 2018.
  * The paper was not at hand: rules and sizes are those of the entry's source, as the contest's organisers
  * publish it with their simulator. It departs from that as follows.
- * - If both are sure, E-VTAGE wins. The entry also lets an unsure E-VTAGE overwrite a sure stride's value,
- *   against its own comment; this does not.
+ * - If both are confident, E-VTAGE wins. The contest entry also lets an unconfident E-VTAGE overwrite a
+ *   confident stride's value, against its own comment; this does not.
  * - The hash functions are ours, over the same inputs and to the same widths.
  * - The contest has no wrong paths, and predicts every result: that is `scope = all`, but for a call's link.
- * - See `Odds` for the classes of latency, and `Throttle` for when a mistake is known.
+ * - See `UpdateProbabilities` for the classes of latency, and `Throttle` for when a misprediction is known.
  *
  * Another confidence scheme replaces the thresholds and the throttles, but only in deciding what is used: the
- * tables still fill by EVES's own rule, and E-VTAGE has a candidate only where that has earned it a value.
+ * tables still fill by EVES's own rule, and E-VTAGE has a candidate only where that rule has stored a value.
  */
 
 import { itemsOf, risingList } from '../../../base/list-setting.js';
@@ -30,16 +30,16 @@ import {
 import { dataPredictor } from '../../parts/definition.js';
 import { BUDGETS } from './budgets.js';
 import type { Component, ComponentContext } from './component.js';
-import { Dice } from './dice.js';
 import { EStride } from './e-stride.js';
 import { EVtage } from './e-vtage.js';
-import { Odds } from './odds.js';
+import { UpdateProbabilities } from './probabilities.js';
+import { EvesRandom } from './random.js';
 import { TakenPath } from './taken-path.js';
 import { ThrottledComponent } from './throttled-component.js';
 import { StrideThrottle, type Throttle, VtageThrottle } from './throttles.js';
 
 const PARAMETERS = {
-  budget: choice(['32KB', '8KB'], "The contest's track, which sets E-VTAGE's sizes and odds"),
+  budget: choice(['32KB', '8KB'], "The contest's track, which sets E-VTAGE's sizes and update probabilities"),
   parts: choice(
     ['both', 'stride', 'vtage'],
     'E-Stride, E-VTAGE or both; E-Stride is the same in each budget',
@@ -67,7 +67,7 @@ class Eves implements DataPredictor {
   /** The first has priority. */
   private readonly parts: ThrottledComponent[] = [];
   private readonly path: TakenPath | undefined = undefined;
-  private readonly odds: Odds;
+  private readonly probabilities: UpdateProbabilities;
   private readonly hasOtherScheme: boolean;
   /** By slot: what its own rule predicted, if anything. */
   private readonly predictions: Prediction[];
@@ -75,11 +75,17 @@ class Eves implements DataPredictor {
   constructor(parameters: Parameters, { instructionSlots, tally }: DataContext) {
     const budget = BUDGETS[parameters.budget];
     const scheme = schemeOf(parameters);
-    const dice = new Dice();
-    this.odds = new Odds(budget, itemsOf(parameters.missLatencies), dice);
+    const random = new EvesRandom();
+    this.probabilities = new UpdateProbabilities(budget, itemsOf(parameters.missLatencies), random);
     const createScheme = (entries: number): Confidence | undefined =>
       scheme && createConfidence(scheme, entries, tally);
-    const context: ComponentContext = { instructionSlots, tally, dice, odds: this.odds, createScheme };
+    const context: ComponentContext = {
+      instructionSlots,
+      tally,
+      random,
+      probabilities: this.probabilities,
+      createScheme,
+    };
     const add = (name: string, component: Component, throttle: Throttle): void => {
       // Under another scheme a throttle withholds nothing.
       const throttled = scheme === undefined ? tally.counter(`${name}Braked`) : { count: 0 };
@@ -110,17 +116,17 @@ class Eves implements DataPredictor {
   }
 
   predict(op: DataOp, out: Prediction): boolean {
-    let speaker: ThrottledComponent | undefined;
-    let offerer: ThrottledComponent | undefined;
+    let predicting: ThrottledComponent | undefined;
+    let firstWithCandidate: ThrottledComponent | undefined;
     for (const part of this.parts) {
-      if (part.predict(op)) speaker ??= part;
-      if (part.candidate.hasCandidate) offerer ??= part;
+      if (part.predict(op)) predicting ??= part;
+      if (part.candidate.hasCandidate) firstWithCandidate ??= part;
     }
-    if (speaker === undefined) this.predictions[op.slot].clear();
-    else this.predictions[op.slot].copy(speaker.candidate);
+    if (predicting === undefined) this.predictions[op.slot].clear();
+    else this.predictions[op.slot].copy(predicting.candidate);
 
-    const chosen = this.hasOtherScheme ? this.chosenByScheme(speaker) : speaker;
-    if (offerer !== undefined) out.copy((chosen ?? offerer).candidate);
+    const chosen = this.hasOtherScheme ? this.chosenByScheme(predicting) : predicting;
+    if (firstWithCandidate !== undefined) out.copy((chosen ?? firstWithCandidate).candidate);
     if (chosen !== undefined) chosen.predictions.count++;
     return chosen !== undefined;
   }
@@ -132,7 +138,7 @@ class Eves implements DataPredictor {
 
   commit(op: DataOp, lo: number, hi: number): void {
     const wasRight = this.predictions[op.slot].is(lo, hi);
-    this.odds.weigh(op, lo, hi);
+    this.probabilities.classify(op, lo, hi);
     for (const part of this.parts) part.commit(op, lo, hi, wasRight);
   }
 
@@ -140,9 +146,9 @@ class Eves implements DataPredictor {
     for (const part of this.parts) part.squash(op);
   }
 
-  /** EVES's own choice comes first, so that a scheme that passes everything loses none of its right predictions. */
-  private chosenByScheme(speaker: ThrottledComponent | undefined): ThrottledComponent | undefined {
-    if (speaker?.passesScheme) return speaker;
+  /** EVES's own choice comes first, so that a scheme that passes all loses no right prediction. */
+  private chosenByScheme(predicting: ThrottledComponent | undefined): ThrottledComponent | undefined {
+    if (predicting?.passesScheme) return predicting;
     for (const part of this.parts) if (part.passesScheme) return part;
     return undefined;
   }
@@ -150,7 +156,7 @@ class Eves implements DataPredictor {
 
 export const eves = dataPredictor({
   name: 'eves',
-  description: 'A stride predictor and a VTAGE, which trust an instruction the sooner the slower it is',
+  description: 'A stride predictor and a VTAGE, which gain confidence sooner in slower instructions',
   paper: "Seznec, CVP-1 2018; the rules are from the contest entry's source, not the paper",
   parameters: PARAMETERS,
   conditions: [unless('parts', 'stride', 'budget')],

@@ -7,14 +7,14 @@ const PC_WORDS = 4;
 const TARGET_WORDS = 2;
 const REGISTER_WORDS = PC_WORDS + TARGET_WORDS;
 
-/** The entry drops two bits, which would lose one of a 2-byte instruction's. */
+/** The contest entry drops two bits, which would lose one of a 2-byte instruction's. */
 const bitsOf = (address: number): number => (address >>> 1) ^ (address >>> 2);
 
 /**
  * E-VTAGE's two history registers. A taken branch shifts each left by one bit, and XORs its PC into one and
- * its target into the other. A history of length n is the low n bits of both, so it holds n bits of the latest
- * branch and one of the oldest: far fewer contexts than `PathHistory` would tell apart.
- * A copy is kept for each branch in flight and found by an instruction's own number, so a squash needs no repair.
+ * its target into the other. A history of length n is the low n bits of both, so it holds n bits of the
+ * latest branch and one of the oldest: far fewer contexts than `PathHistory` would tell apart.
+ * A copy is kept for each branch in flight and found by branch number, so a squash needs no repair.
  */
 export class TakenPath {
   /** By branch number: where the copy from before that branch starts. */

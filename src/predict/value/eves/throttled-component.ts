@@ -7,19 +7,19 @@ export class ThrottledComponent {
   readonly storageBits: number;
   /** Of the instruction that was last offered. */
   readonly candidate = new Prediction();
-  /** By slot: whether it spoke, by EVES's own rule. */
-  private readonly spoke: Uint8Array;
+  /** By slot: whether it predicted, by EVES's own rule. */
+  private readonly didPredict: Uint8Array;
 
   constructor(
     private readonly component: Component,
     private readonly throttle: Throttle,
     instructionSlots: number,
     private readonly throttled: { count: number },
-    /** Its candidates that were chosen with confidence. */
+    /** Counts the predictions that EVES took from it. */
     readonly predictions: { count: number },
   ) {
     this.storageBits = component.storageBits + throttle.storageBits;
-    this.spoke = new Uint8Array(instructionSlots);
+    this.didPredict = new Uint8Array(instructionSlots);
   }
 
   /** Whether another scheme would use the candidate. */
@@ -28,28 +28,28 @@ export class ThrottledComponent {
     return hasCandidate && confidence >= (this.component.scheme?.threshold ?? 0);
   }
 
-  /** Returns whether it speaks. */
+  /** Returns whether it predicts: it is confident, and not throttled. */
   predict(op: DataOp): boolean {
     this.candidate.clear();
-    const isSure = this.component.predict(op, this.candidate);
-    const speaks = isSure && !this.throttle.holds(op);
-    if (isSure && !speaks) this.throttled.count++;
-    this.spoke[op.slot] = speaks ? 1 : 0;
-    return speaks;
+    const isConfident = this.component.predict(op, this.candidate);
+    const predicts = isConfident && !this.throttle.blocks(op);
+    if (isConfident && !predicts) this.throttled.count++;
+    this.didPredict[op.slot] = predicts ? 1 : 0;
+    return predicts;
   }
 
   verify(op: DataOp, isRight: boolean): void {
-    if (this.spoke[op.slot] === 1) this.throttle.verify(op, isRight);
+    if (this.didPredict[op.slot] === 1) this.throttle.verify(op, isRight);
   }
 
   commit(op: DataOp, lo: number, hi: number, wasRight: boolean): void {
-    const spoke = this.spoke[op.slot] === 1;
-    this.throttle.commit(op, spoke, wasRight);
-    this.component.commit(op, lo, hi, wasRight, spoke);
+    const didPredict = this.didPredict[op.slot] === 1;
+    this.throttle.commit(op, didPredict, wasRight);
+    this.component.commit(op, lo, hi, wasRight, didPredict);
   }
 
   squash(op: DataOp): void {
-    if (this.spoke[op.slot] === 1) this.throttle.squash(op);
+    if (this.didPredict[op.slot] === 1) this.throttle.squash(op);
     this.component.squash?.(op);
   }
 }

@@ -1,14 +1,14 @@
 /**
- * What silences a component after mistakes, which come in bursts. The contest tells a predictor of a mistake
- * before it asks for the next prediction. Here a throttle hears of it when the core has computed the value, and
- * forgets it if the instruction is squashed. Under reissue, which the contest lacks, one break in a stride
- * makes every instance in flight wrong, and each is charged.
+ * A throttle stops a component from predicting after mispredictions, which come in bursts. The contest
+ * reports a misprediction before it asks for the next prediction. Here a throttle learns of it when the core
+ * has computed the value, and forgets it if the instruction is squashed. Under reissue, which the contest
+ * lacks, one break in a stride makes every instance in flight wrong, and each is charged.
  */
 import { FIRST_POSITION, isBefore, isWithin } from '../../../base/position.js';
 import { type DataOp, Operation } from '../../data-contract.js';
 
 /** The instructions in flight that are known to have had a wrong prediction. */
-class Mistakes {
+class Mispredictions {
   count = 0;
   /** The first `count` of these, in no order. */
   private readonly numbers: Int32Array;
@@ -18,11 +18,11 @@ class Mistakes {
   }
 
   /** A reissue may change the verdict. */
-  set({ instructionNumber }: DataOp, isMistake: boolean): void {
+  set({ instructionNumber }: DataOp, isMisprediction: boolean): void {
     const { numbers } = this;
     for (let at = 0; at < this.count; at++)
       if (numbers[at] === instructionNumber) numbers[at] = numbers[--this.count];
-    if (isMistake) numbers[this.count++] = instructionNumber;
+    if (isMisprediction) numbers[this.count++] = instructionNumber;
   }
 
   youngestOr(older: number): number {
@@ -35,21 +35,21 @@ class Mistakes {
 
 export abstract class Throttle {
   abstract readonly storageBits: number;
-  protected readonly inFlight: Mistakes;
+  protected readonly inFlight: Mispredictions;
 
   constructor(instructionSlots: number) {
-    this.inFlight = new Mistakes(instructionSlots);
+    this.inFlight = new Mispredictions(instructionSlots);
   }
 
-  abstract holds(op: DataOp): boolean;
+  abstract blocks(op: DataOp): boolean;
 
-  /** `spoke`: its component was sure, and was not held. `wasRight` is of EVES's prediction, whoever gave it. */
-  commit(op: DataOp, spoke: boolean, wasRight: boolean): void {
-    if (spoke) this.inFlight.set(op, false);
-    this.learn(op, spoke, wasRight);
+  /** `didPredict`: its component predicted. `wasRight`: EVES was right, by either component. */
+  commit(op: DataOp, didPredict: boolean, wasRight: boolean): void {
+    if (didPredict) this.inFlight.set(op, false);
+    this.train(op, didPredict, wasRight);
   }
 
-  /** Only if its component spoke. */
+  /** Only if its component predicted. */
   verify(op: DataOp, isRight: boolean): void {
     this.inFlight.set(op, !isRight);
   }
@@ -58,43 +58,43 @@ export abstract class Throttle {
     this.inFlight.set(op, false);
   }
 
-  protected abstract learn(op: DataOp, spoke: boolean, wasRight: boolean): void;
+  protected abstract train(op: DataOp, didPredict: boolean, wasRight: boolean): void;
 }
 
 const MAX_CREDIT = (1 << 15) - 1;
-const MISTAKE_COST = 1024;
+const MISPREDICTION_COST = 1024;
 const LOAD_REWARD = 8;
 const OTHER_REWARD = 4;
 
-/** E-Stride is silent while its mistakes outweigh its successes. Each instruction in scope pays back one. */
+/** Blocks E-Stride while mispredictions have left its credit negative. Each instruction in scope adds 1. */
 export class StrideThrottle extends Throttle {
   readonly storageBits = 16;
   private credit = 0;
 
-  holds(): boolean {
-    return this.credit < MISTAKE_COST * this.inFlight.count;
+  blocks(): boolean {
+    return this.credit < MISPREDICTION_COST * this.inFlight.count;
   }
 
-  protected learn(op: DataOp, spoke: boolean, wasRight: boolean): void {
+  protected train(op: DataOp, didPredict: boolean, wasRight: boolean): void {
     const reward = op.operation === Operation.Load ? LOAD_REWARD : OTHER_REWARD;
-    const change = !spoke ? 0 : wasRight ? reward : -MISTAKE_COST;
+    const change = !didPredict ? 0 : wasRight ? reward : -MISPREDICTION_COST;
     this.credit = Math.max(~MAX_CREDIT, Math.min(MAX_CREDIT, this.credit + 1 + change));
   }
 }
 
-const QUIET_INSTRUCTIONS = 128;
+const BLOCKED_INSTRUCTIONS = 128;
 
-/** E-VTAGE is silent for a number of instructions, of any kind, after each mistake. */
+/** Blocks E-VTAGE for a number of instructions, of any kind, after each misprediction. */
 export class VtageThrottle extends Throttle {
   readonly storageBits = 8;
-  private lastMistake = (FIRST_POSITION - QUIET_INSTRUCTIONS - 1) | 0;
+  private lastMisprediction = (FIRST_POSITION - BLOCKED_INSTRUCTIONS - 1) | 0;
 
-  holds({ instructionNumber }: DataOp): boolean {
-    const mistake = this.inFlight.youngestOr(this.lastMistake);
-    return isWithin(instructionNumber, mistake, (mistake + QUIET_INSTRUCTIONS + 1) | 0);
+  blocks({ instructionNumber }: DataOp): boolean {
+    const misprediction = this.inFlight.youngestOr(this.lastMisprediction);
+    return isWithin(instructionNumber, misprediction, (misprediction + BLOCKED_INSTRUCTIONS + 1) | 0);
   }
 
-  protected learn(op: DataOp, spoke: boolean, wasRight: boolean): void {
-    if (spoke && !wasRight) this.lastMistake = op.instructionNumber;
+  protected train(op: DataOp, didPredict: boolean, wasRight: boolean): void {
+    if (didPredict && !wasRight) this.lastMisprediction = op.instructionNumber;
   }
 }

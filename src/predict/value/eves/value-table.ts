@@ -6,13 +6,13 @@ import { type ComponentContext, MAX_USEFUL, USEFUL_BITS } from './component.js';
 const WAYS = 3;
 
 /**
- * The 64-bit values that E-VTAGE's entries share, in three skewed ways. An entry holds a link: a pointer
- * to one of them or, until it has earned that, a hash of its value in what would be a fourth way.
- * A value that is replaced leaves its pointers pointing at the newcomer.
+ * The 64-bit values that E-VTAGE's entries share, in three skewed ways. An entry holds a reference: a pointer
+ * to one of them or, until it has enough confidence, a hash of its value in what would be a fourth way. A
+ * value that is replaced leaves its pointers pointing at the newcomer.
  */
 export class ValueTable {
   readonly storageBits: number;
-  readonly linkBits: number;
+  readonly referenceBits: number;
   private readonly rowBits: number;
   private readonly lo: Int32Array;
   private readonly hi: Int32Array;
@@ -23,7 +23,7 @@ export class ValueTable {
     private readonly context: ComponentContext,
   ) {
     this.rowBits = log2(rows);
-    this.linkBits = log2((WAYS + 1) * rows);
+    this.referenceBits = log2((WAYS + 1) * rows);
     this.lo = new Int32Array(WAYS * rows);
     this.hi = new Int32Array(WAYS * rows);
     this.useful = new Uint8Array(WAYS * rows);
@@ -35,12 +35,14 @@ export class ValueTable {
     return this.placeOf(WAYS, lo, hi);
   }
 
-  isPointer(link: number): boolean {
-    return link < this.lo.length;
+  isPointer(reference: number): boolean {
+    return reference < this.lo.length;
   }
 
-  matches(link: number, lo: number, hi: number): boolean {
-    return this.isPointer(link) ? this.lo[link] === lo && this.hi[link] === hi : link === this.hashOf(lo, hi);
+  matches(reference: number, lo: number, hi: number): boolean {
+    return this.isPointer(reference)
+      ? this.lo[reference] === lo && this.hi[reference] === hi
+      : reference === this.hashOf(lo, hi);
   }
 
   read(pointer: number, out: Prediction): void {
@@ -55,16 +57,16 @@ export class ValueTable {
   }
 
   /** A pointer to the value if the table has it or now takes it, and otherwise its hash. */
-  linkTo(lo: number, hi: number): number {
-    const { dice, odds, tally } = this.context;
+  referenceTo(lo: number, hi: number): number {
+    const { random, probabilities, tally } = this.context;
     tally.reads++;
     for (let way = 0; way < WAYS; way++) {
       const pointer = this.placeOf(way, lo, hi);
       if (this.matches(pointer, lo, hi)) return pointer;
     }
-    if (!odds.insertsValue()) return this.hashOf(lo, hi);
+    if (!probabilities.insertsValue()) return this.hashOf(lo, hi);
 
-    const firstWay = dice.below(WAYS);
+    const firstWay = random.below(WAYS);
     for (let turn = 0; turn < WAYS; turn++) {
       const pointer = this.placeOf((firstWay + turn) % WAYS, lo, hi);
       if (this.useful[pointer] > 0) continue;
@@ -74,7 +76,7 @@ export class ValueTable {
       this.useful[pointer] = 1;
       return pointer;
     }
-    if (odds.agesValue()) {
+    if (probabilities.agesValue()) {
       tally.writes++;
       this.useful[this.placeOf(firstWay, lo, hi)]--;
     }

@@ -13,7 +13,7 @@ const enum Rank {
 }
 
 /** Asks every component, and keeps their answers until commit, when the selector learns from them. */
-class Ballot {
+class Combiner {
   /** By slot, then by component. */
   private readonly predictions: Prediction[][];
   /** By slot: a bit for each component that was confident, and the place of the one that was picked. */
@@ -68,7 +68,7 @@ class Ballot {
 }
 
 /**
- * One predictor made of up to `MAX_COMPONENTS`. Each hears of every event, and so trains whether or not it is
+ * One predictor made of up to `MAX_COMPONENTS`. Each gets every event, and so trains whether or not it is
  * picked. `winEvents` names, for each, the count of committed instructions that got its confident prediction.
  */
 export function combine(
@@ -78,10 +78,10 @@ export function combine(
   winEvents?: readonly string[],
 ): DataPredictor {
   const wins = winEvents?.map((name) => tally.counter(name));
-  const ballot = new Ballot(components, selector, instructionSlots, wins);
+  const combiner = new Combiner(components, selector, instructionSlots, wins);
   return {
-    ...relay([ballot, ...components]),
+    ...relay([combiner, ...components]),
     storageBits: components.reduce((bits, { storageBits }) => bits + storageBits, selector.storageBits),
-    predict: bound(ballot.predict, ballot),
+    predict: bound(combiner.predict, combiner),
   };
 }

@@ -3,7 +3,7 @@
  * AVPP's address table. Orosa, Azevedo and Mutlu, "AVPP", TACO 2018, sections 3, 5.1 and 7.1.
  *
  * An entry's speculative last number is its committed one plus the strides of the instances in flight that
- * have moved it on. So a squash takes its strides back, and a commit repairs it for later look-ups.
+ * have updated it. So a squash takes its strides back, and a commit repairs it for later look-ups.
  * The paper gives no tag and no allocation rule: an instruction that missed takes the entry at its commit.
  */
 import { PC_BITS } from '../../../base/pc-index.js';
@@ -33,7 +33,7 @@ export const DIFFERENTIAL_PARAMETERS = {
   strideBits: STRIDE_BITS,
   update: choice(
     ['predict', 'confident', 'commit'],
-    'When an entry moves on: with each candidate, or each confident one, until commit repairs it; or only at commit',
+    'When an entry is updated: speculatively with each candidate, or each confident one, and repaired at commit; or only at commit',
   ),
 };
 
@@ -42,10 +42,10 @@ export interface Strides {
   readonly storageBits: number;
   /** Offers any stride in the low half of `out`, and returns whether it is confident. */
   lookUp(op: DataOp, entry: number, out: Prediction): boolean;
-  /** At the commit of one that was looked up, with its true stride, and whether its prediction was right. */
+  /** At the commit of an instruction that was looked up, with its true stride. */
   train(op: DataOp, entry: number, stride: number, wasRight: boolean): void;
-  /** The entry has a new owner. */
-  start?(entry: number): void;
+  /** The entry now belongs to another instruction. */
+  allocate?(entry: number): void;
   followBranch?(step: PathStep): void;
 }
 
@@ -129,8 +129,8 @@ export class DifferentialPredictor implements DataPredictor {
     this.train(op, lo, hi, false);
   }
 
-  /** A commit, which with `wasMisapplied` costs confidence even if the number was right. */
-  train(op: DataOp, lo: number, hi: number, wasMisapplied: boolean): void {
+  /** At commit. `wasMispredicted` costs confidence even if the number was right, as for a stale value. */
+  train(op: DataOp, lo: number, hi: number, wasMispredicted: boolean): void {
     const { table, difference } = this;
     let entry = table.entryOf(op);
     this.tally.writes++;
@@ -143,14 +143,14 @@ export class DifferentialPredictor implements DataPredictor {
         op,
         entry,
         narrowed(difference.lo, this.strideBits),
-        instance.is(lo, hi) && !wasMisapplied,
+        instance.is(lo, hi) && !wasMispredicted,
       );
     } else {
       entry = table.find(op);
       if (entry === Entry.None) {
         entry = table.claim(op);
         this.advances[entry] = 0;
-        this.strides.start?.(entry);
+        this.strides.allocate?.(entry);
       }
     }
     this.lastLo[entry] = lo;

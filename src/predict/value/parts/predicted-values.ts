@@ -1,6 +1,6 @@
 /**
- * The predicted values table, through which predicts reach their consumers. It has few entries and few write
- * ports, and a prediction that finds none is not made. An entry is held until its load is checked or squashed.
+ * The predicted values table, through which predictions reach their consumers. It has few entries and few
+ * write ports, and a prediction that finds none is not made. A check or a squash frees the load's entry.
  * Sheikh, Cain and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017,
  * section 3.2.1, design 3. Here the entry is taken at dispatch, where the core asks, and not at rename. Its
  * read ports are not modelled, and as in the paper its storage is not counted.

@@ -1,6 +1,6 @@
 /**
  * The predicted address queue: addresses predicted at fetch wait here for an idle port of the L1D, and are
- * dropped once the bytes could no longer be sure to reach rename with their load.
+ * dropped once the bytes might no longer reach rename with their load.
  * Sheikh, Cain and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017,
  * section 3.2.2. As there, the look-up takes a cycle, and so does the journey each way. Here an address has
  * its entry from fetch on, and a probe that misses the DTLB, or is of two lines, misses.
@@ -24,7 +24,7 @@ export const PROBE_PARAMETERS = {
   prefetchOnMiss: flag(true, 'Whether a probe that misses starts a fill'),
 };
 
-/** One load's. */
+/** One load's probe. */
 class Request {
   address = 0;
   size = 0;

@@ -15,7 +15,7 @@ export interface Selector {
 /** The first in the list. Orosa, Azevedo and Mutlu, "AVPP", TACO 2018, section 7.1. */
 export const BY_PRIORITY: Selector = { storageBits: 0, prefersLater: () => false };
 
-/** The higher level, then the first. Burtscher and Zorn, "Hybrid Load-Value Predictors", 2002, section 4.2. */
+/** Higher level, then first listed. Burtscher and Zorn, "Hybrid Load-Value Predictors", 2002, section 4.2. */
 export const BY_CONFIDENCE: Selector = {
   storageBits: 0,
   prefersLater: (earlier, later, predictions) =>
@@ -27,8 +27,8 @@ const MEDIATOR_BITS = 32;
 /**
  * The higher level; then the one with more right predictions lately, over all loads; then the first.
  * Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section 5.1.4.
- * The paper does not detail its mediator: here each confident and right prediction counts at commit, chosen or
- * not, and the storage is that of each later component's lead over the first.
+ * The paper does not detail its mediator: here each confident and right prediction counts at commit, chosen
+ * or not, and the storage is that of each later component's lead over the first.
  */
 export class Mediator implements Selector {
   readonly storageBits: number;

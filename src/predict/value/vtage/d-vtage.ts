@@ -1,13 +1,13 @@
 /**
  * D-VTAGE: the last value, plus the stride that this instruction had after the same branches.
- * Perais and Seznec, "BeBoP", HPCA 2015, as described by Orosa, Azevedo and Mutlu, "AVPP", TACO 2018, sections
- * 3 and 7.1, whose defaults these are: an entry is an instruction's, and not a fetch block's as in BeBoP.
- * See `VtageTables` for what is unverified, and `DifferentialPredictor` for instances in flight.
+ * Perais and Seznec, "BeBoP", HPCA 2015, as described by Orosa, Azevedo and Mutlu, "AVPP", TACO 2018,
+ * sections 3 and 7.1, whose defaults these are: an entry is an instruction's, and not a fetch block's as in
+ * BeBoP. See `VtageTables` for what is unverified, and `DifferentialPredictor` for instances in flight.
  *
  * Orosa et al. name CNW as their baseline policy, and the default here is SNW. Read literally, CNW gives no
- * prediction to a load while an older instance is uncommitted, which is throughout any loop that fits the window.
- * Yet their table 3 has that wait as 1 or 2 cycles, which only a speculative update gives (their figure 6),
- * and their gains are in such loops. `update = commit` is the literal CNW.
+ * prediction to a load while an older instance is uncommitted, which is throughout any loop that fits the
+ * window. Yet their table 3 has that wait as 1 or 2 cycles, which only a speculative update gives (their
+ * figure 6), and their gains are in such loops. `update = commit` is the literal CNW.
  */
 import type { ValuesOf } from '../../../base/setting.js';
 import type { DataContext } from '../../data-contract.js';

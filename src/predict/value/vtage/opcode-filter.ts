@@ -2,7 +2,7 @@
  * The dynamic opcode filter: a type of instruction whose predictions are right less than 95% of the time is
  * neither predicted nor learnt from. Sheikh, Cain and Damodaran, "Load Value Prediction via Path-based
  * Address Prediction", MICRO 2017, section 5.2.2. The paper gives only the 95%. Here a load's type is its
- * size and extension, and any other's its unit and number of sources; a type is judged from its 100th
+ * size and extension, and any other's its unit and number of sources; a type may be barred from its 100th
  * prediction on; and the counts halve when full. A barred type makes no more predictions, and so stays barred.
  */
 import type { Word } from '../../../base/word.js';

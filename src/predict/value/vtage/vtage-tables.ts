@@ -40,7 +40,10 @@ export const VTAGE_PARAMETERS = {
     'Bits added to the tag in the first table with a history, and again in each next',
   ),
   taggedBase: flag(false, 'Whether the base table has tags too'),
-  usefulBit: flag(true, 'Whether a bit shields a tagged entry from replacement; if not, its confidence does'),
+  usefulBit: flag(
+    true,
+    'Whether a useful bit protects a tagged entry from replacement; if not, its confidence does',
+  ),
   ...withDefaults(CONFIDENCE_PARAMETERS, { confidence: 'probabilistic' }),
 };
 export type VtageParameters = ValuesOf<typeof VTAGE_PARAMETERS>;
@@ -139,14 +142,14 @@ export class VtageTables {
 
   /**
    * At the commit of an instruction that was looked up, with the word that it should have been offered.
-   * `wasMisapplied` is for a word that, right or not, was made into a wrong prediction.
+   * `wasMispredicted` is for a word that, right or not, was made into a wrong prediction.
    */
-  train(op: DataOp, lo: number, hi: number, wasMisapplied = false): void {
+  train(op: DataOp, lo: number, hi: number, wasMispredicted = false): void {
     const lookUp = this.lookUps[op.slot];
     const hasProvider = lookUp.rank !== Rank.None;
     const wasRight = hasProvider && lookUp.lo === lo && lookUp.hi === hi;
     if (hasProvider && this.tags[lookUp.entry] === lookUp.tag)
-      this.trainProvider(op, lo, hi, wasRight && !wasMisapplied);
+      this.trainProvider(op, lo, hi, wasRight && !wasMispredicted);
     if (!wasRight) this.allocate(op, lookUp.rank + 1, lo, hi);
   }
 
@@ -165,7 +168,7 @@ export class VtageTables {
     this.confidence.train(entry, wasRight && holdsWord);
   }
 
-  /** Takes an unshielded entry of rank `lowest` or above: the base's if it can, or else one at random. */
+  /** Takes a replaceable entry of rank `lowest` or above: the base's if it can, or else one at random. */
   private allocate(op: DataOp, lowest: number, lo: number, hi: number): void {
     const { freeRanks } = this;
     let free = 0;
@@ -175,7 +178,7 @@ export class VtageTables {
         freeRanks[free++] = rank;
     }
     if (free === 0) {
-      this.unshield(op, lowest);
+      this.ageCandidates(op, lowest);
       return;
     }
     const entry = this.locate(op, freeRanks[freeRanks[0] === Rank.Base ? 0 : this.random.below(free)]);
@@ -185,8 +188,8 @@ export class VtageTables {
     this.confidence.reset(entry);
   }
 
-  /** Clears every rival's useful bit, or with no such bits takes its confidence down. */
-  private unshield(op: DataOp, lowest: number): void {
+  /** After a failed allocation: clears each candidate's useful bit, or else lowers its confidence. */
+  private ageCandidates(op: DataOp, lowest: number): void {
     const { confidence } = this;
     for (let rank = lowest; rank < this.lengths.length; rank++) {
       const entry = this.locate(op, rank);

@@ -3,7 +3,7 @@ import { resolveConfig } from '../../../../src/config/options.js';
 import { Tally } from '../../../../src/predict/data-contract.js';
 import { readPatterns, writePatterns } from '../../../../src/predict/parts/confidence/patterns.js';
 import { createConfidence } from '../../../../src/predict/parts/confidence/schemes.js';
-import { bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../../support/predictor-bench.js';
 
 /** The last value predictors of Burtscher and Zorn's Table 6.1. */
 const lvp = (parameters, recovery?) =>
@@ -24,7 +24,7 @@ it.each([
   expect(lvp(parameters).predictor.storageBits).toBe(bits);
 });
 
-it("none always predictions, even with another load's value", () => {
+it("none always predicts, even with another load's value", () => {
   const { feed } = lvp({ confidence: 'none' });
   expect([feed([5, 5, 6]), feed([9], 0x100 + 4 * 2048)].flat()).toEqual([0, 5, 5, 6]);
 });
@@ -32,41 +32,46 @@ it("none always predictions, even with another load's value", () => {
 it('tag predicts only for the last load to have used the entry', () => {
   const { feed } = lvp({ confidence: 'tag', tagBits: 19 });
   const alias = 0x100 + 4 * 2048;
-  expect([0x100, alias, 0x100, 0x100].flatMap((pc) => feed([5], pc))).toEqual([SILENT, SILENT, SILENT, 5]);
+  expect([0x100, alias, 0x100, 0x100].flatMap((pc) => feed([5], pc))).toEqual([
+    NO_PREDICTION,
+    NO_PREDICTION,
+    NO_PREDICTION,
+    5,
+  ]);
 });
 
 it('a bimodal counter at 7 of 7 first predicts the ninth, and is back one right candidate after a miss', () => {
   const { feed } = lvp({ ...BIMODAL, confidenceThreshold: 7 });
   expect(feed(times(9, 5)).indexOf(5)).toBe(8);
-  expect(feed([6, 6, 6])).toEqual([5, SILENT, 6]);
+  expect(feed([6, 6, 6])).toEqual([5, NO_PREDICTION, 6]);
 });
 
 describe('sag', () => {
   const SMALL = { confidence: 'sag', confidenceHistory: 2 };
 
-  it('learns that a right candidate follows 10, where a counter stays silent', () => {
+  it('learns that a right candidate follows 10, where a counter never predicts', () => {
     // The fourth and sixth take the counter of 10 to its threshold of 2.
-    expect(lvp(SMALL).feed(PAIRS)).toEqual([...times(7, SILENT), 4, SILENT, 5]);
-    expect(lvp({}).feed(PAIRS)).toEqual(times(10, SILENT));
+    expect(lvp(SMALL).feed(PAIRS)).toEqual([...times(7, NO_PREDICTION), 4, NO_PREDICTION, 5]);
+    expect(lvp({}).feed(PAIRS)).toEqual(times(10, NO_PREDICTION));
   });
 
   it('shares its counters between loads, and not its histories', () => {
     const { feed } = lvp(SMALL);
     feed([...PAIRS, 6]);
-    expect(feed([7, 7, 8, 8], 0x200)).toEqual([SILENT, SILENT, SILENT, 8]);
+    expect(feed([7, 7, 8, 8], 0x200)).toEqual([NO_PREDICTION, NO_PREDICTION, NO_PREDICTION, 8]);
   });
 
   it.each([
     // After the miss, the histories are 10, 01 and 11, whose counter is now 14 or 0.
     ['sag', 3],
     ['sag-reset', 3 + 11],
-  ])('%s predictions again %i loads after a miss', (confidence, wait) => {
+  ])('%s predicts again %i loads after a miss', (confidence, wait) => {
     const { feed } = lvp({ ...SAG, confidence, confidenceHistory: 2 });
     feed(times(30, 5));
     expect(feed(times(20, 6)).indexOf(6)).toBe(wait);
   });
 
-  it('wears an entry out without touching the shared counters', () => {
+  it('weakens an entry without touching the shared counters', () => {
     const sag = createConfidence(
       resolveConfig({ set: { value: { name: 'last', ...SMALL } } }).value,
       2,
@@ -96,12 +101,12 @@ describe('ssg', () => {
 
   it('predicts after 1010 under reissue from the first time, and under squash only after 1111', () => {
     expect(lvp({ confidence: 'ssg' }).feed(PAIRS).slice(3)).toEqual([
-      SILENT,
-      SILENT,
+      NO_PREDICTION,
+      NO_PREDICTION,
       3,
-      SILENT,
+      NO_PREDICTION,
       4,
-      SILENT,
+      NO_PREDICTION,
       5,
     ]);
     expect(
@@ -114,7 +119,7 @@ describe('ssg', () => {
   it('never adapts', () => {
     // It trusts 01 alone, which here is always followed by a miss.
     const predictions = lvp({ confidence: 'ssg', confidencePatterns: '0x2' }).feed(times(20, PAIRS));
-    expect(predictions.slice(-4)).toEqual([3, SILENT, 4, SILENT]);
+    expect(predictions.slice(-4)).toEqual([3, NO_PREDICTION, 4, NO_PREDICTION]);
   });
 
   it('writes history 0 in the last digit, and keeps leading zeros', () => {
@@ -139,7 +144,11 @@ it.each(['stride', 'context', 'hybrid', 'last-four', 'last-distinct', 'vtage'])(
     const noise = Array.from({ length: 40 }, (_, at) => (at + 2) ** 3);
     for (const confidence of ['sag', 'sag-reset', 'ssg']) {
       const { feed } = bench(name, { confidence });
-      expect([confidence, feed(times(40, 5)).at(-1), feed(noise).at(-1)]).toEqual([confidence, 5, SILENT]);
+      expect([confidence, feed(times(40, 5)).at(-1), feed(noise).at(-1)]).toEqual([
+        confidence,
+        5,
+        NO_PREDICTION,
+      ]);
     }
   },
 );

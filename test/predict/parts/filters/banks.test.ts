@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { runOnCore, WIDE } from '../../../support/machine.js';
-import { ALWAYS, bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { ALWAYS, bench, NO_PREDICTION, times } from '../../../support/predictor-bench.js';
 import { assemble } from '../../../support/tools.js';
 
 /** 0x100 and 0x110 are in one bank, and 0x104 in another. */
@@ -16,7 +16,10 @@ function banked(name = 'last', parameters = { update: 'write-back' }) {
 it.each(['last', 'vtage'])('%s answers one look-up in each bank in a cycle', (name) => {
   const { at, count } = banked(name, {});
   const loads = [at(1), at(1, 0x104), at(1, 0x110), at(2, 0x110)];
-  expect([loads.map(({ prediction }) => prediction), count('bankConflicts')]).toEqual([[0, 0, SILENT, 0], 1]);
+  expect([loads.map(({ prediction }) => prediction), count('bankConflicts')]).toEqual([
+    [0, 0, NO_PREDICTION, 0],
+    1,
+  ]);
 });
 
 it('keeps neighbouring compressed loads in different banks', () => {

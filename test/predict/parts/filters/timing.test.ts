@@ -29,8 +29,8 @@ function pipeline(name, [update, late, inFlight], parameters = {}) {
   let fetched = 0;
 
   /**
-   * Fetches these PCs in cycle 0, for dispatch from cycle `frontEnd` on. Gives each one's prediction as right (+),
-   * wrong (x) or none (.), and then the cycle of the last dispatch.
+   * Fetches these PCs in cycle 0, for dispatch from cycle `frontEnd` on. Gives each one's prediction as right
+   * (+), wrong (x) or none (.), and then the cycle of the last dispatch.
    */
   const burst = (pcs, frontEnd) => {
     const start = clock.now;
@@ -127,7 +127,7 @@ describe('a timed look-up', () => {
     expect(warmed('SDW', { inFlightDelay: 2 }).burst(times(3, [0x100]), 4)).toBe('+++ 8');
   });
 
-  test('that misses its turn still moves the entry on', () => {
+  test('that misses its turn still updates the entry', () => {
     // The second and third have not started by dispatch, and the fourth must still count them.
     const { burst } = warmed('SNW');
     expect([burst(times(3, [0x100]), 1), burst([0x100], 9)]).toEqual(['... 1', '+ 9']);

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Extension, extend } from '../../../../src/base/word.js';
 import { PrefetchDistances } from '../../../../src/predict/value/avpp/prefetch-distances.js';
 import { runOnCore } from '../../../support/machine.js';
-import { bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../../support/predictor-bench.js';
 import { prefetchQueue } from '../../../support/prefetch-queue.js';
 import { assemble } from '../../../support/tools.js';
 
@@ -38,11 +38,11 @@ function avpp(parameters = {}, memory = byteAt) {
 }
 
 describe.each(['d-vtage', 'stride'])('avpp over %s', (addressTable) => {
-  test('predictions a walk over unrelated words', () => {
+  test('predicts a walk over unrelated words', () => {
     const { load } = avpp({ addressTable });
     // One to take the entry, one for the stride, three for confidence, and one to start prefetching.
     expect(walk(12).map((address) => load(address))).toEqual([
-      ...times(6, [SILENT]),
+      ...times(6, [NO_PREDICTION]),
       ...walk(12).slice(6).map(wordAt),
     ]);
   });
@@ -50,7 +50,14 @@ describe.each(['d-vtage', 'stride'])('avpp over %s', (addressTable) => {
   test('loses its confidence to a wrong value at the right address, and takes the new one from the load', () => {
     const { load, count } = avpp({ addressTable });
     for (const value of times(8, [5])) load(BASE, { value });
-    expect(times(6, [6]).map((value) => load(BASE, { value }))).toEqual([5, SILENT, SILENT, SILENT, 6, 6]);
+    expect(times(6, [6]).map((value) => load(BASE, { value }))).toEqual([
+      5,
+      NO_PREDICTION,
+      NO_PREDICTION,
+      NO_PREDICTION,
+      6,
+      6,
+    ]);
     expect(count('staleValues')).toBe(1);
   });
 });
@@ -79,13 +86,13 @@ describe('avpp', () => {
     };
     expect([predicted('d-vtage'), predicted('stride')]).toEqual([
       [0, 9],
-      [SILENT, SILENT],
+      [NO_PREDICTION, NO_PREDICTION],
     ]);
   });
 
   test('predict-only never hits on a first walk (figure 3a), but does on the next', () => {
     const { load, cache } = avpp({ mode: 'predict-only', addressTable: 'stride' });
-    expect(walk(20).map((address) => load(address))).toEqual(times(20, [SILENT]));
+    expect(walk(20).map((address) => load(address))).toEqual(times(20, [NO_PREDICTION]));
     expect(
       walk(20)
         .map((address) => load(address))
@@ -96,7 +103,7 @@ describe('avpp', () => {
 
   test('prefetch-only makes the same requests, and no prediction', () => {
     const [full, half] = [avpp(), avpp({ mode: 'prefetch-only' })];
-    expect(walk(20).map((address) => half.load(address))).toEqual(times(20, [SILENT]));
+    expect(walk(20).map((address) => half.load(address))).toEqual(times(20, [NO_PREDICTION]));
     for (const address of walk(20)) full.load(address);
     expect(half.cache.requested).toEqual(full.cache.requested);
     expect(half.cache.requested).toEqual(
@@ -131,14 +138,14 @@ describe('avpp', () => {
         .map((address) => load(address, { size, value: -1 }))
         .at(-1);
     };
-    expect([last(2, BASE, 2), last(4, BASE + 4, 8), last(4, BASE + 6, 8)]).toEqual([-1, -1, SILENT]);
+    expect([last(2, BASE, 2), last(4, BASE + 4, 8), last(4, BASE + 6, 8)]).toEqual([-1, -1, NO_PREDICTION]);
   });
 
   test('late prefetches lengthen the distance until they are in time, up to 8', () => {
     const settle = (late) => {
       const { load, distanceFrom } = avpp();
       const predictions = walk(200).map((address) => load(address, { late }));
-      return [distanceFrom(BASE + 8 * 199), predictions.at(-1) !== SILENT];
+      return [distanceFrom(BASE + 8 * 199), predictions.at(-1) !== NO_PREDICTION];
     };
     // A prefetch arrives after `late` more instances, so it must be made for the one after those.
     for (const late of [0, 2, 5]) {
@@ -179,18 +186,18 @@ describe('avpp', () => {
   test('a full load queue drops the prefetch', () => {
     const { load, cache, count } = avpp();
     cache.isFull = true;
-    expect(walk(12).map((address) => load(address))).toEqual(times(12, [SILENT]));
+    expect(walk(12).map((address) => load(address))).toEqual(times(12, [NO_PREDICTION]));
     expect(count('droppedValuePrefetches')).toBe(7);
   });
 
-  test('withStride predictions strided values at wild addresses, and AVPP wins if both are confident', () => {
+  test('withStride predicts strided values at wild addresses, and AVPP wins if both are confident', () => {
     const wild = (withStride) => {
       const { load } = avpp({ withStride });
       return walk(12, 3, 0)
         .map((value) => load(BASE + 8 * value * value, { value }))
         .at(-1);
     };
-    expect([wild(true), wild(false)]).toEqual([33, SILENT]);
+    expect([wild(true), wild(false)]).toEqual([33, NO_PREDICTION]);
 
     const { load, store } = avpp({ withStride: true });
     for (const value of times(8, [5])) load(BASE, { value });

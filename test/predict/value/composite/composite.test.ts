@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { SILENT, times } from '../../../support/predictor-bench.js';
+import { NO_PREDICTION, times } from '../../../support/predictor-bench.js';
 import { probeBench, TO_RENAME } from '../probe-bench.js';
 
 const ADDRESS = 0x1000;
@@ -64,7 +64,7 @@ describe('composite', () => {
     ['a value that the branch before last decides', ['cvp']],
     ['new values at strided addresses', ['sap']],
     ['new values at an address that the load before decides', ['cap']],
-  ])('predictions %s with %o alone', (pattern, able) => {
+  ])('predicts %s with %o alone', (pattern, able) => {
     const learns = (name) => {
       const rig = composite([name], { cvpHistories: '2', capHistoryBits: 1 });
       const outcomes = Array.from({ length: 30 }, (_, at) => PATTERNS[pattern](rig, at));
@@ -90,7 +90,7 @@ describe('composite', () => {
 
     it('holds strides from -512 to 511', () => {
       const next = (stride) => walked(stride).run(0x8000 + stride * 3);
-      expect([-513, -512, 511, 512].map(next)).toEqual([SILENT, 3, 3, SILENT]);
+      expect([-513, -512, 511, 512].map(next)).toEqual([NO_PREDICTION, 3, 3, NO_PREDICTION]);
     });
 
     it('counts the instances in flight, but not squashed ones', () => {
@@ -109,7 +109,7 @@ describe('composite', () => {
     [['sap', 'cap'], [0, 0, 0, 1], 1],
   ])('of %o chooses %o, with %i probes', (kept, expected, probes) => {
     const { runTimes, wins, event } = composite(kept);
-    expect(runTimes(3, ADDRESS)).toEqual([SILENT, SILENT, 7]);
+    expect(runTimes(3, ADDRESS)).toEqual([NO_PREDICTION, NO_PREDICTION, 7]);
     expect([wins(), event('probes')]).toEqual([expected, probes]);
   });
 
@@ -151,7 +151,7 @@ describe('composite', () => {
           return run(0x2000, { pc: 0x200 });
         })[2];
       };
-      expect([predictionAfterRival(true), predictionAfterRival(false)]).toEqual([3, SILENT]);
+      expect([predictionAfterRival(true), predictionAfterRival(false)]).toEqual([3, NO_PREDICTION]);
     });
 
     it('takes from SAP an entry that it was not trained on', () => {
@@ -162,7 +162,7 @@ describe('composite', () => {
         return [run(ADDRESS), run(ADDRESS)];
       };
       expect([afterChange(true), afterChange(false)]).toEqual([
-        [7, SILENT],
+        [7, NO_PREDICTION],
         [7, 8],
       ]);
     });
@@ -170,7 +170,7 @@ describe('composite', () => {
 
   describe('monitors', () => {
     /** CAP has been right `rights` times, and then read a stale value, at 0x100. It also knows 0x200. */
-    const misled = (parameters, rights = 0) => {
+    const mispredicted = (parameters, rights = 0) => {
       const rig = composite(['cap'], parameters);
       rig.runTimes(2, ADDRESS, { pc: 0x200 });
       rig.runTimes(2 + rights, ADDRESS);
@@ -179,49 +179,52 @@ describe('composite', () => {
     };
 
     it('by PC silence that load alone, until it is 19 right in 20', () => {
-      expect(misled({ monitor: 'none' }).both()).toEqual([7, 7]);
-      expect(misled({ monitor: 'pc' }).both()).toEqual([SILENT, 7]);
-      const { runTimes, event } = misled({ monitor: 'pc' });
-      expect([runTimes(20, ADDRESS), event('silencedLoads')]).toEqual([[...times(19, [SILENT]), 7], 19]);
+      expect(mispredicted({ monitor: 'none' }).both()).toEqual([7, 7]);
+      expect(mispredicted({ monitor: 'pc' }).both()).toEqual([NO_PREDICTION, 7]);
+      const { runTimes, event } = mispredicted({ monitor: 'pc' });
+      expect([runTimes(20, ADDRESS), event('silencedLoads')]).toEqual([
+        [...times(19, [NO_PREDICTION]), 7],
+        19,
+      ]);
     });
 
     it('by PC halve their counts at 128', () => {
-      const wrongGuesses = (rights) => {
-        const { runTimes } = misled({ monitor: 'pc' });
+      const mispredictions = (rights) => {
+        const { runTimes } = mispredicted({ monitor: 'pc' });
         runTimes(rights, ADDRESS);
-        return runTimes(20, ADDRESS, { value: 8 }).indexOf(SILENT);
+        return runTimes(20, ADDRESS, { value: 8 }).indexOf(NO_PREDICTION);
       };
       // 127 right allow 6 wrong, of which there has been one; 64 allow 3, and that one is gone.
-      expect([wrongGuesses(127), wrongGuesses(128)]).toEqual([6, 4]);
+      expect([mispredictions(127), mispredictions(128)]).toEqual([6, 4]);
     });
 
     it('by PC let another component answer', () => {
       const { run, runTimes, wins } = composite(['lvp', 'cvp'], { monitor: 'pc', lvpOdds: '1/1/1' });
       runTimes(2, ADDRESS);
       run(ADDRESS, { value: 8 });
-      // CVP has misled it. Since nothing is predicted, LVP is trained.
+      // CVP has mispredicted it. Since nothing is predicted, LVP is trained.
       expect([runTimes(5, ADDRESS, { value: 8 }), wins()]).toEqual([
-        [...times(4, [SILENT]), 8],
+        [...times(4, [NO_PREDICTION]), 8],
         [1, 1, 0, 0],
       ]);
     });
 
     it('by epoch silence the component for every load, through the next epoch', () => {
-      const { both, committed } = misled({ monitor: 'epoch' });
+      const { both, committed } = mispredicted({ monitor: 'epoch' });
       const byEpoch = [0, 1e6, 2e6 - 1, 2e6].map((instructions) => {
         committed.instructions = instructions;
         return both()[1];
       });
-      expect(byEpoch).toEqual([7, SILENT, SILENT, 7]);
+      expect(byEpoch).toEqual([7, NO_PREDICTION, NO_PREDICTION, 7]);
     });
 
     it('by epoch allow 3 errors in 1000', () => {
       const nextEpoch = (rights) => {
-        const { run, committed } = misled({ monitor: 'epoch' }, rights);
+        const { run, committed } = mispredicted({ monitor: 'epoch' }, rights);
         committed.instructions = 1e6;
         return run(ADDRESS);
       };
-      expect([nextEpoch(332), nextEpoch(333)]).toEqual([SILENT, 7]);
+      expect([nextEpoch(332), nextEpoch(333)]).toEqual([NO_PREDICTION, 7]);
     });
   });
 

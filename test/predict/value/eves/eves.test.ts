@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Operation } from '../../../../src/predict/data-contract.js';
 import { runOnCore } from '../../../support/machine.js';
-import { bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../../support/predictor-bench.js';
 import { assemble } from '../../../support/tools.js';
 
 /** With such a load, a value of over 16 bits and a stride over 1, every gain of confidence is certain. */
@@ -10,7 +10,7 @@ const [V, W] = [0x12345678_9abc, 0x777_0000];
 const [A, B, C] = [0x100, 0x200, 0x300];
 const series = (count, first = W, stride = 16) =>
   Array.from({ length: count }, (_, at) => first + at * stride);
-const silence = (count) => times(count, [SILENT]);
+const silence = (count) => times(count, [NO_PREDICTION]);
 
 function eves(parameters = {}) {
   const { predictor, dispatch } = bench('eves', parameters);
@@ -54,10 +54,13 @@ describe('E-Stride', () => {
   const strider = (parameters) => eves({ parts: 'stride', ...parameters });
 
   // One instance takes the entry at confidence 1, one sets the stride, and six bring it to 7.
-  it.each([16, -16, 2 ** 19])('is sure of a stride of %i from the ninth instance, over a carry', (stride) => {
-    const values = series(12, 2 ** 32 - 10 * stride, stride);
-    expect(strider().feed(values)).toEqual([...silence(8), ...values.slice(8)]);
-  });
+  it.each([16, -16, 2 ** 19])(
+    'is confident of a stride of %i from the ninth instance, over a carry',
+    (stride) => {
+      const values = series(12, 2 ** 32 - 10 * stride, stride);
+      expect(strider().feed(values)).toEqual([...silence(8), ...values.slice(8)]);
+    },
+  );
 
   it.each([0, 2 ** 19 + 1, 2 ** 32 + 16])('never takes a stride of %i', (stride) => {
     expect(strider().feed(series(100, W, stride))).toEqual(silence(100));
@@ -67,7 +70,7 @@ describe('E-Stride', () => {
     const firstPrediction = (parameters) =>
       strider(parameters)
         .feed(series(200, W, 4), A, { latency: 44 })
-        .findIndex((prediction) => prediction !== SILENT);
+        .findIndex((prediction) => prediction !== NO_PREDICTION);
     expect(firstPrediction({ missLatencies: '5/20/44' })).toBe(8);
     expect(firstPrediction({})).toBeGreaterThan(8);
   });
@@ -89,12 +92,12 @@ describe('E-Stride', () => {
     const values = series(9);
     feed(values.slice(0, 7));
     start().verify(values[7]);
-    expect(start().prediction).toBe(SILENT);
+    expect(start().prediction).toBe(NO_PREDICTION);
   });
 
   it.each([
     [12, [V + 16, V + 32, V + 48]],
-    [11, [SILENT, SILENT, V + 48]],
+    [11, [NO_PREDICTION, NO_PREDICTION, V + 48]],
   ])('after %i instances loses 4 of its confidence to a jump', (count, expected) => {
     const { feed } = strider();
     // Credit with the throttle.
@@ -103,8 +106,8 @@ describe('E-Stride', () => {
     expect(feed(series(4, V))).toEqual([W + 16 * count, ...expected]);
   });
 
-  // 21 instances and 12 right loads have earned 21 + 96 of the 1024 that a mistake costs.
-  it('is throttled until it has paid for a mistake', () => {
+  // 21 instances and 12 right loads have earned 21 + 96 of the 1024 that a misprediction costs.
+  it('is throttled until it has paid for a misprediction', () => {
     const { feed, events } = strider();
     feed(series(20));
     const values = series(1000, V);
@@ -113,16 +116,16 @@ describe('E-Stride', () => {
   });
 
   // Its credit is a 16-bit counter. Without a floor, the wait would be over 50,000.
-  it('owes no more than 32768 for a burst of mistakes', () => {
+  it('owes no more than 32768 for a burst of mispredictions', () => {
     const { feed, start } = strider();
     feed(series(20));
     const values = series(33_000, V);
     const burst = values.slice(0, 50).map(() => start());
     for (const [at, instance] of burst.entries()) instance.commit(values[at]);
-    expect(feed(values.slice(50)).findIndex((prediction) => prediction !== SILENT)).toBe(32_768);
+    expect(feed(values.slice(50)).findIndex((prediction) => prediction !== NO_PREDICTION)).toBe(32_768);
   });
 
-  it('is throttled as soon as a mistake is known, unless that is squashed or reissued to the prediction', () => {
+  it('is throttled as soon as a misprediction is known, unless that is squashed or reissued to the prediction', () => {
     const { feed, start } = strider();
     feed(series(20));
     const peek = () => {
@@ -136,14 +139,14 @@ describe('E-Stride', () => {
       return peek();
     });
     wrong.squash();
-    expect([...predictions, peek()]).toEqual([SILENT, W + 16 * 21, SILENT, W + 16 * 20]);
+    expect([...predictions, peek()]).toEqual([NO_PREDICTION, W + 16 * 21, NO_PREDICTION, W + 16 * 20]);
   });
 
-  it('holds 48 instructions at most, and keeps those that it is sure of', () => {
+  it('holds 48 instructions at most, and keeps those that it is confident of', () => {
     const { feed, start } = strider();
     const pcs = series(400, 0x1000, 4);
     for (const pc of pcs) feed(series(8), pc);
-    const known = pcs.filter((pc) => start(pc).prediction !== SILENT);
+    const known = pcs.filter((pc) => start(pc).prediction !== NO_PREDICTION);
     // The refused instances age an entry once in 64 times, and it takes three of those to free one.
     expect(known.length).toBeLessThanOrEqual(48);
     expect(known.filter((pc) => pc < pcs[100]).length).toBeGreaterThan(40);
@@ -155,14 +158,14 @@ describe('E-VTAGE', () => {
   const firstPredictionsOf = (valueAt) => {
     const { feed } = vtager();
     return series(100, 0x1000, 4).map((pc) =>
-      feed(times(60, [valueAt(pc)]), pc).findIndex((prediction) => prediction !== SILENT),
+      feed(times(60, [valueAt(pc)]), pc).findIndex((prediction) => prediction !== NO_PREDICTION),
     );
   };
   const mean = (numbers) => numbers.reduce((sum, number) => sum + number) / numbers.length;
 
   // Allocation takes 2 instances on average, and four matches take confidence from 3 to 7. A value that is
   // not in the table gets in once in 4 times from the third match on, which adds 3/4 x 3/4 x 4 instances.
-  it('is sure of a constant after five instances at best, and sooner if its value is shared', () => {
+  it('is confident of a constant after five instances at best, and sooner if its value is shared', () => {
     const shared = firstPredictionsOf(() => V).slice(1);
     const own = firstPredictionsOf((pc) => V + pc);
     expect([Math.min(...shared), Math.min(...own)]).toEqual([5, 5]);
@@ -174,7 +177,7 @@ describe('E-VTAGE', () => {
     [0, 2],
     [1, 5],
   ])(
-    'is sure of a slow integer operation with %i sources after %i instances at best',
+    'is confident of a slow integer operation with %i sources after %i instances at best',
     (sourceCount, best) => {
       const { predictor, feed } = vtager();
       feed(times(40, [V]));
@@ -183,7 +186,7 @@ describe('E-VTAGE', () => {
         const { writes } = predictor.tally;
         while (predictor.tally.writes === writes) step();
         let instances = 1;
-        while (step() === SILENT) instances++;
+        while (step() === NO_PREDICTION) instances++;
         return instances;
       });
       expect(Math.min(...waits)).toBe(best);
@@ -235,7 +238,7 @@ describe('E-VTAGE', () => {
     expect(predictions.slice(-50)).toEqual(times(25, [V, V + 1]));
   });
 
-  /** A is sure of V, and B of W, on any path. */
+  /** A is confident of V, and B of W, on any path. */
   function trained() {
     const machine = vtager();
     machine.branch(0x20, 127);
@@ -244,7 +247,7 @@ describe('E-VTAGE', () => {
     return machine;
   }
 
-  it('after a mistake starts a longer entry at 3, and leaves the old one at 5 with the new value', () => {
+  it('after a misprediction starts a longer entry at 3, and leaves the old one at 5 with the new value', () => {
     const { feed, branch, state } = trained();
     state.spacing = 200;
     expect(feed(times(6, [W]), A)).toEqual([V, ...silence(4), W]);
@@ -252,14 +255,21 @@ describe('E-VTAGE', () => {
     expect(feed(times(3, [W]), A)).toEqual([...silence(2), W]);
   });
 
-  it.each(['verify', 'commit'])('is silent for 128 instructions from the %s of a mistake', (event) => {
-    const { start, state } = trained();
-    start(A)[event](W);
-    state.instructionNumber += 126;
-    expect([start(B).prediction, start(B).prediction, start(B).prediction]).toEqual([SILENT, SILENT, W]);
-  });
+  it.each(['verify', 'commit'])(
+    'predicts nothing for 128 instructions from the %s of a misprediction',
+    (event) => {
+      const { start, state } = trained();
+      start(A)[event](W);
+      state.instructionNumber += 126;
+      expect([start(B).prediction, start(B).prediction, start(B).prediction]).toEqual([
+        NO_PREDICTION,
+        NO_PREDICTION,
+        W,
+      ]);
+    },
+  );
 
-  it('forgets a mistake that is squashed', () => {
+  it('forgets a misprediction that is squashed', () => {
     const { start } = trained();
     const wrong = start(A);
     wrong.verify(W);

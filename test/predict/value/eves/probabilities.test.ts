@@ -1,9 +1,9 @@
-/** Each chance is worked out by hand from the contest entry's rules. */
+/** Each chance is worked out on paper from the contest entry's rules. */
 import { expect, it } from 'vitest';
 import { Operation } from '../../../../src/predict/data-contract.js';
 import { BUDGETS } from '../../../../src/predict/value/eves/budgets.js';
-import { Dice } from '../../../../src/predict/value/eves/dice.js';
-import { Odds } from '../../../../src/predict/value/eves/odds.js';
+import { UpdateProbabilities } from '../../../../src/predict/value/eves/probabilities.js';
+import { EvesRandom } from '../../../../src/predict/value/eves/random.js';
 import { halves } from '../../../support/predictor-bench.js';
 
 const load = (latency) => ({ operation: Operation.Load, latency, sourceCount: 1 });
@@ -69,11 +69,11 @@ it.each([
   ['8KB', 'agesValue', undefined, 'L1 hit', BIG, 1 / 32],
   ['32KB', 'agesValue', undefined, 'multiply', BIG, 0],
 ])('at %s, %s(%s) for a %s of %d has a chance of %f', (budget, step, argument, op, value, chance) => {
-  const odds = new Odds(BUDGETS[budget], [12, 60, 150], new Dice());
-  odds.weigh(OPS[op], ...halves(value));
+  const probabilities = new UpdateProbabilities(BUDGETS[budget], [12, 60, 150], new EvesRandom());
+  probabilities.classify(OPS[op], ...halves(value));
   const trials = 50_000;
   let taken = 0;
-  for (let trial = 0; trial < trials; trial++) if (odds[step](argument)) taken++;
+  for (let trial = 0; trial < trials; trial++) if (probabilities[step](argument)) taken++;
   const deviation = Math.sqrt(trials * chance * (1 - chance));
   expect(Math.abs(taken - trials * chance)).toBeLessThanOrEqual(4 * deviation);
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Extension, extend } from '../../../../src/base/word.js';
 import { SHEIKH_VTAGE } from '../../../../src/predict/value/vtage/vtage.js';
-import { bench, SILENT, times } from '../../../support/predictor-bench.js';
+import { bench, NO_PREDICTION, times } from '../../../support/predictor-bench.js';
 
 /** Three steps, each certain. */
 const QUICK = { confidenceOdds: '1/1/1' };
@@ -30,13 +30,13 @@ describe('vtage', () => {
 
   test('a constant is used after one instance to allocate and three to gain confidence', () => {
     const wide = 2 ** 40 + 5;
-    expect(vtage().feed(times(6, [wide]))).toEqual([...times(4, [SILENT]), wide, wide]);
+    expect(vtage().feed(times(6, [wide]))).toEqual([...times(4, [NO_PREDICTION]), wide, wide]);
   });
 
   test('the default counter takes 1 + 4 x 16 + 2 x 32 = 129 right candidates on average', () => {
     const { feed } = bench('vtage');
     let silent = 0;
-    for (let load = 0; load < 400; load++) while (feed([0], 4 * load)[0] === SILENT) silent++;
+    for (let load = 0; load < 400; load++) while (feed([0], 4 * load)[0] === NO_PREDICTION) silent++;
     // One load's deviation is 54, so the mean's is 2.7.
     expect(Math.abs(silent / 400 - 129)).toBeLessThan(9);
   });
@@ -47,11 +47,11 @@ describe('vtage', () => {
   ])('%j sees a branch %d back, and none further', (parameters, longest) => {
     expect(afterBranch(vtage(parameters), 1)).toEqual([7, 9, 7, 9]);
     expect(afterBranch(vtage(parameters), longest)).toEqual([7, 9, 7, 9]);
-    expect(afterBranch(vtage(parameters), longest + 1)).toEqual(times(4, [SILENT]));
+    expect(afterBranch(vtage(parameters), longest + 1)).toEqual(times(4, [NO_PREDICTION]));
   });
 
   test('it does not follow a stride', () => {
-    expect(vtage().feed(Array.from({ length: 30 }, (_, at) => at + 1))).toEqual(times(30, [SILENT]));
+    expect(vtage().feed(Array.from({ length: 30 }, (_, at) => at + 1))).toEqual(times(30, [NO_PREDICTION]));
   });
 
   test("a tagless base lends one load's confidence to another, and a tagged one does not", () => {
@@ -61,7 +61,7 @@ describe('vtage', () => {
       return feed([3], 0x100 + 4 * 512);
     };
     expect(alias({})).toEqual([0]);
-    expect(alias({ taggedBase: true })).toEqual([SILENT]);
+    expect(alias({ taggedBase: true })).toEqual([NO_PREDICTION]);
   });
 
   test('a value with some confidence survives one miss, and not two', () => {
@@ -120,7 +120,7 @@ describe('vtage', () => {
       ];
     };
     // Three of each round go to regain confidence: 1 prediction in 15 is wrong, or 1 in 25.
-    expect(run(true, 17)).toEqual([SILENT, 1, 1]);
+    expect(run(true, 17)).toEqual([NO_PREDICTION, 1, 1]);
     expect(run(true, 27)).toEqual([1, 1, 1]);
     expect(run(false, 17)).toEqual([1, 1, 1]);
   });
