@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { HAS_ROLLDOWN } from './has-rolldown.js';
 import { buildIfStale, WORK_FOLDER } from './stamp.js';
 
@@ -36,8 +37,10 @@ async function build() {
   const output = join(scratch, 'dist');
   runTsc(output);
   if (HAS_ROLLDOWN) {
-    await (await import('./describe-functions.js')).describeFunctions(output);
-    await (await import('./bundle-command.js')).bundleCommand(output);
+    const { describeFunctions } = await import(pathToFileURL(join(output, 'compile/describe/describe.js')));
+    const { bundleCommand } = await import('./bundle-command.js');
+    describeFunctions('src', output);
+    await bundleCommand(output);
   }
   if (existsSync('dist')) renameSync('dist', join(scratch, 'old'));
   renameSync(output, 'dist');

@@ -10,7 +10,6 @@ const STAMP = join(WORK_FOLDER, 'stamp');
 const INPUTS = [
   'src',
   'scripts/build',
-  'scripts/describe',
   'bin',
   'tsconfig.json',
   'package.json',

@@ -114,13 +114,7 @@ describe('the stamp', () => {
 });
 
 it('a build drops the output of a deleted source, undoes tsc alone, and keeps dist if it fails', () => {
-  for (const name of [
-    'scripts',
-    'package.json',
-    'tsconfig.json',
-    'src/compile/describe',
-    'src/host/package-files.ts',
-  ])
+  for (const name of ['scripts', 'package.json', 'tsconfig.json', 'src/compile/describe'])
     cpSync(join(ROOT, name), name, { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), 'node_modules');
   const node = (...args) => spawnSync(process.execPath, args, { encoding: 'utf8' });

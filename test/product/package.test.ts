@@ -72,6 +72,8 @@ describe.each([
     expect(JSON.parse(specula('list --json'))).toMatchObject(catalog);
     expect(existsSync(join(cwd, 'node_modules/specula/dist/index.d.ts'))).toBe(true);
     expect(existsSync(join(cwd, 'node_modules/typescript'))).toBe(false);
+    expect(existsSync(join(cwd, 'node_modules/rolldown'))).toBe(false);
+    expect(existsSync(join(cwd, 'node_modules/specula/dist/compile/describe/module.js'))).toBe(false);
   });
 
   it('can plan its studies, and reproduce a paper', () => {

@@ -1,8 +1,9 @@
 /** Builds a piece of source as `make build` does the simulator's, so that tests can compile it. */
-import { describeModule } from '../../scripts/describe/module.js';
+
 import * as compilable from '../../src/base/compilable.js';
 import { Compiled } from '../../src/compile/compile.js';
-import { SOURCES } from '../../src/compile/describe/source.js';
+import { describeModule } from '../../src/compile/describe/module.js';
+import { SOURCES } from '../../src/compile/specialise/sources.js';
 
 let nextId = 1e6;
 const FOREIGN = new WebAssembly.Memory({ initial: 1 });

@@ -1,6 +1,4 @@
-/** Functions as the build has lowered them (`scripts/describe/lower.js`): small trees with every name resolved. */
-import { readFileSync } from 'node:fs';
-import { packagePath } from '../../host/package-files.js';
+/** Lowered functions, which the front end writes and the specialiser reads: small trees with every name resolved. */
 
 export type BinaryOperator = Arithmetic | Bitwise | Comparison;
 export type Arithmetic = '+' | '-' | '*' | '/' | '%' | '**';
@@ -64,16 +62,4 @@ export interface Source {
   /** The slots that are assigned after their declaration. */
   readonly assigned: readonly number[];
   readonly body: Statement;
-}
-
-let lines: string[] | undefined;
-/** By id: those that have been read so far. */
-export const SOURCES = new Map<number, Source>();
-
-export function sourceOf(id: number): Source {
-  // The path holds from the command's bundle too.
-  lines ??= readFileSync(packagePath('dist/compile/functions.jsonl'), 'latin1').split('\n');
-  const source: Source = SOURCES.get(id) ?? JSON.parse(lines[id]);
-  SOURCES.set(id, source);
-  return source;
 }

@@ -1,6 +1,5 @@
 /** Follows a live function and all that it calls, and leaves of each only what can vary during the run. */
 import { BINDINGS, type Callable, DESCRIPTIONS, HOST_TERMS } from '../../base/compilable.js';
-import { sourceOf } from '../describe/source.js';
 import type { Constants } from './assumptions.js';
 import { BUILTINS } from './builtins.js';
 import { Drafts } from './drafts.js';
@@ -20,6 +19,7 @@ import {
 } from './residual.js';
 import { type Hints, Scope } from './scope.js';
 import { Shape } from './shapes.js';
+import { sourceOf } from './sources.js';
 import { Statements } from './statements.js';
 import { Survey } from './survey.js';
 

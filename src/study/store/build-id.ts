@@ -3,8 +3,8 @@ import { join, relative } from 'node:path';
 import { startSha256 } from '../../base/sha256.js';
 import { packagePath } from '../../host/package-files.js';
 
-/** Types, and what only presents results, have no part in them. */
-const IRRELEVANT = /^(cli|report)[/\\]|\.d\.ts$/;
+/** Types, and what only presents results, have no part in them. The compiler's front end counts by its output. */
+const IRRELEVANT = /^(cli|report|compile[/\\]describe)[/\\]|\.d\.ts$/;
 
 let known: string | undefined;
 

@@ -1,12 +1,13 @@
+// @ts-nocheck
 /** After tsc: prepares the simulator's hot code for the compiler of src/compile. See docs/compiler.md. */
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix, sep } from 'node:path';
-import { describeModule } from '../describe/module.js';
+import { describeModule } from './module.js';
 
 const HOT = /^(base|mem|isa|predict|core|compile\/specialise\/library)\b/;
 const COLD = /^(base\/compilable|isa\/translator)\b/;
 
-export function describeFunctions(dist) {
+export function describeFunctions(_src, dist) {
   const files = readdirSync('src', { recursive: true })
     .map((file) => file.replaceAll(sep, '/'))
     .filter((file) => file.endsWith('.ts') && HOT.test(file) && !COLD.test(file));

@@ -1,7 +1,8 @@
+// @ts-nocheck
 /** Adds to a compiled module the calls that tie each of its functions to its lowered form. */
 import { parseAst } from 'rolldown/parseAst';
-import { lowerFunction } from './lower.js';
-import { assignedNames, walk } from './tree.js';
+import { lowerFunction } from './lower-statements.js';
+import { assignedNames, walk } from './syntax.js';
 
 /** Their callbacks are made anew for each call, and are never compiled. */
 const ARRAY_METHODS = /^(from|map|flatMap|filter|find\w*|some|every|reduce\w*|forEach|sort|replace)$/;

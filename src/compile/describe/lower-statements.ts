@@ -1,5 +1,6 @@
+// @ts-nocheck
 /** Lowers one function's syntax tree to the form of src/compile/describe/source.ts. */
-import { assignedNames, childrenOf } from './tree.js';
+import { assignedNames, childrenOf } from './syntax.js';
 
 const UNDEFINED = ['literal'];
 const NOTHING = ['block', []];

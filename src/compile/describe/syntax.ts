@@ -1,3 +1,4 @@
+// @ts-nocheck
 /** Walks of ESTree syntax trees. */
 
 export function childrenOf(node) {
