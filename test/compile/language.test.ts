@@ -183,7 +183,26 @@ describe('stops, and does not go on with a wrong number,', () => {
   });
 });
 
+it.each(['#hidden', "'quoted'"])('a method named %s leaves those after it their own bodies', (name) => {
+  const state = expectSameState(
+    `class State { sum = 0; ${name}() {} one() { return 1; } ten() { return 10; } last() { return 100; } }
+    const state = new State();
+    const step = () => { state.sum += state.one(); };`,
+  );
+  expect(state.sum).toBe(1);
+});
+
+it('refuses a #private field, and does not read the public one of that name', () => {
+  const { step } = build(
+    `class State { #size = 1; size = 2; sum = 0; add() { this.sum += this.#size; } }
+    const state = new State();
+    const step = () => state.add();`,
+  )();
+  expect(() => compile(step)).toThrow('State.add uses #size');
+});
+
 it.each([
+  ["const { 'count': count } = state; state.count = count;", /this pattern/],
   ['state.list.push(1);', /the function push/],
   ['state.count = new Date().getDay();', /NewExpression/],
   ['state.count = state.count > 0 ? true : 1;', /holds both/],

@@ -1,31 +1,27 @@
-// @ts-nocheck
-/** After tsc: prepares the simulator's hot code for the compiler of src/compile. See docs/compiler.md. */
+/**
+ * The compiler's front end. The build runs it on what tsc has written, and nothing loads it at run time, since
+ * its parser is a development dependency.
+ */
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, posix, sep } from 'node:path';
-import { describeModule } from './module.js';
+import { describeModule, type Sources } from './module.js';
 
 const HOT = /^(base|mem|isa|predict|core|compile\/specialise\/library)\b/;
 const COLD = /^(base\/compilable|isa\/translator)\b/;
 
-export function describeFunctions(_src, dist) {
-  const files = readdirSync('src', { recursive: true })
+/** Ties the hot functions in `dist` to their lowered forms, which it writes to one file there. */
+export function describeFunctions(src: string, dist: string): void {
+  const files = readdirSync(src, { recursive: true, encoding: 'utf8' })
     .map((file) => file.replaceAll(sep, '/'))
     .filter((file) => file.endsWith('.ts') && HOT.test(file) && !COLD.test(file));
-  const sources = [];
+  const sources: Sources = [];
   for (const file of files.sort()) {
     const built = join(dist, file.replace(/\.ts$/, '.js'));
     const code = readFileSync(built, 'utf8');
-    const text = describeModule(
-      code,
-      readFileSync(join('src', file), 'utf8'),
-      basename(file, '.ts'),
-      sources,
-    );
+    const text = describeModule(code, readFileSync(join(src, file), 'utf8'), basename(file, '.ts'), sources);
     const path = posix.relative(dirname(file), 'base/compilable.js');
     if (text !== code) writeFileSync(built, `${text}import * as $compilable from './${path}';\n`);
   }
-  writeFileSync(
-    join(dist, 'compile/functions.jsonl'),
-    sources.map((source) => JSON.stringify(source)).join('\n'),
-  );
+  const lines = sources.map((source) => JSON.stringify(source));
+  writeFileSync(join(dist, 'compile/functions.jsonl'), lines.join('\n'));
 }

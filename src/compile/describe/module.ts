@@ -1,105 +1,117 @@
-// @ts-nocheck
 /** Adds to a compiled module the calls that tie each of its functions to its lowered form. */
 import { parseAst } from 'rolldown/parseAst';
+import { Insertions } from './insertions.js';
 import { lowerFunction } from './lower-statements.js';
-import { assignedNames, walk } from './syntax.js';
+import { readonlyFields } from './readonly-fields.js';
+import type { Source } from './source.js';
+import type { Environment } from './symbol-table.js';
+import {
+  assignedNames,
+  type FunctionNode,
+  identifierName,
+  isClassDeclaration,
+  type Node,
+  walk,
+} from './syntax.js';
+
+/** By id. An accessor takes two ids, so the place of a missing `get` or `set` is null. */
+export type Sources = (Source | null)[];
+
+interface Method {
+  readonly name: string;
+  readonly kind: string;
+  readonly node: FunctionNode;
+}
 
 /** Their callbacks are made anew for each call, and are never compiled. */
 const ARRAY_METHODS = /^(from|map|flatMap|filter|find\w*|some|every|reduce\w*|forEach|sort|replace)$/;
 
-const isMethod = ({ value, kind, computed, static: isStatic, type, method }) =>
-  (type === 'MethodDefinition' || method || kind === 'get' || kind === 'set') &&
-  value.type === 'FunctionExpression' &&
-  kind !== 'constructor' &&
-  !computed &&
-  !isStatic;
+const isArrayMethodCall = (node: Node): boolean =>
+  node.type === 'CallExpression' &&
+  node.callee.type === 'MemberExpression' &&
+  ARRAY_METHODS.test(identifierName(node.callee.property) ?? '');
 
-/** By class name. Only the TypeScript knows them. */
-function readonlyFields(typescript) {
-  const fields = new Map();
-  walk(parseAst(typescript, { lang: 'ts' }), (node, ancestors) => {
-    if (!node.readonly || !['PropertyDefinition', 'TSParameterProperty'].includes(node.type)) return;
-    const owner = ancestors.find(({ type }) => type.startsWith('Class') && type !== 'ClassBody').id?.name;
-    const { name } = node.key ?? node.parameter.left ?? node.parameter;
-    fields.set(owner, [...(fields.get(owner) ?? []), name]);
-  });
-  return fields;
+/** Only a method with a plain name, on a prototype or an object, can be found again at run time. */
+function methodOf(member: Node): Method | undefined {
+  if (member.type !== 'MethodDefinition' && member.type !== 'Property') return undefined;
+  const { key, kind, value, computed } = member;
+  const isMethod =
+    member.type === 'Property' ? member.method || kind !== 'init' : kind !== 'constructor' && !member.static;
+  if (!isMethod || computed || key.type !== 'Identifier' || value.type !== 'FunctionExpression')
+    return undefined;
+  return { name: key.name, kind, node: value };
 }
 
-function nameOf(node, [parent, ...ancestors], file) {
-  const own = node.id ?? parent.id ?? parent.key ?? parent.left?.property;
-  const owner = ancestors.find(({ type }) => type === 'ClassDeclaration')?.id.name ?? file;
-  return `${owner}.${own?.name ?? 'anonymous'}`;
+/** The name of the variable, field or property that a function is put in. */
+function nameFrom(parent: Node): string | undefined {
+  if ('id' in parent) return identifierName(parent.id);
+  if ('key' in parent) return identifierName(parent.key);
+  return 'left' in parent && parent.left.type === 'MemberExpression'
+    ? identifierName(parent.left.property)
+    : undefined;
 }
 
-class ModuleEditor {
-  insertions = [];
+function nameOf(node: FunctionNode, [parent, ...ancestors]: readonly Node[], file: string): string {
+  const owner = ancestors.find(isClassDeclaration)?.id?.name ?? file;
+  return `${owner}.${node.id?.name ?? nameFrom(parent) ?? 'anonymous'}`;
+}
 
-  constructor(tree, sources) {
-    this.mutableNames = assignedNames(tree);
-    this.sources = sources;
-  }
+/** Lowers a module's functions, and writes the arguments by which their descriptions refer to them. */
+class ModuleLowering {
+  constructor(
+    private readonly mutableNames: ReadonlySet<string>,
+    private readonly sources: Sources,
+  ) {}
 
-  /** Lowers functions that share their captures, and returns the last two arguments of their description. */
-  lower(functions, ancestors) {
-    const base = ancestors.find(({ type }) => type === 'ClassDeclaration')?.superClass?.name;
-    const context = { captures: [], mutableNames: this.mutableNames, base };
+  /** For functions that share their captures: the first one's id, and the captures. */
+  functions(functions: readonly [FunctionNode | undefined, string][], ancestors: readonly Node[]): string {
+    const base = identifierName(ancestors.find(isClassDeclaration)?.superClass);
+    const environment: Environment = { captures: [], mutableNames: this.mutableNames, base };
     const id = this.sources.length;
-    for (const [node, name] of functions) this.sources.push(node ? lowerFunction(node, name, context) : null);
-    return `${id}, () => [${context.captures.join(', ')}]`;
+    for (const [node, name] of functions)
+      this.sources.push(node ? lowerFunction(node, name, environment) : null);
+    return `${id}, () => [${environment.captures.join(', ')}]`;
   }
 
   /** The same after the methods' names, if there are any. */
-  lowerMethods(members, owner, ancestors) {
-    const methods = members.filter(isMethod);
-    const names = [...new Set(methods.map(({ key }) => key.name))];
+  methods(members: readonly Node[], owner: string, ancestors: readonly Node[]): string | undefined {
+    const methods = members.flatMap((member) => methodOf(member) ?? []);
+    const names = [...new Set(methods.map(({ name }) => name))];
     const functions = names.flatMap((name) => {
-      const named = methods.filter(({ key }) => key.name === name);
+      const named = methods.filter((method) => method.name === name);
       const kinds = /^[gs]et$/.test(named[0].kind) ? ['get', 'set'] : [named[0].kind];
-      return kinds.map((kind) => [named.find((each) => each.kind === kind)?.value, `${owner}.${name}`]);
+      return kinds.map((kind): [FunctionNode | undefined, string] => [
+        named.find((each) => each.kind === kind)?.node,
+        `${owner}.${name}`,
+      ]);
     });
-    return names.length > 0 ? `'${names.join(' ')}', ${this.lower(functions, ancestors)}` : undefined;
-  }
-
-  wrap(node, call, rest) {
-    this.insertions.push([node.start, `$compilable.${call}(`]);
-    // Of two that end together, the inner one comes later and must close first.
-    this.insertions.unshift([node.end, `, ${rest})`]);
-  }
-
-  append(node, call, args) {
-    this.insertions.unshift([node.end, ` $compilable.${call}(${args});`]);
-  }
-
-  applyTo(code) {
-    const sorted = this.insertions.toSorted(([a], [b]) => a - b);
-    const pieces = sorted.map(([at, text], index) => code.slice(sorted[index - 1]?.[0] ?? 0, at) + text);
-    return pieces.join('') + code.slice(sorted.at(-1)?.[0] ?? 0);
+    return names.length > 0 ? `'${names.join(' ')}', ${this.functions(functions, ancestors)}` : undefined;
   }
 }
 
 /** Returns the new text, in which no line has moved. The lowered functions are added to `sources`. */
-export function describeModule(code, typescript, file, sources) {
+export function describeModule(code: string, typescript: string, file: string, sources: Sources): string {
   const tree = parseAst(code);
-  const editor = new ModuleEditor(tree, sources);
+  const lowering = new ModuleLowering(assignedNames(tree), sources);
+  const insertions = new Insertions();
   const readonly = readonlyFields(typescript);
   walk(tree, (node, ancestors) => {
-    const lowered = () => editor.lower([[node, nameOf(node, ancestors, file)]], ancestors);
-    if (node.type === 'FunctionDeclaration')
-      editor.append(node, 'describeFunction', `${node.id.name}, ${lowered()}`);
+    const lower = (fn: FunctionNode): string =>
+      lowering.functions([[fn, nameOf(fn, ancestors, file)]], ancestors);
+    if (node.type === 'FunctionDeclaration' && node.id)
+      insertions.append(node, 'describeFunction', `${node.id.name}, ${lower(node)}`);
     else if (node.type === 'ArrowFunctionExpression') {
-      if (!ARRAY_METHODS.test(ancestors[0].callee?.property?.name))
-        editor.wrap(node, 'describeFunction', lowered());
+      if (!isArrayMethodCall(ancestors[0])) insertions.wrap(node, 'describeFunction', lower(node));
     } else if (node.type === 'ObjectExpression') {
-      const methods = editor.lowerMethods(node.properties, file, []);
-      if (methods) editor.wrap(node, 'describeMethods', methods);
-    } else if (node.type === 'ClassDeclaration') {
+      const methods = lowering.methods(node.properties, file, []);
+      if (methods) insertions.wrap(node, 'describeMethods', methods);
+    } else if (node.type === 'ClassDeclaration' && node.id) {
       const { name } = node.id;
-      const methods = editor.lowerMethods(node.body.body, name, [node]);
-      if (methods) editor.append(node, 'describeMethods', `${name}.prototype, ${methods}`);
-      if (readonly.has(name))
-        editor.append(node, 'describeClass', `${name}.prototype, '${readonly.get(name).join(' ')}'`);
+      const methods = lowering.methods(node.body.body, name, [node]);
+      if (methods) insertions.append(node, 'describeMethods', `${name}.prototype, ${methods}`);
+      const fields = readonly.get(name);
+      if (fields) insertions.append(node, 'describeClass', `${name}.prototype, '${fields.join(' ')}'`);
     }
   });
-  return editor.applyTo(code);
+  return insertions.applyTo(code);
 }
