@@ -1,6 +1,6 @@
 /** Writes the manual's generated pages, and adds any new public names to those that are promised. */
 
-import { publish } from '../dist/host/publish.js';
+import { publish } from '../dist/host/output/atomic-file.js';
 import { settingsReference } from '../dist/report/manual/settings-page.js';
 import { statisticsReference } from '../dist/report/manual/statistics-page.js';
 import { PROMISED, promisedNames, publicNames } from './public-names.js';

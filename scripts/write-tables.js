@@ -1,6 +1,6 @@
 /** `make tables`: puts each generated table between its two marks in the manual. */
 import { readFileSync } from 'node:fs';
-import { publish } from '../dist/host/publish.js';
+import { publish } from '../dist/host/output/atomic-file.js';
 import { compare } from '../dist/index.js';
 import { dependenceTables } from './dependence-tables.js';
 import { findingsTables } from './findings-tables.js';

@@ -1,7 +1,7 @@
 /** V8 compiles a function when it is first called, so the bundle does short runs before its bytecode is saved. */
 import v8 from 'node:v8';
 import { BYTECODE, loadBundle } from '../../bin/bundle.js';
-import { publish } from '../../dist/host/publish.js';
+import { publish } from '../../dist/host/output/atomic-file.js';
 
 // Bytecode is accepted only under the flags that it was saved with, and the command loads before it tunes them.
 const { setFlagsFromString } = v8;

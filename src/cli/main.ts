@@ -3,7 +3,7 @@ import type { Argv } from 'yargs';
 import yargs from 'yargs/yargs';
 import { REFUSAL_STATUS, SpeculaError } from '../base/errors.js';
 import { didYouMean, unknownName } from '../base/suggest.js';
-import { BrokenPipe } from '../host/descriptors.js';
+import { BrokenPipe } from '../host/io/descriptors.js';
 import { packageVersion } from '../host/package-files.js';
 import { COMMANDS } from './commands/registry.js';
 import { reportCommand } from './commands/report.js';

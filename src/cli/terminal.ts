@@ -1,5 +1,5 @@
 import { isatty } from 'node:tty';
-import { writeAll } from '../host/descriptors.js';
+import { writeAll } from '../host/io/descriptors.js';
 import type { OutputHandler } from '../run/steps/host-console.js';
 
 const QUIET_MILLISECONDS = 1000;

@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileProblem, SpeculaError } from '../base/errors.js';
-import { writeAll } from './descriptors.js';
+import { writeAll } from './io/descriptors.js';
 import { requireLate } from './package-files.js';
 
 /** The paths that stand for stdout and stderr. */

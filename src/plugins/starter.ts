@@ -4,7 +4,7 @@ import { basename, isAbsolute } from 'node:path';
 import { SpeculaError } from '../base/errors.js';
 import { printable } from '../base/printable.js';
 import { unknownName } from '../base/suggest.js';
-import { OutputFile } from '../host/output-file.js';
+import { OutputFile } from '../host/output/output-file.js';
 import { packagePath } from '../host/package-files.js';
 import { PLUGIN_KINDS } from './load/source.js';
 

@@ -5,7 +5,7 @@ import { fileProblem, SpeculaError } from '../base/errors.js';
 import { MOST_BYTES } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
 import { packageNames, packagePath } from '../host/package-files.js';
-import { readShared, sharedCopy } from '../host/shared-bytes.js';
+import { readShared, sharedCopy } from '../host/io/shared-bytes.js';
 import { checkIsUtf8 } from '../host/text/text-file.js';
 import { type Executable, parseExecutable } from '../os/elf.js';
 import { bufferOf, codeOf } from '../os/elf-tables.js';

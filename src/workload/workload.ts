@@ -2,7 +2,7 @@
 import { fileProblem, SpeculaError } from '../base/errors.js';
 import { MOST_BYTES } from '../base/limits.js';
 import type { GuestOptions } from '../config/options.js';
-import { readShared } from '../host/shared-bytes.js';
+import { readShared } from '../host/io/shared-bytes.js';
 import type { Job } from '../run/run.js';
 import { startingPc } from '../run/steps/fast-forward.js';
 import { isOwnInput } from '../run/steps/host-console.js';

@@ -1,5 +1,5 @@
 import { REFUSAL_STATUS, SpeculaError } from '../../base/errors.js';
-import { OutputFile, placeOf } from '../../host/output-file.js';
+import { OutputFile, placeOf } from '../../host/output/output-file.js';
 import { reproductionMarkdown, reproductionText } from '../../report/files/reproduction.js';
 import { progressLine, runList } from '../../report/terminal/study-progress.js';
 import type { CompareOptions } from '../../study/design/design.js';

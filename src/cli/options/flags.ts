@@ -3,7 +3,7 @@ import type { Options } from 'yargs';
 import { SpeculaError } from '../../base/errors.js';
 import { canonicalKey } from '../../config/layers/assignment.js';
 import type { GuestOptions, MachineOptions } from '../../config/options.js';
-import { OutputFile } from '../../host/output-file.js';
+import { OutputFile } from '../../host/output/output-file.js';
 import { isPluginName } from '../../plugins/load/source.js';
 import { inputsOf } from '../../workload/suite/selection.js';
 import { LOG_FORMATS, LOG_LEVELS, type Log } from '../log.js';

@@ -1,8 +1,8 @@
 /** The flags that say where results go, and their delivery there. */
 import type { Options } from 'yargs';
 import { REFUSAL_STATUS, SpeculaError } from '../../base/errors.js';
-import { BrokenPipe } from '../../host/descriptors.js';
-import { OutputFile, placeOf } from '../../host/output-file.js';
+import { BrokenPipe } from '../../host/io/descriptors.js';
+import { OutputFile, placeOf } from '../../host/output/output-file.js';
 import { importLate, packageVersion } from '../../host/package-files.js';
 import { comparisonCsv } from '../../report/files/csv.js';
 import { comparisonMarkdown } from '../../report/files/markdown.js';

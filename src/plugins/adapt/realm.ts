@@ -5,7 +5,7 @@
 
 import { SeededRandom } from '../../base/scramble.js';
 import { unknownName } from '../../base/suggest.js';
-import { writeAll } from '../../host/descriptors.js';
+import { writeAll } from '../../host/io/descriptors.js';
 import { requireLate } from '../../host/package-files.js';
 import * as api from '../api.js';
 import { BUDGET_NAME, LoopBudget } from '../load/loop-guard.js';

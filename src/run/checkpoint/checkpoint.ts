@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { sha256Of } from '../../base/sha256.js';
 import { CALLBACK, checkOptions, GUEST_OPTIONS, type OptionTypes, warnerOf } from '../../config/options.js';
-import { OutputFile } from '../../host/output-file.js';
+import { OutputFile } from '../../host/output/output-file.js';
 import type { Process } from '../../os/process.js';
 import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
 import type { RunOptions } from '../../study/simulate.js';

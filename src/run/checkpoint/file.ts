@@ -4,7 +4,7 @@ import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { MOST_BYTES } from '../../base/limits.js';
 import { printable } from '../../base/printable.js';
 import { sha256Of } from '../../base/sha256.js';
-import { readShared } from '../../host/shared-bytes.js';
+import { readShared } from '../../host/io/shared-bytes.js';
 import type { Snapshot } from '../../os/snapshot.js';
 import { type Contents, damaged, pack, Unreadable, unpack } from './container.js';
 import { manifestOver } from './manifest.js';

@@ -8,7 +8,7 @@ import type { Statistics } from '../../core/stats/statistics.js';
 import { CommitReporter } from '../../core/watch/commit-reporter.js';
 import { joinWatchers, type Watcher } from '../../core/watch/contract.js';
 import { StageTracker } from '../../core/watch/stage-tracker.js';
-import { OutputFile, placeOf } from '../../host/output-file.js';
+import { OutputFile, placeOf } from '../../host/output/output-file.js';
 import { OutputStream } from '../../host/output-stream.js';
 import { CommitLog } from '../../isa/commit-log.js';
 import type { Emulator } from '../../isa/emulator.js';

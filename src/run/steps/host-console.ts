@@ -1,7 +1,7 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { GuestOptions } from '../../config/options.js';
-import { readStdin, writeAll } from '../../host/descriptors.js';
+import { readStdin, writeAll } from '../../host/io/descriptors.js';
 import { type Console, readerOf } from '../../os/console.js';
 import { HostAccesses } from '../../os/files/host-accesses.js';
 

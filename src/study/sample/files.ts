@@ -5,7 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { limitOf, MOST_BYTES } from '../../base/limits.js';
 import { firstRepeat } from '../../base/lists.js';
-import { OutputFile } from '../../host/output-file.js';
+import { OutputFile } from '../../host/output/output-file.js';
 import { decodeText, encodingOf, readAtMost } from '../../host/text/text-file.js';
 import {
   formatSimpoints,

@@ -5,7 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
-import { publish } from '../../host/publish.js';
+import { publish } from '../../host/output/atomic-file.js';
 import { type PluginSource, pluginSourcesOf } from '../../plugins/load/transfer.js';
 import type { Ending } from '../runs/ledger.js';
 import type { SharedStart } from '../runs/local.js';

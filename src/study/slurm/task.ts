@@ -1,6 +1,6 @@
 /** What one task of an array does, on its node. */
 import { SpeculaError } from '../../base/errors.js';
-import { sharedCopy } from '../../host/shared-bytes.js';
+import { sharedCopy } from '../../host/io/shared-bytes.js';
 import { adoptPlugins } from '../../plugins/load/transfer.js';
 import { Ledger } from '../runs/ledger.js';
 import { LocalRunner, makeStart } from '../runs/local.js';

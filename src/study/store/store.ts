@@ -7,7 +7,7 @@ import { dirname, join, resolve } from 'node:path';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { sha256Of } from '../../base/sha256.js';
 import { cacheFolder } from '../../host/cache-folder.js';
-import { publish } from '../../host/publish.js';
+import { publish } from '../../host/output/atomic-file.js';
 import type { TimedResult } from '../sample/result.js';
 import type { Inputs } from './inputs.js';
 

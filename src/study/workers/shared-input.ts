@@ -1,4 +1,4 @@
-import { sharedCopy } from '../../host/shared-bytes.js';
+import { sharedCopy } from '../../host/io/shared-bytes.js';
 import { readerOf, readToEnd } from '../../os/console.js';
 import type { Input } from '../../run/steps/host-console.js';
 import { inputOfFile } from '../../run/steps/host-console.js';

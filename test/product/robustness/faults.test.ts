@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { OutputFile } from '../../../src/host/output-file.js';
+import { OutputFile } from '../../../src/host/output/output-file.js';
 import { onHost } from '../../../src/os/errno.js';
 import { contentsOf, folderWith } from '../../os/guests.js';
 import { Lab, until } from '../../support/study.js';

@@ -1,6 +1,6 @@
 /** Bytes in shared memory, which a message to a worker does not copy. */
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { checkBytes } from '../base/limits.js';
+import { checkBytes } from '../../base/limits.js';
 
 const sharedBuffer = (length: number): Buffer => Buffer.from(new SharedArrayBuffer(length));
 

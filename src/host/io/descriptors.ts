@@ -1,6 +1,6 @@
 /** Blocking reads and writes. A simulation never yields to the event loop, so streams will not do. */
 import { readSync, writeSync } from 'node:fs';
-import { fileProblem, SpeculaError } from '../base/errors.js';
+import { fileProblem, SpeculaError } from '../../base/errors.js';
 
 /** Whoever was reading the output has gone, as `head` does. */
 export class BrokenPipe extends Error {}

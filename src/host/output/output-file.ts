@@ -9,9 +9,9 @@ import {
   statSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { SpeculaError } from '../base/errors.js';
-import { limitOf, MOST_BYTES } from '../base/limits.js';
-import { DESCRIPTORS, OutputStream, tryWriting } from './output-stream.js';
+import { SpeculaError } from '../../base/errors.js';
+import { limitOf, MOST_BYTES } from '../../base/limits.js';
+import { DESCRIPTORS, OutputStream, tryWriting } from '../output-stream.js';
 
 /** A shorter file is written in less time than it would take to guard it against a signal. */
 const LONG_FILE_BYTES = 1 << 24;
