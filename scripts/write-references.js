@@ -1,10 +1,10 @@
 /** Writes the manual's generated pages, and adds any new public names to those that are promised. */
 
-import { publish } from '../dist/host/output/atomic-file.js';
+import { writeAtomically } from '../dist/host/output/atomic-file.js';
 import { settingsReference } from '../dist/report/manual/settings-page.js';
 import { statisticsReference } from '../dist/report/manual/statistics-page.js';
 import { PROMISED, promisedNames, publicNames } from './public-names.js';
 
-publish('docs/reference/settings.md', settingsReference());
-publish('docs/reference/statistics.md', statisticsReference());
-publish(PROMISED, `${[...new Set([...promisedNames(), ...publicNames()])].sort().join('\n')}\n`);
+writeAtomically('docs/reference/settings.md', settingsReference());
+writeAtomically('docs/reference/statistics.md', statisticsReference());
+writeAtomically(PROMISED, `${[...new Set([...promisedNames(), ...publicNames()])].sort().join('\n')}\n`);

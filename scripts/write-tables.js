@@ -1,6 +1,6 @@
 /** `make tables`: puts each generated table between its two marks in the manual. */
 import { readFileSync } from 'node:fs';
-import { publish } from '../dist/host/output/atomic-file.js';
+import { writeAtomically } from '../dist/host/output/atomic-file.js';
 import { compare } from '../dist/index.js';
 import { dependenceTables } from './dependence-tables.js';
 import { findingsTables } from './findings-tables.js';
@@ -31,5 +31,5 @@ for (const name of chosen) {
   const page = readFileSync(path, 'utf8').replace(MARKED, (whole, start, mark, end) =>
     mark in tables ? `${start}${tables[mark]}\n${end}` : whole,
   );
-  publish(path, page);
+  writeAtomically(path, page);
 }

@@ -1,7 +1,7 @@
 /** V8 compiles a function when it is first called, so the bundle does short runs before its bytecode is saved. */
 import v8 from 'node:v8';
 import { BYTECODE, loadBundle } from '../../bin/bundle.js';
-import { publish } from '../../dist/host/output/atomic-file.js';
+import { writeAtomically } from '../../dist/host/output/atomic-file.js';
 
 // Bytecode is accepted only under the flags that it was saved with, and the command loads before it tunes them.
 const { setFlagsFromString } = v8;
@@ -20,4 +20,4 @@ for (const program of ['lisp', 'ocean']) {
 process.env.SPECULA_ENGINE = 'webassembly';
 if ((await main(['run', 'programs/elf/lisp.elf', '--limit', '5k'])) !== 0) process.exit(1);
 setFlagsFromString('--flush-bytecode');
-publish(BYTECODE, script.createCachedData());
+writeAtomically(BYTECODE, script.createCachedData());

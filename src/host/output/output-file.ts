@@ -1,20 +1,57 @@
+/** The files that the user has asked for: checked before the run, and written with plain messages. */
 import {
   accessSync,
+  closeSync,
   constants,
+  fchmodSync,
+  fchownSync,
   fstatSync,
   mkdtempSync,
+  openSync,
   realpathSync,
   rmdirSync,
   type Stats,
   statSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { SpeculaError } from '../../base/errors.js';
+import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { limitOf, MOST_BYTES } from '../../base/limits.js';
-import { DESCRIPTORS, OutputStream, tryWriting } from '../output-stream.js';
+import { writeAll } from '../io/descriptors.js';
+import { AtomicFile } from './atomic-file.js';
+
+/** The paths that stand for stdout and stderr. */
+const DESCRIPTORS: ReadonlyMap<string, number> = new Map([
+  ['-', 1],
+  ['/dev/stdout', 1],
+  ['/dev/stderr', 2],
+]);
 
 /** A shorter file is written in less time than it would take to guard it against a signal. */
 const LONG_FILE_BYTES = 1 << 24;
+
+/** An open `OutputFile`. Call `close` once, whether or not `commit` has kept what was written. */
+export interface OutputStream {
+  write(data: Uint8Array | string): void;
+  commit(): void;
+  close(): void;
+}
+
+function tryWriting<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw new SpeculaError(`cannot write "${path}": ${fileProblem(error)}. Choose another path.`);
+  }
+}
+
+/** Only root may give a file away, and some file systems have neither owners nor modes. */
+function copyOwnership(descriptor: number, { mode, uid, gid }: Stats): void {
+  for (const copy of [() => fchownSync(descriptor, uid, gid), () => fchmodSync(descriptor, mode)]) {
+    try {
+      copy();
+    } catch {}
+  }
+}
 
 function statsOf(path: string): Stats | undefined {
   try {
@@ -74,15 +111,36 @@ export class OutputFile {
     }
   }
 
-  /** A file appears whole or not at all. A device or a pipe is written in place. */
   write(text: string | Buffer): void {
-    const stream = new OutputStream(this.path);
+    const stream = this.open({ isLong: text.length > LONG_FILE_BYTES });
     try {
-      if (text.length > LONG_FILE_BYTES) stream.removeIfKilled();
       stream.write(text);
-      stream.finish();
+      stream.commit();
     } finally {
-      stream.abandon();
+      stream.close();
     }
+  }
+
+  /** A device or a pipe is written in place. A file is replaced whole, and keeps its mode and any link to it. */
+  open({ isLong }: { isLong: boolean }): OutputStream {
+    const { path } = this;
+    const standard = DESCRIPTORS.get(path);
+    if (standard !== undefined) return { write: (data) => writeAll(standard, data), commit() {}, close() {} };
+
+    const name = `"${path}"`;
+    const existing = tryWriting(path, () => statSync(path, { throwIfNoEntry: false }));
+    if (existing && !existing.isFile()) {
+      const device = tryWriting(path, () => openSync(path, 'w'));
+      return { write: (data) => writeAll(device, data, name), commit() {}, close: () => closeSync(device) };
+    }
+
+    const file = tryWriting(path, () => new AtomicFile(existing ? realpathSync(path) : resolve(path)));
+    if (existing) copyOwnership(file.descriptor, existing);
+    if (isLong) file.removeIfKilled();
+    return {
+      write: (data) => writeAll(file.descriptor, data, name),
+      commit: () => tryWriting(path, () => file.commit({ fsync: true })),
+      close: () => file.close(),
+    };
   }
 }

@@ -8,8 +8,7 @@ import type { Statistics } from '../../core/stats/statistics.js';
 import { CommitReporter } from '../../core/watch/commit-reporter.js';
 import { joinWatchers, type Watcher } from '../../core/watch/contract.js';
 import { StageTracker } from '../../core/watch/stage-tracker.js';
-import { OutputFile, placeOf } from '../../host/output/output-file.js';
-import { OutputStream } from '../../host/output-stream.js';
+import { OutputFile, type OutputStream, placeOf } from '../../host/output/output-file.js';
 import { CommitLog } from '../../isa/commit-log.js';
 import type { Emulator } from '../../isa/emulator.js';
 import type { Program } from '../../workload/program.js';
@@ -46,10 +45,10 @@ export class Insight {
       const result = await run();
       this.finishViews(warn);
       for (const { writer } of this.files) writer.flush();
-      for (const { stream } of this.files) stream.finish();
+      for (const { stream } of this.files) stream.commit();
       return result;
     } finally {
-      for (const { stream } of this.files) stream.abandon();
+      for (const { stream } of this.files) stream.close();
     }
   }
 
@@ -103,8 +102,7 @@ export class Insight {
   }
 
   private open(path: string): ByteWriter {
-    const stream = new OutputStream(path);
-    stream.removeIfKilled();
+    const stream = new OutputFile(path, []).open({ isLong: true });
     const writer = new ByteWriter((chunk) => stream.write(chunk));
     this.files.push({ stream, writer });
     return writer;

@@ -5,7 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
-import { publish } from '../../host/output/atomic-file.js';
+import { writeAtomically } from '../../host/output/atomic-file.js';
 import { type PluginSource, pluginSourcesOf } from '../../plugins/load/transfer.js';
 import type { Ending } from '../runs/ledger.js';
 import type { SharedStart } from '../runs/local.js';
@@ -72,9 +72,9 @@ export class Submission {
     const manifest: Manifest = { build: buildId(), store: store.folder, tasks };
     try {
       mkdirSync(submission.folder, { recursive: true });
-      publish(submission.script, SCRIPT);
+      writeAtomically(submission.script, SCRIPT);
       for (const [index, program] of programs.entries()) submission.put(`program-${index}`, packed(program));
-      publish(join(submission.folder, 'tasks.json'), JSON.stringify(manifest));
+      writeAtomically(join(submission.folder, 'tasks.json'), JSON.stringify(manifest));
       return submission;
     } catch (error) {
       submission.remove();
@@ -132,7 +132,7 @@ export class Submission {
   }
 
   putReport(index: number, report: TaskReport): void {
-    publish(join(this.folder, `${index}.report`), JSON.stringify(report));
+    writeAtomically(join(this.folder, `${index}.report`), JSON.stringify(report));
   }
 
   /** Undefined if it is another user's, whose jobs are not in this one's queue. */
@@ -150,7 +150,7 @@ export class Submission {
   }
 
   private put(name: string, value: unknown): void {
-    publish(join(this.folder, name), gzipSync(serialize(value), { level: 1 }));
+    writeAtomically(join(this.folder, name), gzipSync(serialize(value), { level: 1 }));
   }
 
   private get<T>(name: string): T {

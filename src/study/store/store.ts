@@ -7,7 +7,7 @@ import { dirname, join, resolve } from 'node:path';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { sha256Of } from '../../base/sha256.js';
 import { cacheFolder } from '../../host/cache-folder.js';
-import { publish } from '../../host/output/atomic-file.js';
+import { writeAtomically } from '../../host/output/atomic-file.js';
 import type { TimedResult } from '../sample/result.js';
 import type { Inputs } from './inputs.js';
 
@@ -72,7 +72,7 @@ export class Store {
   keep(key: string, entry: Entry): void {
     const bytes = Buffer.from(JSON.stringify({ format: STORE_FORMAT, ...entry }));
     mkdirSync(this.folderOf(key), { recursive: true });
-    publish(join(this.folderOf(key), fileNameOf(bytes)), bytes);
+    writeAtomically(join(this.folderOf(key), fileNameOf(bytes)), bytes);
   }
 
   private folderOf(key: string): string {
