@@ -95,30 +95,41 @@ export interface Mechanism<Product, Context> extends UnusedParameters {
   readonly parameters: Settings;
   /** What is wrong with parameters that are each in range, if anything. */
   conflict?(parameters: Record<string, SettingValue>, reissues: boolean): string | undefined;
-  create(parameters: Record<string, SettingValue>, context: Context): Product;
+  readonly create: (parameters: Record<string, SettingValue>, context: Context) => Product;
 }
 
-/** Defines a mechanism whose callbacks see their parameters with types. */
-export function mechanism<Product, Context, S extends Settings>(definition: {
+export interface MechanismDefinition<Product, Context, S extends Settings> {
   name: string;
   description: string;
   paper?: string;
   parameters: S;
   conflict?(parameters: NoInfer<ValuesOf<S>>): string | undefined;
   create(parameters: ValuesOf<S>, context: Context): Product;
-}): Mechanism<Product, Context> {
-  return definition;
+}
+
+/** Defines a mechanism whose callbacks see their parameters with types. */
+export function mechanism<Product, Context, S extends Settings>(
+  definition: MechanismDefinition<Product, Context, S>,
+): Mechanism<Product, Context> {
+  return definition as Mechanism<Product, Context>;
 }
 
 /** A mechanism's name with its parameters, as a configuration holds it. */
 export type Selection = { name: string } & Record<string, SettingValue>;
+
+export function choose<Choice extends { readonly name: string }>(
+  mechanisms: readonly Choice[],
+  selection: Selection,
+): Choice {
+  const chosen = mechanisms.find(({ name }) => name === selection.name);
+  if (!chosen) throw new Error(`no mechanism is named ${selection.name}`);
+  return chosen;
+}
 
 export function build<Product, Context>(
   mechanisms: readonly Mechanism<Product, Context>[],
   selection: Selection,
   context: Context,
 ): Product {
-  const chosen = mechanisms.find(({ name }) => name === selection.name);
-  if (!chosen) throw new Error(`no mechanism is named ${selection.name}`);
-  return chosen.create(selection, context);
+  return choose(mechanisms, selection).create(selection, context);
 }

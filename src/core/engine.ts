@@ -13,6 +13,8 @@ const TRIAL_INSTRUCTIONS = 300_000;
 const RUNS_OF_LOOPING_CODE = 32;
 /** Compiled code frees nothing, so it starts afresh with this many more objects than there are instructions decoded. */
 const MOST_SPARE_OBJECTS = 200_000;
+export type EngineName = 'javascript' | 'webassembly';
+
 const CHOICES = ['auto', 'javascript', 'webassembly'];
 
 let hasRunBefore = false;
@@ -39,8 +41,12 @@ function runSlice(compiled: Compiled): boolean {
 
 /** Runs the core's slices as JavaScript, or compiled to WebAssembly. Both give the same results to the cycle. */
 export class Engine {
-  /** Whether any slice has run compiled. */
-  hasCompiled = false;
+  /** What has run the latest slice. */
+  name: EngineName = 'javascript';
+  /** Told once, if a long run goes on as JavaScript because the core cannot be compiled. */
+  onFallback: (message: string) => void = () => {};
+  /** Why that is, until `onFallback` has been told. */
+  private refusal: string | undefined = undefined;
   private readonly choice = chosenEngine();
 
   /** `slice` returns false once the run is over. */
@@ -66,10 +72,25 @@ export class Engine {
         const compiled = this.compile();
         if (compiled === undefined) mayCompile = false;
         else if (!this.runCompiled(compiled, onProgress)) return;
-      } else if (this.slice(isOnTrial ? CYCLES_PER_TRIAL_SLICE : CYCLES_PER_SLICE)) {
-        onProgress(this.pipeline.counts.instructions);
-      } else return;
+      } else if (!this.runPlain(isOnTrial ? CYCLES_PER_TRIAL_SLICE : CYCLES_PER_SLICE, onProgress)) return;
     }
+  }
+
+  /** Runs one slice as JavaScript, and returns whether the run goes on. */
+  private runPlain(cycles: number, onProgress: (committed: number) => void): boolean {
+    const { counts } = this.pipeline;
+    this.name = 'javascript';
+    const goesOn = this.slice(cycles);
+    // A run of unknown length may look long, and then end at once.
+    if (this.refusal !== undefined && counts.instructions >= INSTRUCTIONS_WORTH_COMPILING) {
+      this.onFallback(
+        `the core runs as JavaScript, at about half its compiled speed, because ${this.refusal}. ` +
+          'The results are the same. To run so without this warning, set SPECULA_ENGINE=javascript',
+      );
+      this.refusal = undefined;
+    }
+    if (goesOn) onProgress(counts.instructions);
+    return goesOn;
   }
 
   /** Until V8 has warmed to the JavaScript, a whole trial costs more than compiling, so a loop is sign enough. */
@@ -83,7 +104,7 @@ export class Engine {
   private runCompiled(compiled: Compiled, onProgress: (committed: number) => void): boolean {
     const { counts, emulator } = this.pipeline;
     const isCrowded = (): boolean => compiled.growth > emulator.code.size + MOST_SPARE_OBJECTS;
-    this.hasCompiled = true;
+    this.name = 'webassembly';
     let goesOn = runSlice(compiled);
     for (; goesOn && !isCrowded(); goesOn = runSlice(compiled)) {
       compiled.refresh(counts);
@@ -96,10 +117,11 @@ export class Engine {
   private compile(): Compiled | undefined {
     try {
       const { plugin } = this.pipeline;
-      if (plugin !== undefined) throw new Refusal(`the plug-in ${plugin} runs only as JavaScript`);
+      if (plugin !== undefined) throw new Refusal(`the plug-in ${plugin} cannot be compiled`);
       return new Compiled(() => this.slice(CYCLES_PER_SLICE), this.pipeline.emulator.memory.backing);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
+      this.refusal = error.message;
       if (this.choice === 'auto') return undefined;
       throw new SpeculaError(`this machine cannot be compiled: ${error.message}. Unset SPECULA_ENGINE.`);
     }

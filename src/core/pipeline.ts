@@ -8,6 +8,8 @@ import { Hierarchy } from '../mem/hierarchy.js';
 import type { BranchPredictor } from '../predict/branch/contracts.js';
 import { BRANCH_PREDICTORS } from '../predict/branch/registry.js';
 import type { DependencePredictor } from '../predict/contracts.js';
+import type { Oracle } from '../predict/oracle/contract.js';
+import { buildPredictor } from '../predict/oracle/declaration.js';
 import type { LoadPredictors, PredictorHost } from '../predict/registry.js';
 import { RUN_AHEAD_SLOTS, Trace } from './check/trace.js';
 import { LoadState } from './lsu/entries.js';
@@ -34,7 +36,7 @@ import type { Watcher } from './watch/contract.js';
 import type { WindowOrganisation } from './window/contract.js';
 import { WINDOW_ORGANISATIONS } from './window/registry.js';
 
-export type PredictorFactory = (host: PredictorHost) => LoadPredictors;
+export type PredictorFactory = (host: PredictorHost, oracle: Oracle) => LoadPredictors;
 
 /** The state that the stages share. */
 export class Pipeline {
@@ -122,14 +124,11 @@ export class Pipeline {
     this.trace = new Trace(emulator, this.window);
     const oracle = new TraceOracle(this);
     this.oracle = oracle;
-    this.branches = build(BRANCH_PREDICTORS, config.branch, {
-      slots: uops.length,
-      targets: config.targets,
-      foresee: (branch) => oracle.foresee(branch),
-    });
     this.reissues = config.recovery === 'reissue';
+    const branchContext = { slots: uops.length, targets: config.targets, reissues: this.reissues };
+    this.branches = buildPredictor(BRANCH_PREDICTORS, config.branch, branchContext, oracle);
     this.earlyPort = new EarlyPort(this, false);
-    const predictors = createPredictors(this.predictorHost());
+    const predictors = createPredictors(this.predictorHost(), oracle);
     const { dependence } = predictors;
     this.dataPredictors = new DataPredictors(this, predictors);
     this.dependence = dependence;
@@ -201,7 +200,6 @@ export class Pipeline {
         this.phantomPorts.push(phantom);
         return phantom;
       },
-      oracle: this.oracle,
     };
   }
 }

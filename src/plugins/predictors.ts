@@ -21,8 +21,8 @@ const choicesFor = (uses: readonly PluginUse[]): PredictorChoices =>
 
 export function predictorsOf(config: MachineConfig): PredictorFactory {
   const { active, observing } = pluginUsesOf(config);
-  return (host) => ({
-    ...createLoadPredictors(config, host, choicesFor(active), choicesFor(observing)),
+  return (host, oracle) => ({
+    ...createLoadPredictors(config, host, oracle, choicesFor(active), choicesFor(observing)),
     plugin: [...active, ...observing].at(0)?.source.name,
   });
 }

@@ -1,5 +1,5 @@
 /**
- * The protocol between the core and the dependence predictors; `prediction/contract.ts` has the other kinds'.
+ * The protocol between the core and the dependence predictors; `data-contract.ts` has the other kinds'.
  * The core knows no predictor by name. Whatever one answers, it can change the cycle count and never
  * the program's result.
  */
@@ -139,12 +139,4 @@ export interface PredictorContext {
   readonly codeCache: { readonly lines: number; readonly lineBits: number; lineOf(address: number): number };
   /** Ends the `waitForAllStores` of the load in this slot. */
   release(loadSlot: number): void;
-}
-
-/** Only the predictor named `oracle` is written against this. */
-export interface OracleContext extends PredictorContext {
-  readonly oracle: {
-    /** Names each store in flight that is the last to write one of the load's bytes, on any path. */
-    producers(load: MemoryOp, gate: Pick<Gate, 'waitForStore'>): void;
-  };
 }

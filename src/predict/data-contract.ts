@@ -199,18 +199,3 @@ export interface DataContext extends Pick<PredictorContext, 'instructionSlots' |
   readonly cache: EarlyCache;
   readonly tally: Tally;
 }
-
-/** The emulator's future. On a wrong path it knows nothing, and returns false. */
-export interface DataOracle {
-  address(op: DataOp, out: Word): boolean;
-  value(op: DataOp, out: Word): boolean;
-  /** Whether a candidate, which may be a link, is the true value. */
-  isValue(op: DataOp, prediction: Prediction): boolean;
-  /** Whether the L1D holds a load's true address now. */
-  hitsL1(op: DataOp): boolean;
-}
-
-/** Only what is called an oracle, perfect or synthetic is written against this. */
-export interface DataOracleContext extends DataContext {
-  readonly oracle: DataOracle;
-}

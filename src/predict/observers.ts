@@ -19,10 +19,12 @@ const kindOf = (label: string): DataKind | undefined =>
 export const observerLabels = (list: string): string[] => list.split(/\s+/).filter(Boolean);
 
 /** Those that have a kind, unchecked. */
-export function namedObservers(list: string): { kind: DataKind; name: string }[] {
+export function namedObservers(list: string): { kind: DataKind; name: string; assignments: string[] }[] {
   return observerLabels(list).flatMap((label) => {
     const kind = kindOf(label);
-    return kind ? { kind, name: label.slice(kind.length + 1).split(',')[0] } : [];
+    if (!kind) return [];
+    const [name, ...assignments] = label.slice(kind.length + 1).split(',');
+    return { kind, name, assignments };
   });
 }
 

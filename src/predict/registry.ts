@@ -1,6 +1,6 @@
 /** Every load predictor, by kind. The first of each kind is the default. */
-import { build, type Mechanism, mechanism, type Selection } from '../base/setting.js';
-import type { DependencePredictor, OracleContext } from './contracts.js';
+import { mechanism, type Selection } from '../base/setting.js';
+import type { DependencePredictor, PredictorContext } from './contracts.js';
 import type { DataKind, DataPredictor, EarlyCache } from './data-contract.js';
 import { DATA_PREDICTORS } from './data-registry.js';
 import { cdp } from './dependence/cdp.js';
@@ -12,13 +12,16 @@ import { ecp } from './dependence/ecp.js';
 import { loadWait } from './dependence/load-wait.js';
 import { mdpt } from './dependence/pairs/mdpt.js';
 import { storeLoadPair } from './dependence/pairs/store-load-pair.js';
-import { blind, never, oracle } from './dependence/policies.js';
+import { blind, never } from './dependence/policies.js';
 import { selective } from './dependence/selective.js';
 import { storeBarrier } from './dependence/store-barrier.js';
 import { storeSets } from './dependence/store-sets/store-sets.js';
 import { storeVectors } from './dependence/store-vectors.js';
 import { sync } from './dependence/sync.js';
 import { parseObservers } from './observers.js';
+import type { Oracle } from './oracle/contract.js';
+import { buildPredictor, type PredictorMechanism } from './oracle/declaration.js';
+import { dependenceOracle } from './oracle/dependence.js';
 import { CommonTable } from './parts/common-table.js';
 import { type DataHost, dataMechanism } from './parts/definition.js';
 import { sharedTableConflict } from './renaming/two-hop.js';
@@ -30,30 +33,32 @@ const none = mechanism({
   create: () => undefined,
 });
 
-function choicesOf(kind: DataKind): readonly Mechanism<DataPredictor | undefined, DataHost>[] {
+function choicesOf(kind: DataKind): readonly PredictorMechanism<DataPredictor | undefined, DataHost>[] {
   return [none, ...DATA_PREDICTORS[kind].map((definition) => dataMechanism(kind, definition))];
 }
 
+const DEPENDENCE_PREDICTORS: readonly PredictorMechanism<DependencePredictor, PredictorContext>[] = [
+  storeSets,
+  never,
+  blind,
+  loadWait,
+  selective,
+  storeBarrier,
+  sync,
+  mdpt,
+  storeLoadPair,
+  ecp,
+  cdp,
+  storeVectors,
+  storeDistance,
+  mdpTage,
+  phast,
+  mascot,
+  dependenceOracle,
+];
+
 export const LOAD_PREDICTORS = {
-  dependence: [
-    storeSets,
-    never,
-    blind,
-    loadWait,
-    selective,
-    storeBarrier,
-    sync,
-    mdpt,
-    storeLoadPair,
-    ecp,
-    cdp,
-    storeVectors,
-    storeDistance,
-    mdpTage,
-    phast,
-    mascot,
-    oracle,
-  ] as readonly Mechanism<DependencePredictor, OracleContext>[],
+  dependence: DEPENDENCE_PREDICTORS,
   address: choicesOf('address'),
   value: choicesOf('value'),
   renaming: choicesOf('renaming'),
@@ -81,7 +86,7 @@ export interface LoadPredictors extends Record<DataKind, DataPredictor | undefin
 }
 
 /** All that the core offers to predictors. Each is written against a part of it. */
-export type PredictorHost = OracleContext &
+export type PredictorHost = PredictorContext &
   DataHost & {
     /** For an observer: it gives what the real one would, and takes and changes nothing. */
     phantomCache(): EarlyCache;
@@ -102,18 +107,20 @@ export function predictorConflict(
 export function createLoadPredictors(
   selections: PredictorSelections,
   host: PredictorHost,
+  oracle: Oracle,
   choices = LOAD_PREDICTORS,
   observing = LOAD_PREDICTORS,
 ): LoadPredictors {
   const observers = parseObservers(selections.observers, observing, host.reissues);
   const active = { ...host, commonTable: new CommonTable() };
   return {
-    dependence: build(choices.dependence, selections.dependence, host),
-    address: build(choices.address, selections.address, active),
-    value: build(choices.value, selections.value, active),
-    renaming: build(choices.renaming, selections.renaming, active),
+    dependence: buildPredictor(choices.dependence, selections.dependence, host, oracle),
+    address: buildPredictor(choices.address, selections.address, active, oracle),
+    value: buildPredictor(choices.value, selections.value, active, oracle),
+    renaming: buildPredictor(choices.renaming, selections.renaming, active, oracle),
     observers: observers.flatMap(({ kind, selection }) => {
-      const predictor = build(observing[kind], selection, { ...host, cache: host.phantomCache() });
+      const context = { ...host, cache: host.phantomCache() };
+      const predictor = buildPredictor(observing[kind], selection, context, oracle);
       return predictor ? { kind, predictor } : [];
     }),
   };

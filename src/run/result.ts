@@ -1,4 +1,5 @@
 /** What a run returns and `--json` stores. docs/reference/statistics.md defines each field. */
+import type { EngineName } from '../core/engine.js';
 import type { MachineConfig } from '../core/settings.js';
 import type { CommitSlots } from '../core/stats/stall-accounting.js';
 import type { Statistics } from '../core/stats/statistics.js';
@@ -46,6 +47,9 @@ type WithStorage<Counts> = Counts & { storageBits: number };
 /** The result of a timing run. Outside `host`, it is the same on every run and every machine. */
 export interface Result extends ExecutionResult, Statistics {
   config: MachineConfig;
+  /** Some part of `config` is an oracle, so the result is a bound that no hardware reaches. */
+  seesFuture: boolean;
+  host: ExecutionResult['host'] & { engine: EngineName };
   ipc: number;
   /** Whole cycles by cause. They add up to `cycles`. */
   cpiStack: CommitSlots;

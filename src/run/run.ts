@@ -182,6 +182,7 @@ export async function runTimed(
       const startedAt = performance.now();
       const core = new Core(config, guest, predictorsOf(config));
       const { pipeline } = core;
+      core.engine.onFallback = (message) => console.warn(message);
       onStart?.(core);
       insight?.watch(pipeline, measurement, slice.warmup);
       const nothing = snapshot(pipeline, 0);
@@ -195,7 +196,7 @@ export async function runTimed(
         statistics: measured ?? nothing,
         storage: storageOf(pipeline),
         markers: describeMarkers(measurement, guest, job, console),
-        host: hostSince(startedAt, pipeline.counts.instructions),
+        host: { ...hostSince(startedAt, pipeline.counts.instructions), engine: core.engine.name },
       };
     },
   );

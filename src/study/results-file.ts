@@ -6,6 +6,7 @@ import { MOST_BYTES } from '../base/limits.js';
 import { printable } from '../base/printable.js';
 import { checkFormat, isTable, type Table } from '../host/text/table-file.js';
 import { decodeText, readAtMost } from '../host/text/text-file.js';
+import { oraclesOf } from '../predict/sees-future.js';
 import { RESULT_FORMAT } from '../run/result.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from './comparison.js';
 
@@ -28,6 +29,8 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
     exitCode: z.int(),
     config: z
       .object({
+        branch: mechanism,
+        observers: z.string().optional(),
         dependence: mechanism,
         address: mechanism,
         value: mechanism,
@@ -54,6 +57,7 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
       warmup: count,
       limit: count.nullable(),
       marked: z.boolean().optional(),
+      seesFuture: z.boolean().optional(),
       fault: z
         .object({
           pc: z.string(),
@@ -125,11 +129,12 @@ function check(value: unknown, schema: z.ZodType, label: string, within: readonl
     );
 }
 
-/** Releases that did not store these fields did not have what they describe. */
+/** Releases that did not store these fields did not have what they describe, except that they had oracles. */
 function upToDate(run: AnyRun): AnyRun {
   if (hasFailed(run)) return run;
   const { from = null, marked = false, uncountedCalls = 0, observers = [], overlap = {} } = run;
-  return { ...run, from, marked, uncountedCalls, observers, overlap };
+  const { seesFuture = oraclesOf(run.config).length > 0 } = run;
+  return { ...run, from, marked, uncountedCalls, observers, overlap, seesFuture };
 }
 
 /** Reports find a run by its position, so one that is out of place would be set against the wrong baseline. */

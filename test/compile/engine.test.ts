@@ -1,14 +1,20 @@
+import { join } from 'node:path';
 import { afterEach, expect, it, vi } from 'vitest';
 import { simulate } from '../../src/index.js';
 import { offsetOracle, runOn } from '../support/machine.js';
-import { assemble, print } from '../support/tools.js';
+import { assemble, print, ROOT, specula } from '../support/tools.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
 async function runWith(engine, elf, set, options) {
+  const fallbacks = [];
   const cores = [];
-  const run = await runOn(engine, elf, set, { ...options, beforeRun: (core) => cores.push(core) });
-  return { counts: { ...run }, hasCompiled: cores[0].engine.hasCompiled };
+  const beforeRun = (core) => {
+    cores.push(core);
+    core.engine.onFallback = (message) => fallbacks.push(message);
+  };
+  const run = await runOn(engine, elf, set, { ...options, beforeRun });
+  return { counts: { ...run }, engine: cores[0].engine.name, fallbacks };
 }
 
 const sumTo = (count) =>
@@ -22,17 +28,40 @@ it('a run that turns out long is compiled on the way, with the same counts', asy
   const elf = sumTo(70_000);
   const plain = await runWith('javascript', elf);
   expect(plain.counts.output.readBigUInt64LE()).toBe((70_000n * 70_001n) / 2n);
-  expect(await runWith('auto', elf)).toEqual({ ...plain, hasCompiled: true });
-  expect((await runWith('auto', sumTo(10))).hasCompiled).toBe(false);
+  expect(await runWith('auto', elf)).toEqual({ ...plain, engine: 'webassembly' });
+  expect((await runWith('auto', sumTo(10))).engine).toBe('javascript');
 });
 
 it('a predictor that cannot be compiled runs as JavaScript, unless that is forbidden', async () => {
   const [elf, predictors] = [sumTo(70_000), offsetOracle('value', 0)];
-  const { counts, hasCompiled } = await runWith('auto', elf, {}, { predictors });
-  expect([hasCompiled, counts.value.correct]).toEqual([false, 70_000]);
+  const { counts, engine } = await runWith('auto', elf, {}, { predictors });
+  expect([engine, counts.value.correct]).toEqual(['javascript', 70_000]);
   await expect(runWith('webassembly', elf, {}, { predictors })).rejects.toThrow(
     /cannot be compiled: .* uses the function predict.*Unset SPECULA_ENGINE/,
   );
+});
+
+it('a long run that falls back says why once, and a short one or a chosen engine says nothing', async () => {
+  const options = { predictors: offsetOracle('value', 0) };
+  expect((await runWith('auto', sumTo(70_000), {}, options)).fallbacks).toEqual([
+    expect.stringMatching(/runs as JavaScript.*because .* uses the function predict/),
+  ]);
+  // It loops enough to look long, so compiling is tried.
+  expect((await runWith('auto', sumTo(5000), {}, options)).fallbacks).toEqual([]);
+  expect((await runWith('javascript', sumTo(70_000), {}, options)).fallbacks).toEqual([]);
+});
+
+it("a result names its engine, and a plug-in's long run warns on stderr, alone and in a comparison", () => {
+  const plugin = join(ROOT, 'examples/value.ts');
+  const run = (...args) => {
+    const { stdout, stderr } = specula([...args, '--json', '-']);
+    const result = JSON.parse(stdout);
+    return [(result.runs?.[0] ?? result).host.engine, /as JavaScript.*because the plug-in/.test(stderr)];
+  };
+  expect(run('run', 'lzw', '--limit', '110k')).toEqual(['webassembly', false]);
+  expect(run('run', 'lzw', '--limit', '1k', '--value', plugin)).toEqual(['javascript', false]);
+  expect(run('run', 'lzw', '--limit', '110k', '--value', plugin)).toEqual(['javascript', true]);
+  expect(run('compare', 'lzw', '--limit', '110k', '--value', plugin)).toEqual(['javascript', true]);
 });
 
 it('a guest that rewrites its code without end is followed into a fresh heap', async () => {

@@ -80,7 +80,10 @@ export async function runGuest(
       while (hart.exitCode === undefined) translator.run(1e9);
     } else {
       const config = resolveConfig({ set: { value: 'stride', recovery: 'reissue' }, onWarning() {} });
-      new Core(config, hart, (context) => createLoadPredictors(config, context)).run({ warmup: 0 }, () => {});
+      new Core(config, hart, (context, oracle) => createLoadPredictors(config, context, oracle)).run(
+        { warmup: 0 },
+        () => {},
+      );
     }
   } finally {
     hart.close();

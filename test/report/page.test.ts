@@ -154,6 +154,26 @@ it('breaks a line at a failed run, and numbers names that look alike once shorte
   expect(names.map((text) => text.slice(0, 7))).toEqual(['#1 long', '#2 long', '#3 long', '#4 long']);
 });
 
+it('finds an oracle inside a hybrid or on one machine alone, but not one that every machine has', async () => {
+  const components = 'last:confidence=perfect+stride:confidence=perfect';
+  const results = named(
+    ['plain', { branch: 'perfect' }, 12_000],
+    ['nested', { branch: 'perfect', value: 'hybrid', 'value.components': components }, 4000, 4],
+    ['real', { branch: 'perfect', value: 'hybrid' }, 8000, 8],
+  );
+  const tipsOf = async (page) => (await marksOf(page, 'storage', DOTS)).map(({ tip }) => tip);
+  const page = await open(report('html', results).path);
+  expect(await tipsOf(page)).toEqual([
+    'plain: 0.0 KB, speedup 1.000, on the front',
+    'nested: 4.0 KB, speedup 3.000, sees the future',
+    'real: 8.0 KB, speedup 1.500, on the front',
+  ]);
+  expect(await wordsOf(page, 'storage')).toContain('Every machine has an oracle for branch.');
+
+  const uneven = named(['plain', {}, 12_000], ['helped', { branch: 'perfect', value: 'last' }, 8000, 8]);
+  expect((await tipsOf(await open(report('html', uneven).path)))[1]).toContain('sees the future');
+});
+
 it('keeps what is beaten, and what sees the future, off the Pareto front', async () => {
   const results = named(
     ['plain', {}, 12_000],

@@ -40,13 +40,13 @@ export async function emulate(elf, options = {}) {
 export const interpret = (elf, options = {}) => emulate(elf, { ...options, policy: NEVER });
 export const translate = (elf, options = {}) => emulate(elf, { ...options, policy: AT_ONCE });
 
-/** `options.predictors(context)` may replace any of the configured load predictors. */
+/** `options.predictors(context)` may replace any of the configured load predictors, and may use `context.oracle`. */
 export async function runOnCore(elf, set = {}, options = {}) {
   const { emulator, warnings, output } = await start(elf, options);
   const config = resolveConfig({ machine: options.machine, set, onWarning() {} });
-  const core = new Core(config, emulator, (context) => ({
-    ...createLoadPredictors(config, context),
-    ...options.predictors?.(context),
+  const core = new Core(config, emulator, (context, oracle) => ({
+    ...createLoadPredictors(config, context, oracle),
+    ...options.predictors?.({ ...context, oracle }),
   }));
   options.beforeRun?.(core);
   const statistics = core.run({ warmup: 0, limit: undefined }, () => {});

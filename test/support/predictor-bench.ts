@@ -1,7 +1,7 @@
 /** An address, value or renaming predictor on its own, with the test playing the core. */
-import { build } from '../../src/base/setting.js';
 import { resolveConfig } from '../../src/config/options.js';
 import { Operation, Prediction } from '../../src/predict/data-contract.js';
+import { buildPredictor } from '../../src/predict/oracle/declaration.js';
 import { LOAD_PREDICTORS } from '../../src/predict/registry.js';
 
 export const NO_PREDICTION = null;
@@ -13,11 +13,11 @@ const numberOf = ({ lo, hi }) => hi * 2 ** 32 + (lo >>> 0);
 
 const SLOTS = 256;
 
-/** Under `reissue`, the usual counter is (3, 2, 1, 1). `host` may add to the context, as a cache or an oracle. */
-export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'value', ...host } = {}) {
+/** Under `reissue`, the usual counter is (3, 2, 1, 1). `host` may add a cache to the context, or give an `oracle`. */
+export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'value', oracle, ...host } = {}) {
   const config = resolveConfig({ set: { recovery, [kind]: { name, ...parameters } }, onWarning() {} });
   const clock = { now: 0 };
-  const predictor = build(LOAD_PREDICTORS[kind], config[kind], {
+  const context = {
     instructionSlots: SLOTS,
     clock,
     committed: { instructions: 0 },
@@ -25,7 +25,8 @@ export function bench(name, parameters = {}, recovery = 'reissue', { kind = 'val
     frontEnd: { toRename: 6, toDispatch: 9 },
     reissues: recovery === 'reissue',
     ...host,
-  });
+  };
+  const predictor = buildPredictor(LOAD_PREDICTORS[kind], config[kind], context, oracle);
   let instructions = 0;
   let branches = 0;
 

@@ -3,14 +3,15 @@ import { isWithin } from '../../base/position.js';
 import type { Word } from '../../base/word.js';
 import type { BranchOp } from '../../predict/branch/contracts.js';
 import type { Gate, MemoryOp } from '../../predict/contracts.js';
-import type { DataOp, DataOracle, Prediction } from '../../predict/data-contract.js';
+import type { DataOp, Prediction } from '../../predict/data-contract.js';
+import type { Oracle } from '../../predict/oracle/contract.js';
 import { NextPc } from '../check/trace.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
 import { WrongPathShadow } from './wrong-path-shadow.js';
 
 /** Reads the emulator's future for the oracle predictors and for statistics. */
-export class TraceOracle implements DataOracle {
+export class TraceOracle implements Oracle {
   private readonly shadow: WrongPathShadow;
   private readonly linked: Word = { lo: 0, hi: 0 };
 
@@ -79,7 +80,7 @@ export class TraceOracle implements DataOracle {
     this.shadow.invalidate();
   }
 
-  foresee(branch: BranchOp): boolean {
+  outcome(branch: BranchOp): boolean {
     const uop = this.pipeline.window.uops[branch.slot];
     if (!this.knows(uop)) return false;
     const { effect } = uop;

@@ -1,10 +1,12 @@
 /** Makes a plug-in into a mechanism like the built-in ones. */
 import { SpeculaError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
-import type { Mechanism, Settings } from '../../base/setting.js';
+import type { Settings } from '../../base/setting.js';
 import type { DependencePredictor } from '../../predict/contracts.js';
 import { type DataKind, type DataPredictor, Tally } from '../../predict/data-contract.js';
-import { type DataDefinition, dataMechanism } from '../../predict/parts/definition.js';
+import type { Oracle } from '../../predict/oracle/contract.js';
+import type { PredictorMechanism } from '../../predict/oracle/declaration.js';
+import { filtersAround } from '../../predict/parts/definition.js';
 import type { PredictorHost } from '../../predict/registry.js';
 import { Misuse, shown } from '../adapt/blame.js';
 import { withContext } from '../adapt/context.js';
@@ -15,7 +17,7 @@ import { Realm, withoutTypos } from '../adapt/realm.js';
 import { declarationOf, type Values } from './declaration.js';
 import type { PluginKind, PluginSource } from './source.js';
 
-export type PluginMechanism = Mechanism<unknown, PredictorHost> & { readonly source: PluginSource };
+export type PluginMechanism = PredictorMechanism<unknown, PredictorHost> & { readonly source: PluginSource };
 
 /** These filters' parameters rely on how a built-in table is updated, so they stay at their defaults. */
 const FOR_BUILT_IN_TABLES = ['inFlight', 'inFlightDelay', 'bankQueueEntries'];
@@ -24,10 +26,6 @@ const valuesFor = (settings: Settings, values: Values): Values =>
   Object.fromEntries(
     Object.entries(settings).map(([name, setting]) => [name, values[name] ?? setting.default]),
   );
-
-/** The filters never see the plug-in's own parameters, which may share a name with one that they heed. */
-const filtered = (kind: DataKind, create: DataDefinition['create']) =>
-  dataMechanism(kind, { name: '', description: '', parameters: {}, create });
 
 /** Evaluates the plug-in afresh, and calls `build` with a function that calls its `create`. */
 function instantiate<T>(
@@ -54,22 +52,24 @@ function createDependence(source: PluginSource, own: Values, host: PredictorHost
   );
 }
 
+/** The filters never see the plug-in's own parameters, which may share a name with one that they heed. */
 function createDataPredictor(
   source: PluginSource,
   kind: DataKind,
   own: Values,
   shared: Values,
   host: PredictorHost,
+  oracle: Oracle | undefined,
 ): DataPredictor {
   let inner: DataPredictor;
-  const outer = filtered(kind, (_, { instructionSlots, tally }) => {
+  const outer = filtersAround(kind, ({ instructionSlots, tally }) => {
     inner = instantiate(source, kind, own, (create) =>
       withContext(host, instructionSlots, tally, (context) =>
         adaptDataPredictor(create(context, DATA_HOOKS), kind, Number(shared.lookupLatency ?? 0) > 0),
       ),
     );
     return inner;
-  }).create(shared, host);
+  }).create(shared, host, oracle);
   return {
     ...outer,
     get storageBits() {
@@ -80,7 +80,7 @@ function createDataPredictor(
 
 /** Throws if the plug-in does not declare a predictor of that kind. */
 export function pluginMechanism(source: PluginSource, kind: PluginKind): PluginMechanism {
-  const filters = kind === 'dependence' ? undefined : filtered(kind, () => undefined as never);
+  const filters = kind === 'dependence' ? undefined : filtersAround(kind, () => undefined as never);
   const ofFilters = filters?.parameters ?? {};
   const shared = Object.entries(ofFilters).filter(([name]) => !FOR_BUILT_IN_TABLES.includes(name));
   const realm = new Realm(source);
@@ -107,11 +107,12 @@ export function pluginMechanism(source: PluginSource, kind: PluginKind): PluginM
       checkOwn(values);
       return filters?.conflict?.(valuesFor(ofFilters, values), reissues);
     },
-    create(values, host) {
+    seesFuture: (values, reissues) => filters?.seesFuture?.(valuesFor(ofFilters, values), reissues) ?? false,
+    create(values, host, oracle) {
       const own = valuesFor(settings, values);
       return kind === 'dependence'
         ? createDependence(source, own, host)
-        : createDataPredictor(source, kind, own, valuesFor(ofFilters, values), host);
+        : createDataPredictor(source, kind, own, valuesFor(ofFilters, values), host, oracle);
     },
   };
 }

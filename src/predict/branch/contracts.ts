@@ -44,6 +44,4 @@ export interface BranchContext {
   /** One more than the largest `slot`. */
   readonly slots: number;
   readonly targets: ValuesOf<typeof TARGET_SETTINGS>;
-  /** For `perfect` alone: sets the true outcome and returns true, unless on a wrong path. */
-  foresee(branch: BranchOp): boolean;
 }

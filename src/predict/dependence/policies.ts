@@ -1,12 +1,10 @@
 /**
- * The three policies that keep no state: the baseline, "Blind" and "Perfect" of Calder and Reinman,
- * "A Comparative Survey of Load Speculation Architectures", 2000, sections 2.2, 4.1.1 and 4.1.4.
- * Under each, a load still waits for the data of an overlapping store whose address is known.
- * Unlike the paper, stores do not wait for one another, and the oracle does not wait for a store
- * whose bytes a later store replaces. The oracle is right on wrong paths too.
+ * The two policies that keep no state: the baseline and "Blind" of Calder and Reinman, "A Comparative Survey of
+ * Load Speculation Architectures", 2000, sections 2.2 and 4.1.1. Under each, a load still waits for the data of an
+ * overlapping store whose address is known. Unlike in the paper, stores do not wait for one another.
  */
 import { mechanism } from '../../base/setting.js';
-import type { DependencePredictor, OracleContext } from '../contracts.js';
+import type { DependencePredictor } from '../contracts.js';
 
 export const never = mechanism({
   name: 'never',
@@ -25,15 +23,4 @@ export const blind = mechanism({
   paper: 'Calder and Reinman 2000, section 4.1.1',
   parameters: {},
   create: (): DependencePredictor => ({ storageBits: 0 }),
-});
-
-export const oracle = mechanism({
-  name: 'oracle',
-  description: 'A load waits for exactly the stores that it reads: perfect prediction, not hardware',
-  paper: 'Calder and Reinman 2000, section 4.1.4',
-  parameters: {},
-  create: (_parameters, { oracle }: OracleContext): DependencePredictor => ({
-    storageBits: 0,
-    predictLoad: (load, gate) => oracle.producers(load, gate),
-  }),
 });

@@ -27,8 +27,8 @@ export const oracleCounters = filter({
       return undefined;
     return 'oracleCounters needs counters that a squash can undo. Use confidence = counter, with update = predict or confident';
   },
-  wrap(inner, { oracleCounters }, { oracle }, kind) {
-    if (!oracleCounters) return inner;
+  seesFuture: ({ oracleCounters }) => oracleCounters,
+  wrapWithOracle(inner, oracle, kind) {
     const truth: Word = { lo: 0, hi: 0 };
     return {
       ...relay([inner]),

@@ -4,13 +4,13 @@
  * Prefetching", TACO 2018, section 2. A load is a hit if the L1D has its line when it is dispatched.
  */
 import { choice } from '../../base/setting.js';
-import { type DataOracleContext, Operation } from '../data-contract.js';
-import { type DataDefinition, dataPredictor } from '../parts/definition.js';
+import { Operation } from '../data-contract.js';
+import { type DataDefinition, dataOracle } from '../parts/definition.js';
 import { timing } from '../parts/filters/timing.js';
 import { perfectConfidence } from './perfect-confidence.js';
 
 export function oracleOf(kind: 'address' | 'value'): DataDefinition {
-  return dataPredictor({
+  return dataOracle({
     name: 'oracle',
     description: `The right ${kind} every time: an upper bound, not hardware`,
     parameters: {
@@ -20,7 +20,7 @@ export function oracleOf(kind: 'address' | 'value'): DataDefinition {
       ),
     },
     without: [perfectConfidence, timing],
-    create: ({ only }, { oracle }: DataOracleContext) => ({
+    create: (oracle, { only }) => ({
       storageBits: 0,
       predict(op, out) {
         if (only !== 'any' && op.operation === Operation.Load && oracle.hitsL1(op) !== (only === 'l1-hits'))

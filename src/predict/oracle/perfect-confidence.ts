@@ -4,7 +4,7 @@
  * Calder and Reinman, "A Comparative Survey of Load Speculation Architectures", 2000, section 5.1.5.
  * With `oracleReplay` it keeps its own confidence, and a wrong prediction is as if never made: Sheikh, Cain
  * and Damodaran, "Load Value Prediction via Path-based Address Prediction", MICRO 2017, section 5.2.4.
- * The predictor does not hear of the sieve. So in `dlvp` and `composite` a wrong candidate still takes a port and
+ * The predictor does not hear of this filter. So in `dlvp` and `composite` a wrong candidate still takes a port and
  * a place in the value table, and counts against it in a monitor, which can cost right ones theirs.
  */
 import { flag } from '../../base/setting.js';
@@ -19,8 +19,8 @@ export const perfectConfidence = filter({
   parameters: {
     oracleReplay: flag(false, 'Whether an oracle withholds each wrong prediction: a bound, not hardware'),
   },
-  wrap(inner, { oracleReplay, confidence }, { oracle }, kind) {
-    if (!oracleReplay && confidence !== 'perfect') return inner;
+  seesFuture: ({ oracleReplay, confidence }) => oracleReplay || confidence === 'perfect',
+  wrapWithOracle(inner, oracle, kind) {
     const address: Word = { lo: 0, hi: 0 };
     const isRight = (op: DataOp, prediction: Prediction): boolean =>
       kind === 'address'

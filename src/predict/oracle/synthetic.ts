@@ -10,8 +10,7 @@
  */
 import { scramble } from '../../base/scramble.js';
 import { choice, count } from '../../base/setting.js';
-import type { DataOracleContext } from '../data-contract.js';
-import { dataPredictor } from '../parts/definition.js';
+import { dataOracle } from '../parts/definition.js';
 import { banks } from '../parts/filters/banks.js';
 import { timing } from '../parts/filters/timing.js';
 import { perfectConfidence } from './perfect-confidence.js';
@@ -20,7 +19,7 @@ import { perfectConfidence } from './perfect-confidence.js';
 const draw = (instructionNumber: number, key: number): number =>
   (scramble(scramble(instructionNumber) ^ key) >>> 2) / 2 ** 30;
 
-export const synthetic = dataPredictor({
+export const synthetic = dataOracle({
   name: 'synthetic',
   description: 'Right and wrong values at random, at a chosen rate and accuracy: an oracle, not hardware',
   paper: 'Sato, "Analyzing Overhead of Reissued Instructions", 1998, sections 4 and 5',
@@ -38,7 +37,7 @@ export const synthetic = dataPredictor({
     if (rateOf === 'guesses' || rate <= accuracy) return undefined;
     return `rate (${rate}) must be at most accuracy (${accuracy}) under rateOf = right-guesses, or it takes more predictions than there are instructions`;
   },
-  create({ rate, rateOf, accuracy, seed }, { oracle }: DataOracleContext) {
+  create(oracle, { rate, rateOf, accuracy, seed }) {
     const predictedShare = rateOf === 'guesses' || rate === 0 ? rate / 100 : rate / accuracy;
     const rightShare = accuracy / 100;
     const [predictionKey, rightKey] = [scramble(2 * seed + 1), scramble(2 * seed + 2)];

@@ -1,18 +1,13 @@
 /**
  * Turns a predictor's definition into a mechanism of one kind. What any predictor may be put behind,
- * such as an oracle's sieve or a narrower scope, is added here, with its parameters.
+ * such as perfect confidence or a narrower scope, is added here, with its parameters.
  */
 import { bound } from '../../base/compilable.js';
-import {
-  choice,
-  type Mechanism,
-  type Settings,
-  type SettingValue,
-  type ValuesOf,
-  withDefaults,
-} from '../../base/setting.js';
+import { choice, type Settings, type SettingValue, type ValuesOf, withDefaults } from '../../base/setting.js';
 import type { UnusedParameters } from '../../base/unused-parameters.js';
-import { type DataKind, type DataOracleContext, type DataPredictor, Scope, Tally } from '../data-contract.js';
+import { type DataContext, type DataKind, type DataPredictor, Scope, Tally } from '../data-contract.js';
+import type { Oracle } from '../oracle/contract.js';
+import { granted, type MaySeeFuture, oracleFor, type PredictorMechanism } from '../oracle/declaration.js';
 import { perfectConfidence } from '../oracle/perfect-confidence.js';
 import { CONFIDENCE_CONDITIONS } from './confidence/schemes.js';
 import { banks } from './filters/banks.js';
@@ -24,7 +19,7 @@ import { relay } from './relay.js';
 type Values = Record<string, SettingValue>;
 
 /** The conditions of the confidence schemes and the filters are added to its own. */
-export interface DataDefinition<S extends Settings = Settings> extends UnusedParameters {
+interface Description<S extends Settings> extends UnusedParameters {
   readonly name: string;
   readonly description: string;
   readonly paper?: string;
@@ -38,13 +33,32 @@ export interface DataDefinition<S extends Settings = Settings> extends UnusedPar
   /** Its paper's values for the parameters of filters. */
   readonly filterDefaults?: Values;
   conflict?(parameters: NoInfer<ValuesOf<S>>, reissues: boolean): string | undefined;
-  /** Declare `context` as a `DataContext`, unless it is an oracle. */
-  create(parameters: ValuesOf<S>, context: DataOracleContext, kind: DataKind): DataPredictor;
 }
 
-/** Gives the definition's callbacks their parameters with types. */
-export function dataPredictor<S extends Settings>(definition: DataDefinition<S>): DataDefinition {
-  return definition;
+export interface DataDefinition<S extends Settings = Settings> extends Description<S>, MaySeeFuture {
+  /** `oracle` is given only if it `seesFuture`. */
+  create(parameters: ValuesOf<S>, context: DataContext, kind: DataKind, oracle?: Oracle): DataPredictor;
+}
+
+/** Defines a predictor that hardware could be. It has no way to the oracle. */
+export function dataPredictor<S extends Settings>(
+  definition: Description<S> & {
+    readonly create: (parameters: ValuesOf<S>, context: DataContext, kind: DataKind) => DataPredictor;
+  },
+): DataDefinition {
+  return definition as DataDefinition;
+}
+
+/** Defines one that always sees the future. */
+export function dataOracle<S extends Settings>(
+  definition: Description<S> & { create(oracle: Oracle, parameters: ValuesOf<S>): DataPredictor },
+): DataDefinition {
+  return {
+    ...definition,
+    seesFuture: () => true,
+    create: (parameters, _context, _kind, oracle) =>
+      definition.create(granted(oracle), parameters as ValuesOf<S>),
+  };
 }
 
 /** From the innermost out. */
@@ -63,7 +77,7 @@ const SCOPES: Record<string, Scope> = {
   all: Scope.Loads | Scope.Results,
 };
 
-export type DataHost = Omit<DataOracleContext, 'tally'>;
+export type DataHost = Omit<DataContext, 'tally'>;
 
 /** The predictor behind the filters of its kind, with their parameters among its own. */
 export function withFilters(kind: DataKind, definition: DataDefinition): DataDefinition {
@@ -83,12 +97,17 @@ export function withFilters(kind: DataKind, definition: DataDefinition): DataDef
     conflict: (values, reissues) =>
       definition.conflict?.(values, reissues) ??
       filters.map((filter) => filter.conflict?.(values)).find(Boolean),
-    create(values, host) {
+    seesFuture: (values, reissues) =>
+      definition.seesFuture?.(values, reissues) ||
+      filters.some((filter) => 'seesFuture' in filter && filter.seesFuture(values)),
+    create(values, host, _kind, oracle) {
       const context = filters.reduce((given, filter) => filter.equip?.(given, values) ?? given, host);
-      return filters.reduce(
-        (inner, filter) => filter.wrap(inner, values, context, kind),
-        definition.create(values, context, kind),
-      );
+      const wrap = (inner: DataPredictor, filter: Filter): DataPredictor => {
+        if ('wrap' in filter) return filter.wrap(inner, values, context, kind);
+        return filter.seesFuture(values) ? filter.wrapWithOracle(inner, granted(oracle), kind) : inner;
+      };
+      const ownOracle = oracleFor(definition, values, context.reissues, oracle);
+      return filters.reduce(wrap, definition.create(values, context, kind, ownOracle));
     },
   };
 }
@@ -96,7 +115,7 @@ export function withFilters(kind: DataKind, definition: DataDefinition): DataDef
 export function dataMechanism(
   kind: DataKind,
   definition: DataDefinition,
-): Mechanism<DataPredictor, DataHost> {
+): PredictorMechanism<DataPredictor, DataHost> {
   const {
     name,
     description,
@@ -107,6 +126,7 @@ export function dataMechanism(
     disabledBy,
     unusedWithin,
     conflict,
+    seesFuture,
     create,
   } = withFilters(kind, definition);
   return {
@@ -118,9 +138,10 @@ export function dataMechanism(
     disabledBy,
     unusedWithin,
     conflict,
-    create(values, host) {
+    seesFuture,
+    create(values, host, oracle) {
       const context = { ...host, tally: new Tally() };
-      const predictor = create(values, context, kind);
+      const predictor = create(values, context, kind, oracle);
       return {
         ...relay([predictor]),
         predict: bound(predictor.predict, predictor),
@@ -130,4 +151,17 @@ export function dataMechanism(
       };
     },
   };
+}
+
+/** The filters of a kind around a predictor that has no definition here: a plug-in. */
+export function filtersAround(
+  kind: DataKind,
+  create: (context: DataContext) => DataPredictor,
+): PredictorMechanism<DataPredictor, DataHost> {
+  return dataMechanism(kind, {
+    name: '',
+    description: '',
+    parameters: {},
+    create: (_, context) => create(context),
+  });
 }

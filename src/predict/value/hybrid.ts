@@ -21,7 +21,7 @@ import {
 import { disabledBy, onlyIf } from '../../base/unused-parameters.js';
 import type { DataContext, DataKind } from '../data-contract.js';
 import { ORACLE_COUNTERS_PARAMETERS } from '../oracle/counters.js';
-import { type DataDefinition, dataPredictor, withFilters } from '../parts/definition.js';
+import { type DataDefinition, withFilters } from '../parts/definition.js';
 import { timing } from '../parts/filters/timing.js';
 import { sequenceConflict } from '../parts/sequence-predictor.js';
 import { CONTEXT_PARAMETERS } from './context.js';
@@ -68,7 +68,7 @@ function parseComponents(
   choices: readonly DataDefinition[],
   reissues: boolean,
 ): Component[] {
-  const items = parameters.components.split('+');
+  const items = String(parameters.components).split('+');
   if (items.length > MAX_COMPONENTS || items.includes(''))
     throw new SpeculaError(
       `give 1 to ${MAX_COMPONENTS} predictors with + between them, as in stride+context.`,
@@ -160,7 +160,7 @@ export function hybridOf(kind: DataKind, predictors: () => readonly DataDefiniti
       return `components = "${parameters.components}": ${error.message.replace(/\.$/, '')}`;
     }
   };
-  return dataPredictor({
+  const hybrid: DataDefinition<typeof PARAMETERS> = {
     name: 'hybrid',
     description: 'The most confident of several predictors, by default stride and context',
     paper: 'Calder and Reinman 2000, section 5.1.4; Burtscher and Zorn, IEEE TC 2002',
@@ -176,14 +176,19 @@ export function hybridOf(kind: DataKind, predictors: () => readonly DataDefiniti
     // Each component has its own, since some can only be asked at dispatch.
     without: [timing],
     conflict: (parameters, reissues) => sequenceConflict(parameters) ?? listConflict(parameters, reissues),
-    create(parameters, context) {
+    seesFuture: (values, reissues) =>
+      componentsOf(values as Parameters, reissues).some(({ definition, selection }) =>
+        definition.seesFuture?.(selection, reissues),
+      ),
+    create(parameters, context, _kind, oracle) {
       const components = componentsOf(parameters, context.reissues);
       return combine(
-        components.map(({ definition, selection }) => definition.create(selection, context, kind)),
+        components.map(({ definition, selection }) => definition.create(selection, context, kind, oracle)),
         createSelector(parameters, components.length, context),
         context,
         components.map(({ definition }) => definition.name).map(winEvent),
       );
     },
-  });
+  };
+  return hybrid;
 }

@@ -1,6 +1,6 @@
 /** Speedup against the storage of the predictors that vary, with the Pareto front. */
 import type * as Plot from '@observablehq/plot';
-import type { Selection } from '../../base/setting.js';
+import { oraclesOf } from '../../predict/sees-future.js';
 import { kilobytes } from '../format.js';
 import { PREDICTOR_KINDS, type PredictorKind, speedupOf, storageBitsOf } from '../measures.js';
 import { threePlaces } from '../terminal/table.js';
@@ -21,13 +21,21 @@ interface Design {
   readonly isBound: boolean;
 }
 
-/** What sees the future costs no storage, and would hide every real design from the front. */
-const seesFuture = ({ name, confidence, oracleCounters, oracleReplay }: Selection): boolean =>
-  name === 'oracle' ||
-  name === 'synthetic' ||
-  confidence === 'perfect' ||
-  oracleCounters === true ||
-  oracleReplay === true;
+/**
+ * An oracle costs no storage, and would hide every real design from the front. One that every point has, such as
+ * perfect branch prediction, is part of the machine on which the predictors are compared.
+ */
+function boundsOf(
+  { cells }: Subject,
+  kinds: readonly PredictorKind[],
+): { isBound: boolean[]; common: string[] } {
+  // An observer changes no cycle.
+  const oracles = cells.map(({ runs }) => oraclesOf(runs[0].config).filter((key) => key !== 'observers'));
+  const common = oracles[0].filter(
+    (key) => !kinds.some((kind) => kind === key) && oracles.every((each) => each.includes(key)),
+  );
+  return { isBound: oracles.map((each) => each.length > common.length), common };
+}
 
 /** Those that no other matches in both storage and speed while beating them in one. */
 function paretoFront(designs: readonly Design[]): Design[] {
@@ -62,12 +70,13 @@ function storageAxis(sizes: readonly number[], kinds: readonly PredictorKind[]):
 export function storageFigures(subject: Subject): Figure[] {
   const { comparison, cells, names } = subject;
   const kinds = PREDICTOR_KINDS.filter((kind) => varies(comparison, kind));
+  const bounds = boundsOf(subject, kinds);
   const all = cells.map(
     (cell, point): Design => ({
       point,
       bits: storageBitsOf(cell, kinds),
       speedup: speedupOf(cell),
-      isBound: kinds.some((kind) => seesFuture(cell.runs[0].config[kind])),
+      isBound: bounds.isBound[point],
     }),
   );
   const designs = all.filter(({ speedup }) => !Number.isNaN(speedup));
@@ -105,6 +114,7 @@ export function storageFigures(subject: Subject): Figure[] {
     baselineNote(subject),
     'Filled dots are the Pareto front.',
     ...(designs.some(({ isBound }) => isBound) ? ['Diamonds see the future, and are kept off it.'] : []),
+    ...(bounds.common.length > 0 ? [`Every machine has an oracle for ${bounds.common.join(' and ')}.`] : []),
     ...(others.length > 0
       ? [`The machines also differ in ${fitted(others.join(', '))}, whose cost is not counted.`]
       : []),

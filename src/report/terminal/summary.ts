@@ -1,6 +1,7 @@
 /** The summary of a run that did not fault. */
 import { printable } from '../../base/printable.js';
 import { grouped } from '../../base/words.js';
+import { oraclesOf } from '../../predict/sees-future.js';
 import type { ExecutionResult } from '../../run/result.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { columns, percent, perThousand, ratio } from '../format.js';
@@ -11,7 +12,11 @@ import { intervalTable, isEstimate, sampleRows } from './sample.js';
 type AnyResult = Omit<ExecutionResult, 'dumps'>;
 
 function hostRow({ host }: AnyResult): string[] {
-  return ['host', `${host.seconds.toFixed(2)} s, ${host.mips.toFixed(1)} million instructions a second`];
+  const engine = 'engine' in host && host.engine === 'javascript' ? ', as JavaScript' : '';
+  return [
+    'host',
+    `${host.seconds.toFixed(2)} s, ${host.mips.toFixed(1)} million instructions a second${engine}`,
+  ];
 }
 
 function render(result: AnyResult, rows: string[][], caution = '', table: string[] = []): string {
@@ -58,6 +63,13 @@ function organisationRows({ config, arb, messages, dependence, loads }: TimedRes
   return rows;
 }
 
+function oracleRows({ config }: TimedResult): string[][] {
+  const oracles = oraclesOf(config);
+  return oracles.length === 0
+    ? []
+    : [['oracle', `in ${oracles.join(', ')}: it sees the future, as no hardware can`]];
+}
+
 const CAUSES_IN_A_ROW = 4;
 
 /** The causes that took any cycles, largest first, by their names in a result. */
@@ -97,6 +109,7 @@ export function timingSummary(result: TimedResult): string {
     ...organisationRows(result),
     ...predictionRows(result),
     ...pluginRows(result),
+    ...oracleRows(result),
     [
       'recovery',
       config.recovery === 'squash'

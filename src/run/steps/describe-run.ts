@@ -11,6 +11,7 @@ import { Register } from '../../isa/registers.js';
 import { WORKSPACE_BYTES } from '../../mem/workspace.js';
 import { placesOf } from '../../os/code-places.js';
 import { observerLabels } from '../../predict/observers.js';
+import { oraclesOf } from '../../predict/sees-future.js';
 import type { Program } from '../../workload/program.js';
 import { type Slice, startOf } from '../../workload/slice.js';
 import {
@@ -77,7 +78,7 @@ export function describeTiming(
   statistics: Statistics,
   storage: Storage,
   config: MachineConfig,
-): Pick<Result, keyof Statistics | 'ipc' | 'cpiStack'> {
+): Pick<Result, keyof Statistics | 'ipc' | 'cpiStack' | 'seesFuture'> {
   const {
     instructions,
     cycles,
@@ -109,5 +110,6 @@ export function describeTiming(
     recovery,
     caches,
     tlbs,
+    seesFuture: oraclesOf(config).length > 0,
   };
 }

@@ -97,7 +97,11 @@ export function estimate(
     aliasing: { dynamic, distance },
     marked,
     config,
-    host: { seconds: allSeconds, mips: span.instructions / allSeconds / 1e6 },
+    host: {
+      seconds: allSeconds,
+      mips: span.instructions / allSeconds / 1e6,
+      engine: parts.some(({ engine }) => engine === 'webassembly') ? 'webassembly' : 'javascript',
+    },
   };
 }
 

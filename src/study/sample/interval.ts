@@ -1,6 +1,7 @@
 /** One interval on one machine. */
 import { SpeculaError } from '../../base/errors.js';
 import { Core } from '../../core/core.js';
+import type { EngineName } from '../../core/engine.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { Measurement } from '../../core/stats/measurement.js';
 import { difference, lengthOf, type Statistics, snapshot } from '../../core/stats/statistics.js';
@@ -24,6 +25,7 @@ export interface IntervalResult {
   readonly statistics: Statistics;
   readonly storage: Storage;
   readonly seconds: number;
+  readonly engine: EngineName;
 }
 
 /** A thread simulates many intervals, so V8 optimises the JavaScript once, while each core is compiled anew. */
@@ -52,6 +54,7 @@ export function runInterval(
     (guest, report) => {
       const warming = { ...start, instructions: planned.functionalWarmup };
       const core = new Core(config, guest, predictorsOf(config), warming);
+      core.engine.onFallback = (message) => console.warn(message);
       onStart(core);
       const atStart = snapshot(core.pipeline, 0);
       const statistics =
@@ -68,7 +71,7 @@ export function runInterval(
         );
       }
       warnOfShallowFrontEnd(statistics, console);
-      return { statistics, storage: storageOf(core.pipeline) };
+      return { statistics, storage: storageOf(core.pipeline), engine: core.engine.name };
     },
   );
   return { ...measured, seconds: (performance.now() - startedAt) / 1000 };

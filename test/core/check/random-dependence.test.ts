@@ -10,7 +10,11 @@ function audited(set) {
   const inFlight = { Load: new Set(), Store: new Set() };
   const seen = { violations: 0 };
   const predictors = (context) => {
-    const { dependence } = createLoadPredictors(resolveConfig({ set, onWarning() {} }), context);
+    const { dependence } = createLoadPredictors(
+      resolveConfig({ set, onWarning() {} }),
+      context,
+      context.oracle,
+    );
     const watch = (hook, holds) => {
       const original = dependence[hook]?.bind(dependence);
       dependence[hook] = (op, ...rest) => {

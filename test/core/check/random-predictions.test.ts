@@ -49,7 +49,7 @@ function audited(set, kind) {
   const config = resolveConfig({ set, onWarning() {} });
   let unfinished = () => Number.NaN;
   const predictors = (host) => {
-    const all = createLoadPredictors(config, host);
+    const all = createLoadPredictors(config, host, host.oracle);
     const inner = all[kind];
     const audit = auditor(inner.fetch !== undefined || inner.commitStore !== undefined);
     unfinished = audit.unfinished;
