@@ -11,22 +11,11 @@ import {
   figureColumns,
   labelColumns,
   meanBlock,
-  oneLine,
   programBlocks,
   tableNotes,
 } from '../terminal/table.js';
 import { CHECK_HEADINGS, checkRow, complaints, headline } from '../terminal/verdict.js';
-
-const entity = (character: string): string => `&#${character.charCodeAt(0)};`;
-export const prose = (text: string): string =>
-  oneLine(text).replace(/[\\`*_[\]<>|&~#$]|^[-+]|(?<=^\d+)[.)]|:(?=\/\/)|(?<=www)\./gi, entity);
-
-/** Only in code does GitHub make nothing of `@name`, `#1` or an address. */
-export function code(text: string): string {
-  const line = oneLine(text);
-  if (line === '') return '';
-  return /[`|]/.test(line) ? `<code>${line.replace(/[!-/:-@[-`{-~]/g, entity)}</code>` : `\`${line}\``;
-}
+import { code, paragraph, prose } from './markdown-text.js';
 
 function fenced(text: string): string {
   const longest = Math.max(2, ...(text.match(/`+/g) ?? []).map(({ length }) => length));
@@ -40,9 +29,7 @@ function table(headings: readonly string[], rows: readonly string[][], labels: n
   return [
     line(headings.map(prose)),
     line(headings.map((_, index) => (index < labels ? ':--' : '--:'))),
-    ...rows.map((row) =>
-      line(row.map((cell, index) => (index < labels ? code(cell) : cell.replace('<', '&lt;')))),
-    ),
+    ...rows.map((row) => line(row.map((cell, index) => (index < labels ? code(cell) : prose(cell))))),
   ].join('\n');
 }
 
@@ -87,7 +74,7 @@ export function comparisonMarkdown(comparison: Comparison<AnyRun>, verdict?: Ver
   );
   const parts = [
     `### ${prose(title ?? 'Specula')}`,
-    prose(description ?? ''),
+    paragraph(description ?? ''),
     ...(verdict ? verdictParts(verdict) : []),
     caveats.length > 0 && `**Warnings**\n\n${list(caveats)}`,
     ...resultParts(comparison),

@@ -4,7 +4,7 @@ import type { JudgedPaper, Reproduction } from '../../study/reproduce/reproduce.
 import { type JudgedFinding, VERDICTS } from '../../study/reproduce/verdict.js';
 import { columns, wrap } from '../format.js';
 import { oneLine } from '../terminal/table.js';
-import { code, prose } from './markdown.js';
+import { code, paragraph, prose } from './markdown-text.js';
 
 const PAGE_WIDTH = 100;
 
@@ -101,7 +101,7 @@ function findingRow(finding: JudgedFinding): string {
 export function reproductionMarkdown(reproduction: Reproduction): string {
   const sections = reproduction.papers.map(({ name, citation, findings }) =>
     [
-      `### ${prose(name)}\n\n${prose(citation)}\n`,
+      `### ${prose(name)}\n\n${paragraph(citation)}\n`,
       "| | Claim | The paper's figure → **ours** | Verdict |\n|---|---|---|---|",
       ...findings.map(findingRow),
     ].join('\n'),
