@@ -1,9 +1,11 @@
-/** The generated tables of docs/dependence.md, by the name that marks their place. */
+/** docs/reference/dependence-results.md: every dependence predictor against the oracle. */
 import { geometricMean } from '../bench/measure.js';
 import { list } from '../dist/index.js';
 import { kilobytes, perThousand } from '../dist/report/format.js';
-import { CONTROL, describe, gapsOf, percent, Runs, sum, table } from './table-runs.js';
+import { COLD_START, CONTROL, describe, gapsOf, percent, Runs, sliceText, sum, table } from './table-runs.js';
 
+const BUNDLED = { skip: '1M', warmup: '500k', limit: '2M' };
+const DEBIAN = { warmup: '1M', limit: '4M' };
 const MACHINES = [
   ['split', {}],
   ['whole', { 'lsu.splitStores': false }],
@@ -39,7 +41,7 @@ function figuresOf(bySuite, oracle) {
 }
 
 export async function dependenceTables(compare) {
-  const runs = new Runs(compare, { skip: '1M', warmup: '500k', limit: '2M' }, { warmup: '1M', limit: '4M' });
+  const runs = new Runs(compare, BUNDLED, DEBIAN);
   const figures = PREDICTORS.map(([label]) => [label]);
   const [above, below, storage] = [[], [], []];
 
@@ -82,7 +84,37 @@ export async function dependenceTables(compare) {
       ['Predictor', ...figureHeadings, 'KB'],
       figures.map((row, index) => [...row, storage[index]]),
     ),
-    'above-oracle': table([...exceptionHeadings, 'Programs, in the control', 'Largest gap'], above),
-    'below-blind': table([...exceptionHeadings, 'Loads wait longer', 'Else, more mispredictions'], below),
+    aboveOracle: table([...exceptionHeadings, 'Programs, in the control', 'Largest gap'], above),
+    belowBlind: table([...exceptionHeadings, 'Loads wait longer', 'Else, more mispredictions'], below),
   };
 }
+
+export const dependencePage = ({ predictors, aboveOracle, belowBlind }) => `# Dependence predictors, measured
+
+\`make tables PAGES=dependence\` writes this page, in 30 to 50 minutes on two cores. [Memory dependence](../dependence.md#measured) says what to make of it.
+
+Each predictor runs with its defaults on the \`default\` machine.
+Each bundled program ${sliceText(BUNDLED)}.
+Each [Debian program](../suites.md) ${sliceText(DEBIAN)}.
+${COLD_START}
+
+Stores are first split, as on \`default\`, and then whole (\`lsu.splitStores = false\`). The columns \`bundled\` and \`Debian\` give
+the geometric mean of IPC, as a percentage of the oracle's. The columns \`viol\` and \`false\` give the violations and
+false dependences in 1000 loads, over all the programs.
+
+${predictors}
+
+## Above the oracle
+
+These are all the runs that beat the oracle by more than 0.1%. Each is run again, with the oracle, on a control machine
+where no load can help another. That machine has perfect branch prediction, no prefetcher and no slow misses.
+
+${aboveOracle}
+
+## Below \`blind\`
+
+These are all the runs that take over 0.1% more cycles than \`blind\` does. The last two columns count them by cause.
+Loads wait longer if they lose more cycles to false dependences and violations than they do under \`blind\`.
+
+${belowBlind}
+`;

@@ -1,9 +1,9 @@
-/** The verdicts of `specula reproduce`, for docs/reproduction.md. */
+/** docs/reference/findings.md: the report of `specula reproduce`, under a table of its verdicts. */
 import { execFileSync } from 'node:child_process';
 import { COMMAND } from '../bench/measure.js';
 import { reproductionMarkdown } from '../dist/report/files/reproduction.js';
 import { VERDICTS } from '../dist/study/reproduce/verdict.js';
-import { table } from './table-runs.js';
+import { COLD_START, table } from './table-runs.js';
 
 export function findingsTables() {
   const reproduction = JSON.parse(
@@ -27,3 +27,19 @@ export function findingsTables() {
     findings: reproductionMarkdown(reproduction).trimEnd(),
   };
 }
+
+export const findingsPage = ({ verdicts, findings }) => `# Each finding of the papers
+
+\`make tables PAGES=findings\` writes this page from \`specula reproduce\`. [The papers' findings](../reproduction.md) gives the method,
+and says what a verdict means. ${COLD_START}
+
+## Verdicts
+
+Ids that start with C or D are about dependence, those with A about addresses and recovery, and those with V about values.
+
+${verdicts}
+
+## Claims, figures and causes
+
+${findings}
+`;

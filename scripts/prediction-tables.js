@@ -1,11 +1,12 @@
-/** The generated tables of docs/prediction.md, by the name that marks their place. */
+/** docs/reference/prediction-results.md: every address, value and renaming predictor against no prediction. */
 import { list } from '../dist/index.js';
 import { kilobytes, percent as share } from '../dist/report/format.js';
-import { CONTROL, describe, gainOf, gapsOf, Runs, sum, table } from './table-runs.js';
+import { COLD_START, CONTROL, describe, gainOf, gapsOf, Runs, sliceText, sum, table } from './table-runs.js';
 
 const KINDS = ['address', 'value', 'renaming'];
 const RECOVERIES = ['squash', 'reissue'];
-const SLICE = { warmup: '500k', limit: '500k' };
+const DEBIAN = { warmup: '500k', limit: '500k' };
+const BUNDLED = { skip: '1M', ...DEBIAN };
 
 const BURTSCHER = 'value.entries=2048 value.tagBits=0 value.update=write-back value.confidence=sag';
 
@@ -68,7 +69,7 @@ async function aboveOracle(runs, kind, set, ours, oracle) {
 }
 
 export async function predictionTables(compare) {
-  const runs = new Runs(compare, { skip: '1M', ...SLICE }, SLICE);
+  const runs = new Runs(compare, BUNDLED, DEBIAN);
   const baselines = {};
   for (const recovery of RECOVERIES) baselines[recovery] = await runs.bySuite({ recovery });
   const [tables, above, silent] = [{}, [], []];
@@ -109,10 +110,52 @@ export async function predictionTables(compare) {
   return {
     ...tables,
     variants: table(['Settings', 'bundled', 'Debian', 'cov', 'acc', 'KB'], variants),
-    'above-oracle': table(
+    aboveOracle: table(
       ['Predictor', 'Recovery', 'Programs', 'Largest gap', 'Programs, in the control', 'Largest gap'],
       above,
     ),
     silent: table(['Predictor', 'Recovery', 'Programs with no prediction'], silent),
   };
 }
+
+export const predictionPage = (tables) => `# Address, value and renaming predictors, measured
+
+\`make tables PAGES=prediction\` writes this page, in about an hour on two cores. [Address and value prediction](../prediction.md#measured) says what to make of it.
+
+Each predictor runs alone, with its defaults, on the \`default\` machine.
+Each bundled program ${sliceText(BUNDLED)}.
+Each [Debian program](../suites.md) ${sliceText(DEBIAN)}.
+${COLD_START}
+
+The columns \`bundled\` and \`Debian\` give the geometric mean of the gain in IPC, in percent, over no prediction under the same
+recovery. [Coverage](../results.md#coverage) (\`cov\`) and accuracy (\`acc\`) are over all the programs. \`KB\` is the storage under \`reissue\`.
+
+## Values
+
+${tables.value}
+
+## Addresses
+
+${tables.address}
+
+## Renaming
+
+${tables.renaming}
+
+## Variants
+
+Each gain is over no prediction with the same \`recovery\` and \`dependence\`. The storage of \`dlvp\` leaves out its conflict detector, as its paper's does.
+
+${tables.variants}
+
+## Above the oracle
+
+These are all the runs that beat their oracle by more than 0.1%. Renaming is compared with the value oracle. Each is run again
+on a control machine, which has the \`oracle\` dependence predictor, perfect branch prediction, no prefetcher and no slow misses.
+
+${tables.aboveOracle}
+
+## Runs with no prediction
+
+${tables.silent}
+`;

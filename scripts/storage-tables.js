@@ -1,9 +1,9 @@
-/** The comparison at equal storage, and the best stacks, for docs/reproduction.md. */
+/** docs/reference/equal-storage.md: every predictor at equal storage, and the best stacks. */
 import { isDeepStrictEqual } from 'node:util';
 import { kilobytes, perThousand } from '../dist/report/format.js';
 import { pointLabel } from '../dist/study/comparison.js';
 import { runsByLabel } from '../dist/study/reproduce/verdict.js';
-import { gainOf, percent, speedupOf, sum, table } from './table-runs.js';
+import { COLD_START, gainOf, percent, speedupOf, sum, table } from './table-runs.js';
 
 const SIZES = 'studies/equal-storage.toml';
 const STACKS = 'studies/best-stacks.toml';
@@ -78,11 +78,45 @@ export async function storageTables(compare) {
   const stacks = runsByPoint(await compare({ study: STACKS }));
   checkBest(stacks, results);
   return {
-    'storage-dependence': kindTable(KINDS.slice(0, 1), results, 'errors'),
-    'storage-predictions': kindTable(KINDS.slice(1), results, 'right'),
+    dependence: kindTable(KINDS.slice(0, 1), results, 'errors'),
+    data: kindTable(KINDS.slice(1), results, 'right'),
     stacks: stackTable(
       stacks,
       results.get('default').map(({ program }) => program),
     ),
   };
 }
+
+export const storagePage = ({ dependence, data, stacks }) => `# Every predictor at equal storage
+
+\`make tables PAGES=storage\` writes this page, in about 25 CPU minutes. [The papers' findings](../reproduction.md#at-equal-storage) says what to make of it.
+
+\`${SIZES}\` runs each predictor alone at about 1, 8 and 32 KB, on the \`default\` machine with \`recovery = reissue\`.
+All of a predictor's tables are scaled by the one power of two that comes nearest to the budget, and nothing is tuned. So read each
+gain beside its \`KB\`, which is within a factor of 1.41 of the budget. A dash means that the predictor's fixed parts are too large.
+
+The programs are \`ncompress\`, \`gnugo\`, \`perl\`, \`tinyscheme\` and \`bzip2\` of the [Debian suite](../suites.md).
+Each skips as many instructions as the suite says, warms up for 1M and is measured for 1M.
+${COLD_START}
+
+A gain is the geometric mean of the gain in IPC, in percent, over the \`default\` machine's store sets with no other predictor.
+
+## Dependence
+
+The column \`errors\` gives the violations and false dependences in 1000 loads.
+
+${dependence}
+
+## Addresses, values and renaming
+
+The column \`right\` gives the percentage of loads that are predicted right.
+
+${data}
+
+## The best of each kind together
+
+\`${STACKS}\` joins the predictor of each kind that gains most alone, and gives each of the four the whole budget.
+Other combinations are not searched. It also runs the five programs that had no say in the choice. The value oracle stands for renaming's too.
+
+${stacks}
+`;

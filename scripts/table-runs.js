@@ -1,4 +1,4 @@
-/** What the manual's generated tables share. */
+/** What the pages of measured tables share. */
 import { geometricMean } from '../bench/measure.js';
 import { list } from '../dist/index.js';
 
@@ -20,6 +20,14 @@ export const sum = (runs, count) => runs.reduce((total, run) => total + count(ru
 export const percent = (ratio) => (100 * ratio).toFixed(1);
 export const table = (headings, rows) =>
   [headings, headings.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
+/** Every page says this of its runs. */
+export const COLD_START =
+  'Each run starts from a cold machine. Skipping warms nothing, so the caches and predictors have only the warm-up to learn from.';
+
+/** In the words of `Runs`' slices. */
+export const sliceText = ({ skip, warmup, limit }) =>
+  `${skip ? `skips ${skip} instructions` : 'skips as many instructions as the suite says'}, warms up for ${warmup} and is measured for ${limit}`;
 
 export const speedupOf = (runs, baselines) =>
   geometricMean(runs.map((run, index) => baselines[index].cycles / run.cycles));

@@ -1,19 +1,17 @@
-/** `make tables`: puts each generated table between its two marks in the manual. */
-import { readFileSync } from 'node:fs';
+/** `make tables`: measures the tables of docs/reference, and writes each page whole. */
 import { writeAtomically } from '../dist/host/output/atomic-file.js';
 import { compare } from '../dist/index.js';
-import { dependenceTables } from './dependence-tables.js';
-import { findingsTables } from './findings-tables.js';
-import { predictionTables } from './prediction-tables.js';
-import { storageTables } from './storage-tables.js';
+import { dependencePage, dependenceTables } from './dependence-tables.js';
+import { findingsPage, findingsTables } from './findings-tables.js';
+import { predictionPage, predictionTables } from './prediction-tables.js';
+import { storagePage, storageTables } from './storage-tables.js';
 
 const PAGES = {
-  dependence: ['dependence', dependenceTables],
-  prediction: ['prediction', predictionTables],
-  findings: ['reproduction', findingsTables],
-  storage: ['reproduction', storageTables],
+  dependence: ['dependence-results', dependenceTables, dependencePage],
+  prediction: ['prediction-results', predictionTables, predictionPage],
+  findings: ['findings', findingsTables, findingsPage],
+  storage: ['equal-storage', storageTables, storagePage],
 };
-const MARKED = /(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)/gs;
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PAGES);
 if (!chosen.every((name) => name in PAGES)) {
@@ -22,14 +20,10 @@ if (!chosen.every((name) => name in PAGES)) {
 }
 
 for (const name of chosen) {
-  const [pageName, makeTables] = PAGES[name];
+  const [file, makeTables, pageOf] = PAGES[name];
   const tables = await makeTables((options) => {
     console.error(options.study ?? `${options.programs.join(' ')} ${JSON.stringify(options.set)}`);
     return compare({ ...options, store: true, onWarning() {} });
   });
-  const path = `docs/${pageName}.md`;
-  const page = readFileSync(path, 'utf8').replace(MARKED, (whole, start, mark, end) =>
-    mark in tables ? `${start}${tables[mark]}\n${end}` : whole,
-  );
-  writeAtomically(path, page);
+  writeAtomically(`docs/reference/${file}.md`, pageOf(tables));
 }

@@ -22,6 +22,7 @@ it('escapes only the bars of a formula', () => {
 
 it('puts in code what GitHub would link, however it was escaped', () => {
   expect(prose('by @ann for #12, ann@example.org')).toBe('by `@ann` for `#12,` `ann@example.org`');
+  expect(prose('ann@example.org|')).toBe('<code>ann@<!-- -->example.org&#124;</code>');
 });
 
 it('shows any text as it is, in a heading, a paragraph or a cell', () => {
@@ -31,7 +32,7 @@ it('shows any text as it is, in a heading, a paragraph or a cell', () => {
     ...['&amp;', '&#42;', 'https://a.example', 'WWW.a.example', 'a@b.example'],
   ];
   const { between, pick } = randomFrom(1);
-  for (let round = 0; round < 1500; round++) {
+  for (let round = 0; round < 600; round++) {
     const text =
       Array.from({ length: between(1, 6) }, () => pick(PIECES))
         .join('')

@@ -124,7 +124,7 @@ describe('specula reproduce', () => {
 test('every bundled paper can be planned, and the manual gives a verdict on each of its findings', () => {
   const { status, stdout } = specula(['reproduce', '--dry-run', '--no-store']);
   expect([status, stdout]).toEqual([0, expect.stringMatching(/\d+ runs/)]);
-  const page = readFileSync(join(ROOT, 'docs/reproduction.md'), 'utf8');
+  const page = readFileSync(join(ROOT, 'docs/reference/findings.md'), 'utf8');
   const judged = [...page.matchAll(/^\| (\w+) \|.*\| \*\*(?:agrees|differs|cannot be)/gm)].map(
     ([, id]) => id,
   );

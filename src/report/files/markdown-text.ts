@@ -10,7 +10,7 @@ const INLINE_MARKUP = new RegExp(
     /<(?![\d =])/, // a tag
     /&(?=#|\w+;)/, // an entity
     /(?<!\S)#/, // the start or the end of a heading
-    /:(?=\/\/)|(?<=www)\.|@/, // an address
+    /:(?=\/\/)|(?<=www)\./, // a web address
   ]
     .map(({ source }) => source)
     .join('|'),
@@ -21,7 +21,7 @@ const INLINE_MARKUP = new RegExp(
 const BLOCK_MARKUP = /^>|^[-+](?=[-\s]|$)|(?<=^\d+)[.)](?=\s|$)/;
 
 /** GitHub links `@name`, `#1` and a mail address even when they are escaped, but not in code. */
-const LINKED_WORD = /@[\w-]|#\d/;
+const LINKED_WORD = /@\S|#\d/;
 
 const entity = (character: string): string => `&#${character.charCodeAt(0)};`;
 const escaped = (line: string): string => line.replace(INLINE_MARKUP, entity);
@@ -29,7 +29,9 @@ const escaped = (line: string): string => line.replace(INLINE_MARKUP, entity);
 export function code(text: string): string {
   const line = oneLine(text);
   if (line === '') return '';
-  return /[`|]/.test(line) ? `<code>${escaped(line)}</code>` : `\`${line}\``;
+  if (!/[`|]/.test(line)) return `\`${line}\``;
+  // The parser takes this tag's contents for prose, so a comment must break up a mail address.
+  return `<code>${escaped(line).replaceAll('@', '@<!-- -->')}</code>`;
 }
 
 /** For a heading, a cell or the middle of a line. */
