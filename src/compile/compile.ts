@@ -16,18 +16,20 @@ export class Compiled {
 
   /** A DataView of the `foreign` memory is used in place. It throws a `Refusal` if the code cannot be compiled. */
   constructor(fn: () => boolean, foreign: WebAssembly.Memory) {
-    const { entry, survey, constants } = specialise(fn);
+    const { entry, objectGraph, constants } = specialise(fn);
     const graph = new CallGraph(entry);
-    solveRanges(survey, graph.routines);
-    this.heap = new Heap(survey, constants, foreign);
-    this.entry = new Linker(graph, survey, this.heap).link(new HostCalls(this.heap, survey, constants));
+    solveRanges(objectGraph, graph.routines);
+    this.heap = new Heap(objectGraph, constants, foreign);
+    this.entry = new Linker(graph, objectGraph, this.heap).link(
+      new HostCalls(this.heap, objectGraph, constants),
+    );
     this.result = entry.result;
-    this.firstObjects = this.heap.population;
+    this.firstObjects = this.heap.objectCount;
   }
 
   /** The objects that it has been given since it was made. It frees none. */
   get growth(): number {
-    return this.heap.population - this.firstObjects;
+    return this.heap.objectCount - this.firstObjects;
   }
 
   run(): boolean {

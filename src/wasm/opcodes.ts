@@ -1,4 +1,4 @@
-/** The part of WebAssembly's binary format that the translator uses. */
+/** The part of WebAssembly's binary format that the translator and the core's compiler use. */
 
 export const enum Type {
   None = 0x40,
@@ -15,6 +15,7 @@ export const enum Op {
   End = 0x0b,
   Br = 0x0c,
   BrIf = 0x0d,
+  BrTable = 0x0e,
   Return = 0x0f,
   Call = 0x10,
   CallIndirect = 0x11,
@@ -44,7 +45,11 @@ export const enum Op {
   I64Add = 0x7c,
   I32Wrap = 0xa7,
   I64ExtendU = 0xad,
+  Prefix = 0xfc,
 }
+
+/** It follows `Op.Prefix`. */
+export const I64_TRUNC_SAT_F64_S = 0x06;
 
 const INTEGER_TESTS = 'eqz eq ne lt_s lt_u gt_s gt_u le_s le_u ge_s ge_u';
 const INTEGER_ARITHMETIC =
@@ -57,7 +62,7 @@ const numbered = (runs: Run[]): ReadonlyMap<string, number> =>
     runs.flatMap(([first, prefix, names]) => names.split(' ').map((name, n) => [prefix + name, first + n])),
   );
 
-/** By their names in a template, where those on 64-bit integers have no prefix. */
+/** Those with no immediate, by name. The names of those on 64-bit integers have no prefix. */
 export const PLAIN_OPCODES = numbered([
   [0x1b, '', 'select'],
   [0x45, 'i32.', INTEGER_TESTS],
@@ -70,7 +75,7 @@ export const PLAIN_OPCODES = numbered([
   [0xa7, '', 'low'],
   [0xac, '', 'sext zext'],
   [0xb0, '', 'trunc_f64_s trunc_f64_u'],
-  [0xb6, '', 'f32.demote_f64'],
+  [0xb6, '', 'f32.demote_f64 f64.convert_i32_s f64.convert_i32_u'],
   [
     0xb9,
     '',

@@ -1,4 +1,4 @@
-/** The frame of a WebAssembly module, for the translator and the core's compiler. */
+/** The sections of a WebAssembly module, for the translator and the core's compiler. */
 import { Assembler } from './assembler.js';
 
 export const enum Section {
@@ -18,6 +18,7 @@ export const enum External {
 }
 
 export const FUNCTION_TYPE = 0x60;
+export const PAGE_BYTES = 2 ** 16;
 
 const HEADER = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
 

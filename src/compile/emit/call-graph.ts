@@ -1,4 +1,4 @@
-/** Tidies the routines that are reached, and decides which are written in place of their calls. */
+/** Removes dead code from the routines that are reached, and decides which to inline. */
 
 import {
   forEachPart,
@@ -7,8 +7,8 @@ import {
   type Value,
   type Variable,
 } from '../specialise/residual.js';
-import { isRare, markLikelyJumps } from './rarity.js';
-import { findShortcuts, type Shortcut } from './shortcuts.js';
+import { isRare, markLikelyJumps } from './branch-hints.js';
+import { type ThreadedJump, threadJumps } from './jump-threading.js';
 
 /** In operations. V8 keeps values in registers badly across a very large function. */
 const LARGEST_ALWAYS_INLINED = 100;
@@ -39,7 +39,7 @@ const hasLoop = ({ body }: Routine): boolean => body.some((step) => step.op === 
 export class CallGraph {
   /** Callees come before their callers. */
   readonly routines: Routine[] = [];
-  readonly shortcuts = new Map<Statement, Shortcut>();
+  readonly threadedJumps = new Map<Statement, ThreadedJump>();
   private readonly calls = new Map<Routine, number>();
   private readonly inlinedSizes = new Map<Routine, number>();
   /** Those that are reached from a loop, with no rare routine on the way. */
@@ -54,7 +54,7 @@ export class CallGraph {
       if (routine !== entry && !routine.isRecursive && size <= this.largestInlined(routine))
         this.inlinedSizes.set(routine, size);
       markLikelyJumps(routine);
-      findShortcuts(routine, this.shortcuts);
+      threadJumps(routine, this.threadedJumps);
     }
   }
 

@@ -1,5 +1,5 @@
 import { Assembler, functionBody } from '../../wasm/assembler.js';
-import { Op, PLAIN_OPCODES, Type } from '../../wasm/opcodes.js';
+import { I64_TRUNC_SAT_F64_S, Op, PLAIN_OPCODES, Type } from '../../wasm/opcodes.js';
 import { Width } from '../specialise/ranges/range.js';
 
 export const WASM_TYPES: Record<Width, Type> = {
@@ -8,14 +8,6 @@ export const WASM_TYPES: Record<Width, Type> = {
   [Width.Double]: Type.F64,
 };
 const PREFIXES: Record<Width, string> = { [Width.Word]: 'i32.', [Width.Long]: '', [Width.Double]: 'f64.' };
-
-const OPCODES = new Map([
-  ...PLAIN_OPCODES,
-  ['else', 0x05],
-  ['br_table', 0x0e],
-  ['f64.convert_i32_s', 0xb7],
-  ['f64.convert_i32_u', 0xb8],
-]);
 
 export interface BranchHint {
   /** Of the instruction, from the start of the body. */
@@ -41,7 +33,7 @@ export class FunctionBody {
 
   /** Named as in `PLAIN_OPCODES`, with the prefix of a width if that is given. */
   op(name: string, width = Width.Long): this {
-    const opcode = OPCODES.get(PREFIXES[width] + name);
+    const opcode = PLAIN_OPCODES.get(PREFIXES[width] + name);
     if (opcode === undefined) throw new Error(`there is no opcode ${PREFIXES[width]}${name}`);
     this.code.op(opcode);
     return this;
@@ -70,7 +62,7 @@ export class FunctionBody {
 
   /** A double to a long, with 0 for a NaN. */
   truncate(): this {
-    this.code.op(0xfc).op(0x06);
+    this.code.op(Op.Prefix).op(I64_TRUNC_SAT_F64_S);
     return this;
   }
 

@@ -1,10 +1,10 @@
 import { Refusal } from '../refusal.js';
+import { BUFFER_FORMATS, type Format } from '../specialise/formats.js';
+import type { ObjectGraph } from '../specialise/object-graph.js';
 import { isDouble, Width } from '../specialise/ranges/range.js';
 import type { HostCall, Routine } from '../specialise/residual.js';
-import type { Survey } from '../specialise/survey.js';
 import type { CallGraph } from './call-graph.js';
 import { FunctionBody } from './function-body.js';
-import { BUFFER_FORMATS, type Format } from './heap/formats.js';
 import type { Heap } from './heap/heap.js';
 import type { HostCalls, Import } from './heap/host-calls.js';
 import { type ImportedFunction, instantiate, type OwnFunction } from './module.js';
@@ -37,7 +37,7 @@ export class Linker {
 
   constructor(
     readonly graph: CallGraph,
-    readonly survey: Survey,
+    readonly objectGraph: ObjectGraph,
     readonly heap: Heap,
   ) {
     this.hostCalls = graph.routines.flatMap(({ body }) =>
@@ -67,7 +67,7 @@ export class Linker {
       signature: signatureOf(routine),
       body: new RoutineWriter(routine, this).write(),
     }));
-    heap.settle();
+    heap.flush();
     const served = this.hostCalls.map((call) => ({
       signature: {
         parameters: call.args.filter(({ op }) => op !== 'known').map(hostWidthOf),

@@ -1,6 +1,14 @@
 /** Puts functions in a WebAssembly module, and instantiates it. */
 import { Assembler } from '../../wasm/assembler.js';
-import { External, FUNCTION_TYPE, ModuleWriter, nameBytes, Section, vector } from '../../wasm/sections.js';
+import {
+  External,
+  FUNCTION_TYPE,
+  ModuleWriter,
+  nameBytes,
+  PAGE_BYTES,
+  Section,
+  vector,
+} from '../../wasm/sections.js';
 import { type FinishedBody, WASM_TYPES } from './function-body.js';
 import type { Import } from './heap/host-calls.js';
 import { moduleOf } from './module-cache.js';
@@ -19,7 +27,6 @@ export interface OwnFunction {
 }
 
 const FUNCTION_NAMES = 1;
-const PAGE_BYTES = 2 ** 16;
 
 function writeSignature(
   out: Assembler,

@@ -59,7 +59,7 @@ export class OperationWriter {
     const op = operation.op as Operator;
     const [first, second] = operation.operands;
     const range = this.operands.range(operation);
-    if (op === 'count' || (op === '|' && second.op === 'known' && second.value === 0))
+    if (op === 'fromBoolean' || (op === '|' && second.op === 'known' && second.value === 0))
       this.operands.write(first, Width.Word);
     else if (op in ON_WORDS) this.apply(operation, Width.Word, ON_WORDS[op] as string);
     else if (op in COMPARISONS) this.compare(operation, COMPARISONS[op] as string);

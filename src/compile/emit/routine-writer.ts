@@ -12,8 +12,8 @@ import {
   type Variable,
 } from '../specialise/residual.js';
 import { type FinishedBody, FunctionBody } from './function-body.js';
+import { returnsAtOnce, type ThreadedJump } from './jump-threading.js';
 import type { Linker } from './linker.js';
-import { returnsAtOnce, type Shortcut } from './shortcuts.js';
 import { ValueWriter } from './value-writer.js';
 
 const widthOfValue = (value: Value): Width => widthOf(rangeOf(value));
@@ -58,15 +58,15 @@ export class RoutineWriter {
   }
 
   /** Leaves its result on the stack, unless that is known. */
-  private writeRoutine(routine: Routine, parameterLocals: readonly number[], shortcut?: Shortcut): void {
+  private writeRoutine(routine: Routine, parameterLocals: readonly number[], threaded?: ThreadedJump): void {
     const { parameters, body, result } = routine;
     const { values } = this;
     const outer = values.locals;
     values.locals = new Map(parameters.map((parameter, at) => [parameter, parameterLocals[at]]));
     body.forEach((statement, at) => {
       this.writeStatement(statement);
-      if (shortcut && returnsAtOnce(routine, at, shortcut.when))
-        this.body.code.indexed(Op.Br, this.depthOf(shortcut.label));
+      if (threaded && returnsAtOnce(routine, at, threaded.when))
+        this.body.code.indexed(Op.Br, this.depthOf(threaded.label));
     });
     if (result.op !== 'known') values.write(result, widthOfValue(result));
     for (const [variable, index] of values.locals)
@@ -121,7 +121,7 @@ export class RoutineWriter {
     const { code } = this.body;
     code.open(Op.Block, Type.None);
     this.values.write(index, Width.Word);
-    this.body.op('br_table');
+    this.body.code.op(Op.BrTable);
     code.unsigned(targets.length);
     for (const label of targets) code.unsigned(this.depthOf(label) + 1);
     code.unsigned(0).op(Op.End).op(Op.Unreachable);
@@ -132,7 +132,7 @@ export class RoutineWriter {
     const { body, values, linker } = this;
     const { parameters, result } = signatureOf(routine);
     if (linker.graph.isInlined(routine))
-      this.inline(routine, args, parameters, linker.graph.shortcuts.get(statement));
+      this.inline(routine, args, parameters, linker.graph.threadedJumps.get(statement));
     else {
       for (const [at, arg] of args.entries()) values.write(arg, parameters[at]);
       body.code.indexed(Op.Call, linker.indexOf(routine));
@@ -146,7 +146,7 @@ export class RoutineWriter {
     routine: Routine,
     args: readonly Value[],
     widths: readonly Width[],
-    shortcut?: Shortcut,
+    threaded?: ThreadedJump,
   ): void {
     const { body, values } = this;
     const claimed: number[] = [];
@@ -160,7 +160,7 @@ export class RoutineWriter {
       claimed.push(index);
       return index;
     });
-    this.writeRoutine(routine, locals, shortcut);
+    this.writeRoutine(routine, locals, threaded);
     for (const index of claimed) body.release(index);
   }
 

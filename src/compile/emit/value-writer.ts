@@ -1,10 +1,11 @@
 import { Op } from '../../wasm/opcodes.js';
+import { FLOAT32, type Format, formatOf, WORD } from '../specialise/formats.js';
 import { covers, type Range, Width, widthOf } from '../specialise/ranges/range.js';
 import { rangeOf } from '../specialise/ranges/value-range.js';
 import type { Dynamic, ElementOf, FieldOf, Value, Variable } from '../specialise/residual.js';
 import { read } from '../specialise/shapes.js';
 import type { FunctionBody } from './function-body.js';
-import { FLOAT32, type Format, formatOf, Header, NOWHERE, WORD } from './heap/formats.js';
+import { Header, NULL_ADDRESS } from './heap/arena.js';
 import type { Heap } from './heap/heap.js';
 import type { Linker } from './linker.js';
 import { type OperandWriter, OperationWriter, writeRemainder } from './operation-writer.js';
@@ -64,8 +65,8 @@ export class ValueWriter implements OperandWriter {
   private numberFor(value: unknown): number {
     if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
     return value === undefined
-      ? NOWHERE
-      : this.heap.wordOf(this.linker.survey.shapeOf(value as object), value);
+      ? NULL_ADDRESS
+      : this.heap.wordOf(this.linker.objectGraph.shapeOf(value as object), value);
   }
 
   private compute(value: Dynamic, wanted: Width): Width {

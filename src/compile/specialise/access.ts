@@ -1,14 +1,16 @@
 /** Reads and writes of properties and elements. */
 import type { Callable } from '../../base/compilable.js';
-import { BUFFER_FORMATS } from '../emit/heap/formats.js';
+import { BUFFER_FORMATS } from './formats.js';
 import type { Frame } from './frame.js';
 import { isNumber } from './operators.js';
 import { type ElementOf, known, type Value } from './residual.js';
-import { type Field, read, Shape, VARIED } from './shapes.js';
+import { type Field, read, Shape, VARYING } from './shapes.js';
 
-function shapeOf({ survey }: Frame, value: Value): Shape | undefined {
+function shapeOf({ objectGraph }: Frame, value: Value): Shape | undefined {
   if (value.op !== 'known') return value.type instanceof Shape ? value.type : undefined;
-  return typeof value.value === 'object' && value.value !== null ? survey.shapeOf(value.value) : undefined;
+  return typeof value.value === 'object' && value.value !== null
+    ? objectGraph.shapeOf(value.value)
+    : undefined;
 }
 
 /** A method, or an accessor of the object itself or of its class. */
@@ -25,9 +27,9 @@ function behaviourOf(frame: Frame, object: Value, shape: Shape, key: string): Pr
   return undefined;
 }
 
-function fieldOf({ survey }: Frame, object: Value, field: Field): Value {
-  if (object.op === 'known') survey.typeOf(object.value);
-  survey.store(field);
+function fieldOf({ objectGraph }: Frame, object: Value, field: Field): Value {
+  if (object.op === 'known') objectGraph.typeOf(object.value);
+  objectGraph.store(field);
   return { op: 'field', type: field.type, operands: [object], field };
 }
 
@@ -49,7 +51,7 @@ export function readMember(frame: Frame, object: Value, key: string): Value {
     object.op === 'known'
       ? frame.assumptions.valueIn(object.value as object, field)
       : frame.assumptions.commonValue(field);
-  if (fixed !== VARIED) return known(fixed);
+  if (fixed !== VARYING) return known(fixed);
   const value = fieldOf(frame, object, field);
   if (field.type !== 'nothing') return value;
   frame.assumptions.require(() => field.type === 'nothing');
@@ -70,11 +72,11 @@ export function writeMember(frame: Frame, object: Value, key: string, value: Val
     return;
   }
   const field = shape.field(key);
-  if (object.op === 'known') frame.survey.typeOf(object.value);
-  field.noteWrite(value.op === 'known' ? value.value : VARIED);
-  if (frame.assumptions.commonValue(field) !== VARIED) return;
+  if (object.op === 'known') frame.objectGraph.typeOf(object.value);
+  field.noteWrite(value.op === 'known' ? value.value : VARYING);
+  if (frame.assumptions.commonValue(field) !== VARYING) return;
   const place = fieldOf(frame, object, field);
-  code.fit(field, value);
+  code.unify(field, value);
   code.emit({ op: 'store', operands: [place, value] });
 }
 
@@ -92,7 +94,7 @@ export function elementOf(
     else frame.refuse('a computed property of something that is no array');
     return undefined;
   }
-  if (array.op === 'known') frame.survey.typeOf(array.value);
+  if (array.op === 'known') frame.objectGraph.typeOf(array.value);
   return {
     op: 'element',
     type: format ? 'number' : shape.element.type,
@@ -103,14 +105,18 @@ export function elementOf(
 }
 
 export function readElement(frame: Frame, array: Value, index: Value): Value {
-  const { survey, assumptions } = frame;
+  const { objectGraph, assumptions } = frame;
   if (index.op === 'known' && typeof index.value === 'string') return readMember(frame, array, index.value);
   if (array.op === 'known' && Array.isArray(array.value)) {
     // Any index is out of bounds.
     if (assumptions.lengthOf(array.value) === 0) return frame.fail();
     if (index.op === 'known') {
-      const fixed = assumptions.elementIn(array.value, survey.shapeOf(array.value), index.value as number);
-      if (fixed !== VARIED) return known(fixed);
+      const fixed = assumptions.elementIn(
+        array.value,
+        objectGraph.shapeOf(array.value),
+        index.value as number,
+      );
+      if (fixed !== VARYING) return known(fixed);
     }
   }
   const element = elementOf(frame, array, index);
@@ -126,7 +132,7 @@ export function storeElement(frame: Frame, place: ElementOf | undefined, value: 
   if (array.op === 'known' && Array.isArray(array.value) && array.value.length === 0)
     frame.refuse('an array that grows');
   else if (format && !isNumber(value)) frame.refuse('a typed array for something that is no number');
-  else if (!format) frame.code.fit(shape.element, value);
+  else if (!format) frame.code.unify(shape.element, value);
   shape.hasElementWrites = true;
   frame.code.emit({ op: 'store', operands: [place, value] });
 }

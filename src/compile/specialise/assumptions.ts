@@ -1,4 +1,4 @@
-import { type Field, read, type Shape, VARIED } from './shapes.js';
+import { type Field, read, type Shape, VARYING } from './shapes.js';
 
 /**
  * What one routine has taken to be fixed, because nothing had been seen that changes it. If code that is met
@@ -10,11 +10,11 @@ export class Assumptions {
   readonly held: (readonly [object: object, key: string | number, value: unknown])[] = [];
   private readonly checks: (() => boolean)[] = [];
 
-  /** What one object's field will always hold, or `VARIED`. */
+  /** What one object's field will always hold, or `VARYING`. */
   valueIn(object: object, field: Field): unknown {
     const value = read(object, field.key);
     if (field.isReadonly) return value;
-    if (!field.keeps(value)) return VARIED;
+    if (!field.keeps(value)) return VARYING;
     this.require(() => field.keeps(value));
     this.held.push([object, field.key, value]);
     return value;
@@ -23,7 +23,7 @@ export class Assumptions {
   /** The same for every instance. */
   commonValue(field: Field): unknown {
     const value = field.commonValue();
-    if (value === VARIED) return VARIED;
+    if (value === VARYING) return VARYING;
     this.require(() => Object.is(field.commonValue(), value));
     this.common.set(field, value);
     return value;
@@ -32,7 +32,7 @@ export class Assumptions {
   /** The same for an element. Numbers are not worth it. */
   elementIn(array: readonly unknown[], shape: Shape, index: number): unknown {
     const value = array[index];
-    if (shape.hasElementWrites || typeof value === 'number' || typeof value === 'boolean') return VARIED;
+    if (shape.hasElementWrites || typeof value === 'number' || typeof value === 'boolean') return VARYING;
     this.require(() => !shape.hasElementWrites);
     this.held.push([array, index, value]);
     return value;

@@ -1,8 +1,8 @@
 /** The built-in functions that are single operations. */
 import { rarely } from '../../base/compilable.js';
 import { lowestBit } from '../../base/word.js';
-import { BUFFER_FORMATS, type Format } from '../emit/heap/formats.js';
 import { elementOf, storeElement } from './access.js';
+import { BUFFER_FORMATS, type Format } from './formats.js';
 import type { Frame } from './frame.js';
 import { apply, isNumber } from './operators.js';
 import { known, type MathOperator, UNDEFINED, type Value } from './residual.js';
@@ -36,7 +36,7 @@ function math(name: MathOperator): Builtin {
 
 const toNumber: Builtin = (frame, [, value]) => {
   if (value.op === 'known') return known(Number(value.value));
-  if (value.type === 'boolean') return apply('count', 'number', value);
+  if (value.type === 'boolean') return apply('fromBoolean', 'number', value);
   return value.type === 'number' ? value : frame.refuse('Number of an object');
 };
 

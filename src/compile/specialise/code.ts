@@ -1,14 +1,14 @@
+import type { ObjectGraph } from './object-graph.js';
 import { not } from './operators.js';
 import { isStable, type Known, type Label, local, type Statement, type Value, Variable } from './residual.js';
 import type { Cell } from './shapes.js';
-import type { Survey } from './survey.js';
 
 /** A routine's body as it is written. What cannot be reached is dropped, and so are labels that nothing uses. */
 export class Code {
   readonly statements: Statement[] = [];
   isReachable = true;
 
-  constructor(readonly survey: Survey) {}
+  constructor(readonly objectGraph: ObjectGraph) {}
 
   emit(statement: Statement): void {
     if (this.isReachable) this.statements.push(statement);
@@ -76,21 +76,21 @@ export class Code {
   }
 
   /** Gives a cell the type of a value that it will hold. */
-  fit(cell: Cell, value: Value): void {
-    if (value.op === 'known') this.survey.admit(cell, value.value);
-    else this.survey.require(cell, value.type);
+  unify(cell: Cell, value: Value): void {
+    if (value.op === 'known') this.objectGraph.admit(cell, value.value);
+    else this.objectGraph.require(cell, value.type);
   }
 
   set(target: Variable, value: Value): void {
-    this.fit(target, value);
+    this.unify(target, value);
     this.emit({ op: 'set', target, operands: [value] });
   }
 
   /** The value as it is before statement `at`, in a form that lasts. */
-  hold(value: Value, at = this.statements.length): Value {
+  toTemporary(value: Value, at = this.statements.length): Value {
     if (isStable(value) || !this.isReachable) return value;
     const target = new Variable('a temporary', true);
-    this.fit(target, value);
+    this.unify(target, value);
     this.statements.splice(at, 0, { op: 'set', target, operands: [value] });
     return local(target);
   }
@@ -105,7 +105,7 @@ export class Code {
     }
     const end = this.statements.length;
     for (let at = values.length - 2; at >= 0; at--)
-      if (ends[at] < end) values[at] = this.hold(values[at], ends[at]);
+      if (ends[at] < end) values[at] = this.toTemporary(values[at], ends[at]);
     return values;
   }
 }

@@ -104,7 +104,8 @@ export class Expressions {
   binary(operator: BinaryOperator, left: Value, right: Value): Value {
     if (!this.code.isReachable) return UNDEFINED;
     return (
-      binary(this.code.survey, operator, left, right) ?? this.frame.refuse(`${operator} on these operands`)
+      binary(this.code.objectGraph, operator, left, right) ??
+      this.frame.refuse(`${operator} on these operands`)
     );
   }
 
@@ -119,16 +120,16 @@ export class Expressions {
   private choose(first: (otherwise: Label) => Value, second: Expression | (() => Value)): Value {
     const join = new Join(this.code, `a conditional in ${this.frame.name}`);
     const otherwise = this.code.open();
-    join.arrive(first(otherwise));
+    join.addIncoming(first(otherwise));
     this.code.close(otherwise);
-    join.arrive(typeof second === 'function' ? second() : this.evaluate(second));
+    join.addIncoming(typeof second === 'function' ? second() : this.evaluate(second));
     return join.finish();
   }
 
   private logical(isOr: boolean, left: Expression, right: Expression): Value {
     let first = this.evaluate(left);
     const isBoolean = first.op !== 'known' && first.type === 'boolean';
-    if (!isBoolean) first = this.code.hold(first);
+    if (!isBoolean) first = this.code.toTemporary(first);
     const truth = truthOf(first);
     const unlessDecided = (decided: Label): Value => {
       this.code.jump(decided, isOr ? truth : not(truth));
@@ -150,7 +151,7 @@ export class Expressions {
   }
 
   private defined(value: Value, otherwise: Label): Value {
-    const held = isUndefined(value).op === 'known' ? value : this.code.hold(value);
+    const held = isUndefined(value).op === 'known' ? value : this.code.toTemporary(value);
     this.code.jump(otherwise, isUndefined(held));
     return held;
   }
@@ -172,7 +173,7 @@ export class Expressions {
   }
 
   private heldHoldersOf(place: Place): Value[] {
-    return this.holdersOf(place).map((value) => this.code.hold(value));
+    return this.holdersOf(place).map((value) => this.code.toTemporary(value));
   }
 
   private read(place: Place, [holder, index]: readonly Value[]): Value {
@@ -191,7 +192,7 @@ export class Expressions {
       this.scope.assign(place[1], fresh);
       return fresh.op === 'known' ? fresh : this.scope.read(place[1]);
     }
-    const value = code.hold(fresh);
+    const value = code.toTemporary(fresh);
     if (place[0] === 'member') writeMember(frame, holder, place[2], value);
     else storeElement(frame, elementOf(frame, holder, index), value);
     return value;
@@ -206,7 +207,9 @@ export class Expressions {
     const { code } = this;
     const holders = this.heldHoldersOf(place);
     const before = this.read(place, holders);
-    const [old, operand] = code.inOrder([node], this.evaluate, [yieldsOld ? code.hold(before) : before]);
+    const [old, operand] = code.inOrder([node], this.evaluate, [
+      yieldsOld ? code.toTemporary(before) : before,
+    ]);
     const value = this.write(place, holders, this.binary(operator, old, operand));
     return yieldsOld ? old : value;
   }

@@ -1,12 +1,12 @@
 import { Assumptions } from './assumptions.js';
 import { Code } from './code.js';
+import type { ObjectGraph } from './object-graph.js';
 import { UNDEFINED, type Value } from './residual.js';
-import type { Survey } from './survey.js';
 
 /** `args` starts with the receiver. */
 export type Caller = (frame: Frame, callee: Value, args: readonly Value[]) => Value;
 
-/** One writing of a routine. */
+/** The state of one attempt at specialising a routine. */
 export class Frame {
   readonly code: Code;
   readonly assumptions = new Assumptions();
@@ -15,10 +15,10 @@ export class Frame {
 
   constructor(
     readonly name: string,
-    readonly survey: Survey,
+    readonly objectGraph: ObjectGraph,
     private readonly caller: Caller,
   ) {
-    this.code = new Code(survey);
+    this.code = new Code(objectGraph);
   }
 
   call(callee: Value, args: readonly Value[]): Value {

@@ -1,4 +1,4 @@
-/** Writes the calls that leave compiled code for JavaScript. `host-calls.ts` serves them. */
+/** Writes the calls that leave compiled code for JavaScript. `emit/heap/host-calls.ts` serves them. */
 import type { Callable, HostTerms } from '../../base/compilable.js';
 import type { Frame } from './frame.js';
 import { local, UNDEFINED, type Value, Variable } from './residual.js';
@@ -22,18 +22,19 @@ export function callOnHost(
   terms: HostTerms,
   [, ...args]: readonly Value[],
 ): Value {
-  const { survey } = frame;
-  for (const object of terms.shares?.() ?? []) survey.shapeOf(object).isShared = true;
+  const { objectGraph } = frame;
+  for (const object of terms.shares?.() ?? []) objectGraph.shapeOf(object).isShared = true;
   for (const arg of args) {
     if (arg.op !== 'known' && arg.type instanceof Shape) arg.type.isShared = true;
-    else if (arg.op === 'known' && arg.value instanceof Object) survey.shapeOf(arg.value).isShared = true;
+    else if (arg.op === 'known' && arg.value instanceof Object)
+      objectGraph.shapeOf(arg.value).isShared = true;
   }
   if (terms.returns === undefined) {
     request(frame, fn, terms, args);
     return UNDEFINED;
   }
   const result = new Variable(`what the host returns to ${frame.name}`, true);
-  for (const example of survey.examplesOf(terms)) survey.admit(result, example);
+  for (const example of objectGraph.examplesOf(terms)) objectGraph.admit(result, example);
   if (result.type instanceof Shape) result.type.isHostMade = true;
   request(frame, fn, terms, args, result);
   return local(result);

@@ -26,7 +26,7 @@ function isCheap(value: Value): boolean {
 export class Join {
   private readonly label: Label;
   private readonly variable: Variable;
-  private readonly arrivals: Statement[] = [];
+  private readonly incoming: Statement[] = [];
 
   constructor(
     private readonly code: Code,
@@ -36,32 +36,32 @@ export class Join {
     this.variable = new Variable(name, true);
   }
 
-  arrive(value: Value): void {
+  addIncoming(value: Value): void {
     if (!this.code.isReachable) return;
-    const arrival: Statement = { op: 'set', target: this.variable, operands: [value] };
-    this.arrivals.push(arrival);
-    this.code.emit(arrival);
+    const assignment: Statement = { op: 'set', target: this.variable, operands: [value] };
+    this.incoming.push(assignment);
+    this.code.emit(assignment);
     this.code.jump(this.label);
   }
 
   finish(): Value {
-    const { code, arrivals, label } = this;
+    const { code, incoming, label } = this;
     const { statements } = code;
-    const values = arrivals.map(({ operands }) => operands[0]);
+    const values = incoming.map(({ operands }) => operands[0]);
     const [first = UNDEFINED] = values;
     const isConstant =
       first.op === 'known' &&
       values.every((value) => value.op === 'known' && Object.is(value.value, first.value));
     if (
       isConstant ||
-      (arrivals.length === 1 && statements.at(-2) === arrivals[0] && statements.at(-1)?.op === 'jump')
+      (incoming.length === 1 && statements.at(-2) === incoming[0] && statements.at(-1)?.op === 'jump')
     ) {
-      for (const arrival of arrivals) statements.splice(statements.lastIndexOf(arrival), 1);
+      for (const assignment of incoming) statements.splice(statements.lastIndexOf(assignment), 1);
       code.close(label);
       return first;
     }
-    for (const value of values) code.fit(this.variable, value);
-    const test = this.soleTest();
+    for (const value of values) code.unify(this.variable, value);
+    const test = this.selectTest();
     if (test !== undefined && values.every(isCheap)) {
       statements.length = label.start;
       code.isReachable = true;
@@ -72,12 +72,12 @@ export class Join {
   }
 
   /** If the paths are two values and nothing else, what leads to the second. */
-  private soleTest(): Value | undefined {
+  private selectTest(): Value | undefined {
     const { statements } = this.code;
     if (statements.length - this.label.start !== 7) return undefined;
     const [, jump, first, , close, second] = statements.slice(this.label.start);
     const isChoice = jump.op === 'jump' && close.op === 'close' && close.label === jump.label;
-    return isChoice && first === this.arrivals[0] && second === this.arrivals[1]
+    return isChoice && first === this.incoming[0] && second === this.incoming[1]
       ? jump.operands[0]
       : undefined;
   }

@@ -1,4 +1,4 @@
-/** Stand-ins for built-in functions, which the compiler compiles like any other code. */
+/** Self-hosted versions of built-in functions, which the compiler compiles like any other code. */
 
 type Numbers = Record<number, number> & { readonly length: number };
 
@@ -12,7 +12,7 @@ const sign = (value: number): number => (value > 0 ? 1 : value < 0 ? -1 : value)
 const isNotANumber = (value: number): boolean => !(value <= Infinity);
 const isFiniteNumber = (value: number): boolean => Math.abs(value) < Infinity;
 
-export const STAND_INS = new Map<unknown, unknown>([
+export const SELF_HOSTED = new Map<unknown, unknown>([
   [Int32Array.prototype.fill, fill],
   [Array.prototype.fill, fill],
   [Math.sign, sign],

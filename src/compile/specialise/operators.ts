@@ -1,9 +1,9 @@
 /** JavaScript's operators on values, worked out at once if the operands are known. */
 
 import type { BinaryOperator } from '../describe/source.js';
+import type { ObjectGraph } from './object-graph.js';
 import { type Dynamic, known, type Operator, UNDEFINED, type Value } from './residual.js';
 import { Cell, Shape, type Type } from './shapes.js';
-import type { Survey } from './survey.js';
 
 const FOLDS: Record<BinaryOperator, (a: number, b: number) => unknown> = {
   '+': (a, b) => a + b,
@@ -54,12 +54,12 @@ export function select(type: Type, test: Value, yes: Value, no: Value): Value {
   if (test.op === 'not') return select(type, test.operands[0], no, yes);
   if (yes.op === 'known' && no.op === 'known') {
     if (type === 'boolean') return yes.value ? test : not(test);
-    if (yes.value === 1 && Object.is(no.value, 0)) return apply('count', type, test);
+    if (yes.value === 1 && Object.is(no.value, 0)) return apply('fromBoolean', type, test);
   }
   return apply('select', type, test, yes, no);
 }
 
-function equality(survey: Survey, left: Dynamic, right: Value): Value {
+function equality(objectGraph: ObjectGraph, left: Dynamic, right: Value): Value {
   const { type } = left;
   if (right.op !== 'known') {
     if (right.type === type) return apply('===', 'boolean', left, right);
@@ -72,16 +72,16 @@ function equality(survey: Survey, left: Dynamic, right: Value): Value {
   if (type === 'number')
     return typeof value === 'number' ? apply('===', 'boolean', left, right) : known(false);
   if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return known(false);
-  if (typeof value === 'object' && survey.shapeOf(value) !== type) return known(false);
+  if (typeof value === 'object' && objectGraph.shapeOf(value) !== type) return known(false);
   const compared = new Cell('a comparison');
   compared.accept(type);
-  survey.admit(compared, value);
+  objectGraph.admit(compared, value);
   return apply('===', 'boolean', left, right);
 }
 
 /** Undefined if it cannot be compiled. */
 export function binary(
-  survey: Survey,
+  objectGraph: ObjectGraph,
   operator: BinaryOperator,
   left: Value,
   right: Value,
@@ -89,7 +89,9 @@ export function binary(
   if (left.op === 'known' && right.op === 'known') return known(fold(operator, left.value, right.value));
   if (operator === '===' || operator === '!==') {
     const isEqual =
-      left.op === 'known' ? equality(survey, right as Dynamic, left) : equality(survey, left, right);
+      left.op === 'known'
+        ? equality(objectGraph, right as Dynamic, left)
+        : equality(objectGraph, left, right);
     return operator === '===' ? isEqual : not(isEqual);
   }
   if (operator === '**' || !isNumber(left) || !isNumber(right)) return undefined;

@@ -1,7 +1,7 @@
-/** What is left of the simulator once everything that is fixed for a run has been worked out. */
+/** The residual program: what is left of the simulator once everything that is fixed for a run has been worked out. */
 import type { Callable, HostTerms } from '../../base/compilable.js';
 import type { BinaryOperator } from '../describe/source.js';
-import type { Format } from '../emit/heap/formats.js';
+import type { Format } from './formats.js';
 import { Cell, type Field, type Shape, type Type } from './shapes.js';
 
 export class Variable extends Cell {
@@ -16,9 +16,16 @@ export class Variable extends Cell {
 
 export type MathOperator =
   'min' | 'max' | 'abs' | 'imul' | 'clz32' | 'floor' | 'ceil' | 'trunc' | 'sqrt' | 'fround';
-/** `select` takes a boolean and the values for true and false. `count` makes a boolean a number. */
+/** `select` takes a boolean and the values for true and false. `fromBoolean` gives 0 or 1. */
 export type Operator =
-  Exclude<BinaryOperator, '**'> | MathOperator | 'not' | 'negate' | 'nonzero' | 'count' | 'select' | 'ctz';
+  | Exclude<BinaryOperator, '**'>
+  | MathOperator
+  | 'not'
+  | 'negate'
+  | 'nonzero'
+  | 'fromBoolean'
+  | 'select'
+  | 'ctz';
 
 export interface Known {
   readonly op: 'known';

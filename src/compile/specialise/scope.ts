@@ -4,7 +4,7 @@ import { local, UNDEFINED, type Value, Variable } from './residual.js';
 import type { Type } from './shapes.js';
 
 /** By function and slot: the type that a variable which starts as undefined has turned out to have. */
-export type Hints = Map<Source, Map<number, Type>>;
+export type TypeHints = Map<Source, Map<number, Type>>;
 
 /** What the names of one function stand for. */
 export class Scope {
@@ -16,12 +16,12 @@ export class Scope {
     private readonly source: Source,
     readonly captures: readonly unknown[],
     readonly receiver: Value,
-    private readonly hints: Hints,
+    private readonly hints: TypeHints,
   ) {}
 
   declare(slot: number, value: Value, isAssigned = this.source.assigned.includes(slot)): void {
     if (!isAssigned) {
-      this.values[slot] = this.frame.code.hold(value);
+      this.values[slot] = this.frame.code.toTemporary(value);
       return;
     }
     const variable = new Variable(`a variable of ${this.source.name}`, false);

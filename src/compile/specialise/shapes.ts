@@ -24,10 +24,10 @@ export class Cell {
 }
 
 /** Stands for more than one value. */
-export const VARIED = Symbol('varied');
+export const VARYING = Symbol('varying');
 const NONE = Symbol('none');
 const merged = (known: unknown, value: unknown): unknown =>
-  known === NONE || Object.is(known, value) ? value : VARIED;
+  known === NONE || Object.is(known, value) ? value : VARYING;
 
 export const read = (object: object, key: string | number): unknown =>
   (object as Record<string, unknown>)[key];
@@ -60,15 +60,15 @@ export class Field extends Cell {
   keeps(value: unknown): boolean {
     if (this.isReadonly) return true;
     const isScalar = typeof value === 'number' || typeof value === 'boolean';
-    return !(isScalar && this.shape.isShared) && merged(this.written, value) !== VARIED;
+    return !(isScalar && this.shape.isShared) && merged(this.written, value) !== VARYING;
   }
 
-  /** What every instance holds and keeps, or `VARIED`. */
+  /** What every instance holds and keeps, or `VARYING`. */
   commonValue(): unknown {
     const { instances, isHostMade } = this.shape;
-    for (; this.instancesSeen < instances.length && this.held !== VARIED; this.instancesSeen++)
+    for (; this.instancesSeen < instances.length && this.held !== VARYING; this.instancesSeen++)
       this.held = merged(this.held, read(instances[this.instancesSeen], this.key));
-    return isHostMade || this.held === NONE || !this.keeps(this.held) ? VARIED : this.held;
+    return isHostMade || this.held === NONE || !this.keeps(this.held) ? VARYING : this.held;
   }
 }
 
@@ -77,7 +77,7 @@ export type Form = 'object' | 'array' | 'buffer' | 'function';
 
 /** A class, a set of keys of plain objects, the arrays of one type, or the functions that a field can hold. */
 export class Shape {
-  /** Those that compiled code can come by. */
+  /** Those that compiled code can reach. */
   readonly instances: object[] = [];
   readonly fields = new Map<string, Field>();
   readonly element: Cell;

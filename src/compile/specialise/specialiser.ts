@@ -1,12 +1,12 @@
-/** Follows a live function and all that it calls, and leaves of each only what can vary during the run. */
+/** A partial evaluator. It follows a live function and all that it calls, and keeps only what can vary in the run. */
 import { BINDINGS, type Callable, DESCRIPTIONS, HOST_TERMS } from '../../base/compilable.js';
 import type { Constants } from './assumptions.js';
 import { BUILTINS } from './builtins.js';
-import { Drafts } from './drafts.js';
 import type { Frame } from './frame.js';
 import { callOnHost } from './host-requests.js';
 import { Join } from './join.js';
-import { STAND_INS } from './library.js';
+import { SELF_HOSTED } from './library.js';
+import { ObjectGraph } from './object-graph.js';
 import {
   type Dynamic,
   forEachPart,
@@ -17,25 +17,25 @@ import {
   type Value,
   Variable,
 } from './residual.js';
-import { type Hints, Scope } from './scope.js';
+import { Scope, type TypeHints } from './scope.js';
 import { Shape } from './shapes.js';
 import { sourceOf } from './sources.js';
 import { Statements } from './statements.js';
-import { Survey } from './survey.js';
+import { Variants } from './variants.js';
 
 const MOST_NESTED_CALLS = 60;
 
 class Specialiser {
-  readonly survey = new Survey();
-  readonly drafts = new Drafts(this.survey, (frame, callee, args) => this.call(frame, callee, args));
-  private readonly hints: Hints = new Map();
+  readonly objectGraph = new ObjectGraph();
+  readonly variants = new Variants(this.objectGraph, (frame, callee, args) => this.call(frame, callee, args));
+  private readonly hints: TypeHints = new Map();
   private readonly capturesOf = new Map<unknown, readonly unknown[]>();
 
   private call(frame: Frame, callee: Value, args: readonly Value[]): Value {
     if (!frame.code.isReachable) return UNDEFINED;
     if (callee.op !== 'known') return this.dispatch(frame, callee, args);
     if (callee.value === undefined) return frame.fail();
-    const fn = (STAND_INS.get(callee.value) ?? callee.value) as Callable;
+    const fn = (SELF_HOSTED.get(callee.value) ?? callee.value) as Callable;
     const binding = BINDINGS.get(fn);
     if (binding) return this.call(frame, known(binding.method), [known(binding.receiver), ...args.slice(1)]);
     const terms = HOST_TERMS.get(fn);
@@ -44,11 +44,11 @@ class Specialiser {
     if (builtin) return builtin(frame, args);
     const description = DESCRIPTIONS.get(fn);
     if (!description) return frame.refuse(`the function ${fn.name}`);
-    if (this.drafts.depth > MOST_NESTED_CALLS) return frame.refuse('calls that nest without end');
+    if (this.variants.depth > MOST_NESTED_CALLS) return frame.refuse('calls that nest without end');
 
     const source = sourceOf(description.id);
     const used = args.slice(0, source.parameters + 1);
-    const routine = this.drafts.routineFor(source.name, fn, used, (inner, [receiver, ...values]) => {
+    const routine = this.variants.routineFor(source.name, fn, used, (inner, [receiver, ...values]) => {
       const captures = this.capturesOf.get(description.captures) ?? description.captures();
       this.capturesOf.set(description.captures, captures);
       const scope = new Scope(inner, source, captures, receiver, this.hints);
@@ -68,7 +68,7 @@ class Specialiser {
       frame.code.set(variable, arg);
       return local(variable);
     });
-    const routine = this.drafts.routineFor(
+    const routine = this.variants.routineFor(
       `dispatch from ${frame.name}`,
       shape,
       [callee, ...passed],
@@ -80,7 +80,7 @@ class Specialiser {
         inner.code.switch(index, labels);
         targets.forEach((target, at) => {
           inner.code.close(labels[at]);
-          join.arrive(this.call(inner, known(target), rest));
+          join.addIncoming(this.call(inner, known(target), rest));
         });
         return join.finish();
       },
@@ -96,7 +96,7 @@ function substitute({ code }: Frame, { parameters, result }: Routine, operands: 
     if (part.op === 'local') uses[parameters.indexOf(part.variable)]++;
   });
   const args = operands.map((operand, at) =>
-    uses[at] > 1 && operand.op !== 'local' ? code.hold(operand) : operand,
+    uses[at] > 1 && operand.op !== 'local' ? code.toTemporary(operand) : operand,
   );
   const copy = (value: Value): Value => {
     if (value.op === 'known') return value;
@@ -112,7 +112,7 @@ function invoke(frame: Frame, routine: Routine, args: readonly Value[]): Value {
   const operands = args.filter(({ op }) => op !== 'known');
   if (routine.isFinished && routine.body.length === 0) return substitute(frame, routine, operands);
   const target = result.op === 'known' ? undefined : new Variable(`the result of ${routine.name}`, true);
-  if (target) frame.code.fit(target, result);
+  if (target) frame.code.unify(target, result);
   frame.code.emit({ op: 'call', routine, target, operands });
   if (!routine.returns) return frame.fail();
   return target ? local(target) : result;
@@ -120,11 +120,11 @@ function invoke(frame: Frame, routine: Routine, args: readonly Value[]): Value {
 
 export interface Specialised {
   readonly entry: Routine;
-  readonly survey: Survey;
+  readonly objectGraph: ObjectGraph;
   readonly constants: Constants;
 }
 
 export function specialise(fn: Callable): Specialised {
-  const { survey, drafts } = new Specialiser();
-  return { survey, ...drafts.settle((frame) => frame.call(known(fn), [UNDEFINED])) };
+  const { objectGraph, variants } = new Specialiser();
+  return { objectGraph, ...variants.solve((frame) => frame.call(known(fn), [UNDEFINED])) };
 }

@@ -33,7 +33,7 @@ export class Statements {
   /** Returns the function's result. */
   writeBody(body: Statement): Value {
     this.write(body);
-    this.result.arrive(UNDEFINED);
+    this.result.addIncoming(UNDEFINED);
     return this.result.finish();
   }
 
@@ -66,7 +66,7 @@ export class Statements {
         this.writeCounted(node[1], node[2]);
         break;
       case 'each':
-        this.writeEach(node[1], code.hold(expressions.evaluate(node[2])), node[3]);
+        this.writeEach(node[1], code.toTemporary(expressions.evaluate(node[2])), node[3]);
         break;
       case 'break':
         code.jump(this.breakLabel as Label);
@@ -75,7 +75,7 @@ export class Statements {
         code.jump(this.continueLabel as Label);
         break;
       case 'return':
-        this.result.arrive(expressions.evaluate(node[1]));
+        this.result.addIncoming(expressions.evaluate(node[1]));
         break;
       case 'throw':
         throwOnHost(this.frame, code.inOrder([node[1], ...node[2]], expressions.evaluate), node[3]);

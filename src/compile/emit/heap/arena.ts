@@ -1,12 +1,23 @@
+import { PAGE_BYTES } from '../../../wasm/sections.js';
 import { Refusal } from '../../refusal.js';
 
 /** All of it is reserved, and only what is touched costs anything. It cannot grow, which would detach its views. */
 const ARENA_PAGES = 2 ** 15 - 1;
-const ARENA_BYTES = ARENA_PAGES * 2 ** 16;
+const ARENA_BYTES = ARENA_PAGES * PAGE_BYTES;
 /** Objects are below this, close together, and the contents of arrays above. */
 const OBJECT_BYTES = 2 ** 28;
 const HOST_PAGE = 4096;
 const ZEROS = Buffer.alloc(HOST_PAGE);
+
+/** An array of any kind is the address of these two words. */
+export const enum Header {
+  Data = 0,
+  Length = 4,
+  Bytes = 8,
+}
+
+/** Undefined: an address beyond the memory, so that any use of it traps. */
+export const NULL_ADDRESS = -0x10000;
 
 function reserve(): WebAssembly.Memory {
   try {

@@ -1,13 +1,13 @@
 import { KEPT_APART } from '../../../base/compilable.js';
 import { Refusal } from '../../refusal.js';
 import type { Constants } from '../../specialise/assumptions.js';
+import { formatOf } from '../../specialise/formats.js';
+import type { ObjectGraph } from '../../specialise/object-graph.js';
 import { Width, widthOf } from '../../specialise/ranges/range.js';
 import { forEachRun } from '../../specialise/runs.js';
 import { type Cell, type Field, read, Shape, type Type } from '../../specialise/shapes.js';
-import type { Survey } from '../../specialise/survey.js';
-import { Arena } from './arena.js';
+import { Arena, Header, NULL_ADDRESS } from './arena.js';
 import { Buffers } from './buffers.js';
-import { formatOf, Header, NOWHERE } from './formats.js';
 import { distanceOf, mayBeEmbedded, mayBeStrided, strideOf } from './placement.js';
 
 interface Layout {
@@ -19,14 +19,14 @@ interface Layout {
   readonly common: readonly (readonly [Field, unknown])[];
 }
 
-interface Resident {
+interface HeapObject {
   readonly object: object;
   readonly shape: Shape;
   readonly address: number;
 }
 
 /** The host has done something that the code was compiled not to expect. */
-export function misfit(what: string): never {
+export function failAssumption(what: string): never {
   throw new Refusal(`the host has changed ${what} in a way that compiled code cannot follow`);
 }
 
@@ -38,33 +38,33 @@ export class Heap {
   readonly distances = new Map<Field, number | undefined>();
   readonly strides = new Map<object, number | undefined>();
   private readonly layouts = new Map<Shape, Layout>();
-  private readonly residents = new Map<object, Resident>();
+  private readonly heapObjects = new Map<object, HeapObject>();
   /** All of them in the order of their addresses, and those that are not kept apart. */
-  private readonly ordered: Resident[] = [];
-  private readonly synchronised: Resident[] = [];
-  private readonly unwritten: Resident[] = [];
+  private readonly ordered: HeapObject[] = [];
+  private readonly synchronised: HeapObject[] = [];
+  private readonly unwritten: HeapObject[] = [];
 
   constructor(
-    private readonly survey: Survey,
+    private readonly objectGraph: ObjectGraph,
     private readonly constants: Constants,
     foreign: WebAssembly.Memory,
   ) {
     this.buffers = new Buffers(this.arena, foreign);
-    for (const shape of survey.shapes.values()) this.layouts.set(shape, this.layOut(shape));
-    this.place([...survey.shapes.values()]);
+    for (const shape of objectGraph.shapes.values()) this.layouts.set(shape, this.layOut(shape));
+    this.place([...objectGraph.shapes.values()]);
   }
 
-  get population(): number {
-    return this.residents.size;
+  get objectCount(): number {
+    return this.heapObjects.size;
   }
 
-  /** The word that stands for an object or a function. A new object's copy is filled in by `settle`. */
+  /** The word that stands for an object or a function. A new object's copy is filled in by `flush`. */
   wordOf(shape: Shape, object: unknown): number {
-    if (object === undefined) return NOWHERE;
+    if (object === undefined) return NULL_ADDRESS;
     if (shape.form !== 'function')
-      return (this.residents.get(object as object) ?? this.adopt(shape, object)).address;
+      return (this.heapObjects.get(object as object) ?? this.adopt(shape, object)).address;
     const index = shape.instances.indexOf(object as object);
-    return index < 0 ? misfit('a function') : index;
+    return index < 0 ? failAssumption('a function') : index;
   }
 
   /** What a word, or a number that the host has been passed, stands for. */
@@ -79,22 +79,22 @@ export class Heap {
     return this.arena.words[(this.wordOf(shape, array) + Header.Data) >> 2];
   }
 
-  settle(): void {
+  flush(): void {
     // In order, so that objects lie as they do in their arrays.
-    for (const resident of this.unwritten) this.write(resident, this.layoutOf(resident.shape).fields);
+    for (const heapObject of this.unwritten) this.write(heapObject, this.layoutOf(heapObject.shape).fields);
     this.unwritten.length = 0;
   }
 
   /** Copies the fields of an object, but not the contents of a typed array, to compiled code or from it. */
   push(object: object): void {
-    const resident = this.residents.get(object);
-    if (resident) this.write(resident, this.layoutOf(resident.shape).changing);
+    const heapObject = this.heapObjects.get(object);
+    if (heapObject) this.write(heapObject, this.layoutOf(heapObject.shape).changing);
   }
 
   pull(object: object): void {
-    const resident = this.residents.get(object);
-    if (resident === undefined) return;
-    const { shape, address } = resident;
+    const heapObject = this.heapObjects.get(object);
+    if (heapObject === undefined) return;
+    const { shape, address } = heapObject;
     for (const field of this.layoutOf(shape).changing)
       Reflect.set(object, field.key, this.load(field, address + field.offset));
     if (!Array.isArray(object) || !shape.hasElementWrites) return;
@@ -111,17 +111,17 @@ export class Heap {
 
   pushAll(): void {
     const key = this.constants.changedKey();
-    if (key !== undefined) misfit(String(key));
+    if (key !== undefined) failAssumption(String(key));
     for (const mirror of this.buffers.mirrors.values()) mirror.push();
     for (const { object } of [...this.synchronised]) this.push(object);
-    this.settle();
+    this.flush();
   }
 
   /** Arrays go first, the longest before others that may hold some of the same objects. */
   private place(shapes: readonly Shape[]): void {
     const arrays = shapes.filter(mayBeStrided).flatMap(({ instances }) => instances as object[][]);
     for (const array of arrays.sort((a, b) => b.length - a.length)) {
-      const shape = this.survey.shapeOf(array).element.type as Shape;
+      const shape = this.objectGraph.shapeOf(array).element.type as Shape;
       for (const object of array) this.wordOf(shape, object);
     }
     for (const shape of shapes)
@@ -133,7 +133,7 @@ export class Heap {
   }
 
   private readonly addressOf = (object: unknown): number | undefined =>
-    this.residents.get(object as object)?.address;
+    this.heapObjects.get(object as object)?.address;
 
   private objectAt(address: number): object | undefined {
     const { ordered } = this;
@@ -162,9 +162,9 @@ export class Heap {
     return this.layouts.get(shape) as Layout;
   }
 
-  private adopt(shape: Shape, object: unknown): Resident {
-    if (typeof object !== 'object' || object === null || !this.survey.isOf(shape, object))
-      misfit(`a ${shape.name}`);
+  private adopt(shape: Shape, object: unknown): HeapObject {
+    if (typeof object !== 'object' || object === null || !this.objectGraph.isOf(shape, object))
+      failAssumption(`a ${shape.name}`);
     const { arena } = this;
     const address = arena.allocateObject(this.layoutOf(shape).bytes);
     if (shape.form !== 'object') {
@@ -174,28 +174,28 @@ export class Heap {
         ? this.buffers.addressOf(object)
         : arena.allocateData(length * formatOf(shape.element).bytes);
     }
-    const resident = { object, shape, address };
-    this.residents.set(object, resident);
-    this.ordered.push(resident);
-    if (!KEPT_APART.has(shape.prototype) && !KEPT_APART.has(object)) this.synchronised.push(resident);
-    this.unwritten.push(resident);
+    const heapObject = { object, shape, address };
+    this.heapObjects.set(object, heapObject);
+    this.ordered.push(heapObject);
+    if (!KEPT_APART.has(shape.prototype) && !KEPT_APART.has(object)) this.synchronised.push(heapObject);
+    this.unwritten.push(heapObject);
     for (const field of this.layoutOf(shape).parts) {
       const distance = this.wordOf(field.type as Shape, read(object, field.key)) - address;
-      if (distance !== (this.distances.get(field) ?? distance)) misfit(field.name);
+      if (distance !== (this.distances.get(field) ?? distance)) failAssumption(field.name);
     }
-    return resident;
+    return heapObject;
   }
 
-  private write({ object, shape, address }: Resident, fields: readonly Field[]): void {
+  private write({ object, shape, address }: HeapObject, fields: readonly Field[]): void {
     for (const field of fields) this.store(field, address + field.offset, read(object, field.key));
     for (const [field, value] of this.layoutOf(shape).common)
-      if (!Object.is(read(object, field.key), value)) misfit(field.name);
+      if (!Object.is(read(object, field.key), value)) failAssumption(field.name);
     if (!Array.isArray(object)) return;
     if (object.length !== this.arena.words[(address + Header.Length) >> 2])
-      misfit(`the length of a ${shape.name}`);
+      failAssumption(`the length of a ${shape.name}`);
     const stride = this.strides.get(object);
     if (stride !== undefined && stride !== strideOf(object, this.addressOf))
-      misfit(`the order of a ${shape.name}`);
+      failAssumption(`the order of a ${shape.name}`);
     const data = this.dataOf(shape, object);
     const { bytes } = formatOf(shape.element);
     forEachRun(object, (element, start, end) => {
@@ -217,12 +217,12 @@ export class Heap {
   private store({ type, range, name }: Cell, address: number, value: unknown): void {
     const { arena } = this;
     if (type instanceof Shape) arena.words[address >> 2] = this.wordOf(type, value);
-    else if (typeof value !== (type === 'nothing' ? 'undefined' : type)) misfit(name);
+    else if (typeof value !== (type === 'nothing' ? 'undefined' : type)) failAssumption(name);
     else if (typeof value === 'boolean') arena.bytes[address] = value ? 1 : 0;
     else if (typeof value === 'number') {
       const width = widthOf(range);
       if (width === Width.Double) arena.doubles[address >> 3] = value;
-      else if (!(Number.isInteger(value) && value >= range.min && value <= range.max)) misfit(name);
+      else if (!(Number.isInteger(value) && value >= range.min && value <= range.max)) failAssumption(name);
       else if (width === Width.Word) arena.words[address >> 2] = value;
       else arena.writeLong(address, value);
     }

@@ -1,9 +1,9 @@
 import type { Constants } from '../../specialise/assumptions.js';
+import type { ObjectGraph } from '../../specialise/object-graph.js';
 import type { HostCall } from '../../specialise/residual.js';
 import { Shape, type Type } from '../../specialise/shapes.js';
-import type { Survey } from '../../specialise/survey.js';
 import type { Mirror } from './buffers.js';
-import { type Heap, misfit } from './heap.js';
+import { failAssumption, type Heap } from './heap.js';
 
 export type Import = (...words: number[]) => number;
 
@@ -13,7 +13,7 @@ export class HostCalls {
 
   constructor(
     private readonly heap: Heap,
-    private readonly survey: Survey,
+    private readonly objectGraph: ObjectGraph,
     private readonly constants: Constants,
   ) {}
 
@@ -22,7 +22,7 @@ export class HostCalls {
     const { heap } = this;
     const listed = terms.shares?.() ?? [];
     for (const object of listed) {
-      const shape = this.survey.shapeOf(object);
+      const shape = this.objectGraph.shapeOf(object);
       heap.buffers.move(
         object,
         Object.keys(object).filter((key) => shape.field(key).isReadonly),
@@ -43,9 +43,9 @@ export class HostCalls {
       if (terms.readsAll) heap.pushAll();
       else for (const object of shared) this.push(object);
       const key = this.constants.changedKey(shared);
-      if (key !== undefined) misfit(String(key));
+      if (key !== undefined) failAssumption(String(key));
       const word = this.encode(resultType, result);
-      heap.settle();
+      heap.flush();
       return word;
     };
   }
@@ -54,7 +54,7 @@ export class HostCalls {
     if (type instanceof Shape) return this.heap.wordOf(type, result);
     if (type === 'nothing') return 0;
     const word = Number(result);
-    return typeof result === type && word === (word | 0) ? word : misfit('the type of a result');
+    return typeof result === type && word === (word | 0) ? word : failAssumption('the type of a result');
   }
 
   private pull(object: object): void {

@@ -1,12 +1,12 @@
 /** Gives every cell of numbers a range that covers all that it holds now, and all that the code can put in it. */
 
+import type { ObjectGraph } from '../object-graph.js';
 import { type Dynamic, forEachPart, type Routine, type Value, Variable } from '../residual.js';
 import { type Cell, type Field, read } from '../shapes.js';
-import type { Survey } from '../survey.js';
 import { covers, DOUBLE, INT32, isEmpty, type Range, rangeOfNumber, union, WHOLE, widened } from './range.js';
 import { rangeOf } from './value-range.js';
 
-/** A stable variable is in no cycle but through recursion, so it is left to settle by itself for longer. */
+/** A stable variable is in no cycle but through recursion, so it is left to converge by itself for longer. */
 const CHANGES_BEFORE_WIDENING = 30;
 
 interface Flow {
@@ -29,8 +29,8 @@ function firstRangeOf(field: Field): Range {
   return range;
 }
 
-function startRanges(survey: Survey): void {
-  for (const shape of survey.shapes.values()) {
+function startRanges(objectGraph: ObjectGraph): void {
+  for (const shape of objectGraph.shapes.values()) {
     for (const field of shape.storedFields()) if (field.type === 'number') field.range = firstRangeOf(field);
     if (shape.element.type !== 'number') continue;
     const areWhole = shape.instances.every((array) => (array as number[]).every(Number.isSafeInteger));
@@ -58,8 +58,8 @@ function flowsOf(routines: readonly Routine[]): Flow[] {
   return flows;
 }
 
-export function solveRanges(survey: Survey, routines: readonly Routine[]): void {
-  startRanges(survey);
+export function solveRanges(objectGraph: ObjectGraph, routines: readonly Routine[]): void {
+  startRanges(objectGraph);
   const pending = new Set(flowsOf(routines));
   const readers = new Map<Cell, Flow[]>();
   for (const flow of pending) {

@@ -34,7 +34,7 @@ export function clamped(min: number, max: number): Range {
   return { min: clamp(min), max: clamp(max) };
 }
 
-/** Moves each end that has grown on to the next at which something changes, so that a loop settles. */
+/** Moves each end that has grown on to the next at which something changes, so that a loop converges. */
 export function widened(before: Range, after: Range): Range {
   const min =
     after.min === before.min ? after.min : [0, INT32.min, WHOLE.min].find((end) => end <= after.min);

@@ -100,7 +100,7 @@ export function rangeOf(value: Value, ofOperand: (operand: Value) => Range = ran
       return value.format?.range ?? value.shape.element.range;
     case 'length':
       return LENGTH;
-    case 'count':
+    case 'fromBoolean':
       return TRUTH;
     case 'imul':
       return INT32;

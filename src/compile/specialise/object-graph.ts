@@ -2,8 +2,8 @@ import type { HostTerms } from '../../base/compilable.js';
 import { forEachRun } from './runs.js';
 import { Cell, type Field, type Form, nameOfType, read, Shape, type Type } from './shapes.js';
 
-/** Finds the live objects that compiled code can come by, following only the fields that it uses. */
-export class Survey {
+/** Finds the live objects that compiled code can reach, following only the fields that it uses. */
+export class ObjectGraph {
   readonly shapes = new Map<unknown, Shape>();
   /** Why the objects cannot be represented, if that is so. */
   readonly problems = new Set<string>();
@@ -55,7 +55,7 @@ export class Survey {
     return examples;
   }
 
-  /** Whether an object that has come to light after compiling is of a shape. It is not kept. */
+  /** Whether an object that turns up after compiling is of a shape. It is not kept. */
   isOf(shape: Shape, object: object): boolean {
     if (Object.getPrototypeOf(object) !== shape.prototype) return false;
     return !shape.isPlain || this.classify(object) === shape;

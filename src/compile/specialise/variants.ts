@@ -1,19 +1,19 @@
 import { Refusal } from '../refusal.js';
 import { Constants } from './assumptions.js';
 import { type Caller, Frame } from './frame.js';
+import type { ObjectGraph } from './object-graph.js';
 import { local, Routine, UNDEFINED, type Value, Variable } from './residual.js';
-import type { Survey } from './survey.js';
 
 const MOST_ROUNDS = 100;
 const NEGATIVE_ZERO = Symbol('-0');
 
 type Writer = (frame: Frame, args: readonly Value[]) => Value;
 
-/** A routine, and what its latest writing rests on. */
-class Draft {
+/** A function specialised for one choice of known arguments, and the assumptions that its code rests on. */
+class Variant {
   frame: Frame | undefined;
-  readonly callees = new Set<Draft>();
-  /** The last in which it was brought up to date. */
+  readonly callees = new Set<Variant>();
+  /** The last round in which it was brought up to date. */
   round = -1;
 
   constructor(
@@ -23,7 +23,7 @@ class Draft {
 }
 
 /** Whether a caller that was written for one version of a routine would be the same for another. */
-function looksTheSame(a: Routine, b: Routine): boolean {
+function isSameToCallers(a: Routine, b: Routine): boolean {
   if (a.body === b.body) return true;
   // One that is a single expression has been copied into its caller.
   if (a.body.length === 0 || b.body.length === 0 || a.returns !== b.returns) return false;
@@ -32,15 +32,15 @@ function looksTheSame(a: Routine, b: Routine): boolean {
 }
 
 /** Keeps the routines, and writes each again until none rests on an assumption that has failed. */
-export class Drafts {
-  private readonly byKey = new Map<string, Draft>();
+export class Variants {
+  private readonly byKey = new Map<string, Variant>();
   private readonly ids = new Map<unknown, number>();
   /** Those being written, each called by the one before. */
-  private readonly open: Draft[] = [];
+  private readonly open: Variant[] = [];
   private round = 0;
 
   constructor(
-    private readonly survey: Survey,
+    private readonly objectGraph: ObjectGraph,
     private readonly caller: Caller,
   ) {}
 
@@ -53,29 +53,29 @@ export class Drafts {
     let key = `${this.idOf(subject)}`;
     for (const arg of args)
       key += arg.op === 'known' ? `=${this.idOf(arg.value)}` : `:${this.idOf(arg.type)}`;
-    const draft = this.byKey.get(key) ?? newDraft(name, args, write);
-    this.byKey.set(key, draft);
-    this.update(draft);
-    const { routine } = draft;
+    const variant = this.byKey.get(key) ?? newVariant(name, args, write);
+    this.byKey.set(key, variant);
+    this.update(variant);
+    const { routine } = variant;
     const caller = this.open.at(-1);
-    caller?.callees.add(draft);
+    caller?.callees.add(variant);
     if (routine.isFinished) {
       const seen = { ...routine };
-      caller?.frame?.assumptions.require(() => looksTheSame(seen, routine));
+      caller?.frame?.assumptions.require(() => isSameToCallers(seen, routine));
     } else routine.isRecursive = true;
     return routine;
   }
 
-  /** Goes on until all that the entry reaches holds at once. Throws a `Refusal` if that cannot be compiled. */
-  settle(writeEntry: Writer): { entry: Routine; constants: Constants } {
-    const root = newDraft('entry', [], writeEntry);
+  /** Iterates to a fixed point, where all assumptions hold. Throws a `Refusal` if that cannot be compiled. */
+  solve(writeEntry: Writer): { entry: Routine; constants: Constants } {
+    const root = newVariant('entry', [], writeEntry);
     for (; this.round < MOST_ROUNDS; this.round++) {
       this.update(root);
       const reached = new Set([root]);
       for (const { callees } of reached) for (const callee of callees) reached.add(callee);
       const frames = [...reached].map(({ frame }) => frame as Frame);
       if (!frames.every(({ assumptions }) => assumptions.stillHold())) continue;
-      const reasons = new Set([...frames.flatMap(({ refusals }) => refusals), ...this.survey.problems]);
+      const reasons = new Set([...frames.flatMap(({ refusals }) => refusals), ...this.objectGraph.problems]);
       if (reasons.size > 0) throw new Refusal([...reasons].join('; '));
       const constants = new Constants();
       for (const { assumptions } of frames) constants.include(assumptions);
@@ -84,22 +84,22 @@ export class Drafts {
     throw new Refusal('what is constant in it does not settle');
   }
 
-  private update(draft: Draft): void {
-    if (draft.round === this.round) return;
-    draft.round = this.round;
-    const assumptions = draft.frame?.assumptions;
-    if (assumptions?.stillHold()) for (const callee of draft.callees) this.update(callee);
-    if (!assumptions?.stillHold()) this.write(draft);
+  private update(variant: Variant): void {
+    if (variant.round === this.round) return;
+    variant.round = this.round;
+    const assumptions = variant.frame?.assumptions;
+    if (assumptions?.stillHold()) for (const callee of variant.callees) this.update(callee);
+    if (!assumptions?.stillHold()) this.write(variant);
   }
 
-  private write(draft: Draft): void {
-    const { routine } = draft;
-    const frame = new Frame(routine.name, this.survey, this.caller);
+  private write(variant: Variant): void {
+    const { routine } = variant;
+    const frame = new Frame(routine.name, this.objectGraph, this.caller);
     Object.assign(routine, { result: UNDEFINED, returns: true, isFinished: false });
-    draft.frame = frame;
-    draft.callees.clear();
-    this.open.push(draft);
-    const result = draft.write(frame);
+    variant.frame = frame;
+    variant.callees.clear();
+    this.open.push(variant);
+    const result = variant.write(frame);
     this.open.pop();
     if (routine.isRecursive && (result.op !== 'known' || result.value !== undefined))
       frame.refuse('recursion with a result');
@@ -118,7 +118,7 @@ export class Drafts {
   }
 }
 
-function newDraft(name: string, args: readonly Value[], write: Writer): Draft {
+function newVariant(name: string, args: readonly Value[], write: Writer): Variant {
   const routine = new Routine(name);
   const values = args.map((arg) => {
     if (arg.op === 'known') return arg;
@@ -127,5 +127,5 @@ function newDraft(name: string, args: readonly Value[], write: Writer): Draft {
     routine.parameters.push(parameter);
     return local(parameter);
   });
-  return new Draft(routine, (frame) => write(frame, values));
+  return new Variant(routine, (frame) => write(frame, values));
 }

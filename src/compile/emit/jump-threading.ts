@@ -1,4 +1,4 @@
-/** Lets an inlined `return true` or `return false` go straight to where its caller's test would send it. */
+/** Jump threading: lets an inlined `return true` or `return false` go straight to where its caller's test would send it. */
 import {
   forEachPart,
   type Label,
@@ -8,7 +8,7 @@ import {
 } from '../specialise/residual.js';
 
 /** Where a caller goes if the result is `when`. */
-export interface Shortcut {
+export interface ThreadedJump {
   readonly label: Label;
   readonly when: boolean;
 }
@@ -24,7 +24,7 @@ function countUses({ body, result }: Routine): Map<Variable, number> {
 }
 
 /** Adds one for each call whose result serves only the jump that follows. */
-export function findShortcuts(routine: Routine, shortcuts: Map<Statement, Shortcut>): void {
+export function threadJumps(routine: Routine, threadedJumps: Map<Statement, ThreadedJump>): void {
   let uses: Map<Variable, number> | undefined;
   routine.body.forEach((call, at, body) => {
     const jump = body[at + 1];
@@ -33,7 +33,7 @@ export function findShortcuts(routine: Routine, shortcuts: Map<Statement, Shortc
     const tested = test.op === 'not' ? test.operands[0] : test;
     if (tested.op !== 'local' || tested.variable !== call.target) return;
     uses ??= countUses(routine);
-    if (uses.get(call.target) === 1) shortcuts.set(call, { label: jump.label, when: tested === test });
+    if (uses.get(call.target) === 1) threadedJumps.set(call, { label: jump.label, when: tested === test });
   });
 }
 

@@ -1,6 +1,6 @@
 /** How numbers lie in memory. */
-import { DOUBLE, INT32, type Range, UINT32, WHOLE, Width, widthOf } from '../../specialise/ranges/range.js';
-import type { Cell } from '../../specialise/shapes.js';
+import { DOUBLE, INT32, type Range, UINT32, WHOLE, Width, widthOf } from './ranges/range.js';
+import type { Cell } from './shapes.js';
 
 export interface Format {
   /** As in `Int8Array` and `getInt8`. */
@@ -37,19 +37,9 @@ export const BUFFER_FORMATS: readonly Format[] = [
   FLOAT64,
 ];
 
-/** Of a field or a plain array's elements, once ranges are settled. */
+/** Of a field or a plain array's elements, once ranges are solved. */
 export function formatOf({ type, range }: Cell): Format {
   if (type !== 'number') return type === 'boolean' ? BYTE : WORD;
   const width = widthOf(range);
   return width === Width.Word ? WORD : width === Width.Long ? LONG : FLOAT64;
 }
-
-/** An array of any kind is the address of these two words. */
-export const enum Header {
-  Data = 0,
-  Length = 4,
-  Bytes = 8,
-}
-
-/** Undefined: an address beyond the memory, so that any use of it traps. */
-export const NOWHERE = -0x10000;
