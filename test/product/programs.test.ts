@@ -34,8 +34,10 @@ describe.each(NAMES)('%s', (program) => {
 
   // Only the RISC-V build fuses multiplies with adds, and longer runs let the difference grow.
   if (FLOATING_POINT.includes(program))
-    it.each(['7', '50', '130', '400'])('agrees with its native build at size %s', (size) => {
-      expect(qemu(committed(program), [size]).toString()).toBe(native([size]));
+    it.each(['7', '50', '130', '400'])('agrees with its native build at size %s', async (size) => {
+      const run = await outputOf(execute, { program, args: [size] });
+      expect([run.output, run.exitCode]).toEqual([native([size]), 0]);
+      expect(qemu(committed(program), [size]).toString()).toBe(run.output);
     });
 
   const recovery = ['squash', 'reissue'][NAMES.indexOf(program) % 2];
