@@ -80,7 +80,7 @@ describe('--csv', () => {
   });
 
   it('has only columns that the manual defines', () => {
-    const manual = readFileSync(join(ROOT, 'docs/reports.md'), 'utf8');
+    const manual = readFileSync(join(ROOT, 'docs/results.md'), 'utf8');
     const [names] = parse(report('csv', smallComparison()).text);
     expect(names.filter((name) => !manual.includes(`\`${name.split('.')[0]}`))).toEqual([]);
   });

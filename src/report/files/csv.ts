@@ -1,4 +1,4 @@
-/** A comparison as tidy CSV: a row for each run. docs/reports.md defines the columns, whose names never change. */
+/** A comparison as tidy CSV: a row for each run. docs/results.md defines the columns, whose names never change. */
 import { printable } from '../../base/printable.js';
 import { requireLate } from '../../host/package-files.js';
 import { DATA_KINDS } from '../../predict/data-contract.js';
