@@ -265,10 +265,10 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
   caches: { [ABOUT]: 'These include wrong paths.', l1i: CACHE, l1d: CACHE, l2: CACHE, l3: CACHE },
   tlbs: { itlb: TLB, dtlb: TLB, l2tlb: TLB },
   seesFuture:
-    'Whether any part of `config` is an oracle, be it a predictor, a component of a hybrid, a kind of confidence or an observer. Unless it is only an observer, the result is a bound and not that of any hardware',
+    'Whether any part of `config` is an oracle. That part may be a predictor, a component of a hybrid, a kind of confidence or an observer. Unless it is only an observer, the result is a bound that no hardware reaches',
   host: {
     [ABOUT]:
-      'These are the only fields that can differ between two runs of the same simulation. For `run`, they leave out `--skip`.',
+      'These are the only fields that can differ between two runs of the same simulation. For `run`, the time and the rate leave out `--skip`.',
     seconds: 'The wall time of the simulation, including its warm-up',
     mips: 'Millions of instructions committed in each second',
     engine:
