@@ -34,6 +34,10 @@ it("the README's index has every page", () => {
   expect(MANUAL.filter((page) => !linked.includes(page))).toEqual([]);
 });
 
+it('the README and the pages outside docs/reference stay under 160 KB, so that one can read them all', () => {
+  expect(Buffer.byteLength(['README.md', ...WRITTEN].map(read).join(''))).toBeLessThan(160_000);
+});
+
 it('every link leads to a file, and to a heading in it', () => {
   const anchorOf = ({ text }) =>
     text
