@@ -14,6 +14,7 @@ import type { LoadPredictors, PredictorHost } from '../predict/registry.js';
 import { RUN_AHEAD_SLOTS, Trace } from './check/trace.js';
 import { LoadState } from './lsu/entries.js';
 import { Gatekeeper } from './lsu/gatekeeper.js';
+import { LoadHistory } from './lsu/load-history.js';
 import { LoadQueue } from './lsu/load-queue.js';
 import type { LoadStoreOrganisation } from './lsu/organisations/contract.js';
 import { LOAD_STORE_ORGANISATIONS } from './lsu/organisations/registry.js';
@@ -55,6 +56,7 @@ export class Pipeline {
   readonly scheduler: Scheduler;
   readonly loads: LoadQueue;
   readonly stores: StoreQueue;
+  readonly history: LoadHistory;
   readonly hierarchy: Hierarchy;
   readonly memory: CommittedMemory;
   readonly trace: Trace;
@@ -116,6 +118,7 @@ export class Pipeline {
     this.scheduler = new Scheduler(this.window, core.issueQueueEntries, lsu.splitStores);
     this.stores = new StoreQueue(core.storeQueueEntries, lsu, uops[0]);
     this.loads = new LoadQueue(core.loadQueueEntries, lsu.violationCheck === 'overlap', uops[0], this.stores);
+    this.history = new LoadHistory(this.stores);
     this.organisation = build(WINDOW_ORGANISATIONS, config.window, this);
     this.lsq = build(LOAD_STORE_ORGANISATIONS, config.lsq, this);
     this.hierarchy = new Hierarchy(config);

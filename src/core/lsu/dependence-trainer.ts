@@ -1,8 +1,8 @@
 import type { LoadOutcome, MemoryAccess } from '../../predict/contracts.js';
 import type { Pipeline } from '../pipeline.js';
-import { Cycle } from '../state/window.js';
 import { CommittedStores } from './committed-stores.js';
 import { Bypass, type Load, type Store } from './entries.js';
+import type { LoadEvent } from './load-history.js';
 
 class Outcome implements LoadOutcome {
   wasViolated = false;
@@ -10,7 +10,7 @@ class Outcome implements LoadOutcome {
   producer: MemoryAccess | undefined = undefined;
 }
 
-/** At commit, finds what each load really depended on, counts how its gate did, and tells the predictor. */
+/** At commit, finds what each load really depended on, counts how the prediction did, and tells the predictor. */
 export class DependenceTrainer {
   private readonly stores: CommittedStores;
   private readonly outcome = new Outcome();
@@ -26,40 +26,40 @@ export class DependenceTrainer {
 
   readonly commitLoad = (load: Load): void => {
     const { stores } = this;
-    const { counts, dependence, watcher } = this.pipeline;
-    const { uop } = load;
-    const matches = stores.match(load, uop.oldestStore);
+    const { counts, dependence, history, watcher } = this.pipeline;
+    history.recall(load);
+    const matches = stores.match(load, history.oldestStore);
     counts.aliasing.add(load.pc, matches, stores.distance);
     if (watcher !== undefined) load.matchDistance = matches > 0 ? stores.distance : 0;
-    if (load.gate.isPredicted) this.judgeGate(load, matches > 0);
+    if (load.gate.isPredicted) this.countWait(load, matches > 0);
     if (dependence.commitLoad !== undefined) dependence.commitLoad(load, this.outcomeOf(load, matches > 0));
-    if (dependence.bypasses === true) this.judgeBypass(load);
-    if (uop.violatedAt !== Cycle.Never) this.judgeViolation(load);
+    if (dependence.bypasses === true) this.countBypass(load, history.wasBypassedWrongly);
+    if (history.violation !== undefined) this.countViolation(load, history.violation);
   };
 
-  private outcomeOf({ uop, storeNumber }: Load, hasProducer: boolean): LoadOutcome {
+  private outcomeOf({ storeNumber }: Load, hasProducer: boolean): LoadOutcome {
     const { outcome } = this;
-    outcome.wasViolated = uop.violatedAt !== Cycle.Never;
-    outcome.wasBypassedWrongly = uop.wasBypassedWrongly;
-    outcome.producer = hasProducer ? this.pipeline.stores.at(storeNumber - this.stores.distance) : undefined;
+    const { history, stores } = this.pipeline;
+    outcome.wasViolated = history.violation !== undefined;
+    outcome.wasBypassedWrongly = history.wasBypassedWrongly;
+    outcome.producer = hasProducer ? stores.at(storeNumber - this.stores.distance) : undefined;
     return outcome;
   }
 
-  private judgeViolation({ uop, readAt }: Load): void {
-    const counts = this.pipeline.counts.dependence;
-    counts.violations++;
-    counts.violationCycles += Math.max(0, readAt - uop.violatedAt);
-    uop.violatedAt = Cycle.Never;
+  private countViolation({ pc, readAt }: Load, { cycle, storeNumber }: LoadEvent): void {
+    const { counts, stores, watcher } = this.pipeline;
+    counts.dependence.violations++;
+    counts.dependence.violationCycles += Math.max(0, readAt - cycle);
+    watcher?.violated?.(pc, stores.at(storeNumber).pc);
   }
 
-  private judgeBypass({ uop, bypass, hasValuePrediction }: Load): void {
+  private countBypass({ bypass, hasValuePrediction }: Load, wasWrong: boolean): void {
     const counts = this.pipeline.counts.dependence;
-    if (uop.wasBypassedWrongly || (bypass === Bypass.Given && !hasValuePrediction)) counts.bypasses++;
-    if (uop.wasBypassedWrongly) counts.wrongBypasses++;
-    uop.wasBypassedWrongly = false;
+    if (wasWrong || (bypass === Bypass.Given && !hasValuePrediction)) counts.bypasses++;
+    if (wasWrong) counts.wrongBypasses++;
   }
 
-  private judgeGate({ heldCycles, heldUntil, wakeUpCycles }: Load, hasProducer: boolean): void {
+  private countWait({ heldCycles, heldUntil, wakeUpCycles }: Load, hasProducer: boolean): void {
     const counts = this.pipeline.counts.dependence;
     counts.predictedDependent++;
     counts.wakeUpCycles += wakeUpCycles;

@@ -3,7 +3,6 @@ import { byteOf } from '../../base/word.js';
 import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
 import { Speculation } from '../state/registers.js';
-import { Cycle } from '../state/window.js';
 import { type Load, LoadState, type Store } from './entries.js';
 
 /**
@@ -34,18 +33,12 @@ export class OrderCheck {
 
   /** Returns whether the load was squashed. */
   private violate(load: Load, store: Store): boolean {
-    const { dependence, oracle, clock, counts, watcher } = this.pipeline;
-    const { uop } = load;
+    const { dependence, history, clock, counts } = this.pipeline;
     counts.anyPath.violations++;
     // A reissued store's first address was wrong, which no dependence predictor could know.
     if (!store.isReissued) {
       dependence.violation?.(load, store);
-      const isTrue =
-        oracle.isTrueAddress(uop, load.address) && oracle.isTrueAddress(store.uop, store.address);
-      if (isTrue && uop.violatedAt === Cycle.Never) {
-        uop.violatedAt = clock.now;
-        watcher?.violated?.(uop, store.uop);
-      }
+      history.noteViolation(load, store, clock.now);
     }
     return this.recovery.fromViolation(load, store);
   }

@@ -58,6 +58,6 @@ export class Flusher {
       stores.unissue(store);
       lsq.withdrawStore(store);
       if (store.isFetched) dependence.squashStore?.(store);
-    } else if (uop.instruction.kind !== Kind.Compute) path.nextBranch = uop.queuePosition;
+    } else if (uop.instruction.kind !== Kind.Compute) path.remove(uop);
   }
 }

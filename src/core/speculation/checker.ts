@@ -51,12 +51,7 @@ export class PredictionChecker {
     }
     this.finish(uop, load.arrivedAt);
     if (!isPredicted || this.settle(uop, load, speculation)) return;
-    if (
-      load.bypass === Bypass.Given &&
-      !load.hasValuePrediction &&
-      pipeline.oracle.isTrueAddress(uop, load.address)
-    )
-      uop.wasBypassedWrongly = true;
+    if (load.bypass === Bypass.Given && !load.hasValuePrediction) pipeline.history.noteWrongBypass(load);
   }
 
   /** Speculative verification: what was read at a predicted address overrules a predicted value, until the final check. */

@@ -10,7 +10,7 @@ import type { Pipeline } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
 import { WrongPathShadow } from './wrong-path-shadow.js';
 
-/** Reads the emulator's future for the oracle predictors and for statistics. */
+/** Reads the emulator's future, for the mechanisms that declare themselves oracles. */
 export class TraceOracle implements Oracle {
   private readonly shadow: WrongPathShadow;
   private readonly linked: Word = { lo: 0, hi: 0 };
@@ -87,10 +87,6 @@ export class TraceOracle implements Oracle {
     branch.isTaken = effect.isTaken;
     branch.nextPc = effect.nextPc;
     return true;
-  }
-
-  isTrueAddress(uop: Uop, address: number): boolean {
-    return this.knows(uop) && uop.effect.address === address;
   }
 
   private knows(uop: Uop): boolean {

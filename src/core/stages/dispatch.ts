@@ -61,12 +61,9 @@ export class Dispatch {
   };
 
   private readonly addLoad = (uop: Uop, now: number): void => {
-    const { loads, stores, lsq, organisation, path } = this.pipeline;
+    const { loads, stores, lsq, organisation, path, history } = this.pipeline;
     const load = loads.push(uop, stores.tail, path.nextBranch);
-    if (uop.isOnPath && uop.oldestStoreFor !== uop.position) {
-      uop.oldestStoreFor = uop.position;
-      uop.oldestStore = stores.committed;
-    }
+    history.noteDispatch(uop, path.signature);
     lsq.addLoad(load);
     organisation.addLoad(load);
     load.dispatchedAt = now;

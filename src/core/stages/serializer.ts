@@ -38,6 +38,7 @@ export class Serializer {
     checkStop(pipeline, uop);
     const isCompleted = this.stepAlone(this.cyclesBefore + now);
     pipeline.adoptState();
+    pipeline.path.restart();
     window.restartAt((uop.position + 1) | 0);
     pipeline.stalls.noteRestart(window.fetched, true, Stall.System);
     const isAtomic = isCompleted && kind === Kind.System && size > 0;

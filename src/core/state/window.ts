@@ -3,6 +3,7 @@ import { ringCapacity } from '../../base/word.js';
 import type { Instruction } from '../../isa/decoder.js';
 import { Effect } from '../../isa/emulator.js';
 import type { BranchOp } from '../../predict/branch/contracts.js';
+import type { LoadEvent } from '../lsu/load-history.js';
 import { type PhysicalRegister, Speculation } from './registers.js';
 
 /** How far an instruction is with its functional unit. A load's or store's makes the address. */
@@ -37,6 +38,8 @@ export class Uop implements BranchOp {
   /** Where fetch first went after it, and where it went after the latest redirect. */
   predictedPc = 0;
   followedPc = 0;
+  /** From dispatch: the signature of the path that led to it. */
+  pathBefore = 0;
 
   // Set by rename: the three sources, the destination, and the mapping that it replaced.
   a: PhysicalRegister;
@@ -65,13 +68,11 @@ export class Uop implements BranchOp {
   /** Its predicted value will be checked when it is the oldest. */
   awaitsCommit = false;
 
-  // Of the correct path's load at this position. These outlast a squash.
-  /** When it was first violated, and whether a bypass to it has failed its check. Commit clears both. */
-  violatedAt: number = Cycle.Never;
-  wasBypassedWrongly = false;
-  /** The oldest store in flight at its first dispatch, and the position that this was noted for. */
+  // Of the last load to be dispatched in this slot. These outlast a squash; see `LoadHistory`.
+  loadPosition = 0;
+  loadPath = 0;
   oldestStore = 0;
-  oldestStoreFor = 0;
+  loadEvents: LoadEvent | undefined = undefined;
 
   constructor(
     readonly slot: number,

@@ -25,8 +25,8 @@ export interface Watcher {
   ranAlone?(uop: Uop, isCompleted: boolean): void;
   /** A mistake has been found, on any path, and is about to be repaired. */
   erred?(uop: Uop, mistake: Mistake): void;
-  /** The violation that `dependence.violations` will count when this load commits. */
-  violated?(load: Uop, store: Uop): void;
+  /** A load that is committing has been counted in `dependence.violations`. */
+  violated?(loadPc: number, storePc: number): void;
   reissued?(uop: Uop): void;
   /** All from this position on is about to be discarded. */
   squashing?(position: number, culprit: Uop): void;

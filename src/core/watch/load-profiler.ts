@@ -47,30 +47,28 @@ class PredictorProfile {
 /** Shares the run's counts of loads out among the static loads. */
 export class LoadProfiler implements Watcher {
   private readonly loads = new PcMap((pc) => new LoadCounts(pc));
-  private readonly all: readonly PredictorProfile[];
+  private readonly profiles: readonly PredictorProfile[];
   /** The run's counts as the last load left them. */
   private readonly seen = new DependenceCounts();
   /** By PC, of each load and store. The guest's memory may hold something else by the end. */
   private readonly words = new IntMap();
-  /** By window slot: what last had fetch start again there, and the store that violated the load there. */
+  /** By window slot: what last had fetch start again there. */
   private readonly culprits: Instruction[];
-  private readonly violators: Int32Array;
 
   constructor(private readonly pipeline: Pipeline) {
     const { dataPredictors, window, emulator } = pipeline;
-    this.all = [...dataPredictors.active, ...dataPredictors.observers].map(
+    this.profiles = [...dataPredictors.active, ...dataPredictors.observers].map(
       (attached) => new PredictorProfile(attached),
     );
     this.culprits = window.uops.map(() => emulator.code.nowhere);
-    this.violators = new Int32Array(window.uops.length);
   }
 
   squashing(position: number, culprit: Uop): void {
     this.culprits[position & this.pipeline.window.mask] = culprit.instruction;
   }
 
-  violated(load: Uop, store: Uop): void {
-    this.violators[load.slot] = store.instruction.pc;
+  violated(loadPc: number, storePc: number): void {
+    this.loads.at(loadPc).conflictWith(storePc).violations++;
   }
 
   waitedFor(uop: Uop, cause: Stall, slots: number): void {
@@ -101,7 +99,7 @@ export class LoadProfiler implements Watcher {
     counts.disambiguationWait += load.clearedAt - load.aimedAt;
     counts.memoryWait += load.arrivedAt - load.clearedAt;
     this.addDependence(load, counts);
-    for (const attached of this.all) attached.add(pc);
+    for (const profile of this.profiles) profile.add(pc);
   }
 
   wordAt(pc: number): number {
@@ -111,7 +109,7 @@ export class LoadProfiler implements Watcher {
   /** Everything counted so far, by PC as an unsigned number. */
   statistics(): Record<number, LoadStatistics> {
     const { address, value, renaming, observers } = this.pipeline.dataPredictors;
-    const scores = new Map(this.all.map((profile) => [profile.attached, profile.byPc()]));
+    const scores = new Map(this.profiles.map((profile) => [profile.attached, profile.byPc()]));
     const entries = [...this.loads.values()].map((counts): [number, LoadStatistics] => {
       const scoreOf = (attached: AttachedPredictor | undefined): Outcomes => {
         const { eligible, predicted, correct } =
@@ -130,7 +128,6 @@ export class LoadProfiler implements Watcher {
     const run = this.pipeline.counts.dependence;
     if (load.matchDistance !== 0)
       counts.conflictWith(stores.at(load.storeNumber - load.matchDistance).pc).matches++;
-    if (run.violations !== seen.violations) counts.conflictWith(this.violators[load.uop.slot]).violations++;
     counts.violations += run.violations - seen.violations;
     counts.falseDependences += run.falseDependences - seen.falseDependences;
     counts.predictedDependent += run.predictedDependent - seen.predictedDependent;
