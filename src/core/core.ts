@@ -1,13 +1,17 @@
 import { onHost } from '../base/compilable.js';
 import type { Emulator } from '../isa/emulator.js';
 import type { Marker } from '../isa/m5ops.js';
+import { CommitCheck } from './check/commit-check.js';
 import { deadlockError } from './check/deadlock.js';
 import { Engine } from './engine.js';
 import { Bypasser } from './lsu/bypass.js';
+import { DependenceTrainer } from './lsu/dependence-trainer.js';
 import { LoadUnit } from './lsu/load-unit.js';
+import { OrderCheck } from './lsu/order-check.js';
 import { StoreUnit } from './lsu/store-unit.js';
 import { Pipeline, type PredictorFactory } from './pipeline.js';
 import { BranchResolver } from './recovery/branch-resolver.js';
+import { Flusher } from './recovery/flusher.js';
 import { Recovery } from './recovery/recovery.js';
 import type { MachineConfig } from './settings.js';
 import { PredictionChecker } from './speculation/checker.js';
@@ -18,6 +22,7 @@ import { Dispatch } from './stages/dispatch.js';
 import { EarlyAccess } from './stages/early-access.js';
 import { Fetch } from './stages/fetch.js';
 import { Issue } from './stages/issue.js';
+import { LateChecks } from './stages/late-checks.js';
 import { MemoryStage } from './stages/memory.js';
 import { Rename } from './stages/rename.js';
 import { Serializer } from './stages/serializer.js';
@@ -64,32 +69,37 @@ export class Core {
     // All that is decoded would be copied for compiled code, and most of it will not run again.
     emulator.code.flush();
     this.pipeline = pipeline;
-    this.fetch = new Fetch(pipeline);
-    const recovery = new Recovery(pipeline, this.fetch);
+    const { clock, counts, window, registers, scheduler, loads, stores } = pipeline;
+    const { branches, dataPredictors, organisation, backPressure } = pipeline;
+
+    const fetch = new Fetch(pipeline);
+    const flusher = new Flusher(pipeline);
+    const recovery = new Recovery(pipeline, fetch, flusher);
     const resolver = new BranchResolver(pipeline, recovery);
     const loadUnit = new LoadUnit(pipeline, recovery);
-    const bypasser = new Bypasser(pipeline, recovery);
+    const storeUnit = new StoreUnit(pipeline, recovery, new OrderCheck(pipeline, recovery));
+    const bypasser = new Bypasser(loads, stores, organisation, recovery);
+    const injector = new PredictionInjector(dataPredictors, loads, stores, recovery, loadUnit, bypasser);
+    const checker = new PredictionChecker(pipeline, recovery, loadUnit);
+    const verify = new Verify(pipeline, recovery, resolver, checker, bypasser);
+    const check = new CommitCheck(clock, registers, emulator);
+    const serializer = new Serializer(pipeline, fetch, flusher, check);
+    const lateChecks = LateChecks.areNeeded(config)
+      ? new LateChecks(config, counts, verify, resolver)
+      : undefined;
+    this.storeUnit = storeUnit;
     this.bypasser = bypasser;
-    this.early = new EarlyAccess(pipeline);
-    this.storeUnit = new StoreUnit(pipeline, recovery);
-    this.decode = new Decode(pipeline, this.fetch);
-    this.rename = new Rename(pipeline);
-    this.dispatch = new Dispatch(
-      pipeline,
-      new PredictionInjector(pipeline, recovery, loadUnit, bypasser),
-      bypasser,
-    );
+
+    this.fetch = fetch;
+    this.decode = new Decode(config, window, branches, fetch, backPressure);
+    this.rename = new Rename(config, window, registers, backPressure);
+    this.dispatch = new Dispatch(pipeline, injector, bypasser);
     this.issue = new Issue(pipeline);
-    this.memory = new MemoryStage(pipeline, loadUnit, this.storeUnit);
-    this.verify = new Verify(
-      pipeline,
-      recovery,
-      resolver,
-      new PredictionChecker(pipeline, recovery, loadUnit),
-      bypasser,
-    );
-    this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, this.storeUnit, this.verify);
-    this.commit = new Commit(pipeline, new Serializer(pipeline, this.fetch), this.verify, resolver);
+    this.memory = new MemoryStage(config, scheduler, loads, stores, dataPredictors, loadUnit, storeUnit);
+    this.early = new EarlyAccess(dataPredictors, pipeline.earlyPort, pipeline.observerPorts);
+    this.writeback = new Writeback(pipeline, recovery, resolver, loadUnit, storeUnit, verify);
+    this.verify = verify;
+    this.commit = new Commit(pipeline, check, new DependenceTrainer(pipeline), serializer, lateChecks);
     this.engine = new Engine(this.runSlice, pipeline);
   }
 

@@ -1,7 +1,9 @@
 import { SpeculaError } from '../base/errors.js';
 import { Compiled } from '../compile/compile.js';
 import { Refusal } from '../compile/refusal.js';
-import type { Pipeline } from './pipeline.js';
+import type { Shared } from './pipeline.js';
+
+type Uses = Shared<'counts' | 'plugin' | 'emulator'>;
 
 /** Simulated cycles, idle ones aside, between two reports of progress. */
 const CYCLES_PER_SLICE = 5000;
@@ -52,7 +54,7 @@ export class Engine {
   /** `slice` returns false once the run is over. */
   constructor(
     private readonly slice: (cycles: number) => boolean,
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
   ) {}
 
   /** `most` is a bound on the instructions that will commit, if one is known. */

@@ -89,7 +89,7 @@ export interface LoadPredictors extends Record<DataKind, DataPredictor | undefin
 export type PredictorHost = PredictorContext &
   DataHost & {
     /** For an observer: it gives what the real one would, and takes and changes nothing. */
-    phantomCache(): EarlyCache;
+    observerCache(): EarlyCache;
   };
 
 /** What is wrong between predictors that are each in order, if anything. It throws if an observer is not. */
@@ -119,7 +119,7 @@ export function createLoadPredictors(
     value: buildPredictor(choices.value, selections.value, active, oracle),
     renaming: buildPredictor(choices.renaming, selections.renaming, active, oracle),
     observers: observers.flatMap(({ kind, selection }) => {
-      const context = { ...host, cache: host.phantomCache() };
+      const context = { ...host, cache: host.observerCache() };
       const predictor = buildPredictor(observing[kind], selection, context, oracle);
       return predictor ? { kind, predictor } : [];
     }),

@@ -13,7 +13,7 @@ export function renamingBench(name, parameters = {}, set = {}) {
   const config = resolveConfig({
     set: { recovery: 'reissue', dependence: 'blind', renaming: { name, ...parameters }, ...set },
   });
-  const host = { instructionSlots: SLOTS, clock: { now: 0 }, reissues: true, phantomCache() {} };
+  const host = { instructionSlots: SLOTS, clock: { now: 0 }, reissues: true, observerCache() {} };
   const { address: rpt, renaming: predictor, observers } = createLoadPredictors(config, host);
   let instructions = 0;
   let storeNumber = FIRST_POSITION;

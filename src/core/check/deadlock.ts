@@ -4,8 +4,10 @@ import { hex } from '../../base/word.js';
 import { Kind } from '../../isa/definition.js';
 import { disassemble } from '../../isa/disassembler.js';
 import { LoadState } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Execution, type Uop } from '../state/window.js';
+
+type Uses = Shared<'window' | 'loads' | 'config'>;
 
 const LOAD_WAITS: Record<LoadState, string> = {
   [LoadState.Idle]: 'its address',
@@ -15,7 +17,7 @@ const LOAD_WAITS: Record<LoadState, string> = {
   [LoadState.Loaded]: 'its predictions to be verified',
 };
 
-function awaitedBy({ window, loads }: Pipeline, uop: Uop): string {
+function awaitedBy({ window, loads }: Uses, uop: Uop): string {
   const { kind } = uop.instruction;
   if (!isBefore(uop.position, window.renamed)) return 'decode or rename';
   if (!isBefore(uop.position, window.dispatched)) return 'room in a queue, the ARB or a unit';
@@ -28,7 +30,7 @@ function awaitedBy({ window, loads }: Pipeline, uop: Uop): string {
 }
 
 /** Says what the oldest instruction waits for. */
-export function deadlockError(pipeline: Pipeline): SpeculaError {
+export function deadlockError(pipeline: Uses): SpeculaError {
   const { window, config } = pipeline;
   const uop = window.at(window.committed);
   const state =

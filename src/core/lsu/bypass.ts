@@ -1,9 +1,11 @@
 import { IntList } from '../../base/int-list.js';
 import { isBefore } from '../../base/position.js';
 import { extend } from '../../base/word.js';
-import type { Pipeline } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
+import type { WindowOrganisation } from '../window/contract.js';
 import { Bypass, type Load, type Store } from './entries.js';
+import type { LoadQueue } from './load-queue.js';
+import type { StoreQueue } from './store-queue.js';
 
 /**
  * Gives a load's consumers a store's data straight from its register: in the cycle in which it gets there
@@ -15,12 +17,14 @@ export class Bypasser {
   private readonly moves = new IntList();
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly loads: LoadQueue,
+    private readonly stores: StoreQueue,
+    private readonly organisation: WindowOrganisation,
     private readonly recovery: Recovery,
   ) {}
 
   link(load: Load, storeNumber: number, offset: number): void {
-    const { stores } = this.pipeline;
+    const { stores } = this;
     const store = stores.at(storeNumber);
     // In a split window the store may be yet to be fetched, or gone already.
     if (!load.hasDestination || !store.isFetched || isBefore(storeNumber, stores.committed)) return;
@@ -37,7 +41,7 @@ export class Bypasser {
 
   /** The store's data may have become ready. */
   feed(store: Store): void {
-    const { loads } = this.pipeline;
+    const { loads } = this;
     if (!store.uop.c.isReady) return;
     store.uop.feedsBypass = false;
     for (let at = store.nextLoad; isBefore(at, store.readersEnd) && at !== loads.tail; at = (at + 1) | 0) {
@@ -52,7 +56,7 @@ export class Bypasser {
   /** First in each cycle. */
   finishMoves(): void {
     for (let at = 0; at < this.moves.count; at++) {
-      const load = this.pipeline.loads.entries[this.moves.at(at)];
+      const load = this.loads.entries[this.moves.at(at)];
       if (load.bypass === Bypass.Moving) this.give(load);
     }
     this.moves.clear();
@@ -68,7 +72,7 @@ export class Bypasser {
     extend(bypassed, load.size, uop.instruction.extension);
     load.bypass = Bypass.Moving;
     // The data has to come from its own unit, as any register does.
-    load.bypassedAt = this.pipeline.organisation.reachesAt(data, uop);
+    load.bypassedAt = this.organisation.reachesAt(data, uop);
   }
 
   private give(load: Load): void {

@@ -1,8 +1,10 @@
 import type { LoadOutcome, MemoryAccess } from '../../predict/contracts.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { CommittedStores } from './committed-stores.js';
 import { Bypass, type Load, type Store } from './entries.js';
 import type { LoadEvent } from './load-history.js';
+
+type Uses = Shared<'counts' | 'stores' | 'history' | 'watcher' | 'dependence'>;
 
 class Outcome implements LoadOutcome {
   wasViolated = false;
@@ -15,7 +17,7 @@ export class DependenceTrainer {
   private readonly stores: CommittedStores;
   private readonly outcome = new Outcome();
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     this.stores = new CommittedStores(pipeline.stores);
   }
 

@@ -1,11 +1,27 @@
 import { extend, type Word } from '../../base/word.js';
 import { Access } from '../../mem/guest-memory.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
 import { Cycle } from '../state/window.js';
+import { NO_GATE } from './dependence-unit.js';
 import { Bypass, type Load, LoadState } from './entries.js';
-import { NO_GATE } from './gatekeeper.js';
 import { Admission } from './organisations/contract.js';
+
+type Uses = Shared<
+  | 'clock'
+  | 'counts'
+  | 'stores'
+  | 'gates'
+  | 'lsq'
+  | 'hierarchy'
+  | 'memory'
+  | 'watcher'
+  | 'dependence'
+  | 'dataPredictors'
+  | 'tracksSpeculation'
+  | 'config'
+  | 'emulator'
+>;
 
 /** Takes a load from its address to its data: the gate, the store queue, the TLB and the cache. */
 export class LoadUnit {
@@ -14,7 +30,7 @@ export class LoadUnit {
   private readonly compareLatency: number;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly recovery: Recovery,
   ) {
     this.forwardLatency = pipeline.config.lsu.forwardLatency;
@@ -41,7 +57,7 @@ export class LoadUnit {
     }
     this.aimAtComputedAddress(load);
     // A wait in the issue queue for a store was no wait for the address.
-    if (this.pipeline.gatesIssue) load.aimedAt -= load.heldCycles;
+    if (this.pipeline.gates.waitsInIssueQueue) load.aimedAt -= load.heldCycles;
     this.recovery.restartAccess(load);
   };
 

@@ -1,9 +1,11 @@
 import { overlap } from '../../base/overlap.js';
 import { byteOf } from '../../base/word.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
 import { Speculation } from '../state/registers.js';
 import { type Load, LoadState, type Store } from './entries.js';
+
+type Uses = Shared<'clock' | 'counts' | 'history' | 'lsq' | 'dependence' | 'reissues' | 'config'>;
 
 /**
  * Deals with the loads that have read a store's bytes from an older source. By address, each is a
@@ -14,7 +16,7 @@ export class OrderCheck {
   readonly comparesValues: boolean;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly recovery: Recovery,
   ) {
     this.comparesValues = pipeline.config.lsu.violationCheck === 'value';

@@ -1,29 +1,46 @@
 import { overlap } from '../../base/overlap.js';
 import { Kind } from '../../isa/definition.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
 import { Cycle, Execution } from '../state/window.js';
 import { LoadState, type Store } from './entries.js';
-import { OrderCheck } from './order-check.js';
+import type { OrderCheck } from './order-check.js';
 import { Admission } from './organisations/contract.js';
+
+type Uses = Shared<
+  | 'clock'
+  | 'window'
+  | 'scheduler'
+  | 'loads'
+  | 'stores'
+  | 'gates'
+  | 'organisation'
+  | 'lsq'
+  | 'hierarchy'
+  | 'dependence'
+  | 'dataPredictors'
+  | 'tracksSpeculation'
+  | 'heldEntries'
+  | 'config'
+  | 'emulator'
+>;
 
 /** Takes a store from its address, through its issue, to the cache after commit. */
 export class StoreUnit {
   private readonly drainWidth: number;
   private readonly drainLatency: number;
   private readonly replayLatency: number;
-  private readonly order: OrderCheck;
   /** When the oldest unsent store may go, or can have an MSHR. */
   private retryAt = 0;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly recovery: Recovery,
+    private readonly order: OrderCheck,
   ) {
     this.drainWidth = pipeline.config.lsu.drainWidth;
     this.drainLatency = pipeline.config.lsu.drainLatency;
     this.replayLatency = pipeline.config.lsu.replayLatency;
-    this.order = new OrderCheck(pipeline, recovery);
   }
 
   /** The address unit has finished. */
@@ -79,8 +96,8 @@ export class StoreUnit {
     store.hi = data.hi;
     store.speculation = uop.a.speculation | data.speculation;
     data.isConsumed = true;
-    if (pipeline.holdsIssueEntries) pipeline.releaseHeldEntry(uop);
-    pipeline.markDone(uop, Math.max(now, store.translatedAt));
+    pipeline.heldEntries?.release(uop);
+    pipeline.window.markDone(uop, Math.max(now, store.translatedAt));
     pipeline.organisation.storeIssued(store, now);
     pipeline.dependence.storeIssued?.(store);
     if (pipeline.dataPredictors.everyone.storeIssued !== undefined) pipeline.scheduler.reviews.add(uop);
@@ -138,7 +155,7 @@ export class StoreUnit {
   }
 
   private wakeWaiters({ waiters }: Store): void {
-    for (let index = 0; index < waiters.count; index++) this.pipeline.wake(waiters.at(index));
+    for (let index = 0; index < waiters.count; index++) this.pipeline.gates.wake(waiters.at(index));
     waiters.clear();
   }
 }

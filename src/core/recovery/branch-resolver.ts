@@ -1,11 +1,15 @@
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Event } from '../state/clock.js';
 import { Speculation } from '../state/registers.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import { Stall } from '../stats/stall-accounting.js';
 import type { Recovery } from './recovery.js';
+
+type Uses = Shared<
+  'clock' | 'counts' | 'window' | 'branches' | 'path' | 'dataPredictors' | 'robWalker' | 'config'
+>;
 
 /** Compares where a branch or jump really goes with where fetch went. */
 export class BranchResolver {
@@ -14,7 +18,7 @@ export class BranchResolver {
   private readonly squashDelay: number;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly recovery: Recovery,
   ) {
     const { core, speculation } = pipeline.config;
@@ -44,19 +48,21 @@ export class BranchResolver {
     const { pipeline } = this;
     const { now } = pipeline.clock;
     if (uop.nextPc === uop.followedPc) {
-      pipeline.markDone(uop, now);
+      pipeline.window.markDone(uop, now);
       return;
     }
     if (!this.isEager && ((uop.a.speculation | uop.b.speculation) & Speculation.Data) !== 0) return;
     if (this.waitsToBeOldest && uop.position !== pipeline.window.committed) return;
     if (this.squashDelay === 0) this.redirect(uop);
-    else if (uop.finishesAt === Cycle.Never) {
-      // It finishes a second time, so that a squash or a reissue meanwhile calls the redirect off.
-      uop.finishesAt = now + this.squashDelay;
-      pipeline.clock.schedule(uop, Event.Executed, uop.finishesAt);
-      pipeline.robWalker.announce(now, uop.finishesAt);
-    }
+    else if (uop.finishesAt === Cycle.Never) this.redirectLater(uop, now);
   };
+
+  /** `core.squashDelay`: the branch finishes a second time, so that a squash or a reissue meanwhile calls this off. */
+  private redirectLater(uop: Uop, now: number): void {
+    uop.finishesAt = now + this.squashDelay;
+    this.pipeline.clock.schedule(uop, Event.Executed, uop.finishesAt);
+    this.pipeline.robWalker.announce(now, uop.finishesAt);
+  }
 
   /** Resolves the oldest instruction, if it is a branch that has waited to be so. Returns whether it was. */
   resolveOldest(): boolean {
@@ -84,6 +90,6 @@ export class BranchResolver {
     pipeline.branches.correct(uop);
     pipeline.path.report(uop);
     if (pipeline.dataPredictors.watchFetch) pipeline.dataPredictors.followBranch(uop);
-    pipeline.markDone(uop, foundAt);
+    pipeline.window.markDone(uop, foundAt);
   };
 }

@@ -2,12 +2,30 @@ import { isBefore } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import { Bypass, LoadState } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Cycle, type Uop } from '../state/window.js';
 
-/** The unwinding half of a squash. */
+type Uses = Shared<
+  | 'registers'
+  | 'window'
+  | 'scheduler'
+  | 'loads'
+  | 'stores'
+  | 'organisation'
+  | 'lsq'
+  | 'watcher'
+  | 'oracle'
+  | 'branches'
+  | 'dependence'
+  | 'path'
+  | 'dataPredictors'
+  | 'reissues'
+  | 'backPressure'
+>;
+
+/** Flushes squashed instructions out of the pipeline. */
 export class Flusher {
-  constructor(private readonly pipeline: Pipeline) {}
+  constructor(private readonly pipeline: Uses) {}
 
   /** Removes every instruction from `position` on, youngest first, undoing all that each had done. */
   readonly discardFrom = (position: number): void => {
@@ -29,9 +47,7 @@ export class Flusher {
         registers.freeListOf(rd).release(uop.destination);
       }
     }
-    this.pipeline.decodeInput.clear();
-    this.pipeline.renameInput.clear();
-    this.pipeline.credits.forgetClaims();
+    this.pipeline.backPressure.flush();
     organisation.discardFrom(position);
     lsq.discardFrom(position);
     oracle.invalidate();

@@ -3,14 +3,32 @@ import type { Word } from '../../base/word.js';
 import { Kind } from '../../isa/definition.js';
 import { type Load, LoadState, type Store } from '../lsu/entries.js';
 import type { Squasher } from '../lsu/organisations/contract.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Fetch } from '../stages/fetch.js';
 import { Link, type PhysicalRegister, Speculation } from '../state/registers.js';
 import { Source } from '../state/scheduler.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import { Stall } from '../stats/stall-accounting.js';
 import { Mistake } from '../watch/contract.js';
-import { Flusher } from './flusher.js';
+import type { Flusher } from './flusher.js';
+
+type Uses = Shared<
+  | 'clock'
+  | 'counts'
+  | 'window'
+  | 'scheduler'
+  | 'loads'
+  | 'stores'
+  | 'organisation'
+  | 'lsq'
+  | 'stalls'
+  | 'watcher'
+  | 'dataPredictors'
+  | 'reissues'
+  | 'tracksSpeculation'
+  | 'robWalker'
+  | 'config'
+>;
 
 /**
  * The two ways back from a wrong prediction of any kind. A squash refetches everything younger. A
@@ -20,14 +38,13 @@ import { Flusher } from './flusher.js';
 export class Recovery implements Squasher {
   private readonly redirectLatency: number;
   private readonly onlyIfConsumed: boolean;
-  private readonly flusher: Flusher;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly fetch: Fetch,
+    private readonly flusher: Flusher,
   ) {
     const { core, speculation } = pipeline.config;
-    this.flusher = new Flusher(pipeline);
     this.redirectLatency = core.redirectLatency;
     this.onlyIfConsumed = speculation.onlyIfConsumed;
   }

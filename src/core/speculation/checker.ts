@@ -1,10 +1,12 @@
 import type { Word } from '../../base/word.js';
 import { Bypass, type Load, LoadState, type Store } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Recovery } from '../recovery/recovery.js';
 import { Speculation } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
+
+type Uses = Shared<'clock' | 'window' | 'history' | 'dataPredictors' | 'config'>;
 
 /** Compares predictions with the numbers that the core has computed without predictions, and tells the predictors. */
 export class PredictionChecker {
@@ -13,7 +15,7 @@ export class PredictionChecker {
   private readonly squashesAfterStores: boolean;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly recovery: Recovery,
     private readonly loadUnit: LoadUnit,
   ) {
@@ -109,7 +111,7 @@ export class PredictionChecker {
 
   /** A check at commit takes no time of its own, and nor do those that it lets happen. */
   private finish(uop: Uop, finishedAt: number): void {
-    this.pipeline.markDone(uop, this.checksAtCommit ? finishedAt : this.pipeline.clock.now);
+    this.pipeline.window.markDone(uop, this.checksAtCommit ? finishedAt : this.pipeline.clock.now);
   }
 
   /** Returns whether the prediction was right. */

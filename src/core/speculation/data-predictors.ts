@@ -5,12 +5,14 @@ import { CHECK_RULES, type CheckRule } from '../../predict/chooser.js';
 import { type DataEvents, type DataKind, Scope } from '../../predict/data-contract.js';
 import { relay } from '../../predict/parts/relay.js';
 import type { LoadPredictors } from '../../predict/registry.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
 import { AccuracyTracker } from '../stats/accuracy-tracker.js';
 import { AttachedPredictor } from './attached-predictor.js';
 import { Step } from './path-reporter.js';
 import { PredictionRecord } from './record.js';
+
+type Uses = Shared<'window' | 'stores' | 'config' | 'counts' | 'loads'>;
 
 /** The address, value and renaming predictors, active and observing: asks them, and tells them of events. */
 export class DataPredictors {
@@ -19,7 +21,7 @@ export class DataPredictors {
   readonly renaming: AttachedPredictor | undefined;
   readonly active: readonly AttachedPredictor[];
   readonly observers: readonly AttachedPredictor[];
-  readonly accuracy = new AccuracyTracker(this.pipeline, this);
+  readonly accuracy: AccuracyTracker;
   readonly checkRule: CheckRule;
   /** The events that do not depend on a scope. */
   readonly everyone: DataEvents;
@@ -40,7 +42,7 @@ export class DataPredictors {
   private nextBranch = FIRST_POSITION;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     predictors: LoadPredictors,
   ) {
     const { uops } = pipeline.window;
@@ -54,6 +56,7 @@ export class DataPredictors {
       ({ kind, predictor }) => new AttachedPredictor(kind, predictor, uops.length),
     );
     this.all = [...this.active, ...this.observers];
+    this.accuracy = new AccuracyTracker(pipeline.counts, pipeline.loads, pipeline.stores, this);
     this.checkRule = CHECK_RULES[pipeline.config.speculation.chooser];
 
     const everyone = relay(this.all.map(({ predictor }) => predictor));

@@ -2,8 +2,10 @@
 import type { Word } from '../../base/word.js';
 import { Access } from '../../mem/guest-memory.js';
 import { type EarlyCache, Probe } from '../../predict/data-contract.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Cycle } from '../state/window.js';
+
+type Uses = Shared<'clock' | 'loads' | 'hierarchy' | 'memory' | 'config' | 'emulator'>;
 
 const WORD_BYTES = 8;
 
@@ -18,7 +20,7 @@ class WordRequest {
   deliver = ignore;
 }
 
-/** An observer's is a phantom: it leaves the caches, the ports and the load queue as they were. */
+/** An observer's leaves the caches, the ports and the load queue as they were. */
 export class EarlyPort implements EarlyCache {
   readonly ways: number;
   idlePorts = 0;
@@ -31,8 +33,8 @@ export class EarlyPort implements EarlyCache {
   private readonly word: Word = { lo: 0, hi: 0 };
 
   constructor(
-    private readonly pipeline: Pipeline,
-    private readonly isPhantom: boolean,
+    private readonly pipeline: Uses,
+    private readonly isObservers: boolean,
   ) {
     this.ways = pipeline.config.l1d.ways;
     this.requests = Array.from({ length: pipeline.config.core.loadQueueEntries }, () => new WordRequest());
@@ -51,7 +53,7 @@ export class EarlyPort implements EarlyCache {
 
   prefetch(address: number): void {
     const { hierarchy, clock } = this.pipeline;
-    if (!this.isPhantom && this.canRead(address, 1))
+    if (!this.isObservers && this.canRead(address, 1))
       hierarchy.l1d.prefetch(address, hierarchy.translateData(address, 1, clock.now));
   }
 
@@ -70,7 +72,7 @@ export class EarlyPort implements EarlyCache {
     request.arrivesAt = Cycle.Never;
     request.deliver = deliver;
     this.unsent++;
-    if (!this.isPhantom) loads.lent++;
+    if (!this.isObservers) loads.lent++;
     return true;
   }
 
@@ -88,7 +90,7 @@ export class EarlyPort implements EarlyCache {
 
   private arrivalOf(address: number, now: number): number {
     const { hierarchy } = this.pipeline;
-    return this.isPhantom ? hierarchy.unloadedArrival(address, now) : hierarchy.loadAhead(address, now);
+    return this.isObservers ? hierarchy.unloadedArrival(address, now) : hierarchy.loadAhead(address, now);
   }
 
   private expect(cycle: number, now: number): void {
@@ -107,7 +109,7 @@ export class EarlyPort implements EarlyCache {
         requests[kept++] = request;
         continue;
       }
-      if (!this.isPhantom) loads.lent--;
+      if (!this.isObservers) loads.lent--;
       word.lo = word.hi = 0;
       // A system call may have taken the page away since.
       if (this.canRead(request.address, WORD_BYTES)) memory.read(request.address, WORD_BYTES, word);

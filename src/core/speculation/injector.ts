@@ -2,23 +2,27 @@ import { Kind } from '../../isa/definition.js';
 import type { Prediction } from '../../predict/data-contract.js';
 import type { Bypasser } from '../lsu/bypass.js';
 import type { Load } from '../lsu/entries.js';
+import type { LoadQueue } from '../lsu/load-queue.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
-import type { Pipeline } from '../pipeline.js';
+import type { StoreQueue } from '../lsu/store-queue.js';
 import type { Recovery } from '../recovery/recovery.js';
 import type { Uop } from '../state/window.js';
+import type { DataPredictors } from './data-predictors.js';
 import type { PredictionRecord } from './record.js';
 
 /** Gives an instruction, as it enters the window, the predictions that the chooser has picked for it. */
 export class PredictionInjector {
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly dataPredictors: DataPredictors,
+    private readonly loads: LoadQueue,
+    private readonly stores: StoreQueue,
     private readonly recovery: Recovery,
     private readonly loadUnit: LoadUnit,
     private readonly bypasser: Bypasser,
   ) {}
 
   readonly give = (uop: Uop): void => {
-    const { dataPredictors, loads, stores } = this.pipeline;
+    const { dataPredictors, loads, stores } = this;
     const record = dataPredictors.recordOf(uop);
     const { addressPrediction, valuePrediction } = record;
     if (uop.instruction.kind === Kind.Load) this.giveToLoad(loads.of(uop), record);
@@ -33,7 +37,7 @@ export class PredictionInjector {
 
   private giveValue(load: Load, prediction: Prediction): void {
     load.hasValuePrediction = true;
-    if (!this.pipeline.dataPredictors.checkRule.takesGate) {
+    if (!this.dataPredictors.checkRule.takesGate) {
       load.ignoresGate = true;
       load.gate.addAllAddresses();
     }

@@ -6,16 +6,20 @@ import type { Gate, MemoryOp } from '../../predict/contracts.js';
 import type { DataOp, Prediction } from '../../predict/data-contract.js';
 import type { Oracle } from '../../predict/oracle/contract.js';
 import { NextPc } from '../check/trace.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
 import { WrongPathShadow } from './wrong-path-shadow.js';
+
+type Uses = Shared<
+  'clock' | 'window' | 'loads' | 'stores' | 'hierarchy' | 'emulator' | 'memory' | 'registers'
+>;
 
 /** Reads the emulator's future, for the mechanisms that declare themselves oracles. */
 export class TraceOracle implements Oracle {
   private readonly shadow: WrongPathShadow;
   private readonly linked: Word = { lo: 0, hi: 0 };
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     this.shadow = new WrongPathShadow(pipeline);
   }
 

@@ -6,9 +6,11 @@ import { Operands } from '../../isa/operands.js';
 import { Register } from '../../isa/registers.js';
 import { Access } from '../../mem/guest-memory.js';
 import { NextPc } from '../check/trace.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { PhysicalRegister } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
+
+type Uses = Shared<'registers' | 'window' | 'loads' | 'stores' | 'memory' | 'emulator'>;
 
 /** What an instruction does if everything before it runs in order: a result or a store's data, and an access. */
 class Shadow implements Word {
@@ -33,9 +35,9 @@ export class WrongPathShadow {
   private end = 0;
   private isStale = true;
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     this.shadows = pipeline.window.uops.map(() => new Shadow());
-    this.operands = new Operands(pipeline.floatStatus);
+    this.operands = new Operands(pipeline.registers.floatStatus);
   }
 
   /** Runs as far as this instruction. `of` is then valid for it and all that are older. */

@@ -2,15 +2,33 @@ import { rarely } from '../../base/compilable.js';
 import { Kind } from '../../isa/definition.js';
 import { Marker } from '../../isa/m5ops.js';
 import { Register } from '../../isa/registers.js';
-import { checkAddress, checkNextPc, checkResult, checkStoreData } from '../check/commit-check.js';
+import type { CommitCheck } from '../check/commit-check.js';
 import { NextPc } from '../check/trace.js';
-import { DependenceTrainer } from '../lsu/dependence-trainer.js';
+import type { DependenceTrainer } from '../lsu/dependence-trainer.js';
 import type { Load, Store } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
-import type { BranchResolver } from '../recovery/branch-resolver.js';
+import type { Shared } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
+import type { LateChecks } from './late-checks.js';
 import type { Serializer } from './serializer.js';
-import type { Verify } from './verify.js';
+
+type Uses = Shared<
+  | 'clock'
+  | 'counts'
+  | 'registers'
+  | 'window'
+  | 'loads'
+  | 'stores'
+  | 'organisation'
+  | 'lsq'
+  | 'memory'
+  | 'stalls'
+  | 'watcher'
+  | 'branches'
+  | 'dataPredictors'
+  | 'robWalker'
+  | 'config'
+  | 'emulator'
+>;
 
 const ECALL_WORD = 0x73;
 
@@ -27,42 +45,25 @@ export class Commit {
   /** Called when an instruction that marks a region of interest has committed. */
   onMarker: (marker: Marker) => void = () => {};
   private readonly width: number;
-  private readonly checksPredictions: boolean;
-  private readonly resolvesBranches: boolean;
-  private readonly judge: DependenceTrainer;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
+    private readonly check: CommitCheck,
+    private readonly trainer: DependenceTrainer,
     private readonly serializer: Serializer,
-    private readonly verify: Verify,
-    private readonly resolver: BranchResolver,
+    private readonly lateChecks: LateChecks | undefined,
   ) {
-    this.checksPredictions = pipeline.config.speculation.verify === 'commit';
-    this.resolvesBranches = pipeline.config.speculation.branchResolve === 'commit';
     this.width = pipeline.config.core.commitWidth;
     this.lastCommitAt = pipeline.clock.now;
-    this.judge = new DependenceTrainer(pipeline);
   }
 
   readonly tick = (now: number): boolean => {
     if (this.pipeline.robWalker.holdsCommit(now)) return false;
-    const isBusy = this.checksPredictions ? this.retireChecking(now) : this.retire(now, this.width);
-    return (this.resolvesBranches && !this.hasStopped && this.resolver.resolveOldest()) || isBusy;
+    return this.lateChecks === undefined ? this.retire(now, this.width) : this.lateChecks.retire(this, now);
   };
 
-  /** Stops at each predicted value for its check, which may squash all that follows. */
-  private retireChecking(now: number): boolean {
-    const { counts } = this.pipeline;
-    const end = counts.instructions + this.width;
-    let isBusy = this.retire(now, this.width);
-    while (!this.hasStopped && counts.instructions < end && this.verify.checkOldest()) {
-      this.retire(now, end - counts.instructions);
-      isBusy = true;
-    }
-    return isBusy;
-  }
-
-  private readonly retire = (now: number, width: number): boolean => {
+  /** Commits up to `width` instructions, and returns whether it did any. */
+  readonly retire = (now: number, width: number): boolean => {
     const { pipeline } = this;
     const { window, counts, registers, dataPredictors } = pipeline;
     const room = Math.min(width, (pipeline.lsq.commitEnd() - window.committed) | 0);
@@ -75,7 +76,7 @@ export class Commit {
         return this.retireAlone(uop, now) || count > 0;
       }
       if (count === 0) this.endWait(uop, false, now);
-      checkResult(pipeline, uop);
+      this.check.result(uop);
       if (kind === Kind.Load) this.retireLoad(pipeline.loads.of(uop));
       else if (kind === Kind.Store) this.retireStore(pipeline.stores.of(uop));
       else if (kind !== Kind.Compute) this.retireBranch(uop);
@@ -129,7 +130,7 @@ export class Commit {
 
   private readonly retireBranch = (uop: Uop): void => {
     const { counts, branches } = this.pipeline;
-    checkNextPc(this.pipeline, uop);
+    this.check.nextPc(uop);
     counts.branches++;
     if (uop.predictedPc !== uop.nextPc) counts.mispredicted++;
     branches.commit(uop);
@@ -137,13 +138,13 @@ export class Commit {
 
   private readonly retireLoad = (load: Load): void => {
     const { counts, loads, lsq, organisation, dataPredictors } = this.pipeline;
-    checkAddress(this.pipeline, load.uop, load.address);
+    this.check.address(load.uop, load.address);
     loads.head = (loads.head + 1) | 0;
     counts.loads++;
     if (load.forwardedBytes !== 0) counts.forwardedLoads++;
     lsq.withdrawLoad(load);
     organisation.commitLoad(load);
-    this.judge.commitLoad(load);
+    this.trainer.commitLoad(load);
     counts.loadWaits.address += load.aimedAt - load.dispatchedAt;
     counts.loadWaits.disambiguation += load.clearedAt - load.aimedAt;
     counts.loadWaits.memory += load.arrivedAt - load.clearedAt;
@@ -152,11 +153,11 @@ export class Commit {
 
   private readonly retireStore = (store: Store): void => {
     const { memory, stores, counts, dataPredictors } = this.pipeline;
-    checkAddress(this.pipeline, store.uop, store.address);
-    checkStoreData(this.pipeline, store.uop, store);
+    this.check.address(store.uop, store.address);
+    this.check.storeData(store.uop, store);
     memory.write(store.address, store.size, store.lo, store.hi);
     store.committedAt = this.pipeline.clock.now;
-    this.judge.commitStore(store);
+    this.trainer.commitStore(store);
     if (dataPredictors.areAny && dataPredictors.watch(store.uop)) dataPredictors.commit(store.uop, store);
     stores.committed = (stores.committed + 1) | 0;
     counts.stores++;

@@ -1,41 +1,36 @@
-import type { Pipeline } from '../pipeline.js';
+import type { BranchPredictor } from '../../predict/branch/contracts.js';
+import type { MachineConfig } from '../settings.js';
+import { frontEndOf } from '../state/front-end.js';
+import type { Window } from '../state/window.js';
+import type { BackPressure } from './back-pressure/back-pressure.js';
 import type { Fetch } from './fetch.js';
 
 /** A stage of the front end. It gives fetch the targets that the BTB did not have. */
 export class Decode {
   private readonly width: number;
   private readonly depth: number;
+  private readonly capacity: number;
   private readonly redirectLatency: number;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    config: MachineConfig,
+    private readonly window: Window,
+    private readonly branches: BranchPredictor,
     private readonly fetch: Fetch,
+    private readonly backPressure: BackPressure,
   ) {
-    this.width = pipeline.config.core.decodeWidth;
-    this.depth = pipeline.config.core.decodeToRename;
-    this.redirectLatency = pipeline.config.core.decodeRedirectLatency;
+    this.width = config.core.decodeWidth;
+    this.depth = config.core.decodeToRename;
+    this.capacity = frontEndOf(config).decodedCapacity;
+    this.redirectLatency = config.core.decodeRedirectLatency;
   }
 
-  readonly tick = (now: number): boolean =>
-    this.pipeline.hasSkidBuffers ? this.decodeFromBuffer(now) : this.decode(now, this.width) > 0;
-
-  private readonly decodeFromBuffer = (now: number): boolean => {
-    const { window, decodeInput, renameInput } = this.pipeline;
-    // What arrives now left the fetch queue a cycle ago, on the signal of the cycle before that.
-    const sent = decodeInput.wasBlocking ? 0 : this.width;
-    const offered = decodeInput.receive(window.decoded, window.fetched, sent, now);
-    const isStalled = renameInput.wasBlocking;
-    const count = isStalled ? 0 : this.decode(now, Math.min(this.width, offered));
-    return decodeInput.settle(count, isStalled) || count > 0;
-  };
-
-  /** Takes up to `most` instructions, and returns how many. */
-  private readonly decode = (now: number, most: number): number => {
-    const { window, decodedCapacity } = this.pipeline;
+  readonly tick = (now: number): boolean => {
+    const { window, backPressure } = this;
     const start = window.decoded;
     const room = Math.min(
-      most,
-      decodedCapacity - ((start - window.renamed) | 0),
+      backPressure.decodeLimit(this.width, now),
+      this.capacity - ((start - window.renamed) | 0),
       (window.fetched - start) | 0,
     );
     let count = 0;
@@ -43,11 +38,11 @@ export class Decode {
       if (uop.stageAt > now) break;
       uop.stageAt = now + this.depth;
       if (uop.needsDecode) {
-        this.pipeline.branches.learnTarget(uop);
+        this.branches.learnTarget(uop);
         this.fetch.followJump(now + this.redirectLatency);
       }
     }
     window.decoded = (start + count) | 0;
-    return count;
+    return backPressure.afterDecode(count) || count > 0;
   };
 }

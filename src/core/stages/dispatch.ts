@@ -1,10 +1,24 @@
 import { Kind } from '../../isa/definition.js';
 import type { Bypasser } from '../lsu/bypass.js';
+import { NO_GATE } from '../lsu/dependence-unit.js';
 import type { Load, Store } from '../lsu/entries.js';
-import { NO_GATE } from '../lsu/gatekeeper.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { PredictionInjector } from '../speculation/injector.js';
 import type { Uop } from '../state/window.js';
+
+type Uses = Shared<
+  | 'window'
+  | 'scheduler'
+  | 'loads'
+  | 'stores'
+  | 'history'
+  | 'organisation'
+  | 'lsq'
+  | 'dependence'
+  | 'path'
+  | 'dataPredictors'
+  | 'config'
+>;
 
 /** Puts instructions in the issue, load and store queues. Here the load predictors are asked. */
 export class Dispatch {
@@ -12,7 +26,7 @@ export class Dispatch {
   private readonly hides: boolean;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly injector: PredictionInjector,
     private readonly bypasser: Bypasser,
   ) {
@@ -42,7 +56,7 @@ export class Dispatch {
     uop.faults = false;
     if (kind >= Kind.System) {
       // It does its work at commit.
-      this.pipeline.markDone(uop, now + 1);
+      this.pipeline.window.markDone(uop, now + 1);
       return true;
     }
     if (scheduler.freeEntries === 0) return false;

@@ -1,34 +1,39 @@
 import type { DataEvents } from '../../predict/data-contract.js';
 import { relay } from '../../predict/parts/relay.js';
-import type { Pipeline } from '../pipeline.js';
+import type { DataPredictors } from '../speculation/data-predictors.js';
+import type { EarlyPort } from '../speculation/early-cache.js';
 
 /** Gives predictors the L1D's ports that loads and stores have left idle. */
 export class EarlyAccess {
   private readonly active: DataEvents;
   private readonly observers: DataEvents;
 
-  constructor(private readonly pipeline: Pipeline) {
-    const { active, observers } = pipeline.dataPredictors;
+  constructor(
+    dataPredictors: DataPredictors,
+    private readonly earlyPort: EarlyPort,
+    private readonly observerPorts: readonly EarlyPort[],
+  ) {
+    const { active, observers } = dataPredictors;
     this.active = relay(active.map(({ predictor }) => predictor));
     this.observers = relay(observers.map(({ predictor }) => predictor));
   }
 
   readonly tick = (idlePorts: number, now: number): boolean => {
-    const { earlyPort, phantomPorts } = this.pipeline;
+    const { earlyPort, observerPorts } = this;
     let isBusy = earlyPort.serve(idlePorts, now);
     if (this.active.tick?.()) isBusy = true;
     // Each observer has the ports that it would have had as the only predictor.
-    for (const phantom of phantomPorts) if (phantom.serve(idlePorts, now)) isBusy = true;
+    for (const port of observerPorts) if (port.serve(idlePorts, now)) isBusy = true;
     if (this.observers.tick?.()) isBusy = true;
-    for (const phantom of phantomPorts) phantom.idlePorts = 0;
+    for (const port of observerPorts) port.idlePorts = 0;
     earlyPort.idlePorts = 0;
     return isBusy;
   };
 
   /** The next cycle in which a request arrives, or a past one. */
   nextCycle(now: number): number {
-    let next = this.pipeline.earlyPort.nextArrival;
-    for (const { nextArrival } of this.pipeline.phantomPorts)
+    let next = this.earlyPort.nextArrival;
+    for (const { nextArrival } of this.observerPorts)
       if (nextArrival > now && (next <= now || nextArrival < next)) next = nextArrival;
     return next;
   }

@@ -2,8 +2,13 @@ import { log2 } from '../../base/word.js';
 import type { Instruction } from '../../isa/decoder.js';
 import { Kind } from '../../isa/definition.js';
 import { Access } from '../../mem/guest-memory.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
+import { frontEndOf } from '../state/front-end.js';
 import type { Uop } from '../state/window.js';
+
+type Uses = Shared<
+  'counts' | 'window' | 'hierarchy' | 'trace' | 'branches' | 'backPressure' | 'config' | 'emulator'
+>;
 
 const NO_BLOCK = -1;
 
@@ -22,16 +27,21 @@ export class Fetch {
   private heldBytes = 0;
   private readonly blockBits: number;
   private readonly width: number;
+  private readonly depth: number;
+  private readonly capacity: number;
   private readonly blocksPerCycle: number;
   private readonly followsWrongPaths: boolean;
   private readonly refillLatency: number;
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     const { core, l1i, speculation } = pipeline.config;
     this.pc = pipeline.emulator.pc;
     this.previous = pipeline.emulator.code.nowhere;
     this.blockBits = log2(Math.min(core.fetchBytes, l1i.lineBytes));
     this.width = core.fetchWidth;
+    const { toDecode, fetchedCapacity } = frontEndOf(pipeline.config);
+    this.depth = toDecode;
+    this.capacity = fetchedCapacity;
     this.blocksPerCycle = core.fetchBlocks;
     this.followsWrongPaths = speculation.wrongPath;
     this.refillLatency = core.refillLatency;
@@ -39,9 +49,9 @@ export class Fetch {
 
   readonly tick = (now: number): boolean => {
     if (this.isStopped || now < this.resumeAt) return false;
-    const { window, fetchedCapacity, decodeInput } = this.pipeline;
-    const queued = ((window.fetched - window.decoded) | 0) - decodeInput.held;
-    let room = Math.min(this.width, fetchedCapacity - queued);
+    const { window, backPressure } = this.pipeline;
+    const queued = ((window.fetched - window.decoded) | 0) - backPressure.heldBeforeDecode();
+    let room = Math.min(this.width, this.capacity - queued);
     if (room === 0) return false;
     for (let blocks = this.blocksPerCycle; blocks > 0 && room > 0 && !this.isStopped; blocks--) {
       if (!this.fillBuffer(now)) break;
@@ -93,7 +103,7 @@ export class Fetch {
 
   /** Fetches up to `room` instructions in a row, and returns how many. */
   private readonly fetchBlock = (now: number, room: number): number => {
-    const { window, emulator, trace, counts, fetchDepth } = this.pipeline;
+    const { window, emulator, trace, counts } = this.pipeline;
     const { block, blockBits } = this;
     let { pc, previous: instruction } = this;
     let isOnPath = this.isOnPath === true;
@@ -112,7 +122,7 @@ export class Fetch {
       uop.position = position;
       uop.instruction = instruction;
       uop.isOnPath = isOnPath;
-      uop.stageAt = now + fetchDepth;
+      uop.stageAt = now + this.depth;
       uop.needsDecode = false;
 
       if (isOnPath) trace.reach(position);

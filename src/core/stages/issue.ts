@@ -1,11 +1,25 @@
-import { Kind, Unit } from '../../isa/definition.js';
+import { Kind } from '../../isa/definition.js';
 import { Operands } from '../../isa/operands.js';
 import { Register } from '../../isa/registers.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Event } from '../state/clock.js';
 import { Speculation } from '../state/registers.js';
 import { functionalUnits, type UnitClass } from '../state/units.js';
 import { Execution, type Uop } from '../state/window.js';
+
+type Uses = Shared<
+  | 'clock'
+  | 'counts'
+  | 'registers'
+  | 'scheduler'
+  | 'gates'
+  | 'organisation'
+  | 'dataPredictors'
+  | 'reissues'
+  | 'tracksSpeculation'
+  | 'heldEntries'
+  | 'config'
+>;
 
 function hasPredictedResult({ instruction, destination }: Uop): boolean {
   return instruction.kind === Kind.Compute && instruction.rd !== Register.Zero && destination.holdsPrediction;
@@ -21,10 +35,10 @@ export class Issue {
   /** Of a predicted result that is no load's. */
   private readonly compareLatency: number;
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     const { core, speculation } = pipeline.config;
     this.units = functionalUnits(pipeline.config);
-    this.operands = new Operands(pipeline.floatStatus);
+    this.operands = new Operands(pipeline.registers.floatStatus);
     this.width = core.issueWidth;
     const { value, renaming, watchResults } = pipeline.dataPredictors;
     this.defersPredictions = speculation.realOperandsFirst && (value ?? renaming) !== undefined;
@@ -41,16 +55,15 @@ export class Issue {
 
   /** Issues up to `room` instructions, and returns how many. */
   private readonly select = (now: number, room: number, skipsPredictions: boolean): number => {
-    const { organisation, dataPredictors, gatesIssue, gates } = this.pipeline;
+    const { organisation, dataPredictors, gates } = this.pipeline;
     const { ready } = this.pipeline.scheduler;
     let candidates = ready.size;
     if (candidates === 0 || room === 0) return 0;
     let issued = 0;
     for (let uop = ready.oldest(); ; uop = ready.after(uop)) {
-      const { unit } = uop.instruction;
-      const { pool, latency, occupancy } = this.units[unit];
+      const { pool, latency, occupancy } = this.units[uop.instruction.unit];
       const isEligible = !(skipsPredictions && uop.readsPrediction()) && organisation.mayIssue(uop, now);
-      if (gatesIssue && unit === Unit.Address && gates.holdsFromIssue(uop, now)) ready.remove(uop);
+      if (gates.holdsFromIssue(uop, now)) ready.remove(uop);
       else if (isEligible && pool.claim(now, occupancy)) {
         organisation.issued(uop, now);
         ready.remove(uop);
@@ -86,6 +99,6 @@ export class Issue {
       // An instruction that may have to issue again keeps its entry.
       if (pipeline.reissues && uop.operandSpeculation() !== Speculation.None) return;
     }
-    if (!(pipeline.holdsIssueEntries && pipeline.awaitsData(uop))) pipeline.scheduler.releaseEntry(uop);
+    if (pipeline.heldEntries?.keeps(uop) !== true) pipeline.scheduler.releaseEntry(uop);
   };
 }

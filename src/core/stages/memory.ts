@@ -1,10 +1,14 @@
 import { isBefore } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
 import { LoadState } from '../lsu/entries.js';
+import type { LoadQueue } from '../lsu/load-queue.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
 import { Admission } from '../lsu/organisations/contract.js';
+import type { StoreQueue } from '../lsu/store-queue.js';
 import type { StoreUnit } from '../lsu/store-unit.js';
-import type { Pipeline } from '../pipeline.js';
+import type { MachineConfig } from '../settings.js';
+import type { DataPredictors } from '../speculation/data-predictors.js';
+import type { Scheduler } from '../state/scheduler.js';
 
 /** Shares the L1D's ports out: to loads, oldest first, and what is left to committed stores. */
 export class MemoryStage {
@@ -13,15 +17,19 @@ export class MemoryStage {
   private readonly ports: number;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    config: MachineConfig,
+    private readonly scheduler: Scheduler,
+    private readonly loads: LoadQueue,
+    private readonly stores: StoreQueue,
+    private readonly dataPredictors: DataPredictors,
     private readonly loadUnit: LoadUnit,
     private readonly storeUnit: StoreUnit,
   ) {
-    this.ports = pipeline.config.l1d.ports;
+    this.ports = config.l1d.ports;
   }
 
   readonly tick = (now: number): boolean => {
-    const { scheduler, stores, dataPredictors } = this.pipeline;
+    const { scheduler, stores, dataPredictors } = this;
     const hasReleased = stores.head !== stores.sent && this.storeUnit.release(now);
     const hasAccesses = scheduler.accesses.size > 0;
     const freePorts = hasAccesses ? this.serveAccesses(now) : this.ports;
@@ -32,8 +40,8 @@ export class MemoryStage {
 
   /** Returns the ports left over. A store that goes may add members on the way, or squash them. */
   private readonly serveAccesses = (now: number): number => {
-    const { loads, stores } = this.pipeline;
-    const { accesses } = this.pipeline.scheduler;
+    const { loads, stores } = this;
+    const { accesses } = this.scheduler;
     let freePorts = this.ports;
     for (let uop = accesses.oldest(); ; ) {
       let isServed = true;

@@ -1,67 +1,62 @@
 import { Register } from '../../isa/registers.js';
-import type { Pipeline } from '../pipeline.js';
+import type { MachineConfig } from '../settings.js';
+import { frontEndOf } from '../state/front-end.js';
+import type { RegisterFiles } from '../state/registers.js';
+import type { Uop, Window } from '../state/window.js';
+import type { BackPressure } from './back-pressure/back-pressure.js';
 
 /** Maps registers onto physical ones, and takes a place in the reorder buffer. */
 export class Rename {
   private readonly width: number;
   private readonly depth: number;
   private readonly robEntries: number;
-  private readonly usesCredits: boolean;
+  private readonly capacity: number;
 
-  constructor(private readonly pipeline: Pipeline) {
-    const { core } = pipeline.config;
-    this.width = core.renameWidth;
-    this.depth = core.renameToDispatch;
-    this.robEntries = core.robEntries;
-    this.usesCredits = core.allocateAt === 'rename';
+  constructor(
+    config: MachineConfig,
+    private readonly window: Window,
+    private readonly registers: RegisterFiles,
+    private readonly backPressure: BackPressure,
+  ) {
+    this.width = config.core.renameWidth;
+    this.depth = config.core.renameToDispatch;
+    this.robEntries = config.core.robEntries;
+    this.capacity = frontEndOf(config).renamedCapacity;
   }
 
   readonly tick = (now: number): boolean => {
-    const { window, robWalker, credits, renameInput, hasSkidBuffers, decodedCapacity } = this.pipeline;
-    const isUnwinding = now < robWalker.renameAt;
-    const isFull = this.usesCredits && credits.areSpent();
-    let most = isUnwinding || isFull ? 0 : this.width;
-    if (this.usesCredits) most = Math.min(most, credits.reorderBuffer, credits.issueQueue);
-    if (hasSkidBuffers)
-      most = Math.min(most, renameInput.receive(window.renamed, window.decoded, decodedCapacity, now));
-    if (robWalker.heldEntries > 0) robWalker.release();
-
-    const count = most > 0 ? this.rename(now, most) : 0;
-    let isBusy = count > 0;
-    if (hasSkidBuffers && renameInput.settle(count, now > robWalker.fetchAt && (isUnwinding || isFull)))
-      isBusy = true;
-    if (this.usesCredits && credits.refresh(count)) isBusy = true;
-    return isBusy;
-  };
-
-  /** Takes up to `most` instructions, and returns how many. */
-  private readonly rename = (now: number, most: number): number => {
-    const { window, registers, renamedCapacity, robWalker, credits } = this.pipeline;
-    const { map } = registers;
+    const { window, backPressure } = this;
     const start = window.renamed;
     const room = Math.min(
-      most,
+      backPressure.renameLimit(this.width, now),
       (window.decoded - start) | 0,
-      renamedCapacity - ((start - window.dispatched) | 0),
-      this.robEntries - robWalker.heldEntries - ((start - window.committed) | 0),
+      this.capacity - ((start - window.dispatched) | 0),
+      this.robEntries - ((start - window.committed) | 0),
     );
     let count = 0;
-    for (let uop = window.at(start); count < room; uop = uop.next, count++) {
-      const { instruction } = uop;
-      const { rd } = instruction;
-      const free = registers.freeListOf(rd);
-      if (uop.stageAt > now || (rd !== Register.Zero && free.freeCount === 0)) break;
-      if (this.usesCredits && !credits.claim(instruction.kind)) break;
-      uop.arrivesAt = Math.max(uop.stageAt, robWalker.renameAt) + this.depth;
-      uop.stageAt = now + this.depth;
-      uop.a = map[instruction.sourceA];
-      uop.b = map[instruction.sourceB];
-      uop.c = map[instruction.sourceC];
-      if (rd === Register.Zero) continue;
+    for (let uop = window.at(start); count < room && this.rename(uop, now); uop = uop.next) count++;
+    window.renamed = (start + count) | 0;
+    return backPressure.afterRename(count) || count > 0;
+  };
+
+  /** Returns false if the instruction has not arrived, or must wait for a register. */
+  private rename(uop: Uop, now: number): boolean {
+    const { registers, backPressure } = this;
+    const { map } = registers;
+    const { sourceA, sourceB, sourceC, rd, kind } = uop.instruction;
+    const free = registers.freeListOf(rd);
+    if (uop.stageAt > now || (rd !== Register.Zero && free.freeCount === 0)) return false;
+    if (!backPressure.claimQueueEntry(kind)) return false;
+
+    uop.a = map[sourceA];
+    uop.b = map[sourceB];
+    uop.c = map[sourceC];
+    if (rd !== Register.Zero) {
       uop.replaced = map[rd];
       map[rd] = uop.destination = free.allocate();
     }
-    window.renamed = (start + count) | 0;
-    return count;
-  };
+    uop.arrivesAt = Math.max(uop.stageAt, backPressure.renameResumesAt()) + this.depth;
+    uop.stageAt = now + this.depth;
+    return true;
+  }
 }

@@ -1,11 +1,15 @@
 import { onHost } from '../../base/compilable.js';
 import { Kind } from '../../isa/definition.js';
-import { checkStop } from '../check/commit-check.js';
-import type { Pipeline } from '../pipeline.js';
-import { Flusher } from '../recovery/flusher.js';
+import type { CommitCheck } from '../check/commit-check.js';
+import type { Shared } from '../pipeline.js';
+import type { Flusher } from '../recovery/flusher.js';
 import type { Uop } from '../state/window.js';
 import { Stall } from '../stats/stall-accounting.js';
 import type { Fetch } from './fetch.js';
+
+type Uses = Shared<
+  'clock' | 'registers' | 'window' | 'hierarchy' | 'memory' | 'stalls' | 'path' | 'config' | 'emulator'
+>;
 
 /**
  * Lets the emulator run an instruction that must run alone: a system instruction, an atomic, a store
@@ -14,16 +18,16 @@ import type { Fetch } from './fetch.js';
 export class Serializer {
   /** The last instruction to run alone has ended the guest. */
   hasEnded = false;
-  private readonly flusher: Flusher;
   private readonly redirectLatency: number;
   /** The guest's cycle counter gave each skipped instruction one cycle. */
   private readonly cyclesBefore: number;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly fetch: Fetch,
+    private readonly flusher: Flusher,
+    private readonly check: CommitCheck,
   ) {
-    this.flusher = new Flusher(pipeline);
     this.redirectLatency = pipeline.config.core.redirectLatency;
     this.cyclesBefore = pipeline.emulator.instructions - pipeline.clock.now;
   }
@@ -35,9 +39,9 @@ export class Serializer {
     const { kind, size } = uop.instruction;
     const address = uop.a.lo;
     this.flusher.discardFrom(uop.position);
-    checkStop(pipeline, uop);
+    this.check.stop(uop);
     const isCompleted = this.stepAlone(this.cyclesBefore + now);
-    pipeline.adoptState();
+    pipeline.registers.copyFrom(emulator);
     pipeline.path.restart();
     window.restartAt((uop.position + 1) | 0);
     pipeline.stalls.noteRestart(window.fetched, true, Stall.System);

@@ -3,12 +3,14 @@ import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import type { Bypasser } from '../lsu/bypass.js';
 import { type Load, LoadState, type Store } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { BranchResolver } from '../recovery/branch-resolver.js';
 import type { Recovery } from '../recovery/recovery.js';
 import type { PredictionChecker } from '../speculation/checker.js';
 import { type PhysicalRegister, Speculation } from '../state/registers.js';
 import { Execution, type Uop } from '../state/window.js';
+
+type Uses = Shared<'scheduler' | 'loads' | 'stores' | 'dataPredictors' | 'reissues' | 'heldEntries'>;
 
 /**
  * Has predictions checked, and passes the end of a speculation down the dataflow within the cycle. A prediction is
@@ -16,7 +18,7 @@ import { Execution, type Uop } from '../state/window.js';
  */
 export class Verify {
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly recovery: Recovery,
     private readonly resolver: BranchResolver,
     private readonly checker: PredictionChecker,
@@ -60,10 +62,7 @@ export class Verify {
     if (kind === Kind.Store && uop.feedsBypass) this.bypasser.feed(stores.of(uop));
     if (uop.execution === Execution.Waiting) return;
     const speculation = uop.operandSpeculation();
-    if (
-      speculation === Speculation.None &&
-      !(this.pipeline.holdsIssueEntries && this.pipeline.awaitsData(uop))
-    )
+    if (speculation === Speculation.None && this.pipeline.heldEntries?.keeps(uop) !== true)
       scheduler.releaseEntry(uop);
     if (uop.execution !== Execution.Finished) return;
 

@@ -3,7 +3,7 @@ import { Register } from '../../isa/registers.js';
 import { LoadState } from '../lsu/entries.js';
 import type { LoadUnit } from '../lsu/load-unit.js';
 import type { StoreUnit } from '../lsu/store-unit.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { BranchResolver } from '../recovery/branch-resolver.js';
 import type { Recovery } from '../recovery/recovery.js';
 import { Event } from '../state/clock.js';
@@ -11,13 +11,25 @@ import { Speculation } from '../state/registers.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import type { Verify } from './verify.js';
 
+type Uses = Shared<
+  | 'clock'
+  | 'window'
+  | 'scheduler'
+  | 'loads'
+  | 'stores'
+  | 'dataPredictors'
+  | 'tracksSpeculation'
+  | 'heldEntries'
+  | 'config'
+>;
+
 /** Takes what the functional units and the cache finish in this cycle, and wakes its consumers. */
 export class Writeback {
   private readonly width: number;
   private freePorts = 0;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly recovery: Recovery,
     private readonly resolver: BranchResolver,
     private readonly loadUnit: LoadUnit,
@@ -64,7 +76,7 @@ export class Writeback {
       }
       const speculation = pipeline.tracksSpeculation ? uop.operandSpeculation() : Speculation.None;
       if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, speculation);
-      pipeline.markDone(uop, now);
+      pipeline.window.markDone(uop, now);
     } else if (kind >= Kind.Branch) this.resolver.onExecuted(uop);
     else {
       if (kind === Kind.Load) this.loadUnit.onAddress(pipeline.loads.of(uop));
@@ -95,12 +107,12 @@ export class Writeback {
     }
     load.state = LoadState.Loaded;
     load.arrivedAt = now;
-    if (pipeline.holdsIssueEntries) pipeline.releaseHeldEntry(uop);
+    pipeline.heldEntries?.release(uop);
     if (pipeline.tracksSpeculation) {
       this.verify.onLoaded(load);
       return;
     }
     if (load.hasDestination) this.recovery.publish(uop.destination, load.lo, load.hi, Speculation.None);
-    pipeline.markDone(uop, now);
+    pipeline.window.markDone(uop, now);
   };
 }

@@ -67,6 +67,8 @@ export class RegisterFiles {
   readonly zero = new PhysicalRegister();
   /** By architectural register. */
   readonly map: PhysicalRegister[];
+  /** The core's `fcsr`, for the rounding mode, which only an instruction that runs alone can change. */
+  readonly floatStatus = new Int32Array(1);
   private readonly integers: FreeList;
   private readonly floats: FreeList;
 
@@ -82,7 +84,9 @@ export class RegisterFiles {
     return register < Register.F0 ? this.integers : this.floats;
   }
 
-  copyFrom(architectural: Int32Array): void {
+  /** Takes on the emulator's registers. Nothing may be in flight. */
+  copyFrom({ registers: architectural, fcsr }: { registers: Int32Array; fcsr: number }): void {
+    this.floatStatus[0] = fcsr;
     for (let index = 1; index < Register.Count; index++) {
       const register = this.map[index];
       register.lo = architectural[2 * index];

@@ -113,7 +113,12 @@ export class Window {
   decoded = FIRST_POSITION;
   fetched = FIRST_POSITION;
 
-  constructor(capacity: number, placeholder: Instruction, none: PhysicalRegister) {
+  constructor(
+    capacity: number,
+    private readonly writebackToCommit: number,
+    placeholder: Instruction,
+    none: PhysicalRegister,
+  ) {
     // An AgeSet needs whole 32-bit words.
     const length = ringCapacity(Math.max(32, capacity));
     this.uops = Array.from({ length }, (_, slot) => new Uop(slot, placeholder, none));
@@ -122,6 +127,11 @@ export class Window {
       uop.next = this.at(uop.slot + 1);
       uop.effect.next = uop.next.effect;
     }
+  }
+
+  markDone(uop: Uop, cycle: number): void {
+    uop.isDone = true;
+    uop.stageAt = cycle + this.writebackToCommit;
   }
 
   /** Leaves it empty, with `position` next. */

@@ -1,10 +1,12 @@
 import type { Word } from '../../base/word.js';
 import { Operation, type Prediction } from '../../predict/data-contract.js';
 import { Bypass } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
+import type { LoadQueue } from '../lsu/load-queue.js';
+import type { StoreQueue } from '../lsu/store-queue.js';
 import type { AttachedPredictor } from '../speculation/attached-predictor.js';
 import type { DataPredictors } from '../speculation/data-predictors.js';
 import type { PredictionRecord } from '../speculation/record.js';
+import type { Counts } from './counts.js';
 import { countsOf, type OutcomeCounts, PredictionCounts, Verdict, VerdictTree } from './prediction-counts.js';
 
 export type Outcomes = Omit<OutcomeCounts, 'add'>;
@@ -58,7 +60,9 @@ export class AccuracyTracker {
   private readonly linked: Word = { lo: 0, hi: 0 };
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly counts: Counts,
+    private readonly loads: LoadQueue,
+    private readonly stores: StoreQueue,
     private readonly dataPredictors: DataPredictors,
   ) {}
 
@@ -93,7 +97,7 @@ export class AccuracyTracker {
       byVerdict((column) => this.given.after(row).after(column).count),
     );
     const givenAny = this.given.entries().reduce((sum, [, count]) => sum + count, 0);
-    valueByAddress.none.none = this.pipeline.counts.loads - givenAny;
+    valueByAddress.none.none = this.counts.loads - givenAny;
     return {
       address: statisticsOf(address),
       value: statisticsOf(value),
@@ -125,9 +129,9 @@ export class AccuracyTracker {
   private isValue(prediction: Prediction, record: PredictionRecord, { lo, hi }: Word): boolean {
     if (!prediction.isLink) return prediction.is(lo, hi);
     const { linked } = this;
-    const load = this.pipeline.loads.of(record.uop);
+    const load = this.loads.of(record.uop);
     const wasGiven = prediction === record.valuePrediction && load.bypass === Bypass.Given;
-    const store = this.pipeline.stores.at(prediction.storeNumber);
+    const store = this.stores.at(prediction.storeNumber);
     linked.lo = wasGiven ? load.bypassed.lo : store.lo;
     linked.hi = wasGiven ? load.bypassed.hi : store.hi;
     record.extend(linked);

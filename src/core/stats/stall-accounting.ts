@@ -4,8 +4,10 @@
  */
 import { Kind } from '../../isa/definition.js';
 import { Bypass, type Load } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
+
+type Uses = Shared<'counts' | 'window' | 'loads' | 'watcher' | 'config'>;
 
 export const enum Stall {
   Execute,
@@ -53,7 +55,7 @@ export class StallAccounting {
   /** The fewest cycles from dispatch to commit. An instruction that arrives late is late by that much more. */
   private readonly leastTransit: number;
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     this.width = pipeline.config.core.commitWidth;
     this.leastTransit = ISSUE_AND_EXECUTE + pipeline.config.core.writebackToCommit;
     this.lastRestart = pipeline.window.fetched;

@@ -1,10 +1,12 @@
 import type { HierarchyCounts } from '../../mem/hierarchy.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { PredictionStatistics } from './accuracy-tracker.js';
 import type { AliasCounts } from './alias-profile.js';
 import type { AnyPathCounts, ArbCounts, DependenceCounts, LoadWaits, MessageCounts } from './counts.js';
 import { countsOf } from './prediction-counts.js';
 import type { CommitSlots } from './stall-accounting.js';
+
+type Uses = Shared<'counts' | 'hierarchy' | 'stalls' | 'dependence' | 'dataPredictors' | 'config'>;
 
 /** Counts alone, so that an interval's are the difference of two snapshots. */
 export interface Statistics extends HierarchyCounts, PredictionStatistics {
@@ -33,7 +35,7 @@ export interface Statistics extends HierarchyCounts, PredictionStatistics {
 }
 
 /** Everything counted so far, over `cycles` cycles. */
-export function snapshot(pipeline: Pipeline, cycles: number): Statistics {
+export function snapshot(pipeline: Uses, cycles: number): Statistics {
   const { config, counts, hierarchy, dependence, dataPredictors } = pipeline;
   const uncountedCalls = config.core.countSystemCalls ? 0 : counts.systemCalls;
   return {

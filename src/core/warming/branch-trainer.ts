@@ -2,8 +2,10 @@ import { decode, type Instruction } from '../../isa/decoder.js';
 import { Kind } from '../../isa/definition.js';
 import type { Path } from '../../isa/translator/path-recorder.js';
 import { Engine } from '../engine.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Uop } from '../state/window.js';
+
+type Uses = Shared<'registers' | 'branches' | 'emulator' | 'counts' | 'plugin'>;
 
 const STEPS_PER_SLICE = 20_000;
 /** Only the branch predictor is compiled for a replay, which takes about as long as this many steps save. */
@@ -13,7 +15,7 @@ const STEPS_WORTH_COMPILING = 500_000;
 export class BranchTrainer {
   private readonly branch: Uop;
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     this.branch = new Uop(0, pipeline.emulator.code.nowhere, pipeline.registers.zero);
   }
 

@@ -6,8 +6,10 @@
 import { Kind } from '../../isa/definition.js';
 import { Effect } from '../../isa/emulator.js';
 import type { Path } from '../../isa/translator/path-recorder.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { BranchTrainer } from './branch-trainer.js';
+
+type Uses = Shared<'clock' | 'registers' | 'hierarchy' | 'emulator' | 'branches' | 'counts' | 'plugin'>;
 
 export interface Warming {
   /** What was touched before the emulator's present state, as `RecentLines` lists it. */
@@ -26,7 +28,7 @@ export class Warmer {
   private readonly effects = Effect.chain(BATCH);
   private readonly trainer: BranchTrainer;
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     this.trainer = new BranchTrainer(pipeline);
   }
 
@@ -44,7 +46,7 @@ export class Warmer {
         if (count < wanted) emulator.stepAlone(emulator.instructions);
       }
     });
-    pipeline.adoptState();
+    pipeline.registers.copyFrom(emulator);
     pipeline.clock.now = this.now;
   }
 

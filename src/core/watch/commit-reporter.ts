@@ -1,9 +1,11 @@
 import { onHost } from '../../base/compilable.js';
 import type { CommitLog } from '../../isa/commit-log.js';
 import { Kind } from '../../isa/definition.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
 import type { Watcher } from './contract.js';
+
+type Uses = Shared<'loads' | 'stores' | 'emulator'>;
 
 /** Gives a commit log the values that the core itself has computed. */
 export class CommitReporter implements Watcher {
@@ -12,7 +14,7 @@ export class CommitReporter implements Watcher {
   private readonly afterAlone: CommitLog['afterAlone'];
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     log: CommitLog,
   ) {
     const terms = { shares: () => [pipeline.emulator] };

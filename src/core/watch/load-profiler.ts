@@ -3,7 +3,7 @@ import { PcMap } from '../../base/pc-map.js';
 import type { Instruction } from '../../isa/decoder.js';
 import { Kind } from '../../isa/definition.js';
 import type { Load } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import type { AttachedPredictor } from '../speculation/attached-predictor.js';
 import type { Uop } from '../state/window.js';
 import type { Outcomes } from '../stats/accuracy-tracker.js';
@@ -11,6 +11,8 @@ import { DependenceCounts } from '../stats/counts.js';
 import { Stall } from '../stats/stall-accounting.js';
 import type { Watcher } from './contract.js';
 import { LoadCounts, type LoadStatistics } from './load-counts.js';
+
+type Uses = Shared<'counts' | 'window' | 'loads' | 'stores' | 'dataPredictors' | 'emulator'>;
 
 class Score {
   eligible = 0;
@@ -55,7 +57,7 @@ export class LoadProfiler implements Watcher {
   /** By window slot: what last had fetch start again there. */
   private readonly culprits: Instruction[];
 
-  constructor(private readonly pipeline: Pipeline) {
+  constructor(private readonly pipeline: Uses) {
     const { dataPredictors, window, emulator } = pipeline;
     this.profiles = [...dataPredictors.active, ...dataPredictors.observers].map(
       (attached) => new PredictorProfile(attached),

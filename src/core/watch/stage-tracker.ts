@@ -3,9 +3,11 @@ import { isBefore } from '../../base/position.js';
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import { Bypass, type Load, LoadState } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Execution, type Uop } from '../state/window.js';
 import { Mistake, type Watcher } from './contract.js';
+
+type Uses = Shared<'clock' | 'counts' | 'window' | 'loads' | 'stores' | 'dataPredictors'>;
 
 /** Where an instruction is at the end of a cycle. docs/insight.md defines each. */
 export const enum Stage {
@@ -72,7 +74,7 @@ export class StageTracker implements Watcher {
   private readonly listener: StageListener;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: Uses,
     private readonly first: number,
     private readonly end: number,
     listener: StageListener,

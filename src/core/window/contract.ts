@@ -1,7 +1,11 @@
 import type { Banks } from '../../predict/contracts.js';
 import type { Load, Store } from '../lsu/entries.js';
+import type { Shared } from '../pipeline.js';
 import type { PhysicalRegister } from '../state/registers.js';
 import type { Uop } from '../state/window.js';
+
+/** What a window organisation may use of the core. */
+export type WindowHost = Shared<'config' | 'counts' | 'window' | 'loads' | 'stores'>;
 
 /**
  * How the window is cut up among execution units, and what that costs. Fetch, rename and commit are

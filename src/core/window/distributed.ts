@@ -13,10 +13,9 @@ import { log2 } from '../../base/word.js';
 import { Kind } from '../../isa/definition.js';
 import type { Banks } from '../../predict/contracts.js';
 import type { Load, Store } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
 import { Cycle, type Uop } from '../state/window.js';
 import { ContinuousWindow } from './continuous.js';
-import type { WindowOrganisation } from './contract.js';
+import type { WindowHost, WindowOrganisation } from './contract.js';
 import { Segment, Segments } from './segments.js';
 
 const PARAMETERS = {
@@ -49,14 +48,14 @@ class DistributedWindow extends ContinuousWindow {
 
   constructor(
     private readonly parameters: ValuesOf<typeof PARAMETERS>,
-    private readonly pipeline: Pipeline,
+    private readonly host: WindowHost,
   ) {
     super();
     const { units } = parameters;
-    const lineBits = log2(pipeline.config.l1d.lineBytes);
+    const lineBits = log2(host.config.l1d.lineBytes);
     this.banks = { count: units, of: (address) => (address >>> lineBits) % units };
-    this.blocks = new Segments(pipeline, units, () => new Block());
-    this.registrations = pipeline.loads.entries.map(() => new Registration());
+    this.blocks = new Segments(host.window, host.loads, host.stores, units, () => new Block());
+    this.registrations = host.loads.entries.map(() => new Registration());
     this.columns = Math.ceil(Math.sqrt(units));
   }
 
@@ -79,13 +78,13 @@ class DistributedWindow extends ContinuousWindow {
     const registration = this.registrations[load.slot];
     if (registration.arrivesAt !== Cycle.Never) return;
     registration.arrivesAt = now + this.delayToOwner(load);
-    this.pipeline.counts.messages.registration++;
+    this.host.counts.messages.registration++;
   }
 
   override storeIssued(store: Store): void {
     const block = this.blocks.of(store.uop);
     block.storesHeardAt = Math.max(block.storesHeardAt, store.issuedAt + this.delayToOwner(store));
-    this.pipeline.counts.messages.storeCompletion++;
+    this.host.counts.messages.storeCompletion++;
   }
 
   override wakeUpAt(load: Load): number {
@@ -110,11 +109,11 @@ class DistributedWindow extends ContinuousWindow {
 
   override discardFrom(position: number): void {
     const block = this.blocks.discardFrom(position);
-    if (block !== undefined) block.storesHeardAt = this.storesHeardAt(block, this.pipeline.stores.tail);
+    if (block !== undefined) block.storesHeardAt = this.storesHeardAt(block, this.host.stores.tail);
   }
 
   private blockFor(uop: Uop): Block | undefined {
-    const { loads, stores } = this.pipeline;
+    const { loads, stores } = this.host;
     const block = this.blocks.continuedBy(uop);
     const { kind } = uop.instruction;
     if (block === undefined || (kind !== Kind.Load && kind !== Kind.Store)) return block;
@@ -123,7 +122,7 @@ class DistributedWindow extends ContinuousWindow {
   }
 
   private openBlock(uop: Uop, now: number): Block | undefined {
-    this.pipeline.counts.messages.allStoresCompleted += this.blocks.retire();
+    this.host.counts.messages.allStoresCompleted += this.blocks.retire();
     const block = this.blocks.open(uop);
     if (block === undefined) return undefined;
     block.owner = pcIndexOrModulo(uop.instruction.pc, this.parameters.units);
@@ -147,7 +146,7 @@ class DistributedWindow extends ContinuousWindow {
 
   /** When a block's owner has heard of those of its stores before `end` that are in flight and have issued. */
   private storesHeardAt(block: Block, end: number): number {
-    const { stores } = this.pipeline;
+    const { stores } = this.host;
     let heardAt = 0;
     let number = isBefore(block.firstStore, stores.committed) ? stores.committed : block.firstStore;
     for (; number !== end; number = (number + 1) | 0) {
@@ -161,7 +160,7 @@ class DistributedWindow extends ContinuousWindow {
     const registration = this.registrations[slot];
     if (registration.arrivesAt === Cycle.Never || registration.isAnswered) return;
     registration.isAnswered = true;
-    this.pipeline.counts.messages.wakeUp++;
+    this.host.counts.messages.wakeUp++;
   }
 
   private delayToOwner({ address, uop }: Load | Store): number {
@@ -182,5 +181,5 @@ export const distributed = mechanism({
     'TFlex: blocks and banks on a mesh, where word that the older stores have issued travels by message',
   paper: 'After Roesner, Burger and Keckler, ISCA 2008, sections 4 and 5; a minimal model of our own',
   parameters: PARAMETERS,
-  create: (parameters, pipeline: Pipeline): WindowOrganisation => new DistributedWindow(parameters, pipeline),
+  create: (parameters, host: WindowHost): WindowOrganisation => new DistributedWindow(parameters, host),
 });

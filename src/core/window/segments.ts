@@ -1,7 +1,8 @@
 import { isBefore } from '../../base/position.js';
 import { ringCapacity } from '../../base/word.js';
-import type { Pipeline } from '../pipeline.js';
-import type { Uop } from '../state/window.js';
+import type { LoadQueue } from '../lsu/load-queue.js';
+import type { StoreQueue } from '../lsu/store-queue.js';
+import type { Uop, Window } from '../state/window.js';
 
 /** A task or a block: the instructions from `start` to `end` that have been dispatched to one unit. */
 export class Segment {
@@ -23,12 +24,14 @@ export class Segments<T extends Segment> {
   private readonly bySlot: T[];
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly window: Window,
+    private readonly loads: LoadQueue,
+    private readonly stores: StoreQueue,
     private readonly units: number,
     create: () => T,
   ) {
     this.ring = Array.from({ length: ringCapacity(units) }, create);
-    this.bySlot = pipeline.window.uops.map(() => this.ring[0]);
+    this.bySlot = window.uops.map(() => this.ring[0]);
   }
 
   at(number: number): T {
@@ -55,7 +58,7 @@ export class Segments<T extends Segment> {
   }
 
   hasCommitted(segment: T): boolean {
-    return !isBefore(this.pipeline.window.committed, segment.end);
+    return !isBefore(this.window.committed, segment.end);
   }
 
   /** A new segment, if a unit is free. */
@@ -64,8 +67,8 @@ export class Segments<T extends Segment> {
     const segment = this.at(this.tail);
     segment.number = this.tail;
     segment.start = uop.position;
-    segment.firstLoad = this.pipeline.loads.tail;
-    segment.firstStore = this.pipeline.stores.tail;
+    segment.firstLoad = this.loads.tail;
+    segment.firstStore = this.stores.tail;
     this.tail = (this.tail + 1) | 0;
     return segment;
   }
@@ -77,7 +80,7 @@ export class Segments<T extends Segment> {
   }
 
   restartPoint(position: number, cause: Uop): number {
-    const { start } = this.of(this.pipeline.window.at(position));
+    const { start } = this.of(this.window.at(position));
     return isBefore(cause.position, start) ? start : position;
   }
 

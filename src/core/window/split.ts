@@ -11,11 +11,10 @@ import { count, mechanism, type ValuesOf } from '../../base/setting.js';
 import { Kind } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import type { Load } from '../lsu/entries.js';
-import type { Pipeline } from '../pipeline.js';
 import type { PhysicalRegister } from '../state/registers.js';
 import { Cycle, type Uop } from '../state/window.js';
 import { ContinuousWindow } from './continuous.js';
-import type { WindowOrganisation } from './contract.js';
+import type { WindowHost, WindowOrganisation } from './contract.js';
 import { Segment, Segments } from './segments.js';
 
 const PARAMETERS = {
@@ -50,10 +49,10 @@ class SplitWindow extends ContinuousWindow {
 
   constructor(
     private readonly parameters: ValuesOf<typeof PARAMETERS>,
-    private readonly pipeline: Pipeline,
+    private readonly host: WindowHost,
   ) {
     super();
-    this.tasks = new Segments(pipeline, parameters.units, () => new Task());
+    this.tasks = new Segments(host.window, host.loads, host.stores, parameters.units, () => new Task());
   }
 
   override segmentFor(uop: Uop): number {
@@ -80,7 +79,7 @@ class SplitWindow extends ContinuousWindow {
     for (let number = tasks.head; number !== tasks.tail; number = (number + 1) | 0) {
       const task = tasks.at(number);
       for (let room = this.parameters.unitWidth; room > 0 && task.fetched !== task.end; room--) {
-        show(this.pipeline.window.at(task.fetched));
+        show(this.host.window.at(task.fetched));
         task.fetched = (task.fetched + 1) | 0;
         hasFetched = true;
       }
@@ -142,5 +141,5 @@ export const split = mechanism({
     'Multiscalar: a ring of units that each fetch a task, so a load may run before an older store is fetched',
   paper: 'After Moshovos, Breach, Vijaykumar and Sohi 1996, section 5; a minimal model of our own',
   parameters: PARAMETERS,
-  create: (parameters, pipeline: Pipeline): WindowOrganisation => new SplitWindow(parameters, pipeline),
+  create: (parameters, host: WindowHost): WindowOrganisation => new SplitWindow(parameters, host),
 });

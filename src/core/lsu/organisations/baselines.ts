@@ -4,30 +4,29 @@
  * Both search the queues as usual, and a load that matches a store waits for its data.
  */
 import { mechanism } from '../../../base/setting.js';
-import type { Pipeline } from '../../pipeline.js';
 import type { Load, Store } from '../entries.js';
-import type { LoadStoreOrganisation } from './contract.js';
+import type { LoadStoreOrganisation, QueueHost } from './contract.js';
 import { SearchedQueues } from './queues.js';
 
 class StallingStoreQueue extends SearchedQueues {
   /** The address counts as known once its register is ready: the original added it as the store entered. */
   override admits(): boolean {
-    const { stores } = this.pipeline;
+    const { stores } = this.host;
     return stores.tail === stores.committed || stores.at(stores.tail - 1).uop.pendingSources === 0;
   }
 
   override addLoad({ gate }: Load): void {
-    gate.orderFrom(this.pipeline.stores.committed);
+    gate.orderFrom(this.host.stores.committed);
   }
 }
 
 class DependenceMatrix extends SearchedQueues {
   override addLoad({ gate }: Load): void {
-    gate.orderFrom(this.pipeline.stores.committed);
+    gate.orderFrom(this.host.stores.committed);
   }
 
   override addStore({ gate }: Store): void {
-    gate.orderFrom(this.pipeline.stores.committed);
+    gate.orderFrom(this.host.stores.committed);
   }
 }
 
@@ -36,7 +35,7 @@ export const storeQueue = mechanism({
   description: 'A store of unknown address keeps every younger instruction out of the window',
   paper: 'IBM 360/91; Franklin and Sohi 1996, section 2',
   parameters: {},
-  create: (_parameters, pipeline: Pipeline): LoadStoreOrganisation => new StallingStoreQueue(pipeline),
+  create: (_parameters, host: QueueHost): LoadStoreOrganisation => new StallingStoreQueue(host),
 });
 
 export const dependenceMatrix = mechanism({
@@ -44,5 +43,5 @@ export const dependenceMatrix = mechanism({
   description: 'A store of unknown address holds the younger loads and stores, and nothing else',
   paper: 'HPS; Franklin and Sohi 1996, section 2',
   parameters: {},
-  create: (_parameters, pipeline: Pipeline): LoadStoreOrganisation => new DependenceMatrix(pipeline),
+  create: (_parameters, host: QueueHost): LoadStoreOrganisation => new DependenceMatrix(host),
 });

@@ -1,5 +1,11 @@
+import type { Shared } from '../../pipeline.js';
 import type { Uop } from '../../state/window.js';
 import type { Load, Store } from '../entries.js';
+
+/** What a load and store organisation may use of the core. */
+export type QueueHost = Shared<
+  'config' | 'counts' | 'window' | 'loads' | 'stores' | 'gates' | 'organisation'
+>;
 
 export const enum Admission {
   Granted,

@@ -1,7 +1,7 @@
 import { mechanism } from '../../../base/setting.js';
-import type { Pipeline } from '../../pipeline.js';
 import type { Uop } from '../../state/window.js';
 import type { Load, Store } from '../entries.js';
+import type { QueueHost } from './contract.js';
 import { Admission, type LoadStoreOrganisation } from './contract.js';
 
 /** Each load searches the store queue, and each store the load queue, without limit or delay. */
@@ -9,7 +9,7 @@ export class SearchedQueues implements LoadStoreOrganisation {
   readonly hasBanks = false;
   readonly takesAddressFirst = true;
 
-  constructor(protected readonly pipeline: Pipeline) {}
+  constructor(protected readonly host: QueueHost) {}
 
   admits(_uop: Uop): boolean {
     return true;
@@ -20,24 +20,24 @@ export class SearchedQueues implements LoadStoreOrganisation {
   addStore(_store: Store): void {}
 
   readonly findSources = (load: Load): Admission => {
-    const awaited = this.pipeline.stores.findSources(load);
+    const awaited = this.host.stores.findSources(load);
     if (awaited === undefined) return Admission.Granted;
     awaited.addWaiter(load.uop);
     return Admission.Parked;
   };
 
   readonly enterLoad = (load: Load): boolean => {
-    this.pipeline.loads.recordAccess(load);
+    this.host.loads.recordAccess(load);
     return true;
   };
 
   readonly enterStore = (store: Store): Admission => {
-    if (!store.hasAddress) this.pipeline.stores.recordAddress(store);
+    if (!store.hasAddress) this.host.stores.recordAddress(store);
     return Admission.Granted;
   };
 
   readonly findViolated = (store: Store, start: number): Load | undefined =>
-    this.pipeline.loads.findViolated(store, start);
+    this.host.loads.findViolated(store, start);
 
   restartPoint(load: Load): number {
     return load.instructionNumber;
@@ -49,12 +49,12 @@ export class SearchedQueues implements LoadStoreOrganisation {
 
   discardFrom(): void {}
 
-  readonly commitEnd = (): number => this.pipeline.window.dispatched;
+  readonly commitEnd = (): number => this.host.window.dispatched;
 }
 
 export const queues = mechanism({
   name: 'queues',
   description: 'Loads search the store queue, and stores search the load queue',
   parameters: {},
-  create: (_parameters, pipeline: Pipeline): LoadStoreOrganisation => new SearchedQueues(pipeline),
+  create: (_parameters, host: QueueHost): LoadStoreOrganisation => new SearchedQueues(host),
 });

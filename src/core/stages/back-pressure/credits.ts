@@ -1,6 +1,11 @@
 import { FIRST_POSITION } from '../../../base/position.js';
 import { Kind } from '../../../isa/definition.js';
-import type { Pipeline } from '../../pipeline.js';
+import type { LoadQueue } from '../../lsu/load-queue.js';
+import type { StoreQueue } from '../../lsu/store-queue.js';
+import type { RobWalker } from '../../recovery/rob-walker.js';
+import type { MachineConfig } from '../../settings.js';
+import type { Scheduler } from '../../state/scheduler.js';
+import type { Window } from '../../state/window.js';
 
 /**
  * The free entries of the queues and the reorder buffer, as rename knows them when it is the stage
@@ -20,8 +25,14 @@ export class Credits {
   private readonly loadEntries: number;
   private readonly storeEntries: number;
 
-  constructor(private readonly pipeline: Pipeline) {
-    const { core } = pipeline.config;
+  constructor(
+    core: MachineConfig['core'],
+    private readonly window: Window,
+    private readonly scheduler: Scheduler,
+    private readonly loads: LoadQueue,
+    private readonly stores: StoreQueue,
+    private readonly robWalker: RobWalker,
+  ) {
     this.reorderBuffer = this.robEntries = core.robEntries;
     this.issueQueue = core.issueQueueEntries;
     this.loadQueue = this.loadEntries = core.loadQueueEntries;
@@ -49,7 +60,7 @@ export class Credits {
 
   /** Takes the counts for the next cycle, after `renamed` instructions in this one. Returns whether any moves. */
   refresh(renamed: number): boolean {
-    const { window, scheduler, loads, stores, robWalker } = this.pipeline;
+    const { window, scheduler, loads, stores, robWalker } = this;
     // For a cycle, an instruction is counted both as in the reorder buffer and as on its way to dispatch.
     const occupied = ((window.renamed - window.committed) | 0) + robWalker.heldEntries + this.lastRenamed;
     const reorderBuffer = this.robEntries - occupied;
@@ -74,7 +85,7 @@ export class Credits {
 
   /** A squash has left nothing between rename and dispatch. */
   forgetClaims(): void {
-    this.loadsEnd = this.pipeline.loads.tail;
-    this.storesEnd = this.pipeline.stores.tail;
+    this.loadsEnd = this.loads.tail;
+    this.storesEnd = this.stores.tail;
   }
 }

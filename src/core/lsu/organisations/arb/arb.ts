@@ -21,9 +21,9 @@ import {
 } from '../../../../base/setting.js';
 import { ringCapacity } from '../../../../base/word.js';
 import { Kind } from '../../../../isa/definition.js';
-import type { Pipeline } from '../../../pipeline.js';
 import type { Uop } from '../../../state/window.js';
 import type { Load, Store } from '../../entries.js';
+import type { QueueHost } from '../contract.js';
 import { Admission, type LoadStoreOrganisation, type Squasher } from '../contract.js';
 import { BankPorts } from './bank-ports.js';
 import { type Mark, markBefore, mostRows, Reference, Rows, restartOf } from './rows.js';
@@ -75,24 +75,24 @@ class Arb implements LoadStoreOrganisation {
 
   constructor(
     { banks, rows, stages, levels, localStages, localBanks, preEnter, wordBytes, subWord }: Parameters,
-    private readonly pipeline: Pipeline,
+    private readonly host: QueueHost,
   ) {
-    const { loadQueueEntries, storeQueueEntries } = pipeline.config.core;
+    const { loadQueueEntries, storeQueueEntries } = host.config.core;
     const groups = stages === 0 ? loadQueueEntries + storeQueueEntries : stages;
     this.takesAddressFirst = preEnter;
     this.rows = new Rows(banks, rows, wordBytes);
-    this.stages = new Stages(pipeline, groups, levels === 2 ? localStages : 1);
+    this.stages = new Stages(host.config, host.window, host.stores, groups, levels === 2 ? localStages : 1);
     this.ports = new BankPorts(banks, 1);
     this.localPorts = levels === 2 ? new BankPorts(localBanks, ringCapacity(groups)) : undefined;
     const none = new Reference();
-    this.loads = pipeline.loads.entries.map(() => none);
-    this.stores = Array.from({ length: pipeline.stores.slots }, () => none);
-    this.wordRule = subWord === 'words' ? new WordRule(pipeline, this.rows) : undefined;
+    this.loads = host.loads.entries.map(() => none);
+    this.stores = Array.from({ length: host.stores.slots }, () => none);
+    this.wordRule = subWord === 'words' ? new WordRule(host.stores, host.counts, this.rows) : undefined;
   }
 
   admits(uop: Uop): boolean {
     const { kind } = uop.instruction;
-    this.stages.segment = this.pipeline.organisation.segmentFor(uop);
+    this.stages.segment = this.host.organisation.segmentFor(uop);
     return (kind !== Kind.Load && kind !== Kind.Store) || this.stages.hasRoom();
   }
 
@@ -118,7 +118,7 @@ class Arb implements LoadStoreOrganisation {
         mark = mark.older
       ) {
         if (!mark.reference.isStore) continue;
-        const store = this.pipeline.stores.at(mark.reference.storeNumber);
+        const store = this.host.stores.at(mark.reference.storeNumber);
         const bytes = overlap(load.address, load.size, store.address, store.size) & wanted;
         if (!store.hasIssued && (bytes !== 0 || this.wordRule !== undefined)) pending ??= store;
         if (bytes !== 0) load.addSource(store.storeNumber, bytes);
@@ -156,7 +156,7 @@ class Arb implements LoadStoreOrganisation {
       if (reader !== undefined && (oldest === undefined || isBefore(reader.position, oldest.position)))
         oldest = reader;
     }
-    return oldest && this.pipeline.loads.at(oldest.queuePosition);
+    return oldest && this.host.loads.at(oldest.queuePosition);
   }
 
   restartPoint(load: Load, store: Store): number {
@@ -184,11 +184,11 @@ class Arb implements LoadStoreOrganisation {
     const first = rows.firstWord(op);
     const last = rows.lastWord(op);
     if (localPorts?.areFree(group, first, last, now) === false) {
-      this.pipeline.counts.arb.localBankConflicts++;
+      this.host.counts.arb.localBankConflicts++;
       return false;
     }
     if (goesGlobal && !ports.areFree(0, first, last, now)) {
-      this.pipeline.counts.arb.bankConflicts++;
+      this.host.counts.arb.bankConflicts++;
       return false;
     }
     localPorts?.take(group, first, last, now);
@@ -213,7 +213,7 @@ class Arb implements LoadStoreOrganisation {
   /** A full bank gives up a row that only younger stages have marked. Without one, the reference waits. */
   private enter(reference: Reference, op: Load | Store, squasher: Squasher): boolean {
     const { rows } = this;
-    const counts = this.pipeline.counts.arb;
+    const counts = this.host.counts.arb;
     for (let word = rows.wordWithoutRoom(op); word >= 0; word = rows.wordWithoutRoom(op)) {
       const holder = rows.youngestHolder(word, op);
       if (holder === undefined || !isBefore(reference.group, holder.group)) {
@@ -232,7 +232,7 @@ class Arb implements LoadStoreOrganisation {
   private withdraw(reference: Reference): void {
     if (reference.markCount === 0) return;
     this.rows.unmark(reference);
-    while (this.stalled.count > 0) this.pipeline.wake(this.stalled.pop());
+    while (this.stalled.count > 0) this.host.gates.wake(this.stalled.pop());
   }
 
   /** The nearest younger load that a store's mark reaches, with no other store in between. */
@@ -259,5 +259,5 @@ export const arb = mechanism({
       levels === 2 ? `a group of ${localStages} references, which commits whole,` : 'one unaligned access';
     return `rows (${rows}) must be at least ${needed}, since ${user} can need that many in one bank`;
   },
-  create: (parameters, pipeline: Pipeline): LoadStoreOrganisation => new Arb(parameters, pipeline),
+  create: (parameters, host: QueueHost): LoadStoreOrganisation => new Arb(parameters, host),
 });

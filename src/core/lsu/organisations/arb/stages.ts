@@ -1,7 +1,9 @@
 import { isBefore, isWithin } from '../../../../base/position.js';
 import { ringCapacity } from '../../../../base/word.js';
-import type { Pipeline } from '../../../pipeline.js';
+import type { MachineConfig } from '../../../settings.js';
+import type { Window } from '../../../state/window.js';
 import type { Load, Store } from '../../entries.js';
+import type { StoreQueue } from '../../store-queue.js';
 import { Reference } from './rows.js';
 
 /**
@@ -21,11 +23,13 @@ export class Stages {
   private firstUndone = 0;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    config: MachineConfig,
+    private readonly window: Window,
+    private readonly stores: StoreQueue,
     private readonly stages: number,
     private readonly groupSize: number,
   ) {
-    const { loadQueueEntries, storeQueueEntries } = pipeline.config.core;
+    const { loadQueueEntries, storeQueueEntries } = config.core;
     this.capacity = loadQueueEntries + storeQueueEntries;
     // One more, so that the reference before the head is still there to say which group comes next.
     this.ring = Array.from({ length: ringCapacity(this.capacity + 1) }, () => new Reference());
@@ -56,7 +60,7 @@ export class Stages {
     while (this.tail !== this.head && !isBefore(this.at(this.tail - 1).position, position)) {
       this.tail = (this.tail - 1) | 0;
     }
-    this.doneEnd = this.pipeline.window.committed;
+    this.doneEnd = this.window.committed;
     this.firstUndone = this.head;
     this.segment = this.at(this.tail - 1).segment;
   }
@@ -66,7 +70,7 @@ export class Stages {
    * does not stop the machine, it is certain once everything that has been dispatched is done.
    */
   commitEnd(): number {
-    const { window } = this.pipeline;
+    const { window } = this;
     if (this.groupSize === 1) return window.dispatched;
     if (!isWithin(this.doneEnd, window.committed, (window.dispatched + 1) | 0))
       this.doneEnd = window.committed;
@@ -96,7 +100,7 @@ export class Stages {
   }
 
   private isFinished({ isStore, position, storeNumber }: Reference): boolean {
-    const { window, stores } = this.pipeline;
+    const { window, stores } = this;
     return isStore ? isBefore(storeNumber, stores.sent) : isBefore(position, window.committed);
   }
 }

@@ -1,5 +1,6 @@
-import type { Pipeline } from '../../../pipeline.js';
+import type { Counts } from '../../../stats/counts.js';
 import type { Store } from '../../entries.js';
+import type { StoreQueue } from '../../store-queue.js';
 import type { Squasher } from '../contract.js';
 import { type Mark, markBefore, type Reference, type Rows, restartOf } from './rows.js';
 
@@ -8,7 +9,8 @@ export class WordRule {
   private readonly wholeWord: number;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly stores: StoreQueue,
+    private readonly counts: Counts,
     private readonly rows: Rows,
   ) {
     this.wholeWord = (1 << rows.wordBytes) - 1;
@@ -25,7 +27,7 @@ export class WordRule {
     for (let index = 0; index < reference.markCount; index++) {
       const mark = this.nextAccess(reference.marks[index]);
       if (!mark?.reference.isStore || mark.bytes === this.wholeWord) continue;
-      this.pipeline.counts.arb.subWordSquashes++;
+      this.counts.arb.subWordSquashes++;
       squasher.squashFrom(restartOf(mark.reference, reference), store.uop);
     }
   }
@@ -51,6 +53,6 @@ export class WordRule {
   }
 
   private storeOf({ reference }: Mark): Store {
-    return this.pipeline.stores.at(reference.storeNumber);
+    return this.stores.at(reference.storeNumber);
   }
 }

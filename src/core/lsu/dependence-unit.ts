@@ -1,11 +1,13 @@
 import { overlap } from '../../base/overlap.js';
-import { isBefore } from '../../base/position.js';
-import { Kind } from '../../isa/definition.js';
+import { isBefore, isWithin } from '../../base/position.js';
+import { Kind, Unit } from '../../isa/definition.js';
 import type { LoadGate } from '../../predict/contracts.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Shared } from '../pipeline.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import { type Load, LoadState, type Store } from './entries.js';
 import type { GateState } from './gate.js';
+
+type Uses = Shared<'clock' | 'window' | 'scheduler' | 'loads' | 'stores' | 'organisation' | 'config'>;
 
 const ignore = (): void => {};
 /** For a load that ignores its gate: the dependence predictor predicts and learns even if its answer is set aside. */
@@ -17,9 +19,14 @@ export const NO_GATE: LoadGate = {
   bypass: ignore,
 };
 
-/** Holds loads and stores back for as long as their gates say. */
-export class Gatekeeper {
-  constructor(private readonly pipeline: Pipeline) {}
+/** The memory dependence unit: it holds a load or store back until the stores that its gate names have issued. */
+export class DependenceUnit {
+  /** `lsu.gateAt = issue`: as in gem5, the wait for a named store is in the issue queue. */
+  readonly waitsInIssueQueue: boolean;
+
+  constructor(private readonly pipeline: Uses) {
+    this.waitsInIssueQueue = pipeline.config.lsu.gateAt === 'issue';
+  }
 
   /** Returns whether a load with a shut gate may go. If not, it is woken when it should ask again. */
   readonly admits = (load: Load, now: number): boolean => {
@@ -39,8 +46,9 @@ export class Gatekeeper {
     return false;
   };
 
-  /** Under `gateAt = issue`: whether a load or store that has its sources must wait for a named store. If so, it is woken. */
+  /** Whether an instruction that has its sources must stay in the issue queue. If so, it will be woken. */
   readonly holdsFromIssue = (uop: Uop, now: number): boolean => {
+    if (!this.waitsInIssueQueue || uop.instruction.unit !== Unit.Address) return false;
     const { loads, stores } = this.pipeline;
     const isLoad = uop.instruction.kind === Kind.Load;
     const gate = isLoad ? loads.of(uop).gate : stores.of(uop).gate;
@@ -59,6 +67,19 @@ export class Gatekeeper {
   /** A store that keeps a store's gate shut. Ordered stores issue at least a cycle apart, so it may have issued. */
   blockerOf(store: Store, now: number): Store | undefined {
     return this.predictedBlocker(store, now) ?? this.orderedBlocker(store);
+  }
+
+  /** Lets a blocked load or store look again. So it does no harm to wake a slot that another now has. */
+  wake(slot: number): void {
+    const { window, scheduler, loads, clock } = this.pipeline;
+    const uop = window.uops[slot];
+    const { kind } = uop.instruction;
+    if (kind !== Kind.Load && kind !== Kind.Store) return;
+    if (!isWithin(uop.position, window.committed, window.dispatched)) return;
+    if (this.waitsInIssueQueue && uop.execution === Execution.Waiting && uop.pendingSources === 0)
+      scheduler.ready.add(uop);
+    scheduler.accesses.add(uop);
+    if (kind === Kind.Load && loads.of(uop).state === LoadState.Waiting) loads.of(uop).endHold(clock.now);
   }
 
   /** The predictor has seen the event that the load was waiting for. */
