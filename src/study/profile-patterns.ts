@@ -11,9 +11,9 @@ import type { MachineConfig } from '../core/settings.js';
 import type { DataKind } from '../predict/data-contract.js';
 import { DATA_KINDS } from '../predict/data-contract.js';
 import { profileEvent, writePatterns } from '../predict/parts/confidence/patterns.js';
-import { compare } from './compare.js';
+import { compare } from './runs/planned-comparison.js';
 import type { Comparison } from './comparison.js';
-import type { CompareOptions } from './design/design.js';
+import type { CompareOptions } from './options/compare.js';
 
 export interface ProfileOptions extends Omit<CompareOptions, 'vary'> {
   /** The least percentage of right candidates after a trusted history. */

@@ -20,7 +20,7 @@ import {
   INSIGHT_OPTIONS,
   type InsightOptions,
   refuseInsight,
-} from '../run/insight/options.js';
+} from './options/insight.js';
 import type { ExecutionResult, Result } from '../run/result.js';
 import { runFunctional, runTimed } from '../run/run.js';
 import {
@@ -30,11 +30,11 @@ import {
   type OutputHandler,
   passThrough,
 } from '../run/steps/host-console.js';
-import { WorkloadLoader } from '../workload/workload.js';
+import { WorkloadLoader } from '../workload/load.js';
 import { sampleJobsOf } from './sample/plan.js';
 import type { SampledResult, TimedResult } from './sample/result.js';
 import { sampleHere } from './sample/schedule.js';
-import { SAMPLE, type SampleMethod, type SampleOptions, sampleSettingsOf } from './sample/settings.js';
+import { SAMPLE, type SampleMethod, type SampleOptions, sampleSettingsOf } from './options/sample.js';
 import { Pool } from './workers/pool.js';
 import { SharedInput } from './workers/shared-input.js';
 

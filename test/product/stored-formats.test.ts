@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { fieldsOf } from '../../scripts/public-names.js';
 import { compare, simulate } from '../../src/index.js';
-import { designOf } from '../../src/study/design/design.js';
+import { designOf } from '../../src/study/options/compare.js';
 import { pointsOf } from '../../src/study/design/points.js';
 import { newFolder, ROOT, specula } from '../support/tools.js';
 

@@ -1,7 +1,7 @@
 import { printable } from '../../base/printable.js';
 import { grouped } from '../../base/words.js';
 import { millions } from '../../report/format.js';
-import { checkpoint } from '../../run/checkpoint/checkpoint.js';
+import { checkpoint } from '../../run/checkpoint/take.js';
 import { type Command, guestOptions, latest, RUN_FLAGS, text } from '../options/flags.js';
 import { runCommand } from './run.js';
 

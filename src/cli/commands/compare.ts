@@ -1,7 +1,7 @@
 import { packageVersion } from '../../host/package-files.js';
 import { progressLine, runList } from '../../report/terminal/study-progress.js';
-import { PlannedComparison } from '../../study/compare.js';
-import { type AnyCompareOptions, designOf } from '../../study/design/design.js';
+import { PlannedComparison } from '../../study/runs/planned-comparison.js';
+import { type AnyCompareOptions, designOf } from '../../study/options/compare.js';
 import { inputsOfDesign } from '../../study/design/programs.js';
 import { type Command, every, guestOptions, RUN_FLAGS } from '../options/flags.js';
 import { REPORT_FLAGS, Reports } from '../options/report.js';

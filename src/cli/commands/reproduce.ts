@@ -2,7 +2,7 @@ import { REFUSAL_STATUS, SpeculaError } from '../../base/errors.js';
 import { OutputFile, placeOf } from '../../host/output/output-file.js';
 import { reproductionMarkdown, reproductionText } from '../../report/files/reproduction.js';
 import { progressLine, runList } from '../../report/terminal/study-progress.js';
-import type { CompareOptions } from '../../study/design/design.js';
+import type { CompareOptions } from '../../study/options/compare.js';
 import { paperNames } from '../../study/reproduce/paper-file.js';
 import {
   type JudgedPaper,

@@ -5,8 +5,8 @@ import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS } from '../../config/schema.js
 import { PLUGIN_KINDS } from '../../plugins/load/source.js';
 import { DATA_KINDS } from '../../predict/data-contract.js';
 import { paperNames } from '../../study/reproduce/paper-file.js';
-import { SAMPLE_METHODS } from '../../study/sample/settings.js';
-import { EXECUTORS } from '../../study/slurm/options.js';
+import { SAMPLE_METHODS } from '../../study/options/sample.js';
+import { EXECUTORS } from '../../study/options/slurm.js';
 import { listPrograms } from '../../workload/program.js';
 import { listSuites } from '../../workload/suite/selection.js';
 import { type Command, LOG_FLAGS, nameOf } from '../options/flags.js';

@@ -1,7 +1,7 @@
 /** The flags that look inside a run, and their translation into the library's options. */
 import type { Options } from 'yargs';
 import { SpeculaError } from '../../base/errors.js';
-import type { InsightOptions, PipeviewOptions } from '../../run/insight/options.js';
+import type { InsightOptions, PipeviewOptions } from '../../study/options/insight.js';
 import { type Channels, type Flags, latest, numberOf, text } from './flags.js';
 
 const GROUP = 'Seeing why:';

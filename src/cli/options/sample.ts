@@ -1,7 +1,7 @@
 /** The flags of sampling, and their translation into the library's option. */
 import type { Options } from 'yargs';
 import { SpeculaError } from '../../base/errors.js';
-import type { SampleMethod, SampleOptions } from '../../study/sample/settings.js';
+import type { SampleMethod, SampleOptions } from '../../study/options/sample.js';
 import { type Flags, latest, numberOf, text } from './flags.js';
 
 const GROUP = 'Sampling:';

@@ -16,7 +16,7 @@ import { inputsOf } from '../../workload/suite/selection.js';
 import { DiagramView } from './diagram.js';
 import { KonataView } from './konata.js';
 import { O3View } from './o3.js';
-import { type InsightOptions, type PipeviewSettings, pipeviewSettingsOf } from './options.js';
+import { type InsightOptions, type PipeviewSettings, pipeviewSettingsOf } from '../../study/options/insight.js';
 import { type Profile, Profiling } from './profile.js';
 import { type PipelineView, Timeline } from './timeline.js';
 

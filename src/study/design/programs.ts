@@ -4,9 +4,9 @@ import { SpeculaError } from '../../base/errors.js';
 import { firstRepeat } from '../../base/lists.js';
 import { isOwnInput } from '../../run/steps/host-console.js';
 import { inputsOf } from '../../workload/suite/selection.js';
-import { oneCheckpointOnly, readInput, type Workload, WorkloadLoader } from '../../workload/workload.js';
-import type { Design } from './design.js';
-import type { ProgramEntry } from './study-file.js';
+import { oneCheckpointOnly, readInput, type Workload, WorkloadLoader } from '../../workload/load.js';
+import type { Design } from '../options/compare.js';
+import type { ProgramEntry } from '../options/study-file.js';
 
 function adapted(
   workloads: readonly Workload[],

@@ -1,9 +1,9 @@
 /** The job behind `specula reproduce`: runs papers' studies, and judges their findings. */
 import { firstRepeat } from '../../base/lists.js';
 import { refuserIn } from '../../host/text/file-keys.js';
-import { PlannedComparison } from '../compare.js';
+import { PlannedComparison } from '../runs/planned-comparison.js';
 import { type AnyRun, type Comparison, pointLabel } from '../comparison.js';
-import { type CompareOptions, type Design, designOf } from '../design/design.js';
+import { type CompareOptions, type Design, designOf } from '../options/compare.js';
 import { type Paper, readPaper } from './paper-file.js';
 import { Finding, type JudgedFinding, runsByLabel } from './verdict.js';
 

@@ -14,7 +14,7 @@ import {
   warmupFor,
 } from './defaults.js';
 import { type Loaded, loadFiles, openSavedFiles, saveFiles, settingsByProgram } from './files.js';
-import type { SampleSettings } from './settings.js';
+import type { SampleSettings } from '../options/sample.js';
 import { type Choice, pickSimpoints } from './simpoint.js';
 import { type Span, type Survey, survey } from './survey.js';
 

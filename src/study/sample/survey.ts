@@ -5,7 +5,7 @@ import { describeRun, type RunDescription } from '../../run/steps/describe-run.j
 import { FastForward, type ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
 import { type Profile, Profiler } from './profiler.js';
-import type { SampleSettings } from './settings.js';
+import type { SampleSettings } from '../options/sample.js';
 
 /** Instructions are counted from the guest's first. */
 export interface Span {

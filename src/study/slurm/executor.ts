@@ -9,7 +9,7 @@ import type { Store } from '../store/store.js';
 import { ArraySender, type Task } from './arrays.js';
 import { arraySizeLimit, hasEnded, type QueuedTask, readQueue, SlurmRefusal } from './commands.js';
 import { causeOfLoss } from './losses.js';
-import { type SlurmOptions, sbatchArguments } from './options.js';
+import { type SlurmOptions, sbatchArguments } from '../options/slurm.js';
 import { Submission, type TaskReport } from './submission.js';
 
 export interface SlurmContext {

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { compare, execute, resolveConfig } from '../../../src/index.js';
-import { readStudyFile } from '../../../src/study/design/study-file.js';
+import { readStudyFile } from '../../../src/study/options/study-file.js';
 import { readPaper } from '../../../src/study/reproduce/paper-file.js';
 import { readResults } from '../../../src/study/results-file.js';
 import { loadFiles } from '../../../src/study/sample/files.js';

@@ -12,9 +12,9 @@ import {
   type SettingValues,
 } from '../../config/options.js';
 import type { CompareProgress } from '../runs/progress.js';
-import { SAMPLE, type SampleMethod, type SampleOptions } from '../sample/settings.js';
-import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from '../slurm/options.js';
-import { type Baseline, FROM_OPTIONS, type Space } from './points.js';
+import { SAMPLE, type SampleMethod, type SampleOptions } from './sample.js';
+import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from './slurm.js';
+import { type Baseline, FROM_OPTIONS, type Space } from '../design/points.js';
 import { configurationOf, type ProgramEntry, readStudyFile, type Study } from './study-file.js';
 
 export interface CompareOptions extends GuestOptions {

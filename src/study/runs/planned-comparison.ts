@@ -1,31 +1,31 @@
 /** The job behind `specula compare`: every program on every point, in parallel. */
 import { availableParallelism } from 'node:os';
-import { SpeculaError } from '../base/errors.js';
-import { warnerOf } from '../config/options.js';
-import { warnOfUnusedKeys } from '../config/resolve.js';
-import { RESULT_FORMAT } from '../run/result.js';
-import { inputOf } from '../run/steps/host-console.js';
-import { type AnyRun, type Comparison, hasFailed, type Point, pointLabel } from './comparison.js';
+import { SpeculaError } from '../../base/errors.js';
+import { warnerOf } from '../../config/options.js';
+import { warnOfUnusedKeys } from '../../config/resolve.js';
+import { RESULT_FORMAT } from '../../run/result.js';
+import { inputOf } from '../../run/steps/host-console.js';
+import { type AnyRun, type Comparison, hasFailed, type Point, pointLabel } from '../comparison.js';
 import {
   type AnyCompareOptions,
   type CompareOptions,
   type Design,
   designOf,
   type SampledCompareOptions,
-} from './design/design.js';
-import { checkSize, pointsOf } from './design/points.js';
-import { loadPrograms } from './design/programs.js';
-import { Ledger } from './runs/ledger.js';
-import { runLocally } from './runs/local.js';
-import { type PlannedProgram, planProgram } from './runs/plan.js';
-import { ProgressMeter } from './runs/progress.js';
-import { runsOf } from './runs/results.js';
-import { sampleJobsOf } from './sample/plan.js';
-import type { SampledResult } from './sample/result.js';
-import { sampleSettingsOf } from './sample/settings.js';
-import { buildId } from './store/build-id.js';
-import { Store, usualStore } from './store/store.js';
-import { SharedInput } from './workers/shared-input.js';
+} from '../options/compare.js';
+import { checkSize, pointsOf } from '../design/points.js';
+import { loadPrograms } from '../design/programs.js';
+import { Ledger } from './ledger.js';
+import { runLocally } from './local.js';
+import { type PlannedProgram, planProgram } from './plan.js';
+import { ProgressMeter } from './progress.js';
+import { runsOf } from './results.js';
+import { sampleJobsOf } from '../sample/plan.js';
+import type { SampledResult } from '../sample/result.js';
+import { sampleSettingsOf } from '../options/sample.js';
+import { buildId } from '../store/build-id.js';
+import { Store, usualStore } from '../store/store.js';
+import { SharedInput } from '../workers/shared-input.js';
 
 /** Some runs failed. The others finished, and are in `comparison`. */
 export class ComparisonError extends SpeculaError {
@@ -125,7 +125,7 @@ export class PlannedComparison {
     const { jobs, onProgress } = this.options;
     const open = this.programs.filter((program) => ledger.pending(program).length > 0);
     if (open.length > 0 && store && design.executor === 'slurm') {
-      const { runOnSlurm } = await import('./slurm/executor.js');
+      const { runOnSlurm } = await import('../slurm/executor.js');
       const onPoll = (): void => onProgress?.(meter.read());
       await runOnSlurm(open, ledger, { store, options: design.slurm ?? {}, jobs, warn, tell, onPoll });
     } else if (open.length > 0)

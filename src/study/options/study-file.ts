@@ -32,9 +32,9 @@ import {
   type SampleMethod,
   type SampleOptions,
   sampleSettingsOf,
-} from '../sample/settings.js';
-import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from '../slurm/options.js';
-import { type Axis, type Baseline, type Configuration, type Space, settingsOf } from './points.js';
+} from './sample.js';
+import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from './slurm.js';
+import { type Axis, type Baseline, type Configuration, type Space, settingsOf } from '../design/points.js';
 
 const STUDY_FORMAT = 1;
 const STUDY_FILE: FileKind = { noun: 'study file', example: 'docs/studies.md has an example.' };

@@ -4,7 +4,7 @@ import { SpeculaError } from '../../base/errors.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
 import { COUNT, type InstructionCount, type OptionTypes } from '../../config/options.js';
 import { readCount } from '../../workload/slice.js';
-import { LONGEST_BRANCH_WARMUP, LONGEST_INTERVAL } from './defaults.js';
+import { LONGEST_BRANCH_WARMUP, LONGEST_INTERVAL } from '../sample/defaults.js';
 
 export const SAMPLE_METHODS = ['simpoint', 'periodic'] as const;
 export type SampleMethod = (typeof SAMPLE_METHODS)[number];

@@ -10,7 +10,7 @@ import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
 import type { RunOptions } from '../../study/simulate.js';
 import { startOf } from '../../workload/slice.js';
 import { inputsOf } from '../../workload/suite/selection.js';
-import { WorkloadLoader } from '../../workload/workload.js';
+import { WorkloadLoader } from '../../workload/load.js';
 import { faultMessage } from '../result.js';
 import { type Job, startGuest } from '../run.js';
 import { describeRun } from '../steps/describe-run.js';

@@ -6,7 +6,7 @@ import { readShared } from '../host/io/shared-bytes.js';
 import type { Job } from '../run/run.js';
 import { startingPc } from '../run/steps/fast-forward.js';
 import { isOwnInput } from '../run/steps/host-console.js';
-import { filesFor, guestFilesOf } from './guest-files.js';
+import { filesFor, guestFilesOf } from './spec/folders.js';
 import { loadProgram } from './program.js';
 import { sliceOf } from './slice.js';
 import { type Selection, selectMembers } from './suite/selection.js';

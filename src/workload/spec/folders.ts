@@ -1,11 +1,11 @@
 /** Which of the host's files a guest may use, checked before it runs. */
 import { accessSync, constants, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { fileProblem, SpeculaError } from '../base/errors.js';
-import type { GuestOptions } from '../config/options.js';
-import type { GuestFileOptions } from '../os/files/options.js';
-import { findSysroot } from '../os/sysroot.js';
-import type { Program } from './program.js';
+import { fileProblem, SpeculaError } from '../../base/errors.js';
+import type { GuestOptions } from '../../config/options.js';
+import type { GuestFileOptions } from '../../os/files/options.js';
+import { findSysroot } from '../../os/sysroot.js';
+import type { Program } from '../program.js';
 
 const REMEDIES = {
   folder: 'Give the folder in which the guest is to work.',
