@@ -9,29 +9,17 @@ import { Measurement } from '../core/stats/measurement.js';
 import { type Statistics, snapshot } from '../core/stats/statistics.js';
 import type { Emulator } from '../isa/emulator.js';
 import type { Marker } from '../isa/m5ops.js';
-import type { GuestFileOptions } from '../os/files/options.js';
 import { type Process, startProcess } from '../os/process.js';
-import { restoreProcess, type Snapshot } from '../os/snapshot.js';
+import { restoreProcess } from '../os/snapshot.js';
 import { predictorsOf } from '../plugins/predictors.js';
 import { TOO_SHALLOW } from '../predict/data-contract.js';
-import type { Program } from '../workload/program.js';
-import type { Slice } from '../workload/slice.js';
-import type { Insight } from './insight/insight.js';
+import type { Job } from '../workload/job.js';
+import { Insight } from './insight/insight.js';
+import type { RunCallbacks, RunRequest } from './request.js';
 import type { ExecutionResult, FunctionalCounts, Result } from './result.js';
 import { describeRun, describeTiming, type Storage } from './steps/describe-run.js';
 import { FastForward, hasResetMarker, type ProgressHandler } from './steps/fast-forward.js';
-import type { HostConsole } from './steps/host-console.js';
-
-export interface Job {
-  readonly program: Program;
-  readonly args: readonly string[];
-  readonly slice: Slice;
-  readonly files: GuestFileOptions;
-  /** Where the guest starts, if not at its entry point. The slice counts from there. */
-  readonly snapshot?: Snapshot;
-  /** Of the user's checkpoint file, if the snapshot is from one. */
-  readonly checkpointHash?: string;
-}
+import { HostConsole, inputOf } from './steps/host-console.js';
 
 /** An empty measurement would pass for a result. A fault is still reported as one. */
 export function checkReached(emulator: Emulator, { program }: Job, start: number): void {
@@ -210,3 +198,19 @@ export async function runTimed(
     host,
   };
 }
+
+export function simulateRequest(request: RunRequest, callbacks: RunCallbacks): Promise<Result> {
+  const { job, config } = request;
+  const insight = new Insight(request.insight, callbacks);
+  const console = consoleOf(request, callbacks);
+  return insight.around(() => runTimed(job, config, console, callbacks.onProgress, undefined, insight));
+}
+
+export function executeRequest(request: RunRequest, callbacks: RunCallbacks): Promise<ExecutionResult> {
+  const insight = new Insight(request.insight, callbacks);
+  const console = consoleOf(request, callbacks);
+  return insight.around(() => runFunctional(request.job, console, callbacks.onProgress, insight));
+}
+
+const consoleOf = ({ stdin, stdinFile }: RunRequest, { onOutput, warn }: RunCallbacks): HostConsole =>
+  new HostConsole(inputOf(stdin, stdinFile), onOutput, warn);

@@ -5,20 +5,14 @@
  * updates that it will see in use. The programs' counts are added up, so a longer one weighs more.
  */
 import { SpeculaError } from '../base/errors.js';
-import { layersOf } from '../config/options.js';
-import { resolveLayers } from '../config/resolve.js';
 import type { MachineConfig } from '../core/settings.js';
 import type { DataKind } from '../predict/data-contract.js';
 import { DATA_KINDS } from '../predict/data-contract.js';
 import { profileEvent, writePatterns } from '../predict/parts/confidence/patterns.js';
-import { compare } from './runs/planned-comparison.js';
+import { compareRequest } from './compare.js';
 import type { Comparison } from './comparison.js';
-import type { CompareOptions } from './options/compare.js';
-
-export interface ProfileOptions extends Omit<CompareOptions, 'vary'> {
-  /** The least percentage of right candidates after a trusted history. */
-  rate?: number | string;
-}
+import { FROM_OPTIONS, pointsOf } from './design/points.js';
+import type { StudyCallbacks, StudyRequest } from './design/request.js';
 
 export interface HistoryCounts {
   /** Oldest outcome first, with 1 for right. */
@@ -37,13 +31,6 @@ export interface PatternProfile extends Comparison {
 
 /** Those of the paper's section 6.2.2. */
 const USUAL_RATES = { squash: 86, reissue: 65 };
-
-function rateOf(given: ProfileOptions['rate'], { recovery }: MachineConfig): number {
-  if (given === undefined) return USUAL_RATES[recovery];
-  const rate = /^\d+(\.\d+)?%?$/.test(String(given)) ? Number.parseFloat(String(given)) : Number.NaN;
-  if (rate >= 1 && rate <= 100) return rate;
-  throw new SpeculaError(`--rate must be a percentage from 1 to 100, such as 86, not "${given}".`);
-}
 
 /** The machine's one predictor, or last value if it has none. */
 function subjectOf(config: MachineConfig): { kind: DataKind; name: string } {
@@ -73,14 +60,24 @@ function countHistories({ runs }: Comparison, kind: DataKind, rate: number): His
   });
 }
 
-export async function profilePatterns({ rate: given, ...options }: ProfileOptions): Promise<PatternProfile> {
-  const { config } = resolveLayers(layersOf(options));
-  const rate = rateOf(given, config);
+/** `request` has one machine. `givenRate` is the least percentage of right candidates after a trusted history. */
+export async function profilePatterns(
+  request: StudyRequest,
+  givenRate: number | undefined,
+  callbacks: StudyCallbacks,
+): Promise<PatternProfile> {
+  const [{ config }] = pointsOf(request.space, request.programs.length).resolutions;
+  const rate = givenRate ?? USUAL_RATES[config.recovery];
   const { kind, name } = subjectOf(config);
-  const comparison = await compare({
-    ...options,
-    vary: { [kind]: [name], [`${kind}.confidence`]: ['profile'] },
-  });
+  const axes = [
+    { key: kind, values: [name], origin: FROM_OPTIONS },
+    { key: `${kind}.confidence`, values: ['profile'], origin: FROM_OPTIONS },
+  ];
+  // Nothing is sampled, and a failed run throws.
+  const comparison = (await compareRequest(
+    { ...request, space: { ...request.space, axes } },
+    callbacks,
+  )) as Comparison;
   const histories = countHistories(comparison, kind, rate);
   if (histories.every(({ right, wrong }) => right + wrong === 0)) {
     throw new SpeculaError(

@@ -1,30 +1,28 @@
-/** Turns each PROGRAM, with the options, into checked jobs. */
+/** Turns a program's description into checked jobs: one, or one for each member of a suite. */
 import { fileProblem, SpeculaError } from '../base/errors.js';
 import { MOST_BYTES } from '../base/limits.js';
-import type { GuestOptions } from '../config/options.js';
 import { readShared } from '../host/io/shared-bytes.js';
-import type { Job } from '../run/run.js';
-import { startingPc } from '../run/steps/fast-forward.js';
-import { isOwnInput } from '../run/steps/host-console.js';
-import { filesFor, guestFilesOf } from './spec/folders.js';
+import { findSysroot } from '../os/sysroot.js';
+import type { Job, Workload } from './job.js';
 import { loadProgram } from './program.js';
-import { sliceOf } from './slice.js';
+import { bySliceCount, sliceOf, startingPc } from './slice.js';
+import { checkedFolder } from './spec/folders.js';
+import { overlay, type ProgramSpec, withoutStart } from './spec/spec.js';
 import { type Selection, selectMembers } from './suite/selection.js';
 import type { Member } from './suite/suite-file.js';
 
-export interface Workload {
-  readonly job: Job;
-  /** The input that a suite gives it. Without one it gets the caller's. */
-  readonly stdin: Uint8Array | undefined;
+/** What the jobs are for. */
+export interface Purpose {
+  readonly command: 'run' | 'exec' | 'compare' | 'checkpoint';
+  readonly isSampled?: boolean;
 }
 
-type Command = 'run' | 'exec' | 'compare' | 'checkpoint';
-/** A sampled guest runs many times, so its files are private, and it is not held to a suite's slice. */
-type LoaderOptions = GuestOptions & { readonly sample?: unknown };
+export const oneCheckpointOnly = (): SpeculaError =>
+  new SpeculaError('a checkpoint is of one program. With --restore, name only that one.');
 
-export function readInput(path: string): Uint8Array {
+function readStdinFile(path: string | null | undefined): Uint8Array | undefined {
   try {
-    return readShared(path, MOST_BYTES.stdin);
+    return path ? readShared(path, MOST_BYTES.stdin) : undefined;
   } catch (error) {
     throw new SpeculaError(
       `cannot read the stdin file "${path}": ${fileProblem(error)}. Give a file, or drop the key.`,
@@ -32,101 +30,75 @@ export function readInput(path: string): Uint8Array {
   }
 }
 
-export const oneCheckpointOnly = (): SpeculaError =>
-  new SpeculaError('a checkpoint is of one program. With --restore, name only that one.');
+async function loadJob(
+  spec: ProgramSpec,
+  { command, isSampled = false }: Purpose,
+  warn: (message: string) => void,
+): Promise<Job> {
+  const { name, args = [], folder = checkedFolder('folder', '.'), allow = [] } = spec;
+  const program = await loadProgram(spec.program, warn);
+  // Neither an unknown symbol nor a missing loader may wait for the runs before it.
+  startingPc(program, spec.from);
+  const sysroot = findSysroot(program.executable, spec.sysroot);
+  // A guest that runs many times must find the host's files unchanged each time.
+  const isPrivate = isSampled || command === 'compare' || command === 'checkpoint';
+  return {
+    program: { ...program, name: name ?? program.name },
+    args,
+    slice: sliceOf(spec),
+    files: { folder, allow, sysroot, isPrivate, programPath: program.path },
+  };
+}
 
-export class WorkloadLoader {
-  /** The options are checked here, so that a suite is never blamed for them. */
-  constructor(
-    private readonly command: Command,
-    private readonly options: LoaderOptions,
-    private readonly warn: (message: string) => void,
-  ) {
-    sliceOf(options);
-    guestFilesOf(options, false);
-    if (options.restore !== undefined && options.from !== undefined) {
-      throw new SpeculaError(
-        '--from counts from the start of the program, which a checkpoint has left behind. ' +
-          'Give --from to "specula checkpoint", and only --skip with --restore.',
-      );
+function checkWholeSuite({ suite, members }: Selection, spec: ProgramSpec, { command }: Purpose): void {
+  const example = `${suite}/${members[0].name}`;
+  if (command !== 'compare') {
+    throw new SpeculaError(
+      `${suite} is a whole suite, and ${command} takes one program. Name one, as in ${example}, or use compare.`,
+    );
+  }
+  if (spec.args?.length) {
+    throw new SpeculaError(
+      `the programs of ${suite} have their own arguments. Drop the guest's arguments, or name one program, as in ${example}.`,
+    );
+  }
+  if (members.length === 1) return;
+  if (spec.restore !== undefined) throw oneCheckpointOnly();
+  if (spec.name ?? spec.stdin)
+    throw new SpeculaError(
+      `${spec.program} is a whole suite, whose programs have their own names and input. Name one.`,
+    );
+}
+
+/** A suite's slices are for timing runs. `exec` and sampling cover the whole program. */
+function usedPartOf(member: Member, { restore }: ProgramSpec, { command, isSampled }: Purpose): Member {
+  if (command === 'exec' || isSampled)
+    return { ...member, from: undefined, ...bySliceCount(() => undefined) };
+  return restore === undefined ? member : withoutStart(member);
+}
+
+/** `spec` has come through `overlay`, and wins over what a suite says. Its checkpoint is not read here. */
+export async function loadWorkloads(
+  spec: ProgramSpec,
+  purpose: Purpose,
+  warn: (message: string) => void,
+): Promise<Workload[]> {
+  const { program, ...given } = spec;
+  const selection = selectMembers(program);
+  if (selection?.isWhole) checkWholeSuite(selection, spec, purpose);
+  const stdinFile = readStdinFile(spec.stdin);
+  if (!selection) return [{ job: await loadJob(spec, purpose, warn), stdinFile }];
+
+  const workloads: Workload[] = [];
+  for (const member of selection.members) {
+    try {
+      const whole = overlay(usedPartOf(member, spec, purpose), given);
+      const job = await loadJob(whole, purpose, warn);
+      workloads.push({ job, stdinFile: stdinFile ?? readStdinFile(whole.stdin) });
+    } catch (error) {
+      if (!(error instanceof SpeculaError)) throw error;
+      throw new SpeculaError(`in ${selection.suite}/${member.name}: ${error.message}`);
     }
   }
-
-  /** One workload, unless `given` is a whole suite. */
-  async load(given: string): Promise<Workload[]> {
-    const workloads = await this.loadUnbroken(given);
-    const { restore } = this.options;
-    if (restore === undefined) return workloads;
-    if (workloads.length > 1) throw oneCheckpointOnly();
-    const { resumed } = await import('../run/checkpoint/resume.js');
-    return workloads.map(({ job, stdin }) => ({ job: resumed(job, restore, this.warn), stdin }));
-  }
-
-  private async loadUnbroken(given: string): Promise<Workload[]> {
-    if (typeof given !== 'string')
-      throw new SpeculaError('no program was given. Give a path, or a name from "specula list".');
-    const selection = selectMembers(given);
-    if (!selection) return [{ job: await this.jobOf(given, this.options), stdin: undefined }];
-    if (selection.isWhole) this.checkWhole(selection);
-
-    const workloads: Workload[] = [];
-    for (const member of selection.members) {
-      try {
-        workloads.push(await this.loadMember(member));
-      } catch (error) {
-        if (!(error instanceof SpeculaError)) throw error;
-        throw new SpeculaError(`in ${selection.suite}/${member.name}: ${error.message}`);
-      }
-    }
-    return workloads;
-  }
-
-  private checkWhole({ suite, members }: Selection): void {
-    const example = `${suite}/${members[0].name}`;
-    if (this.command !== 'compare') {
-      throw new SpeculaError(
-        `${suite} is a whole suite, and ${this.command} takes one program. Name one, as in ${example}, or use compare.`,
-      );
-    }
-    if (this.options.args?.length) {
-      throw new SpeculaError(
-        `the programs of ${suite} have their own arguments. Drop the guest's arguments, or name one program, as in ${example}.`,
-      );
-    }
-  }
-
-  /** The caller's options win over the member's, one by one. */
-  private async loadMember(member: Member): Promise<Workload> {
-    const { options } = this;
-    const slice: Partial<Member> = this.command === 'exec' || options.sample ? {} : member;
-    const start = options.restore === undefined ? slice : {};
-    const job = await this.jobOf(member.program, {
-      args: options.args?.length ? options.args : member.args,
-      from: options.from ?? start.from,
-      skip: options.skip ?? start.skip,
-      warmup: options.warmup ?? slice.warmup,
-      limit: options.limit ?? slice.limit,
-      folder: options.folder ?? member.folder,
-      allow: [...(member.allow ?? []), ...(options.allow ?? [])],
-      sysroot: options.sysroot ?? member.sysroot,
-    });
-    return {
-      job: { ...job, program: { ...job.program, name: member.name } },
-      stdin: member.stdin === undefined || isOwnInput(options.stdin) ? undefined : readInput(member.stdin),
-    };
-  }
-
-  private async jobOf(given: string, options: GuestOptions): Promise<Job> {
-    const isPrivate = ['compare', 'checkpoint'].includes(this.command) || this.options.sample !== undefined;
-    const files = guestFilesOf(options, isPrivate);
-    const program = await loadProgram(given, this.warn);
-    // An unknown symbol must not wait for the runs before it.
-    startingPc(program, options.from);
-    return {
-      program,
-      args: (options.args ?? []).map(String),
-      slice: sliceOf(options),
-      files: filesFor(program, files),
-    };
-  }
+  return workloads;
 }

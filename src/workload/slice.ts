@@ -1,8 +1,9 @@
+/** Which of a guest's instructions are measured. */
 import { SpeculaError } from '../base/errors.js';
-import { parseCount } from '../base/quantity.js';
-import type { GuestOptions, InstructionCount } from '../config/options.js';
+import { didYouMean } from '../base/suggest.js';
+import { addressOf, functionNames } from '../os/symbols.js';
+import type { Program } from './program.js';
 
-/** Which of the guest's instructions are measured. */
 export interface Slice {
   /** The symbol or marker from which the rest count; undefined for the guest's start. */
   readonly from: string | undefined;
@@ -13,25 +14,42 @@ export interface Slice {
   readonly restored?: Pick<Slice, 'from' | 'skip'>;
 }
 
+/** The part of a slice that someone has given. */
+export type SliceSpec = Partial<Omit<Slice, 'restored'>>;
+export type SliceCount = Exclude<keyof SliceSpec, 'from'>;
+
+/** The library's options, the flags, and the keys of study files and suite files all come from here. */
+export const LEAST_COUNTS: Record<SliceCount, number> = { skip: 0, warmup: 0, limit: 1 };
+export const SLICE_COUNTS = Object.keys(LEAST_COUNTS) as SliceCount[];
+
+/** An object with a value for each count of a slice. */
+export const bySliceCount = <T>(valueFor: (name: SliceCount) => T): Record<SliceCount, T> =>
+  Object.fromEntries(SLICE_COUNTS.map((name) => [name, valueFor(name)])) as Record<SliceCount, T>;
+
+export function sliceOf({ from, skip = 0, warmup = 0, limit }: SliceSpec): Slice {
+  return { from, skip, warmup, limit };
+}
+
 /** The `--from` and `--skip` of the unbroken run that has the same slice. */
 export function startOf({ from, skip, restored }: Slice): { from: string | null; skip: number } {
   return { from: restored?.from ?? from ?? null, skip: (restored?.skip ?? 0) + skip };
 }
 
-export function readCount(flag: string, given: InstructionCount, min: number): number {
-  const count = parseCount(String(given));
-  if (count !== undefined && count >= min) return count;
-  throw new SpeculaError(
-    `--${flag} must be a whole number of instructions from ${min} up, such as 5000, 100M or 1e8, not "${given}".`,
-  );
-}
+/** For `--from`: the guest's first statistics reset or work-begin marker. */
+const FIRST_MARKER = 'm5:roi';
 
-export function sliceOf({ from, skip = 0, warmup = 0, limit }: GuestOptions): Slice {
-  if (from?.trim() === '') throw new SpeculaError('--from is empty. Give a symbol, such as main, or m5:roi.');
-  return {
-    from,
-    skip: readCount('skip', skip, 0),
-    warmup: readCount('warmup', warmup, 0),
-    limit: limit === undefined ? undefined : readCount('limit', limit, 1),
-  };
+/** The PC that `--from` names; undefined if it names a marker, or nothing. */
+export function startingPc({ file, name }: Program, from: string | undefined): number | undefined {
+  if (from === undefined || from === FIRST_MARKER) return undefined;
+  const address = addressOf(file, from);
+  if (address !== undefined) return address | 0;
+  const names = functionNames(file);
+  const mangled = names.find(
+    (candidate) => candidate.startsWith('_Z') && candidate.includes(from.length + from),
+  );
+  const hint = mangled ? ` Did you mean ${mangled}?` : didYouMean(from, names);
+  throw new SpeculaError(
+    `${name} has no symbol "${from}" for --from.${hint} Name a function that is not inlined, in a program ` +
+      `that is not stripped, or give ${FIRST_MARKER} for the first m5 marker.`,
+  );
 }

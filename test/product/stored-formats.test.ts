@@ -7,8 +7,8 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { fieldsOf } from '../../scripts/public-names.js';
 import { compare, simulate } from '../../src/index.js';
-import { designOf } from '../../src/study/options/compare.js';
 import { pointsOf } from '../../src/study/design/points.js';
+import { designOf } from '../../src/study/options/compare.js';
 import { newFolder, ROOT, specula } from '../support/tools.js';
 
 const fixture = (name = '.') => join(ROOT, 'test/fixtures', name);

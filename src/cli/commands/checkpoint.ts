@@ -1,8 +1,8 @@
 import { printable } from '../../base/printable.js';
 import { grouped } from '../../base/words.js';
 import { millions } from '../../report/format.js';
-import { checkpoint } from '../../run/checkpoint/take.js';
-import { type Command, guestOptions, latest, RUN_FLAGS, text } from '../options/flags.js';
+import { checkpoint } from '../../study/simulate.js';
+import { type Command, latest, RUN_FLAGS, startOptions, text } from '../options/flags.js';
 import { runCommand } from './run.js';
 
 const { from, skip, restore, sysroot, allow } = RUN_FLAGS;
@@ -23,9 +23,8 @@ export const checkpointCommand: Command = {
     const { terminal } = channels;
     const program = String(flags.program);
     const output = latest(flags, 'output') as string;
-    const { machine, set, warmup, limit, ...options } = guestOptions(flags, channels);
     const { instructions, bytes } = await checkpoint({
-      ...options,
+      ...startOptions(flags, channels),
       program,
       output,
       onOutput: (stream, data) => terminal.guestOutput(stream, data),

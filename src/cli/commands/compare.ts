@@ -1,8 +1,8 @@
 import { packageVersion } from '../../host/package-files.js';
 import { progressLine, runList } from '../../report/terminal/study-progress.js';
+import { inputsOfStudy } from '../../study/design/programs.js';
+import { type AnyCompareOptions, studyCallbacksOf, studyRequestOf } from '../../study/options/compare.js';
 import { PlannedComparison } from '../../study/runs/planned-comparison.js';
-import { type AnyCompareOptions, designOf } from '../../study/options/compare.js';
-import { inputsOfDesign } from '../../study/design/programs.js';
 import { type Command, every, guestOptions, RUN_FLAGS } from '../options/flags.js';
 import { REPORT_FLAGS, Reports } from '../options/report.js';
 import { SAMPLE_FLAGS, sampleOptions } from '../options/sample.js';
@@ -35,11 +35,12 @@ export const compareCommand: Command = {
       sample: sampleOptions(flags),
       onProgress: (progress) => terminal.progress(() => progressLine(progress)),
     };
-    const design = designOf(options);
+    const request = studyRequestOf(options, { keepsRuns: true });
     const given = every(flags, 'programs');
-    const reports = new Reports(flags, [...given, ...inputsOfDesign(design)]);
+    const reports = new Reports(flags, [...given, ...inputsOfStudy(request)]);
     log.write('info', `comparing on ${given.join(', ')}`, { programs: given, vary: options.vary });
-    const planned = await PlannedComparison.of({ ...design, store: design.store ?? true }, options);
+    const callbacks = studyCallbacksOf(options, (message) => log.tell(message));
+    const planned = await PlannedComparison.of(request, callbacks);
 
     const runs = planned.list();
     reports.checkRoomFor(runs.length);
@@ -53,8 +54,8 @@ export const compareCommand: Command = {
     if (stored > 0 && (options.study !== undefined || terminal.showsProgress)) log.tell(news);
     else if (stored > 0) log.write('info', news);
 
-    const comparison = await planned.run((message) => log.tell(message));
-    const host = { version: packageVersion(), command: process.argv.slice(2), study: design.text };
+    const comparison = await planned.run();
+    const host = { version: packageVersion(), command: process.argv.slice(2), study: request.text };
     return reports.deliver({ ...comparison, host }, channels);
   },
 };

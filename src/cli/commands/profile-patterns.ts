@@ -1,6 +1,8 @@
+import { SpeculaError } from '../../base/errors.js';
 import { comparisonCaveats } from '../../report/terminal/comparison.js';
 import { profileFlags, profileSummary } from '../../report/terminal/pattern-profile.js';
 import { progressLine } from '../../report/terminal/study-progress.js';
+import { type CompareOptions, studyCallbacksOf, studyRequestOf } from '../../study/options/compare.js';
 import { profilePatterns } from '../../study/profile-patterns.js';
 import {
   type Command,
@@ -13,6 +15,13 @@ import {
   text,
 } from '../options/flags.js';
 import { compareCommand } from './compare.js';
+
+function rateOf(given: string | undefined): number | undefined {
+  if (given === undefined) return undefined;
+  const rate = /^\d+(\.\d+)?%?$/.test(given) ? Number.parseFloat(given) : Number.NaN;
+  if (rate >= 1 && rate <= 100) return rate;
+  throw new SpeculaError(`--rate must be a percentage from 1 to 100, such as 86, not "${given}".`);
+}
 
 export const profilePatternsCommand: Command = {
   usage: 'profile-patterns <programs..>',
@@ -33,13 +42,14 @@ export const profilePatternsCommand: Command = {
     const { terminal, log } = channels;
     const programs = every(flags, 'programs');
     const output = jsonOutput(flags, programs);
-    const profile = await profilePatterns({
+    const options: CompareOptions = {
       ...guestOptions(flags, channels),
       programs,
-      rate: latest(flags, 'rate'),
       jobs: numberOf(flags, 'jobs'),
       onProgress: (progress) => terminal.progress(() => progressLine(progress)),
-    });
+    };
+    const rate = rateOf(latest(flags, 'rate'));
+    const profile = await profilePatterns(studyRequestOf(options), rate, studyCallbacksOf(options));
 
     terminal.say(profileSummary(profile));
     try {

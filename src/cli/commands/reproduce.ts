@@ -2,14 +2,10 @@ import { REFUSAL_STATUS, SpeculaError } from '../../base/errors.js';
 import { OutputFile, placeOf } from '../../host/output/output-file.js';
 import { reproductionMarkdown, reproductionText } from '../../report/files/reproduction.js';
 import { progressLine, runList } from '../../report/terminal/study-progress.js';
-import type { CompareOptions } from '../../study/options/compare.js';
+import { type CompareOptions, studyCallbacksOf } from '../../study/options/compare.js';
+import { paperRequestOf } from '../../study/options/paper.js';
 import { paperNames } from '../../study/reproduce/paper-file.js';
-import {
-  type JudgedPaper,
-  PlannedPaper,
-  REPRODUCTION_FORMAT,
-  type Reproduction,
-} from '../../study/reproduce/reproduce.js';
+import { PlannedPaper, REPRODUCTION_FORMAT, type Reproduction } from '../../study/reproduce/reproduce.js';
 import { type Command, every, type Flags, latest, text } from '../options/flags.js';
 import { EXECUTION_FLAGS, executionOptions } from '../options/study.js';
 
@@ -50,7 +46,9 @@ export const reproduceCommand: Command = {
         onProgress: (progress) =>
           terminal.progress(() => `${name}, ${index + 1} of ${names.length}: ${progressLine(progress)}`),
       };
-      papers.push(await PlannedPaper.of(name, flags.full === true, options));
+      const request = paperRequestOf(name, flags.full === true, options);
+      const callbacks = studyCallbacksOf(options, (message) => log.tell(message));
+      papers.push(await PlannedPaper.of(request, callbacks));
     }
     const [json, markdown] = outputsOf(flags, papers);
     if (flags['dry-run']) {
@@ -58,10 +56,10 @@ export const reproduceCommand: Command = {
       return 0;
     }
 
-    const run = (paper: PlannedPaper): Promise<JudgedPaper> => paper.run((message) => log.tell(message));
     // A cluster takes all the papers at once. Here one keeps every thread busy.
-    const judged = latest(flags, 'executor') === 'slurm' ? await Promise.all(papers.map(run)) : [];
-    for (const paper of papers.slice(judged.length)) judged.push(await run(paper));
+    const judged =
+      latest(flags, 'executor') === 'slurm' ? await Promise.all(papers.map((paper) => paper.run())) : [];
+    for (const paper of papers.slice(judged.length)) judged.push(await paper.run());
 
     const reproduction: Reproduction = {
       format: REPRODUCTION_FORMAT,

@@ -2,8 +2,9 @@ import { millions } from '../../report/format.js';
 import { costliestLoads } from '../../report/terminal/profile.js';
 import { executionSummary, timingSummary } from '../../report/terminal/summary.js';
 import { type ExecutionResult, faultMessage } from '../../run/result.js';
+import type { RunOptions } from '../../study/options/run.js';
 import type { TimedResult } from '../../study/sample/result.js';
-import { execute, type RunOptions, simulate } from '../../study/simulate.js';
+import { execute, simulate } from '../../study/simulate.js';
 import {
   type Channels,
   type Command,

@@ -2,9 +2,11 @@
 import type { Options } from 'yargs';
 import { SpeculaError } from '../../base/errors.js';
 import { canonicalKey } from '../../config/layers/assignment.js';
-import type { GuestOptions, MachineOptions } from '../../config/options.js';
+import type { MachineOptions } from '../../config/options.js';
 import { OutputFile } from '../../host/output/output-file.js';
 import { isPluginName } from '../../plugins/load/source.js';
+import type { GuestOptions } from '../../study/options/guest.js';
+import { bySliceCount, type SliceCount } from '../../workload/slice.js';
 import { inputsOf } from '../../workload/suite/selection.js';
 import { LOG_FORMATS, LOG_LEVELS, type Log } from '../log.js';
 import type { Terminal } from '../terminal.js';
@@ -62,13 +64,17 @@ export const MACHINE_FLAGS: Record<string, Options> = {
   observe: text('KIND=NAME,PARAMETER=VALUE: a predictor that is only scored; may be repeated', 'Machine:'),
 };
 
+const SLICE_HELP: Record<SliceCount, string> = {
+  skip: 'Instructions to fast-forward, such as 100M or 1e8',
+  warmup: 'Instructions to simulate next, without counting',
+  limit: 'Instructions to measure; the default is all the rest',
+};
+
 export const RUN_FLAGS: Record<string, Options> = {
   ...MACHINE_FLAGS,
   restore: text('A checkpoint of the program: start there', 'Run:'),
   from: text('A symbol, or m5:roi: fast-forward to it, and count from there', 'Run:'),
-  skip: text('Instructions to fast-forward, such as 100M or 1e8', 'Run:'),
-  warmup: text('Instructions to simulate next, without counting', 'Run:'),
-  limit: text('Instructions to measure; the default is all the rest', 'Run:'),
+  ...bySliceCount((name) => text(SLICE_HELP[name], 'Run:')),
   json: text('Write the result to this file; - for stdout', 'Run:'),
   sysroot: text("The folder that has a dynamic program's loader and libraries", 'Files:'),
   allow: text('One more folder that the guest may use; may be repeated', 'Files:'),
@@ -112,18 +118,25 @@ export function machineOptions(flags: Flags, { log }: Channels): MachineOptions 
   };
 }
 
-export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
+/** Those that bring a guest to the start of its slice. */
+export function startOptions(flags: Flags, { log }: Channels): GuestOptions {
   return {
-    ...machineOptions(flags, channels),
     args: every(flags, '--'),
     restore: latest(flags, 'restore'),
     from: latest(flags, 'from'),
     skip: latest(flags, 'skip'),
-    warmup: latest(flags, 'warmup'),
-    limit: latest(flags, 'limit'),
     allow: every(flags, 'allow'),
     sysroot: latest(flags, 'sysroot'),
     stdin: { inherit: true },
+    onWarning: (message) => log.write('warn', message),
+  };
+}
+
+export function guestOptions(flags: Flags, channels: Channels): GuestOptions {
+  return {
+    ...machineOptions(flags, channels),
+    ...startOptions(flags, channels),
+    ...bySliceCount((name) => latest(flags, name)),
   };
 }
 

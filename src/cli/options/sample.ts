@@ -1,7 +1,8 @@
 /** The flags of sampling, and their translation into the library's option. */
 import type { Options } from 'yargs';
 import { SpeculaError } from '../../base/errors.js';
-import type { SampleMethod, SampleOptions } from '../../study/options/sample.js';
+import type { SampleOptions } from '../../study/options/sample.js';
+import type { SampleMethod } from '../../study/sample/settings.js';
 import { type Flags, latest, numberOf, text } from './flags.js';
 
 const GROUP = 'Sampling:';

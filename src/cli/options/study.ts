@@ -3,8 +3,8 @@ import type { Options } from 'yargs';
 import { SpeculaError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
 import type { CompareOptions } from '../../study/options/compare.js';
-import { isStudyFile } from '../../study/options/study-file.js';
 import { EXECUTORS } from '../../study/options/slurm.js';
+import { isStudyFile } from '../../study/options/study-file.js';
 import { every, type Flags, latest, numberOf, splitAssignment, text } from './flags.js';
 
 const GROUP = 'Comparison:';

@@ -1,10 +1,9 @@
-/** The keys that suite files and study files share, and their checks. */
-import { z } from 'zod';
+/** Checks the keys of a table from a user's file, and says where a bad one is. */
+import type { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
-import { parseCount } from '../../base/quantity.js';
 import { didYouMean } from '../../base/suggest.js';
 import { lineOf, placeAt } from './lines.js';
-import { isTable, type Table } from './table-file.js';
+import type { Table } from './table-file.js';
 
 /** What a key may hold, and the same in words. */
 export type Key = readonly [z.ZodType, string];
@@ -27,51 +26,10 @@ export function within<T>(place: string, table: object, key: string, read: () =>
   }
 }
 
-const STUDY_KEYS = ['title', 'machine', 'set', 'configurations', 'vary', 'baseline', 'sample', 'slurm'];
-
-/** A suite has only tables of programs. A study may name them, and says what to run them on. */
-export const isStudyTable = (table: Table): boolean =>
-  Object.entries(table).some(([key, value]) =>
-    // A key in the wrong case is then refused as such, and not the file as being of no kind.
-    key.toLowerCase() === 'programs'
-      ? [value].flat().some((entry) => typeof entry === 'string')
-      : STUDY_KEYS.includes(key.toLowerCase()),
-  );
-
-export function commonKeys(): Record<'name' | 'description' | 'path', Key> & {
-  table: z.ZodType;
-  ofProgram: Keys;
-} {
-  const text = z.string().refine((value) => !value.includes('\0'));
-  const filled = text.refine((value) => value.trim() !== '');
-  const path: Key = [filled, 'a path in quotes'];
-  const count = (min: number): Key => [
-    z.union([z.number(), z.string()]).refine((value) => (parseCount(String(value)) ?? -1) >= min),
-    `a whole number of instructions from ${min} up, such as 5000 or "100M"`,
-  ];
-  return {
-    name: [z.string().regex(/^[^/\p{Cc}]+$/u), 'text in quotes, without "/"'],
-    description: [text, 'text in quotes'],
-    path,
-    table: z.custom(isTable),
-    ofProgram: {
-      program: [filled, "a path or a bundled program's name, in quotes"],
-      // A number would lose its spelling: 1.0 would reach the guest as 1.
-      args: [z.array(text), 'a list with each argument in quotes, such as ["-n", "10"]'],
-      stdin: path,
-      folder: path,
-      allow: [z.array(filled), 'a list of paths, such as ["data"]'],
-      sysroot: path,
-      from: [filled, 'a symbol or "m5:roi", in quotes'],
-      skip: count(0),
-      warmup: count(0),
-      limit: count(1),
-    },
-  };
-}
-
-export function checkKeys(table: Table, keys: Keys, refuseAt: Refuse): void {
+/** Returns the values as their schemas have parsed them. */
+export function parseKeys(table: Table, keys: Keys, refuseAt: Refuse): Table {
   const names = Object.keys(keys);
+  const parsed: Table = {};
   for (const [key, value] of Object.entries(table)) {
     const refuse = (message: string): never => refuseAt(message, lineOf(table, key));
     if (!names.includes(key))
@@ -82,6 +40,9 @@ export function checkKeys(table: Table, keys: Keys, refuseAt: Refuse): void {
     if ([value].flat().some((item) => typeof item === 'string' && item.includes('\ufffd')))
       refuse(`${key} has text in another encoding. Save the file as UTF-8.`);
     const [schema, wanted] = keys[key];
-    if (!schema.safeParse(value).success) refuse(`${key} must be ${wanted}, not ${JSON.stringify(value)}.`);
+    const { success, data } = schema.safeParse(value);
+    if (!success) refuse(`${key} must be ${wanted}, not ${JSON.stringify(value)}.`);
+    parsed[key] = data;
   }
+  return parsed;
 }

@@ -1,7 +1,7 @@
 /** What a comparison is going to do, and how far it has come. */
 import { printable } from '../../base/printable.js';
-import type { ListedRun } from '../../study/runs/planned-comparison.js';
 import { pointLabel } from '../../study/comparison.js';
+import type { ListedRun } from '../../study/runs/planned-comparison.js';
 import type { CompareProgress } from '../../study/runs/progress.js';
 import { millions } from '../format.js';
 

@@ -1,7 +1,7 @@
 import { SpeculaError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import { sha256Of } from '../../base/sha256.js';
-import type { Job } from '../run.js';
+import type { Job } from '../../workload/job.js';
 import { readCheckpoint } from './file.js';
 
 const SHOWN_DIGITS = 12;

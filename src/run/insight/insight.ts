@@ -1,22 +1,19 @@
 /** Attaches a profile, pipeline views and a commit log to one run, and sees to their files. */
 import { ByteWriter } from '../../base/byte-writer.js';
-import { SpeculaError } from '../../base/errors.js';
-import type { GuestOptions } from '../../config/options.js';
 import type { Pipeline } from '../../core/pipeline.js';
 import type { Measurement } from '../../core/stats/measurement.js';
 import type { Statistics } from '../../core/stats/statistics.js';
 import { CommitReporter } from '../../core/watch/commit-reporter.js';
 import { joinWatchers, type Watcher } from '../../core/watch/contract.js';
 import { StageTracker } from '../../core/watch/stage-tracker.js';
-import { OutputFile, type OutputStream, placeOf } from '../../host/output/output-file.js';
+import type { OutputFile, OutputStream } from '../../host/output/output-file.js';
 import { CommitLog } from '../../isa/commit-log.js';
 import type { Emulator } from '../../isa/emulator.js';
 import type { Program } from '../../workload/program.js';
-import { inputsOf } from '../../workload/suite/selection.js';
+import type { InsightRequest, PipeviewRequest, RunCallbacks } from '../request.js';
 import { DiagramView } from './diagram.js';
 import { KonataView } from './konata.js';
 import { O3View } from './o3.js';
-import { type InsightOptions, type PipeviewSettings, pipeviewSettingsOf } from '../../study/options/insight.js';
 import { type Profile, Profiling } from './profile.js';
 import { type PipelineView, Timeline } from './timeline.js';
 
@@ -24,26 +21,20 @@ const FILE_INSTRUCTIONS = 10_000;
 const DIAGRAM_INSTRUCTIONS = 20;
 
 export class Insight {
-  private readonly pipeview: PipeviewSettings | undefined;
   private readonly files: { stream: OutputStream; writer: ByteWriter }[] = [];
   private readonly views: { view: PipelineView; timeline: Timeline; tracker: StageTracker }[] = [];
   private profiling: Profiling | undefined = undefined;
 
-  /** It checks the options, and opens nothing yet. */
-  constructor(private readonly options: InsightOptions & GuestOptions & { program: string }) {
-    const { program, machine, restore, commitLog } = options;
-    this.pipeview = pipeviewSettingsOf(options.pipeview);
-    const paths = [commitLog, this.pipeview?.file].filter((path) => path !== undefined);
-    for (const path of paths) new OutputFile(path, [...inputsOf([program]), machine ?? '', restore ?? '']);
-    if (new Set(paths.map(placeOf)).size < paths.length && commitLog !== '/dev/null')
-      throw new SpeculaError('--pipeview and --commit-log name the same file. Give each its own.');
-  }
+  constructor(
+    private readonly request: InsightRequest,
+    private readonly callbacks: RunCallbacks,
+  ) {}
 
-  /** The files appear if `run` gives a result, which a guest's fault is. */
-  async around<T>(run: () => Promise<T>, warn: (message: string) => void): Promise<T> {
+  /** The files appear if `run` gives a result. A guest's fault is a result too. */
+  async around<T>(run: () => Promise<T>): Promise<T> {
     try {
       const result = await run();
-      this.finishViews(warn);
+      this.finishViews();
       for (const { writer } of this.files) writer.flush();
       for (const { stream } of this.files) stream.commit();
       return result;
@@ -54,15 +45,15 @@ export class Insight {
 
   /** The log, if one is wanted. It starts at the guest's present state. */
   commitLogOf(guest: Emulator): CommitLog | undefined {
-    const { commitLog } = this.options;
+    const { commitLog } = this.request;
     return commitLog === undefined ? undefined : new CommitLog(guest, this.open(commitLog));
   }
 
   /** Before the core runs. */
   watch(pipeline: Pipeline, measurement: Measurement<Statistics>, warmup: number): void {
     const log = this.commitLogOf(pipeline.emulator);
-    if (this.options.profile) this.profiling = new Profiling(pipeline, measurement);
-    if (this.pipeview) this.addViews(pipeline, this.pipeview, warmup);
+    if (this.request.profile) this.profiling = new Profiling(pipeline, measurement);
+    if (this.request.pipeview) this.addViews(pipeline, this.request.pipeview, warmup);
     const watchers: (Watcher | undefined)[] = [
       log && new CommitReporter(pipeline, log),
       this.profiling?.profiler,
@@ -76,8 +67,9 @@ export class Insight {
     return this.profiling ? { profile: this.profiling.describe(program, warn) } : {};
   }
 
-  private addViews(pipeline: Pipeline, settings: PipeviewSettings, warmup: number): void {
-    const { file, format, onDiagram, skip, limit } = settings;
+  private addViews(pipeline: Pipeline, pipeview: PipeviewRequest, warmup: number): void {
+    const { file, format, skip, limit } = pipeview;
+    const { onDiagram } = this.callbacks;
     const add = (view: PipelineView, length: number): void => {
       const timeline = new Timeline(view, warmup);
       const first = warmup + skip;
@@ -92,17 +84,19 @@ export class Insight {
     if (onDiagram) add(new DiagramView(onDiagram), limit ?? DIAGRAM_INSTRUCTIONS);
   }
 
-  private finishViews(warn: (message: string) => void): void {
+  private finishViews(): void {
     for (const { view, timeline, tracker } of this.views) {
       tracker.finish();
       view.finish?.();
       if (timeline.count === 0)
-        warn('the run ended before the pipeline view began, so that is empty. Lower --pipeview-skip');
+        this.callbacks.warn(
+          'the run ended before the pipeline view began, so that is empty. Lower --pipeview-skip',
+        );
     }
   }
 
-  private open(path: string): ByteWriter {
-    const stream = new OutputFile(path, []).open({ isLong: true });
+  private open(file: OutputFile): ByteWriter {
+    const stream = file.open({ isLong: true });
     const writer = new ByteWriter((chunk) => stream.write(chunk));
     this.files.push({ stream, writer });
     return writer;

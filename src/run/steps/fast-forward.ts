@@ -1,6 +1,5 @@
 /** Takes a guest to the start of its measurement, and through a functional one. */
 import { SpeculaError } from '../../base/errors.js';
-import { didYouMean } from '../../base/suggest.js';
 import { type CommitLog, runLogged } from '../../isa/commit-log.js';
 import type { Emulator } from '../../isa/emulator.js';
 import { Marker, RESET_WORDS } from '../../isa/m5ops.js';
@@ -9,32 +8,13 @@ import { Translator } from '../../isa/translator/translator.js';
 import { Access } from '../../mem/guest-memory.js';
 import type { Executable } from '../../os/elf.js';
 import { bufferOf } from '../../os/elf-tables.js';
-import { addressOf, functionNames } from '../../os/symbols.js';
 import type { Program } from '../../workload/program.js';
-import type { Slice } from '../../workload/slice.js';
+import { type Slice, startingPc } from '../../workload/slice.js';
 
 /** Gets the instructions completed so far, skipped ones included, many times a second. */
 export type ProgressHandler = (instructions: number) => void;
 
-/** For `--from`: the guest's first statistics reset or work-begin marker. */
-const FIRST_MARKER = 'm5:roi';
 const INSTRUCTIONS_PER_SLICE = 2_000_000;
-
-/** The PC that `--from` names; undefined if it names a marker, or nothing. */
-export function startingPc({ file, name }: Program, from: string | undefined): number | undefined {
-  if (from === undefined || from === FIRST_MARKER) return undefined;
-  const address = addressOf(file, from);
-  if (address !== undefined) return address | 0;
-  const names = functionNames(file);
-  const mangled = names.find(
-    (candidate) => candidate.startsWith('_Z') && candidate.includes(from.length + from),
-  );
-  const hint = mangled ? ` Did you mean ${mangled}?` : didYouMean(from, names);
-  throw new SpeculaError(
-    `${name} has no symbol "${from}" for --from.${hint} Name a function that is not inlined, in a program ` +
-      `that is not stripped, or give ${FIRST_MARKER} for the first m5 marker.`,
-  );
-}
 
 /** Whether a program's code seems to hold a marker that `m5:roi` could come to. */
 export function hasResetMarker({ segments }: Executable): boolean {

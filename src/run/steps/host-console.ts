@@ -1,6 +1,5 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import type { GuestOptions } from '../../config/options.js';
 import { readStdin, writeAll } from '../../host/io/descriptors.js';
 import { type Console, readerOf } from '../../os/console.js';
 import { HostAccesses } from '../../os/files/host-accesses.js';
@@ -41,17 +40,18 @@ function inheritedFileSize(): number | undefined {
   }
 }
 
+/** Bytes, which the guest reads as a pipe, or this process's own stdin. */
+export type CallerInput = Uint8Array | 'inherit';
+
 /** A file's contents, which the guest may seek in and map. */
 export const inputOfFile = (bytes: Uint8Array): Input => ({ read: readerOf(bytes), fileSize: bytes.length });
 
-/** Whether the caller has given the input itself, which then wins over a suite's or a study's file. */
-export const isOwnInput = (stdin: GuestOptions['stdin']): stdin is string | Uint8Array =>
-  typeof stdin === 'string' || stdin instanceof Uint8Array;
-
-export function inputOf(stdin: GuestOptions['stdin'] = ''): Input {
-  return isOwnInput(stdin)
-    ? { read: readerOf(Buffer.from(stdin)), fileSize: undefined }
-    : { read: readInherited, fileSize: inheritedFileSize() };
+/** The workload's file, if it has one, or else the caller's input. */
+export function inputOf(stdin: CallerInput, stdinFile?: Uint8Array): Input {
+  if (stdinFile) return inputOfFile(stdinFile);
+  return stdin === 'inherit'
+    ? { read: readInherited, fileSize: inheritedFileSize() }
+    : { read: readerOf(stdin), fileSize: undefined };
 }
 
 /** Gathers the guest's output, which often comes a character at a time, and keeps its order. */

@@ -1,26 +1,11 @@
-/** Loads a design's programs. */
+/** Loads the programs of a comparison. */
 import { resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
 import { firstRepeat } from '../../base/lists.js';
-import { isOwnInput } from '../../run/steps/host-console.js';
+import { loadAndRestore } from '../../run/checkpoint/restore.js';
+import type { Workload } from '../../workload/job.js';
 import { inputsOf } from '../../workload/suite/selection.js';
-import { oneCheckpointOnly, readInput, type Workload, WorkloadLoader } from '../../workload/load.js';
-import type { Design } from '../options/compare.js';
-import type { ProgramEntry } from '../options/study-file.js';
-
-function adapted(
-  workloads: readonly Workload[],
-  { program, name, stdin, options }: ProgramEntry,
-): Workload[] {
-  if (workloads.length > 1 && (name ?? stdin) !== undefined)
-    throw new SpeculaError(
-      `${program} is a whole suite, whose programs have their own names and input. Name one.`,
-    );
-  return workloads.map(({ job, stdin: own }) => ({
-    job: { ...job, program: { ...job.program, name: name ?? job.program.name } },
-    stdin: stdin === undefined || isOwnInput(options.stdin) ? own : readInput(stdin),
-  }));
-}
+import type { StudyRequest } from './request.js';
 
 /** Reports and `--against` know a study's programs by their names. */
 function checkNames(workloads: readonly Workload[]): void {
@@ -34,22 +19,18 @@ function checkNames(workloads: readonly Workload[]): void {
 }
 
 export async function loadPrograms(
-  { programs, sample, text }: Design,
+  { programs, sample, text }: StudyRequest,
   warn: (message: string) => void,
 ): Promise<Workload[]> {
-  const isStudy = text !== undefined;
-  if (!isStudy && programs.length > 1 && programs[0].options.restore !== undefined) throw oneCheckpointOnly();
+  const purpose = { command: 'compare', isSampled: sample !== undefined } as const;
   const workloads: Workload[] = [];
-  for (const entry of programs) {
-    const loader = new WorkloadLoader('compare', { ...entry.options, sample }, warn);
-    workloads.push(...adapted(await loader.load(entry.program), entry));
-  }
-  if (isStudy) checkNames(workloads);
+  for (const spec of programs) workloads.push(...(await loadAndRestore(spec, purpose, warn)));
+  if (text !== undefined) checkNames(workloads);
   return workloads;
 }
 
-/** The files that the design is known to read, which no output may replace. */
-export function inputsOfDesign({ programs, space }: Design): string[] {
+/** The files that the comparison is known to read, which no output may replace. */
+export function inputsOfStudy({ programs, space }: StudyRequest): string[] {
   const machines = [...space.common, ...space.configurations].map(
     ({ machine, origin }) => [machine, origin] as const,
   );
@@ -58,7 +39,7 @@ export function inputsOfDesign({ programs, space }: Design): string[] {
   );
   return [
     ...inputsOf(programs.map(({ program }) => program)),
-    ...programs.flatMap(({ stdin, options }) => [stdin ?? [], options.restore ?? []].flat()),
+    ...programs.flatMap(({ stdin, restore }) => [stdin ?? [], restore ?? []].flat()),
     ...[...machines, ...varied].flatMap(([path, { folder }]) =>
       path === undefined ? [] : resolve(folder, path),
     ),

@@ -1,21 +1,20 @@
-/** What a comparison is to run: its study file, if it has one, under the caller's options. */
+/** Turns the options of `compare`, and the study file that they may name, into a request. */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import type { SettingValue } from '../../base/setting.js';
 import { canonicalKey } from '../../config/layers/assignment.js';
-import {
-  checkOptions,
-  GUEST_OPTIONS,
-  type GuestOptions,
-  JOBS,
-  type OptionTypes,
-  type SettingValues,
-} from '../../config/options.js';
-import type { CompareProgress } from '../runs/progress.js';
-import { SAMPLE, type SampleMethod, type SampleOptions } from './sample.js';
-import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from './slurm.js';
+import { checkOptions, type OptionTypes, type SettingValues, warnerOf } from '../../config/options.js';
+import { oneCheckpointOnly } from '../../workload/load.js';
+import { overlay, type ProgramSpec } from '../../workload/spec/spec.js';
 import { type Baseline, FROM_OPTIONS, type Space } from '../design/points.js';
-import { configurationOf, type ProgramEntry, readStudyFile, type Study } from './study-file.js';
+import type { StudyCallbacks, StudyRequest } from '../design/request.js';
+import type { CompareProgress } from '../runs/progress.js';
+import type { SampleMethod } from '../sample/settings.js';
+import { usualStore } from '../store/store.js';
+import { callerInputOf, GUEST_OPTIONS, type GuestOptions, guestSpecOf, JOBS } from './guest.js';
+import { SAMPLE, type SampleOptions, sampleSettingsOf, sampleSpecOf } from './sample.js';
+import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions, sbatchArguments } from './slurm.js';
+import { configurationOf, readStudyFile, type StudyFile } from './study-file.js';
 
 export interface CompareOptions extends GuestOptions {
   /** As for `simulate`, or whole suites. */
@@ -43,10 +42,11 @@ export interface SampledCompareOptions extends CompareOptions {
 
 export type AnyCompareOptions = CompareOptions & Partial<SampledCompareOptions>;
 
-export interface Design extends Omit<Study, 'text' | 'store'> {
-  /** The study file's. */
-  readonly text?: string;
-  readonly store: string | boolean | undefined;
+/** Where an entry differs from the library's `compare`. */
+export interface StudyDefaults {
+  /** Whether runs are kept if neither the options nor the study file name a store. */
+  readonly keepsRuns?: true;
+  readonly readStudy?: (path: string) => StudyFile;
 }
 
 const COMPARE_OPTIONS: OptionTypes = {
@@ -66,12 +66,6 @@ const COMPARE_OPTIONS: OptionTypes = {
   slurm: [z.looseObject({}), 'an object such as { partition: "short" }'],
 };
 
-/** `over` wins wherever it has a value. */
-function overlay<T extends object>(under: T | undefined, over: T | undefined): T {
-  const given = Object.entries(over ?? {}).filter(([, value]) => value !== undefined);
-  return { ...under, ...Object.fromEntries(given) } as T;
-}
-
 function spaceOf(study: Space | undefined, options: CompareOptions): Space {
   const { machine, set = {}, configurations, vary = {}, baseline = study?.baseline } = options;
   const added = Object.entries(vary).map(([key, values]) => ({ key, values, origin: FROM_OPTIONS }));
@@ -87,66 +81,65 @@ function spaceOf(study: Space | undefined, options: CompareOptions): Space {
   };
 }
 
-function entriesOf(study: Study | undefined, options: CompareOptions): ProgramEntry[] {
-  const {
-    programs = [],
-    args = [],
-    restore,
-    from,
-    skip,
-    warmup,
-    limit,
-    stdin,
-    folder,
-    allow = [],
-    sysroot,
-  } = options;
-  const common = { from, skip, warmup, limit, stdin, folder, sysroot };
-  if (!study) {
-    if (programs.length === 0)
-      throw new SpeculaError(
-        'there is no program to compare. List some; "specula list" shows the bundled ones.',
-      );
-    return programs.map((program) => ({ program, options: { ...common, args, restore, allow } }));
-  }
-  if (programs.length > 0 || args.length > 0 || restore !== undefined) {
+function programsOf(study: StudyFile | undefined, options: CompareOptions): ProgramSpec[] {
+  const { programs = [], args = [], restore } = options;
+  if (study && (programs.length > 0 || args.length > 0 || restore !== undefined)) {
     throw new SpeculaError(
       `a study lists its own programs, with their arguments and checkpoints. Give ${options.study} alone, and put them in it.`,
     );
   }
-  return study.programs.map((entry) => ({
-    ...entry,
-    options: overlay(entry.options, { ...common, allow: [...(entry.options.allow ?? []), ...allow] }),
-  }));
-}
-
-/** Another method starts afresh, since the study's parameters were chosen for its own. */
-function sampleOf(
-  study: SampleOptions | undefined,
-  given: AnyCompareOptions['sample'],
-): SampleOptions | undefined {
-  if (given === undefined) return study;
-  const options = typeof given === 'string' ? { method: given } : given;
-  return options.method === study?.method ? overlay(study, options) : options;
-}
-
-export function designOf(options: AnyCompareOptions): Design {
-  checkOptions(options, COMPARE_OPTIONS);
-  const study = options.study === undefined ? undefined : readStudyFile(options.study);
-  const executor = options.executor ?? study?.executor;
-  checkSlurmOptions(options.slurm ?? {});
-  if (executor !== 'slurm' && Object.values(options.slurm ?? {}).some((value) => value !== undefined))
+  if (!study && programs.length === 0)
     throw new SpeculaError(
-      "Slurm's options have no use on this machine. Add --executor slurm, or drop them.",
+      'there is no program to compare. List some; "specula list" shows the bundled ones.',
     );
-  const extra = [...(study?.slurm?.options ?? []), ...(options.slurm?.options ?? [])];
+  if (programs.length > 1 && restore !== undefined) throw oneCheckpointOnly();
+  const given = guestSpecOf(options);
+  const specs: readonly ProgramSpec[] = study?.programs ?? programs.map((program) => ({ program }));
+  return specs.map((spec) => overlay(spec, given));
+}
+
+function slurmOf(
+  study: StudyFile | undefined,
+  { executor = study?.executor, slurm = {} }: CompareOptions,
+): StudyRequest['slurm'] {
+  checkSlurmOptions(slurm);
+  if (executor === 'slurm') return { sbatchArguments: sbatchArguments(study?.slurm ?? {}, slurm) };
+  if (Object.values(slurm).every((value) => value === undefined)) return undefined;
+  throw new SpeculaError("Slurm's options have no use on this machine. Add --executor slurm, or drop them.");
+}
+
+function storeOf(given: string | boolean | undefined, isOnSlurm: boolean): StudyRequest['store'] {
+  if (typeof given === 'string') return { folder: given, isOptional: false };
+  if (isOnSlurm && given === false)
+    throw new SpeculaError("Slurm's tasks hand in their runs through the store. Drop --no-store.");
+  return given || isOnSlurm ? { folder: usualStore(), isOptional: !isOnSlurm } : undefined;
+}
+
+export function studyRequestOf(
+  options: AnyCompareOptions,
+  { keepsRuns, readStudy = readStudyFile }: StudyDefaults = {},
+): StudyRequest {
+  checkOptions(options, COMPARE_OPTIONS);
+  const study = options.study === undefined ? undefined : readStudy(options.study);
+  const slurm = slurmOf(study, options);
+  const sample = options.sample === undefined ? study?.sample : sampleSpecOf(options.sample);
   return {
-    ...study,
-    programs: entriesOf(study, options),
+    title: study?.title,
+    description: study?.description,
+    text: study?.text,
+    programs: programsOf(study, options),
+    stdin: callerInputOf(options),
     space: spaceOf(study?.space, options),
-    sample: sampleOf(study?.sample, options.sample),
-    store: options.store ?? study?.store,
-    executor,
-    slurm: { ...overlay(study?.slurm, options.slurm), options: extra },
+    sample: sample && sampleSettingsOf(sample, study?.sample),
+    store: storeOf(options.store ?? study?.store ?? keepsRuns, slurm !== undefined),
+    slurm,
+    jobs: options.jobs,
   };
+}
+
+export function studyCallbacksOf(
+  options: CompareOptions,
+  onNotice: StudyCallbacks['onNotice'] = () => {},
+): StudyCallbacks {
+  return { warn: warnerOf(options), onNotice, onProgress: options.onProgress };
 }

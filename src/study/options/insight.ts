@@ -1,17 +1,11 @@
-/** The options that look inside a run. These are public types. */
+/** The options that look inside a run. */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
-import {
-  CALLBACK,
-  COUNT,
-  checkOptions,
-  type InstructionCount,
-  type OptionTypes,
-} from '../../config/options.js';
-import { readCount } from '../../workload/slice.js';
-
-const PIPEVIEW_FORMATS = ['konata', 'o3'] as const;
+import { CALLBACK, checkOptions, type OptionTypes } from '../../config/options.js';
+import { OutputFile, placeOf } from '../../host/output/output-file.js';
+import { type InsightRequest, PIPEVIEW_FORMATS, type PipeviewRequest } from '../../run/request.js';
+import { COUNT, type InstructionCount, readCount } from './guest.js';
 
 export interface PipeviewOptions {
   /** The file to write; `-` is stdout. */
@@ -59,24 +53,42 @@ const PIPEVIEW_OPTIONS: OptionTypes = {
   limit: COUNT,
 };
 
-export interface PipeviewSettings extends PipeviewOptions {
-  skip: number;
-  limit: number | undefined;
-}
-
-export function pipeviewSettingsOf(given: InsightOptions['pipeview']): PipeviewSettings | undefined {
-  if (given === undefined) return undefined;
+function pipeviewOf(
+  given: string | PipeviewOptions,
+  outputAt: (path: string) => OutputFile,
+): PipeviewRequest {
   const options = typeof given === 'string' ? { file: given } : given;
   checkOptions(options, PIPEVIEW_OPTIONS);
-  const { file, format, onDiagram, skip = 0, limit } = options;
+  const { file, format = 'konata', onDiagram, skip, limit } = options;
   if (file === undefined && onDiagram === undefined)
     throw new SpeculaError('the pipeline view has nowhere to go. Give it a "file" or "onDiagram".');
-  if (format !== undefined && !PIPEVIEW_FORMATS.includes(format))
+  if (!PIPEVIEW_FORMATS.includes(format))
     throw new SpeculaError(unknownName('pipeview format', format, PIPEVIEW_FORMATS));
   return {
-    ...options,
-    skip: readCount('pipeview-skip', skip, 0),
-    limit: limit === undefined ? undefined : readCount('pipeview-limit', limit, 1),
+    format,
+    skip: readCount('pipeview-skip', skip, 0) ?? 0,
+    limit: readCount('pipeview-limit', limit, 1),
+    file: file === undefined ? undefined : outputAt(file),
+  };
+}
+
+/** `inputs` gives the paths that the run reads, which no output may replace. */
+export function insightOf(
+  { profile = false, pipeview, commitLog }: InsightOptions,
+  inputs: () => string[],
+): InsightRequest {
+  const places = new Set<string>();
+  const outputAt = (path: string): OutputFile => {
+    const file = new OutputFile(path, inputs());
+    if (places.has(placeOf(path)) && commitLog !== '/dev/null')
+      throw new SpeculaError('--pipeview and --commit-log name the same file. Give each its own.');
+    places.add(placeOf(path));
+    return file;
+  };
+  return {
+    profile,
+    pipeview: pipeview === undefined ? undefined : pipeviewOf(pipeview, outputAt),
+    commitLog: commitLog === undefined ? undefined : outputAt(commitLog),
   };
 }
 

@@ -1,13 +1,12 @@
 /** The library's `sample` option, and its checks. */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
+import { overlayDefined } from '../../base/overlay.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
-import { COUNT, type InstructionCount, type OptionTypes } from '../../config/options.js';
-import { readCount } from '../../workload/slice.js';
+import type { OptionTypes } from '../../config/options.js';
 import { LONGEST_BRANCH_WARMUP, LONGEST_INTERVAL } from '../sample/defaults.js';
-
-export const SAMPLE_METHODS = ['simpoint', 'periodic'] as const;
-export type SampleMethod = (typeof SAMPLE_METHODS)[number];
+import { SAMPLE_METHODS, type SampleMethod, type SampleSettings } from '../sample/settings.js';
+import { COUNT, type InstructionCount, readCount } from './guest.js';
 
 /** Whatever is left out is chosen to suit the program's length. */
 export interface SampleOptions {
@@ -27,13 +26,8 @@ export interface SampleOptions {
   load?: string;
 }
 
-export interface SampleSettings extends SampleOptions {
-  readonly interval?: number;
-  readonly warmup?: number;
-  readonly functionalWarmup?: number;
-  readonly branchWarmup?: number;
-  readonly seed: number;
-}
+/** What the caller or a study file has given. */
+export type SampleSpec = Omit<SampleSettings, 'seed'> & { readonly seed?: number };
 
 export const SAMPLE = [
   z.union([z.string(), z.looseObject({})]),
@@ -77,17 +71,16 @@ export function checkSampleFields(options: object): void {
   }
 }
 
-export function sampleSettingsOf(given: SampleMethod | SampleOptions): SampleSettings {
+export function sampleSpecOf(given: SampleMethod | SampleOptions): SampleSpec {
   const options = typeof given === 'string' ? { method: given } : given;
   checkSampleFields(options);
-  const { method, count, seed = 0, save, load } = options;
+  const { method, count, seed, save, load } = options;
   if (!SAMPLE_METHODS.includes(method))
     throw new SpeculaError(unknownName('way to sample', method ?? '', SAMPLE_METHODS));
   const read = (
     field: 'interval' | 'warmup' | 'functionalWarmup' | 'branchWarmup',
     min: number,
-  ): number | undefined =>
-    options[field] === undefined ? undefined : readCount(flagOf(field), options[field], min);
+  ): number | undefined => readCount(flagOf(field), options[field], min);
   const interval = read('interval', 1);
   if (interval !== undefined && interval > LONGEST_INTERVAL)
     throw new SpeculaError(`--sample-interval may be at most ${LONGEST_INTERVAL / 1e6}M. Lower it.`);
@@ -104,4 +97,10 @@ export function sampleSettingsOf(given: SampleMethod | SampleOptions): SampleSet
       `--sample-branch-warmup may be at most ${LONGEST_BRANCH_WARMUP / 1e6}M. Lower it.`,
     );
   return { method, interval, count, warmup, functionalWarmup, branchWarmup, seed, save, load };
+}
+
+/** `spec` wins over the study file's. Another method starts afresh, since the file's fields were chosen for its own. */
+export function sampleSettingsOf(spec: SampleSpec, ofStudy?: SampleSpec): SampleSettings {
+  const whole = spec.method === ofStudy?.method ? overlayDefined(ofStudy, spec) : spec;
+  return { ...whole, seed: whole.seed ?? 0 };
 }

@@ -1,7 +1,8 @@
 /** What the user may say to Slurm, and the same as arguments of `sbatch`. */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
-import { checkKeys, type Keys } from '../../host/text/file-keys.js';
+import { overlayDefined } from '../../base/overlay.js';
+import { type Keys, parseKeys } from '../../host/text/file-keys.js';
 
 export const EXECUTORS = ['local', 'slurm'] as const;
 export type Executor = (typeof EXECUTORS)[number];
@@ -45,14 +46,17 @@ function keys(): Keys {
 }
 
 export function checkSlurmOptions(given: SlurmOptions): void {
-  checkKeys({ ...given }, keys(), (message) => {
+  parseKeys({ ...given }, keys(), (message) => {
     throw new SpeculaError(message.startsWith('unknown') ? message : `Slurm's ${message}`);
   });
   const taken = given.options?.find((option) => RESERVED.includes(OPTION.exec(option)?.[1] ?? ''));
   if (taken) throw new SpeculaError(`Specula cannot follow tasks that are submitted with ${taken}. Drop it.`);
 }
 
-export function sbatchArguments({ partition, time, memory, options = [] }: SlurmOptions): string[] {
+/** The caller's win over the study file's, and their `options` add up. */
+export function sbatchArguments(ofStudy: SlurmOptions, given: SlurmOptions): string[] {
+  const { partition, time, memory } = overlayDefined(ofStudy, given);
+  const options = [...(ofStudy.options ?? []), ...(given.options ?? [])];
   return [
     ...(partition === undefined ? [] : [`--partition=${partition}`]),
     ...(time === undefined ? [] : [`--time=${time}`]),

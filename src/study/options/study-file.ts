@@ -5,16 +5,7 @@ import { SpeculaError } from '../../base/errors.js';
 import { asText } from '../../base/printable.js';
 import type { SettingValue } from '../../base/setting.js';
 import { layerOf, locateMachine } from '../../config/layers/machine-file.js';
-import type { GuestOptions } from '../../config/options.js';
-import {
-  checkKeys,
-  commonKeys,
-  isStudyTable,
-  type Keys,
-  type Refuse,
-  refuserIn,
-  within,
-} from '../../host/text/file-keys.js';
+import { type Keys, parseKeys, type Refuse, refuserIn, within } from '../../host/text/file-keys.js';
 import { lineOf } from '../../host/text/lines.js';
 import {
   checkFormat,
@@ -26,44 +17,32 @@ import {
   type Table,
 } from '../../host/text/table-file.js';
 import { isBundled } from '../../workload/program.js';
+import { bySliceCount } from '../../workload/slice.js';
+import { commonKeys, isStudyTable, locatePaths } from '../../workload/spec/program-keys.js';
+import { type GuestSpec, type ProgramSpec, withoutStart } from '../../workload/spec/spec.js';
 import { isSuiteReference, locateSuite } from '../../workload/suite/selection.js';
-import {
-  checkSampleFields,
-  type SampleMethod,
-  type SampleOptions,
-  sampleSettingsOf,
-} from './sample.js';
-import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from './slurm.js';
 import { type Axis, type Baseline, type Configuration, type Space, settingsOf } from '../design/points.js';
+import type { SampleMethod } from '../sample/settings.js';
+import { checkSampleFields, type SampleOptions, type SampleSpec, sampleSpecOf } from './sample.js';
+import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from './slurm.js';
 
 const STUDY_FORMAT = 1;
 const STUDY_FILE: FileKind = { noun: 'study file', example: 'docs/studies.md has an example.' };
 
-/** A PROGRAM, with the options that are its own. */
-export interface ProgramEntry {
-  readonly program: string;
-  readonly name?: string;
-  /** A file's path. */
-  readonly stdin?: string;
-  readonly options: GuestOptions;
-}
-
 /** What a study file says, with its paths made absolute. */
-export interface Study {
+export interface StudyFile {
   readonly text: string;
   readonly title?: string;
   readonly description?: string;
-  readonly programs: readonly ProgramEntry[];
+  readonly programs: readonly ProgramSpec[];
   readonly space: Space;
-  readonly sample?: SampleOptions;
+  readonly sample?: SampleSpec;
   readonly store?: string;
   readonly executor?: Executor;
   readonly slurm?: SlurmOptions;
 }
 
-type ProgramKeys = Omit<GuestOptions, 'stdin'> & { program?: string; name?: string; stdin?: string };
-
-interface FileKeys extends Pick<GuestOptions, 'from' | 'skip' | 'warmup' | 'limit' | 'allow' | 'sysroot'> {
+interface FileKeys extends GuestSpec {
   title?: string;
   description?: string;
   programs?: (string | Table)[];
@@ -114,40 +93,30 @@ export function isStudyFile(path: string): boolean {
   );
 }
 
-function entryOf(
-  { program, name, stdin, ...options }: ProgramKeys,
-  home: string,
-  refuse: Refuse,
-): ProgramEntry {
-  if (program === undefined) refuse('"program" is missing. Give a path, or a name from "specula list".');
-  const located = (path: string | undefined): string | undefined => path && resolve(home, path);
-  const isSuite = isSuiteReference(program);
+function programOf(entry: Partial<ProgramSpec>, home: string, refuse: Refuse): ProgramSpec {
+  const { program = refuse('"program" is missing. Give a path, or a name from "specula list".') } = entry;
+  // A suite's members have folders of their own.
+  if (isSuiteReference(program)) return { ...locatePaths(entry, home), program: locateSuite(program, home) };
   return {
-    program: isSuite ? locateSuite(program, home) : isBundled(program) ? program : resolve(home, program),
-    name,
-    stdin: located(stdin),
-    options: {
-      ...options,
-      // A suite's members have folders of their own.
-      folder: located(options.folder) ?? (isSuite ? undefined : home),
-      allow: options.allow?.map((path) => resolve(home, path)),
-      sysroot: located(options.sysroot),
-      restore: located(options.restore),
-    },
+    ...locatePaths({ folder: '.', ...entry }, home),
+    program: isBundled(program) ? program : resolve(home, program),
   };
 }
 
-function programsOf(file: FileKeys, path: string, home: string): ProgramEntry[] {
-  const { programs = [], from, skip, warmup, limit, allow, sysroot } = file;
+function programsOf(file: FileKeys, path: string, home: string): ProgramSpec[] {
+  const { programs = [], from, allow, sysroot } = file;
   if (programs.length === 0)
     refuserIn(path)('there are no programs. List some, as in programs = ["lzw", "mine.c"].');
+  const common: GuestSpec = { from, ...bySliceCount((name) => file[name]), allow, sysroot };
+  const keys = keysOfFormat().program;
   return programs.map((given, index) => {
     const refuse = refuserIn(`${path}, program ${index + 1}`);
-    const own = isTable(given) ? given : { program: given };
-    checkKeys(own, keysOfFormat().program, refuse);
-    // The study's start would count again from a checkpoint that has already made it.
-    const start = own.restore === undefined ? { from, skip } : {};
-    return entryOf({ ...start, warmup, limit, allow, sysroot, ...own }, home, refuse);
+    const own = parseKeys(isTable(given) ? given : { program: given }, keys, refuse);
+    return programOf(
+      { ...(own.restore === undefined ? common : withoutStart(common)), ...own },
+      home,
+      refuse,
+    );
   });
 }
 
@@ -181,16 +150,12 @@ function axesOf(vary: Table, path: string, folder: string): Axis[] {
   });
 }
 
-function sampleOf(given: SampleMethod | SampleOptions, home: string): SampleOptions {
-  const { save, load } = sampleSettingsOf(given);
+function sampleOf(given: SampleMethod | SampleOptions, home: string): SampleSpec {
+  const spec = sampleSpecOf(given);
   // A closing slash says that it is a folder.
   const located = (path: string | undefined): string | undefined =>
     path && resolve(home, path) + (path.endsWith('/') ? '/' : '');
-  return {
-    ...(typeof given === 'string' ? { method: given } : given),
-    save: located(save),
-    load: located(load),
-  };
+  return { ...spec, save: located(spec.save), load: located(spec.load) };
 }
 
 /** One key at a time, so that a refusal has its line. */
@@ -199,11 +164,10 @@ function checkEach(table: object, place: string, check: (part: Table) => void): 
 }
 
 /** Checks the file's form. Its settings, and the files that it names, are checked as the runs are planned. */
-export function readStudyFile(path: string): Study {
+export function readStudyFile(path: string): StudyFile {
   const { table, text } = readTableFile(path, path, STUDY_FILE);
   checkFormat(table.format ?? STUDY_FORMAT, STUDY_FORMAT, path);
-  checkKeys(table, keysOfFormat().file, refuserIn(path));
-  const file = table as FileKeys;
+  const file: FileKeys = parseKeys(table, keysOfFormat().file, refuserIn(path));
   const { title, description, machine, set = {}, configurations = [], vary = {}, baseline } = file;
   const { sample, store, executor, slurm } = file;
   const home = resolve(dirname(path));

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
 import { packageNames, packagePath } from '../../host/package-files.js';
-import { checkKeys, type Key, type Keys, refuserIn } from '../../host/text/file-keys.js';
+import { type Key, type Keys, parseKeys, refuserIn } from '../../host/text/file-keys.js';
 import {
   checkFormat,
   type FileKind,
@@ -74,7 +74,7 @@ function keysOfFormat(): Record<'file' | 'finding' | 'figure', Keys> {
 }
 
 function checkTable(table: Table, keys: Keys, needed: readonly string[], place: string): void {
-  checkKeys(table, keys, refuserIn(place));
+  parseKeys(table, keys, refuserIn(place));
   const missing = needed.find((key) => table[key] === undefined);
   if (missing) refuserIn(place)(`"${missing}" is missing. ${PAPER_FILE.example}`);
 }

@@ -1,10 +1,10 @@
 /** The job behind `specula reproduce`: runs papers' studies, and judges their findings. */
 import { firstRepeat } from '../../base/lists.js';
 import { refuserIn } from '../../host/text/file-keys.js';
-import { PlannedComparison } from '../runs/planned-comparison.js';
 import { type AnyRun, type Comparison, pointLabel } from '../comparison.js';
-import { type CompareOptions, type Design, designOf } from '../options/compare.js';
-import { type Paper, readPaper } from './paper-file.js';
+import type { StudyCallbacks, StudyRequest } from '../design/request.js';
+import { PlannedComparison } from '../runs/planned-comparison.js';
+import type { Paper } from './paper-file.js';
 import { Finding, type JudgedFinding, runsByLabel } from './verdict.js';
 
 export const REPRODUCTION_FORMAT = 1;
@@ -25,12 +25,9 @@ export interface Reproduction {
   readonly papers: readonly JudgedPaper[];
 }
 
-/** The Debian suite at its own slices. A study that says `skip = 0` is about start-up, and stays there. */
-function inFull(design: Design, { warmup, limit }: CompareOptions): Design {
-  const start = design.programs.every(({ options }) => options.skip === 0)
-    ? { skip: 0, warmup: warmup ?? 0 }
-    : { warmup };
-  return { ...design, programs: [{ program: 'suite:debian', options: { ...start, limit } }] };
+export interface PaperRequest {
+  readonly paper: Paper;
+  readonly studies: readonly StudyRequest[];
 }
 
 /** A paper of which every study and formula has been checked, and nothing has run yet. */
@@ -42,15 +39,12 @@ export class PlannedPaper {
     private readonly programs: readonly string[],
   ) {}
 
-  /** `options` are for each of its studies. */
-  static async of(given: string, isFull: boolean, options: CompareOptions): Promise<PlannedPaper> {
-    const paper = readPaper(given);
+  static async of(
+    { paper, studies: requests }: PaperRequest,
+    callbacks: StudyCallbacks,
+  ): Promise<PlannedPaper> {
     const studies: PlannedComparison[] = [];
-    for (const study of paper.studies) {
-      const design = designOf({ ...options, study });
-      const chosen = isFull ? inFull(design, options) : design;
-      studies.push(await PlannedComparison.of({ ...chosen, store: chosen.store ?? true }, options));
-    }
+    for (const request of requests) studies.push(await PlannedComparison.of(request, callbacks));
 
     const refuse = refuserIn(paper.path);
     const [programs, ...others] = studies.map((study) => [
@@ -71,9 +65,9 @@ export class PlannedPaper {
     );
   }
 
-  async run(tell: (message: string) => void): Promise<JudgedPaper> {
+  async run(): Promise<JudgedPaper> {
     const comparisons: Comparison<AnyRun>[] = [];
-    for (const study of this.studies) comparisons.push(await study.run(tell));
+    for (const study of this.studies) comparisons.push(await study.run());
     const runsAt = runsByLabel(comparisons);
     const { name, citation } = this.paper;
     return {

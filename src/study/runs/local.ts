@@ -2,7 +2,7 @@
 import { SpeculaError } from '../../base/errors.js';
 import type { HostAccesses } from '../../os/files/host-accesses.js';
 import type { Snapshot } from '../../os/snapshot.js';
-import type { Job } from '../../run/run.js';
+import type { Job } from '../../workload/job.js';
 import type { SampleJob } from '../sample/plan.js';
 import { sampleInWorker } from '../sample/schedule.js';
 import { type Client, needsFreshThread, Pool } from '../workers/pool.js';

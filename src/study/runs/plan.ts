@@ -1,7 +1,7 @@
 /** The runs of a comparison, checked and ready for any executor. */
 import { sha256Of } from '../../base/sha256.js';
 import type { MachineConfig } from '../../core/settings.js';
-import type { Job } from '../../run/run.js';
+import type { Job } from '../../workload/job.js';
 import type { SampleJob } from '../sample/plan.js';
 import type { SharedInput } from '../workers/shared-input.js';
 

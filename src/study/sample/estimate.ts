@@ -7,7 +7,7 @@ import { marginOfMean, marginOfRatio } from './confidence.js';
 import type { IntervalResult } from './interval.js';
 import type { Plan } from './plan.js';
 import type { Sample, SampledInterval, SampledResult } from './result.js';
-import type { SampleSettings } from '../options/sample.js';
+import type { SampleSettings } from './settings.js';
 
 /** Combines each number with those in the same place. One that a tree lacks is 0. */
 function combine<T extends object>(

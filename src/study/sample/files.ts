@@ -16,7 +16,7 @@ import {
   type TextFile,
 } from './formats.js';
 import { type BlockVector, instructionsOf, type Projected, project } from './projection.js';
-import type { SampleSettings } from '../options/sample.js';
+import type { SampleSettings } from './settings.js';
 import type { Choice } from './simpoint.js';
 
 /** What has been read in place of a profile: vectors, choices or both. */

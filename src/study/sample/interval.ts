@@ -6,10 +6,11 @@ import type { MachineConfig } from '../../core/settings.js';
 import { Measurement } from '../../core/stats/measurement.js';
 import { difference, lengthOf, type Statistics, snapshot } from '../../core/stats/statistics.js';
 import { predictorsOf } from '../../plugins/predictors.js';
-import { type Job, storageOf, warnOfShallowFrontEnd, withGuest } from '../../run/run.js';
+import { storageOf, warnOfShallowFrontEnd, withGuest } from '../../run/run.js';
 import type { Storage } from '../../run/steps/describe-run.js';
 import type { ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
+import type { Job } from '../../workload/job.js';
 import type { PlannedInterval } from './plan.js';
 import type { Start } from './scout.js';
 

@@ -1,9 +1,9 @@
 /** Which intervals of a program are simulated, and with what warm-up. It is the same for every machine. */
 import { SpeculaError } from '../../base/errors.js';
 import { SeededRandom, scramble } from '../../base/scramble.js';
-import type { Job } from '../../run/run.js';
 import type { ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
+import type { Job } from '../../workload/job.js';
 import {
   branchWarmupFor,
   FEWEST_SAMPLED,
@@ -14,7 +14,7 @@ import {
   warmupFor,
 } from './defaults.js';
 import { type Loaded, loadFiles, openSavedFiles, saveFiles, settingsByProgram } from './files.js';
-import type { SampleSettings } from '../options/sample.js';
+import type { SampleSettings } from './settings.js';
 import { type Choice, pickSimpoints } from './simpoint.js';
 import { type Span, type Survey, survey } from './survey.js';
 

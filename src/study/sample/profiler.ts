@@ -3,7 +3,7 @@ import { BlockCounter } from '../../isa/translator/block-counter.js';
 import type { FastForward } from '../../run/steps/fast-forward.js';
 import { intervalFor } from './defaults.js';
 import { type BlockVector, type Projected, project, sumOfVectors } from './projection.js';
-import type { SampleSettings } from '../options/sample.js';
+import type { SampleSettings } from './settings.js';
 
 /** The whole intervals of a stretch of a run. */
 export interface Profile {

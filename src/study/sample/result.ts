@@ -1,6 +1,6 @@
 /** What a sampled run returns and `--json` stores. docs/sampling.md defines each field. */
 import type { Result } from '../../run/result.js';
-import type { SampleMethod } from '../options/sample.js';
+import type { SampleMethod } from './settings.js';
 
 export interface SampledInterval {
   index: number;

@@ -1,14 +1,11 @@
 /** Takes a program from its plan to a result for each machine, with the intervals in parallel. */
-import { setImmediate } from 'node:timers/promises';
 import type { MachineConfig } from '../../core/settings.js';
-import type { ProgressHandler } from '../../run/steps/fast-forward.js';
-import { HostConsole, type OutputHandler } from '../../run/steps/host-console.js';
 import { type Client, needsFreshThread, type Pool } from '../workers/pool.js';
 import { estimate } from './estimate.js';
 import type { IntervalJob, IntervalResult } from './interval.js';
-import { type Plan, planSample, type SampleJob } from './plan.js';
+import type { Plan, SampleJob } from './plan.js';
 import type { SampledResult } from './result.js';
-import { Scout, type Start } from './scout.js';
+import type { Start } from './scout.js';
 
 export interface Machine {
   readonly config: MachineConfig;
@@ -38,7 +35,7 @@ class Intervals {
 }
 
 /** Starts are made no faster than they are used, so few are in memory at once. */
-async function simulateIntervals(
+export async function simulateIntervals(
   pool: Pool,
   { job, settings }: SampleJob,
   plan: Plan,
@@ -74,40 +71,5 @@ export async function sampleInWorker(
     return await simulateIntervals(pool, sample, plan, nextStart, machines);
   } finally {
     await lane.stop();
-  }
-}
-
-/** Both passes run in this thread, so the guest's output can be passed on. `report` gets their instructions. */
-export async function sampleHere(
-  pool: Pool,
-  sample: SampleJob,
-  config: MachineConfig,
-  client: Client,
-  onOutput: OutputHandler,
-  report: ProgressHandler,
-): Promise<SampledResult> {
-  const { input, warn } = client;
-  let [before, latest] = [0, 0];
-  const add: ProgressHandler = (instructions) => {
-    latest = instructions;
-    report(before + latest);
-  };
-  const endStep = (): void => {
-    [before, latest] = [before + latest, 0];
-  };
-  const plan = await planSample(sample, new HostConsole(input.open(), onOutput, warn), add);
-  const scout = new Scout(sample.job, plan, new HostConsole(input.open(), () => {}, warn));
-  const nextStart = async (): Promise<Start> => {
-    // The last interval must get to its thread before this one is busy again.
-    await setImmediate();
-    endStep();
-    return scout.next(add);
-  };
-  try {
-    const [ending] = await simulateIntervals(pool, sample, plan, nextStart, [{ config, client }]);
-    if (ending.status === 'rejected') throw ending.reason;
-    return ending.value;
-  } finally {
-    scout.close();
   }
 }

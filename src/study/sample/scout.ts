@@ -6,9 +6,10 @@ import { bothProbes } from '../../isa/translator/probe.js';
 import { RecentLines } from '../../mem/recent-lines.js';
 import type { Process } from '../../os/process.js';
 import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
-import { type Job, startGuest } from '../../run/run.js';
+import { startGuest } from '../../run/run.js';
 import { FastForward, type ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
+import type { Job } from '../../workload/job.js';
 import type { Plan } from './plan.js';
 
 /** What an interval starts from, on any machine. */

@@ -1,11 +1,12 @@
 /** The first pass: runs the guest to its end, and finds the instructions that a full run would measure. */
 import type { Marker } from '../../isa/m5ops.js';
-import { checkReached, describeMarkers, type Job, measurementOf, withGuest } from '../../run/run.js';
+import { checkReached, describeMarkers, measurementOf, withGuest } from '../../run/run.js';
 import { describeRun, type RunDescription } from '../../run/steps/describe-run.js';
 import { FastForward, type ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
+import type { Job } from '../../workload/job.js';
 import { type Profile, Profiler } from './profiler.js';
-import type { SampleSettings } from '../options/sample.js';
+import type { SampleSettings } from './settings.js';
 
 /** Instructions are counted from the guest's first. */
 export interface Span {

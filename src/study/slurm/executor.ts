@@ -9,15 +9,14 @@ import type { Store } from '../store/store.js';
 import { ArraySender, type Task } from './arrays.js';
 import { arraySizeLimit, hasEnded, type QueuedTask, readQueue, SlurmRefusal } from './commands.js';
 import { causeOfLoss } from './losses.js';
-import { type SlurmOptions, sbatchArguments } from '../options/slurm.js';
 import { Submission, type TaskReport } from './submission.js';
 
 export interface SlurmContext {
   readonly store: Store;
-  readonly options: SlurmOptions;
+  readonly sbatchArguments: readonly string[];
   readonly jobs: number | undefined;
   readonly warn: (message: string) => void;
-  readonly tell: (message: string) => void;
+  readonly onNotice: (message: string) => void;
   readonly onPoll: () => void;
 }
 
@@ -52,7 +51,7 @@ class SlurmExecutor {
   async run(queue: readonly QueuedTask[]): Promise<void> {
     for (const submission of Submission.allIn(this.context.store)) this.adoptOrSweep(submission, queue);
     if (this.tasks.size > 0)
-      this.context.tell(`waiting for ${counted(this.tasks.size, 'task')} that Slurm has already`);
+      this.context.onNotice(`waiting for ${counted(this.tasks.size, 'task')} that Slurm has already`);
     // Some may have finished while the queue was being read.
     for (const program of this.programs)
       if (!program.sample?.settings.save) this.ledger.recall(program, this.ledger.pending(program));
@@ -146,7 +145,7 @@ class SlurmExecutor {
     }
     const ids = unsent.flatMap(({ job }) => job?.id ?? []);
     if (ids.length === 0) return;
-    this.context.tell(
+    this.context.onNotice(
       `submitted ${counted(ids.length, 'task')}. They go on if this command stops, and the same command finds them again. ` +
         `To end them, stop it and run: scancel ${[...new Set(ids)].join(' ')}`,
     );
@@ -233,6 +232,6 @@ export async function runOnSlurm(
       ? new SpeculaError(`${error.message}. Check that "sinfo" works here.`)
       : error;
   });
-  const sender = new ArraySender(size, sbatchArguments(context.options), context.jobs, context.warn);
+  const sender = new ArraySender(size, context.sbatchArguments, context.jobs, context.warn);
   await new SlurmExecutor(programs, ledger, context, sender).run(queue);
 }

@@ -1,8 +1,9 @@
 /** Fast-forwards a program once, for all the machines that are to run it. */
 import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
-import { checkReached, type Job, startGuest } from '../../run/run.js';
+import { checkReached, startGuest } from '../../run/run.js';
 import { FastForward, type ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
+import type { Job } from '../../workload/job.js';
 import { startOf } from '../../workload/slice.js';
 
 export const hasFastForward = ({ slice }: Job): boolean => slice.from !== undefined || slice.skip > 0;

@@ -4,8 +4,8 @@ import { basename, dirname, resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
 import { packagePath } from '../../host/package-files.js';
-import { isStudyTable } from '../../host/text/file-keys.js';
 import { isTable, readTable, TABLE_FILE } from '../../host/text/table-file.js';
+import { isStudyTable } from '../spec/program-keys.js';
 import { DEBIAN_ORIGINAL, DEBIAN_SUITE, debianPaths } from './debian.js';
 import { type Member, readSuiteFile, SUITE_FILE } from './suite-file.js';
 

@@ -2,29 +2,20 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { firstRepeat } from '../../base/lists.js';
-import { checkKeys, commonKeys, type Keys, type Refuse, refuserIn } from '../../host/text/file-keys.js';
+import { type Keys, parseKeys, type Refuse, refuserIn } from '../../host/text/file-keys.js';
 import { lineOf } from '../../host/text/lines.js';
 import { checkFormat, type FileKind, readTable, type Table } from '../../host/text/table-file.js';
 import { isBundled, programName } from '../program.js';
+import { commonKeys, locatePaths } from '../spec/program-keys.js';
+import type { ProgramSpec } from '../spec/spec.js';
 
 const SUITE_FORMAT = 1;
 export const SUITE_FILE: FileKind = { noun: 'suite file', example: 'docs/suites.md has an example.' };
 
 /** A program of a suite, with the file's defaults filled in and its paths made absolute. */
-export interface Member {
+export interface Member extends ProgramSpec {
   readonly name: string;
   readonly description?: string;
-  /** A path, or a bundled program's name. */
-  readonly program: string;
-  readonly args?: readonly string[];
-  readonly stdin?: string;
-  readonly folder: string;
-  readonly allow?: readonly string[];
-  readonly sysroot?: string;
-  readonly from?: string;
-  readonly skip?: number | string;
-  readonly warmup?: number | string;
-  readonly limit?: number | string;
 }
 
 export interface Suite {
@@ -48,15 +39,10 @@ function keysOfFormat(): { file: Keys; defaults: Keys; member: Keys } {
 
 function memberOf(entry: Partial<Member>, home: string, refuse: Refuse): Member {
   const { program = refuse('"program" is missing. Give the path of an ELF or source file.') } = entry;
-  const located = (path: string | undefined): string | undefined => path && resolve(home, path);
   return {
-    ...entry,
+    ...locatePaths({ folder: '.', ...entry }, home),
     name: entry.name ?? programName(program),
     program: isBundled(program) ? program : resolve(home, program),
-    stdin: located(entry.stdin),
-    folder: located(entry.folder) ?? home,
-    allow: entry.allow?.map((path) => resolve(home, path)),
-    sysroot: located(entry.sysroot),
   };
 }
 
@@ -68,7 +54,7 @@ export function readSuiteFile(path: string, table = readTable(path, path, SUITE_
   const stray = Object.keys(table).find((key) => key !== 'program' && Object.hasOwn(keys.defaults, key));
   if (stray)
     refuse(`${stray} belongs under [defaults] or [[programs]]. Move it there.`, lineOf(table, stray));
-  checkKeys(table, keys.file, refuse);
+  parseKeys(table, keys.file, refuse);
   if (table.format === undefined)
     refuse(`"format" is missing. Start the file with format = ${SUITE_FORMAT}.`);
 
@@ -82,12 +68,12 @@ export function readSuiteFile(path: string, table = readTable(path, path, SUITE_
     programs?: Table[];
   };
   if (programs.length === 0) refuse('there are no programs. List each under [[programs]].');
-  checkKeys(defaults, keys.defaults, refuserIn(`${path}, [defaults]`));
+  const common = parseKeys(defaults, keys.defaults, refuserIn(`${path}, [defaults]`));
   const members = programs.map((entry, index) => {
     const named = typeof entry.name === 'string' ? ` (${JSON.stringify(entry.name)})` : '';
     const refuseEntry = refuserIn(`${path}, program ${index + 1}${named}`);
-    checkKeys(entry, keys.member, refuseEntry);
-    return memberOf({ ...defaults, ...entry }, resolve(dirname(path)), refuseEntry);
+    const own = parseKeys(entry, keys.member, refuseEntry);
+    return memberOf({ ...common, ...own }, resolve(dirname(path)), refuseEntry);
   });
   const twin = firstRepeat(members.map(({ name }) => name));
   if (twin !== undefined) refuse(`two programs are named "${twin}". Give each its own "name".`);

@@ -13,12 +13,12 @@ import { comparisonPage } from '../../../src/report/page/page.js';
 import { comparisonTable, guestCaveats } from '../../../src/report/terminal/comparison.js';
 import { runList } from '../../../src/report/terminal/study-progress.js';
 import { complaints, verdictTable } from '../../../src/report/terminal/verdict.js';
-import { PlannedComparison } from '../../../src/study/runs/planned-comparison.js';
 import { pointLabel } from '../../../src/study/comparison.js';
 import { designOf } from '../../../src/study/options/compare.js';
 import { readPaper } from '../../../src/study/reproduce/paper-file.js';
 import { Finding, runsByLabel } from '../../../src/study/reproduce/verdict.js';
 import { readResults } from '../../../src/study/results-file.js';
+import { PlannedComparison } from '../../../src/study/runs/planned-comparison.js';
 import { fileWith, ROOT } from '../../support/tools.js';
 import { mutateBytes, mutateTable, mutateText, mutateValue } from './mutate.js';
 

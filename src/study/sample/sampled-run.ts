@@ -1,0 +1,52 @@
+/** One sampled run on one machine. Both passes run in this thread, so that the guest's output can be passed on. */
+import { setImmediate } from 'node:timers/promises';
+import type { RunCallbacks, RunRequest } from '../../run/request.js';
+import type { ProgressHandler } from '../../run/steps/fast-forward.js';
+import { HostConsole, inputOf } from '../../run/steps/host-console.js';
+import { Pool } from '../workers/pool.js';
+import { SharedInput } from '../workers/shared-input.js';
+import { planSample, type SampleJob } from './plan.js';
+import type { SampledResult } from './result.js';
+import { simulateIntervals } from './schedule.js';
+import { Scout, type Start } from './scout.js';
+
+export interface SampledRunRequest extends Pick<RunRequest, 'stdin' | 'stdinFile' | 'config'> {
+  readonly sample: SampleJob;
+  /** Intervals at a time. */
+  readonly jobs: number;
+}
+
+export function simulateSampled(
+  { sample, stdin, stdinFile, config, jobs }: SampledRunRequest,
+  { warn, onOutput, onProgress }: RunCallbacks,
+): Promise<SampledResult> {
+  const input = new SharedInput(inputOf(stdin)).orFile(stdinFile);
+  // This thread's instructions: those of its finished steps, and those of the present one.
+  let [before, latest] = [0, 0];
+  const report = (pool: Pool): void => onProgress(before + latest + pool.instructions);
+
+  const run = async (pool: Pool): Promise<SampledResult> => {
+    const reportStep: ProgressHandler = (instructions) => {
+      latest = instructions;
+      report(pool);
+    };
+    const plan = await planSample(sample, new HostConsole(input.open(), onOutput, warn), reportStep);
+    const scout = new Scout(sample.job, plan, new HostConsole(input.open(), () => {}, warn));
+    const nextStart = async (): Promise<Start> => {
+      // The last interval must get to its thread before this one is busy again.
+      await setImmediate();
+      [before, latest] = [before + latest, 0];
+      return scout.next(reportStep);
+    };
+    try {
+      const [outcome] = await simulateIntervals(pool, sample, plan, nextStart, [
+        { config, client: { input, warn } },
+      ]);
+      if (outcome.status === 'rejected') throw outcome.reason;
+      return outcome.value;
+    } finally {
+      scout.close();
+    }
+  };
+  return jobs === 1 ? Pool.serveHere(report, run) : Pool.serve(jobs, report, run);
+}

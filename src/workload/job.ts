@@ -1,0 +1,22 @@
+import type { GuestFileOptions } from '../os/files/options.js';
+import type { Snapshot } from '../os/snapshot.js';
+import type { Program } from './program.js';
+import type { Slice } from './slice.js';
+
+/** A checked guest, ready to run on any machine. It is plain data, so that it can be sent to a worker. */
+export interface Job {
+  readonly program: Program;
+  readonly args: readonly string[];
+  readonly slice: Slice;
+  readonly files: GuestFileOptions;
+  /** Where the guest starts, if not at its entry point. The slice counts from there. */
+  readonly snapshot?: Snapshot;
+  /** Of the user's checkpoint file, if the snapshot is from one. */
+  readonly checkpointHash?: string;
+}
+
+export interface Workload {
+  readonly job: Job;
+  /** The contents of the file that a suite or a study gives it as input. Without one it gets the caller's input. */
+  readonly stdinFile: Uint8Array | undefined;
+}
