@@ -3,7 +3,25 @@ import { dirname, join, sep } from 'node:path';
 import { expect, it } from 'vitest';
 import { ROOT } from '../support/tools.js';
 
-const ROWS = ['index.ts', 'cli', 'report', 'study', 'core', 'compile', 'predict', 'os', 'isa', 'mem', 'base'];
+const ROWS = [
+  'index.ts',
+  'cli',
+  'report',
+  'study',
+  'run',
+  'workload',
+  'config',
+  'plugins',
+  'core',
+  'predict',
+  'compile',
+  'os',
+  'isa',
+  'mem',
+  'wasm',
+  'host',
+  'base',
+];
 const read = (...path) => readFileSync(join(ROOT, ...path), 'utf8');
 
 /** Static, bare, dynamic and type imports, and the built files that are loaded by their path. */
