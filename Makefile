@@ -27,7 +27,7 @@ lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc --noEmit
 
-# PARTS may be any of: core predictors guesses exec start study scale sample. The last runs only if it is named.
+# PARTS may be any of: core predictors predictions exec start study scale sample. The last runs only if it is named.
 bench: tools build $(if $(filter core exec sample,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
 

@@ -157,13 +157,13 @@ export class Core {
   /** One cycle. Later stages go first, so nothing passes two at once. Returns whether any was busy. */
   private readonly tick = (now: number): boolean => {
     const { dataPredictors, window, tracksSpeculation } = this.pipeline;
-    if (dataPredictors.areAny) this.bypasser.finishMoves();
+    if (dataPredictors.arePresent) this.bypasser.finishMoves();
     let isBusy = this.writeback.tick(now);
     if (tracksSpeculation && this.verify.tick()) isBusy = true;
     if (this.commit.tick(now)) isBusy = true;
     if (this.commit.hasStopped) return true;
     if (this.memory.tick(now)) isBusy = true;
-    if (dataPredictors.areAny && this.early.tick(this.memory.idlePorts, now)) isBusy = true;
+    if (dataPredictors.arePresent && this.early.tick(this.memory.idlePorts, now)) isBusy = true;
     if (this.issue.tick(now)) isBusy = true;
     if (this.dispatch.tick(now)) isBusy = true;
     if (this.rename.tick(now)) isBusy = true;
@@ -186,7 +186,7 @@ export class Core {
     next = sooner(next, robWalker.commitAt, now);
     next = sooner(next, window.at(window.dispatched).stageAt, now);
     next = sooner(next, window.at(window.committed).stageAt, now);
-    if (dataPredictors.areAny) next = sooner(next, this.early.nextCycle(now), now);
+    if (dataPredictors.arePresent) next = sooner(next, this.early.nextCycle(now), now);
     return sooner(next, this.storeUnit.nextCycle(now), now);
   }
 }

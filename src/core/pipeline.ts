@@ -128,7 +128,7 @@ export class Pipeline {
     this.plugin = predictors.plugin;
     this.path = new PathReporter(dependence);
     this.hierarchy.l1i.onReplace = bound(dependence.replaceCodeLine, dependence);
-    this.tracksSpeculation = reissues || this.dataPredictors.areAny || dependence.bypasses === true;
+    this.tracksSpeculation = reissues || this.dataPredictors.arePresent || dependence.bypasses === true;
   }
 
   private predictorHost(): PredictorHost {

@@ -60,7 +60,7 @@ export const CORE_SETTINGS = {
     ),
     allocateAt: choice(
       ['dispatch', 'rename'],
-      'The stage that waits for room in the issue, load and store queues; rename hears late of entries that are freed',
+      'The stage that waits for room in the issue, load and store queues; rename learns of freed entries a cycle or two late',
     ),
     fetchToDecode: depth(3, 'Cycles from fetch to decode, with a 1-cycle L1I'),
     decodeToRename: depth(3, 'Cycles from decode to rename'),
@@ -140,7 +140,7 @@ export const CORE_SETTINGS = {
     ),
     gateAt: choice(
       ['access', 'issue'],
-      'A load or store that must wait for a named store does so with its address made, or in the issue queue',
+      'A load or store that must wait for a named store does so after its address is computed, or in the issue queue',
     ),
     holdIssueEntry: flag(false, 'Whether a load or store keeps its issue queue entry until it has its data'),
     replayLatency: count(
@@ -160,7 +160,7 @@ export const CORE_SETTINGS = {
     ),
     onlyIfConsumed: flag(
       true,
-      'Whether a wrong address or value is forgiven if no instruction has read the result',
+      'Whether a wrong address or value needs no squash if no instruction has read the result',
     ),
     realOperandsFirst: flag(
       true,

@@ -13,7 +13,8 @@ import { assembleProcess, type Floorplan, type Process } from './process.js';
 import type { InputState } from './standard-input.js';
 
 /** Output, or a warning. */
-export type Said = { readonly stream: 1 | 2; readonly bytes: Uint8Array } | { readonly warning: string };
+export type TranscriptEntry =
+  { readonly stream: 1 | 2; readonly bytes: Uint8Array } | { readonly warning: string };
 
 /** Plain data, which nothing changes. Its bulk is in shared memory, so a message to a worker is cheap. */
 export interface Snapshot {
@@ -25,7 +26,7 @@ export interface Snapshot {
   readonly files: FilesState;
   readonly input: InputState;
   /** What a restored guest says first. A process keeps none, so it is for whoever had its console to add. */
-  readonly transcript: readonly Said[];
+  readonly transcript: readonly TranscriptEntry[];
   /** Nanoseconds. */
   readonly slept: number;
   readonly random: number;
@@ -82,9 +83,9 @@ export function restoreProcess(
     clock.slept = snapshot.slept;
     random.position = snapshot.random;
     if (options && !options.isPrivate) files.publishAtClose();
-    for (const said of snapshot.transcript) {
-      if ('warning' in said) environment.warn(said.warning);
-      else console.write(said.stream, said.bytes);
+    for (const entry of snapshot.transcript) {
+      if ('warning' in entry) environment.warn(entry.warning);
+      else console.write(entry.stream, entry.bytes);
     }
   } catch (error) {
     process.abandon();

@@ -142,7 +142,7 @@ export interface DataPredictor extends DataEvents {
   readonly storageBits: number;
   /** `Scope.Loads` if absent. */
   readonly scope?: Scope;
-  readonly tally?: Tally;
+  readonly stats?: PredictorStats;
   /**
    * At dispatch. Puts any candidate in `out`, and returns whether it is confident of it. Each
    * instruction that is offered ends in one `commit` or `squash`.
@@ -151,7 +151,7 @@ export interface DataPredictor extends DataEvents {
 }
 
 /** What a predictor counts of its own work, wrong paths included. */
-export class Tally extends TableTraffic {
+export class PredictorStats extends TableTraffic {
   readonly events = new Map<string, { count: number }>();
 
   /** Ask at construction. The name becomes a field of the result's `events`. */
@@ -197,5 +197,5 @@ export interface DataContext extends Pick<PredictorContext, 'instructionSlots' |
   /** The recovery, which some defaults follow. */
   readonly reissues: boolean;
   readonly cache: EarlyCache;
-  readonly tally: Tally;
+  readonly stats: PredictorStats;
 }

@@ -1,4 +1,4 @@
-/** The `observers` setting: predictors that ride along, as in `value=last address=stride,entries=512`. */
+/** The `observers` setting: predictors that are scored but never used, as in `value=last address=stride,entries=512`. */
 import { z } from 'zod';
 import { SpeculaError } from '../base/errors.js';
 import { selectInline, unusedInline } from '../base/inline-selection.js';

@@ -48,3 +48,29 @@ it('docs/architecture.md has the same rows', () => {
   );
   expect(documented).toEqual(ROWS.slice(1));
 });
+
+const coreFilesWith = (pattern) =>
+  readdirSync(join(ROOT, 'src/core'), { recursive: true })
+    .filter(
+      (file) => file.endsWith('.ts') && pattern.test(read('src/core', file).replace(/\/\*.*?\*\//gs, '')),
+    )
+    .sort();
+
+it('no part of the core takes the whole pipeline', () => {
+  expect(coreFilesWith(/\bPipeline\b/)).toEqual(['core.ts', 'pipeline.ts']);
+});
+
+it("the emulator's future reaches only the checks, the oracle, and what tells the correct path from a wrong one", () => {
+  expect(coreFilesWith(/\beffect\b/)).toEqual([
+    'check/commit-check.ts',
+    'check/trace.ts',
+    'recovery/branch-resolver.ts',
+    'recovery/recovery.ts',
+    'speculation/oracle.ts',
+    'speculation/wrong-path-shadow.ts',
+    'stages/commit.ts',
+    'stages/fetch.ts',
+    'state/window.ts',
+    'warming/warmer.ts',
+  ]);
+});

@@ -225,7 +225,7 @@ test('each program is fast-forwarded once, with the results of a run that does s
     ...slice,
     vary: { value: ['none', 'last', 'stride'] },
   });
-  const skips = ask.mock.calls.map(([, , question]) => (question.job ?? question).slice.skip);
+  const skips = ask.mock.calls.map(([, , argument]) => (argument.job ?? argument).slice.skip);
   expect(skips.sort()).toEqual([0, 0, 0, 0, 0, 0, 300_000, 300_000]);
   const alone = await simulate({ program: 'lisp', ...slice, set: { value: 'stride' }, onOutput: () => {} });
   expect(withoutHost(runs[5])).toEqual(withoutHost(alone));

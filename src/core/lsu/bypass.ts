@@ -35,7 +35,7 @@ export class Bypasser {
     if (!store.uop.c.isReady) store.uop.feedsBypass = true;
     else {
       this.take(load, store);
-      this.give(load);
+      this.deliver(load);
     }
   }
 
@@ -49,7 +49,7 @@ export class Bypasser {
       if (load.bypass !== Bypass.Awaited || load.bypassStore !== store.storeNumber) continue;
       this.take(load, store);
       if (load.hasValuePrediction) this.moves.push(load.slot);
-      else this.give(load);
+      else this.deliver(load);
     }
   }
 
@@ -57,7 +57,7 @@ export class Bypasser {
   finishMoves(): void {
     for (let at = 0; at < this.moves.count; at++) {
       const load = this.loads.entries[this.moves.at(at)];
-      if (load.bypass === Bypass.Moving) this.give(load);
+      if (load.bypass === Bypass.Moving) this.deliver(load);
     }
     this.moves.clear();
   }
@@ -75,11 +75,11 @@ export class Bypasser {
     load.bypassedAt = this.organisation.reachesAt(data, uop);
   }
 
-  private give(load: Load): void {
+  private deliver(load: Load): void {
     const { destination } = load.uop;
-    load.bypass = destination.isReady ? Bypass.None : Bypass.Given;
+    load.bypass = destination.isReady ? Bypass.None : Bypass.Delivered;
     if (destination.isReady) return;
-    this.recovery.publishPrediction(destination, load.bypassed);
+    this.recovery.writePrediction(destination, load.bypassed);
     destination.writtenAt = Math.max(destination.writtenAt, load.bypassedAt);
   }
 }

@@ -57,7 +57,7 @@ export class DependenceTrainer {
 
   private countBypass({ bypass, hasValuePrediction }: Load, wasWrong: boolean): void {
     const counts = this.pipeline.counts.dependence;
-    if (wasWrong || (bypass === Bypass.Given && !hasValuePrediction)) counts.bypasses++;
+    if (wasWrong || (bypass === Bypass.Delivered && !hasValuePrediction)) counts.bypasses++;
     if (wasWrong) counts.wrongBypasses++;
   }
 

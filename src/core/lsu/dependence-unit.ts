@@ -28,7 +28,7 @@ export class DependenceUnit {
     this.waitsInIssueQueue = pipeline.config.lsu.gateAt === 'issue';
   }
 
-  /** Returns whether a load with a shut gate may go. If not, it is woken when it should ask again. */
+  /** Returns whether a load with a closed gate may go. If not, it is woken when it should ask again. */
   readonly admits = (load: Load, now: number): boolean => {
     const { organisation, clock } = this.pipeline;
     const { gate } = load;
@@ -52,7 +52,7 @@ export class DependenceUnit {
     const { loads, stores } = this.pipeline;
     const isLoad = uop.instruction.kind === Kind.Load;
     const gate = isLoad ? loads.of(uop).gate : stores.of(uop).gate;
-    if (!gate.isShut) return false;
+    if (!gate.isClosed) return false;
     const blocker = this.namedBlocker(gate, now + 1);
     // A load with a predicted address is at its gate already, and its wait is timed there.
     if (isLoad && loads.of(uop).state === LoadState.Idle) {
@@ -64,7 +64,7 @@ export class DependenceUnit {
     return blocker !== undefined;
   };
 
-  /** A store that keeps a store's gate shut. Ordered stores issue at least a cycle apart, so it may have issued. */
+  /** A store that keeps a store's gate closed. Ordered stores issue at least a cycle apart, so it may have issued. */
   blockerOf(store: Store, now: number): Store | undefined {
     return this.predictedBlocker(store, now) ?? this.orderedBlocker(store);
   }
@@ -85,7 +85,7 @@ export class DependenceUnit {
   /** The predictor has seen the event that the load was waiting for. */
   release(load: Load): void {
     const { scheduler, clock } = this.pipeline;
-    if (!load.isFetched || !load.gate.isShut || !load.gate.waitsForAllStores) return;
+    if (!load.isFetched || !load.gate.isClosed || !load.gate.waitsForAllStores) return;
     load.gate.waitsForAllStores = false;
     load.endHold(clock.now);
     // A load that is delayed for the TLB or an MSHR has been translated, and is past its gate.

@@ -13,7 +13,7 @@ export const enum LoadState {
   Idle,
   /** It waits for its gate, a store or a port. */
   Waiting,
-  /** It waits until `dueAt` for the TLB, an MSHR, or word that the older stores have issued. */
+  /** It waits until `dueAt` for the TLB, an MSHR, or a message that the older stores have issued. */
   Delayed,
   /** From here on it has read its bytes, and a store can violate it. */
   InFlight,
@@ -26,7 +26,7 @@ export const enum Bypass {
   Awaited,
   /** It has been taken from the store's register, and is not in the load's yet. */
   Moving,
-  Given,
+  Delivered,
 }
 
 /** A store that has forwarded to a load, and a bit for each of the load's bytes that it gave. */
@@ -51,11 +51,11 @@ export class Load implements MemoryAccess, Word {
   address = 0;
   isTranslated = false;
   /** The dependence predictor is yet to be told of this address. */
-  isAddressNews = false;
-  /** When it was dispatched, had its address, and was last free of older stores; Never while one holds it. */
+  hasNewAddress = false;
+  /** When it was dispatched, had its address, and was last free of older stores (Never while it waits for one). */
   dispatchedAt = 0;
-  aimedAt = 0;
-  clearedAt = 0;
+  addressReadyAt = 0;
+  disambiguatedAt = 0;
   readAt = 0;
   arrivedAt = 0;
   /** Some access at this address has found the line absent, or still on its way. */
@@ -87,13 +87,13 @@ export class Load implements MemoryAccess, Word {
   readonly bypassed: Word = { lo: 0, hi: 0 };
   bypassedAt = 0;
 
-  /** When the predictor's gate turned it away, if it is held now; and of earlier holds, their sum and their end. */
+  /** When its predicted dependence began to hold it, if it is held now; and the sum and end of earlier holds. */
   heldSince: number = Cycle.Never;
   heldCycles = 0;
   heldUntil = 0;
   /** Apart from those: the wait, once the older stores had issued, to hear of it. */
   wakeUpCycles = 0;
-  /** A reissue has added a store to its gate, which is then no longer a prediction to be judged. */
+  /** A reissue has added a store to its gate, which is then no longer counted as a prediction. */
   awaitsRetracted = false;
 
   constructor(
@@ -113,8 +113,8 @@ export class Load implements MemoryAccess, Word {
     this.hasDestination = instruction.rd !== 0;
     this.state = LoadState.Idle;
     this.isFetched = false;
-    // Most loads are never held, and most runs never prediction.
-    if (this.gate.isShut) this.forgetHolds();
+    // Most loads are never held, and most runs have no predictor.
+    if (this.gate.isClosed) this.forgetHolds();
     this.gate.open(storeNumber);
     if (
       this.usesAddressPrediction ||

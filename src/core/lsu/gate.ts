@@ -2,10 +2,10 @@ import { IntList } from '../../base/int-list.js';
 import { isBefore, isWithin } from '../../base/position.js';
 import type { LoadGate } from '../../predict/contracts.js';
 
-/** What an operation has been told to wait for. */
+/** The stores that a load or store must wait for. A gate is closed if there are any. */
 export class GateState implements LoadGate {
   /** Something has been asked of it. If not, the fields below `isPredicted` are stale. */
-  isShut = false;
+  isClosed = false;
   /** The dependence predictor has asked. */
   isPredicted = false;
   waitsForAllAddresses = false;
@@ -26,7 +26,7 @@ export class GateState implements LoadGate {
 
   open(storeNumber: number): void {
     this.end = storeNumber;
-    this.isShut = this.isPredicted = false;
+    this.isClosed = this.isPredicted = false;
   }
 
   waitForStore(storeNumber: number): void {
@@ -37,18 +37,18 @@ export class GateState implements LoadGate {
 
   waitForStoresThrough(storeNumber: number): void {
     if (!this.isInFlight(storeNumber)) return;
-    this.shut();
+    this.close();
     this.isPredicted = true;
     if (!isBefore(storeNumber, this.issuedEnd)) this.issuedEnd = (storeNumber + 1) | 0;
   }
 
   waitForAllAddresses(): void {
-    this.shut();
+    this.close();
     this.isPredicted = this.waitsForAllAddresses = true;
   }
 
   waitForAllStores(): void {
-    this.shut();
+    this.close();
     this.isPredicted = this.waitsForAllStores = true;
   }
 
@@ -60,28 +60,28 @@ export class GateState implements LoadGate {
     this.bypassOffset = offset & 7;
   }
 
-  /** A wait for a store that is no prediction. */
+  /** A wait for a store that the core itself imposes. */
   addStore(storeNumber: number): void {
-    this.shut();
+    this.close();
     this.stores.push(storeNumber);
   }
 
   /** Likewise for every older store's address. */
   addAllAddresses(): void {
-    this.shut();
+    this.close();
     this.waitsForAllAddresses = true;
   }
 
   orderFrom(storeNumber: number): void {
     if (!isBefore(storeNumber, this.end)) return;
-    this.shut();
+    this.close();
     if (isBefore(storeNumber, this.orderedStart)) this.orderedStart = storeNumber;
   }
 
   /** Most gates stay open, so what the last operation asked for is cleared only here. */
-  private shut(): void {
-    if (this.isShut) return;
-    this.isShut = true;
+  private close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
     this.waitsForAllAddresses = this.waitsForAllStores = this.hasBypass = false;
     this.stores.clear();
     this.issuedEnd = this.queue.committed;

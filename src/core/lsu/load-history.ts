@@ -9,14 +9,14 @@ import type { Uop } from '../state/window.js';
 import type { Load, Store } from './entries.js';
 import type { StoreQueue } from './store-queue.js';
 
-const enum Happened {
+const enum EventKind {
   Dispatch,
   Violation,
   WrongBypass,
 }
 
 export class LoadEvent {
-  happened: Happened = Happened.Dispatch;
+  kind: EventKind = EventKind.Dispatch;
   /** As `PathReporter.signature` was for the load. */
   path = 0;
   address = 0;
@@ -45,13 +45,13 @@ export class LoadHistory {
       if (uop.loadEvents !== undefined) this.forget(uop);
       uop.loadPosition = uop.position;
     } else if (uop.loadPath === path) return;
-    else this.note(uop, Happened.Dispatch).storeNumber = uop.oldestStore;
+    else this.note(uop, EventKind.Dispatch).storeNumber = uop.oldestStore;
     uop.loadPath = path;
     uop.oldestStore = this.stores.committed;
   }
 
   noteViolation(load: Load, store: Store, now: number): void {
-    const event = this.note(load.uop, Happened.Violation);
+    const event = this.note(load.uop, EventKind.Violation);
     event.address = load.address;
     event.storeNumber = store.storeNumber;
     event.storeAddress = store.address;
@@ -59,7 +59,7 @@ export class LoadHistory {
   }
 
   noteWrongBypass(load: Load): void {
-    this.note(load.uop, Happened.WrongBypass).address = load.address;
+    this.note(load.uop, EventKind.WrongBypass).address = load.address;
   }
 
   /** The load is committing, so its path, its address and those of the older stores are final. */
@@ -70,17 +70,17 @@ export class LoadHistory {
     // Newest first, so the earliest is what is left.
     for (let event = uop.loadEvents; event !== undefined; event = event.next) {
       if (event.path !== uop.loadPath) continue;
-      if (event.happened === Happened.Dispatch) this.oldestStore = event.storeNumber;
+      if (event.kind === EventKind.Dispatch) this.oldestStore = event.storeNumber;
       else if (event.address !== address) continue;
-      else if (event.happened === Happened.WrongBypass) this.wasBypassedWrongly = true;
+      else if (event.kind === EventKind.WrongBypass) this.wasBypassedWrongly = true;
       else if (this.stores.at(event.storeNumber).address === event.storeAddress) this.violation = event;
     }
   }
 
-  private note(uop: Uop, happened: Happened): LoadEvent {
+  private note(uop: Uop, kind: EventKind): LoadEvent {
     const event = this.spare ?? newEvent();
     this.spare = event.next;
-    event.happened = happened;
+    event.kind = kind;
     event.path = uop.loadPath;
     event.next = uop.loadEvents;
     uop.loadEvents = event;

@@ -39,25 +39,25 @@ export class LoadUnit {
   }
 
   /** As it enters the window: starts the access at a predicted address. */
-  aimAtPrediction(load: Load, { lo, hi }: Word): void {
+  usePredictedAddress(load: Load, { lo, hi }: Word): void {
     if (!this.canRead(load, lo, hi)) return;
     load.usesAddressPrediction = true;
     // Its first chance of a port is in the next cycle.
-    this.aim(load, lo, this.pipeline.clock.now + 1);
+    this.setAddress(load, lo, this.pipeline.clock.now + 1);
     this.recovery.restartAccess(load);
   }
 
   /** The address unit has finished. */
   readonly onAddress = (load: Load): void => {
     if (load.usesAddressPrediction) {
-      // An access under way is left for verification to judge. Otherwise the prediction came to nothing.
+      // An access under way is checked by the verify stage. Otherwise the prediction was never used.
       if (load.state >= LoadState.InFlight) return;
       load.usesAddressPrediction = false;
       if (this.hasComputedAddress(load)) return;
     }
-    this.aimAtComputedAddress(load);
+    this.useComputedAddress(load);
     // A wait in the issue queue for a store was no wait for the address.
-    if (this.pipeline.gates.waitsInIssueQueue) load.aimedAt -= load.heldCycles;
+    if (this.pipeline.gates.waitsInIssueQueue) load.addressReadyAt -= load.heldCycles;
     this.recovery.restartAccess(load);
   };
 
@@ -65,9 +65,9 @@ export class LoadUnit {
     return uop.lo === address && uop.hi === 0;
   }
 
-  aimAtComputedAddress(load: Load): void {
+  useComputedAddress(load: Load): void {
     const { uop } = load;
-    this.aim(load, uop.lo, this.pipeline.clock.now);
+    this.setAddress(load, uop.lo, this.pipeline.clock.now);
     uop.faults = !this.canRead(load, uop.lo, uop.hi);
   }
 
@@ -81,15 +81,15 @@ export class LoadUnit {
       load.waitUntil(LoadState.InFlight, now + hierarchy.l1d.latency, clock);
       return Admission.Granted;
     }
-    if (load.isAddressNews) {
-      load.isAddressNews = false;
+    if (load.hasNewAddress) {
+      load.hasNewAddress = false;
       if (load.ignoresGate) dependence.loadReady?.(load, NO_GATE);
       else dependence.loadReady?.(load, load.gate);
     }
     const admission = this.disambiguate(load, now);
-    if (admission === Admission.Parked) load.clearedAt = Cycle.Never;
+    if (admission === Admission.Blocked) load.disambiguatedAt = Cycle.Never;
     if (admission !== Admission.Granted) return admission;
-    if (load.clearedAt === Cycle.Never) load.clearedAt = now;
+    if (load.disambiguatedAt === Cycle.Never) load.disambiguatedAt = now;
 
     const isCovered = load.forwardedBytes === (1 << size) - 1;
     let startsAt = load.isTranslated ? now : hierarchy.translateData(address, size, now);
@@ -105,10 +105,10 @@ export class LoadUnit {
 
   private readonly disambiguate = (load: Load, now: number): Admission => {
     const { lsq, gates, stores, dataPredictors } = this.pipeline;
-    if (load.gate.isShut && !gates.admits(load, now)) return Admission.Parked;
+    if (load.gate.isClosed && !gates.admits(load, now)) return Admission.Blocked;
     const predicted = dataPredictors.predictsStores ? stores.findPredictedSource(load) : undefined;
     predicted?.addWaiter(load.uop);
-    return predicted === undefined ? lsq.findSources(load, now) : Admission.Parked;
+    return predicted === undefined ? lsq.findSources(load, now) : Admission.Blocked;
   };
 
   private readonly read = (load: Load, isCovered: boolean, now: number): void => {
@@ -116,7 +116,7 @@ export class LoadUnit {
     const { uop, address, size } = load;
     let arrival = now + this.forwardLatency;
     if (!isCovered) {
-      const notesMisses = pipeline.dataPredictors.areAny || pipeline.watcher !== undefined;
+      const notesMisses = pipeline.dataPredictors.arePresent || pipeline.watcher !== undefined;
       if (notesMisses && !pipeline.hierarchy.l1d.holdsAll(address, size, now)) load.missedL1 = true;
       arrival = pipeline.hierarchy.load(load.pc, address, size, now);
       pipeline.memory.read(address, size, load);
@@ -129,15 +129,15 @@ export class LoadUnit {
     extend(load, size, uop.instruction.extension);
     load.readAt = now;
     if (!uop.isOnPath) pipeline.counts.wrongPathLoads++;
-    if (load.hasValuePrediction || load.bypass === Bypass.Given) arrival += this.compareLatency;
+    if (load.hasValuePrediction || load.bypass === Bypass.Delivered) arrival += this.compareLatency;
     load.waitUntil(LoadState.InFlight, arrival, pipeline.clock);
   };
 
-  private aim(load: Load, address: number, now: number): void {
+  private setAddress(load: Load, address: number, now: number): void {
     load.address = address;
-    load.aimedAt = load.clearedAt = now;
+    load.addressReadyAt = load.disambiguatedAt = now;
     load.isTranslated = load.missedL1 = false;
-    load.isAddressNews = true;
+    load.hasNewAddress = true;
   }
 
   private canRead(load: Load, lo: number, hi: number): boolean {

@@ -28,7 +28,7 @@ export class OrderCheck {
     while (load !== undefined) {
       const position = load.uop.queuePosition;
       // A squash takes every younger load with it.
-      if (!(this.comparesValues && this.spares(load, store)) && this.violate(load, store)) return;
+      if (!(this.comparesValues && this.isHarmless(load, store)) && this.violate(load, store)) return;
       load = lsq.findViolated(store, (position + 1) | 0);
     }
   };
@@ -45,7 +45,7 @@ export class OrderCheck {
     return this.recovery.fromViolation(load, store);
   }
 
-  private spares(load: Load, store: Store): boolean {
+  private isHarmless(load: Load, store: Store): boolean {
     const { reissues } = this.pipeline;
     if (load.state === LoadState.InFlight) {
       this.recovery.restartAccess(load);

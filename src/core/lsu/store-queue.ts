@@ -141,7 +141,7 @@ export class StoreQueue {
       this.at(load.sources[index].storeNumber).addReader(load);
   }
 
-  /** The speculation in the stores that a load has read from. */
+  /** The speculative state of the stores that a load has read from. */
   forwardedSpeculation(load: Load): Speculation {
     let speculation = Speculation.None;
     for (let index = 0; index < load.sourceCount; index++) {

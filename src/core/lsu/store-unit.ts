@@ -61,14 +61,14 @@ export class StoreUnit {
     if (store.hasIssued || uop.execution !== Execution.Finished) return true;
     let mayIssue = uop.c.isReady;
     let mustRetry = mayIssue && organisation.reachesAt(uop.c, uop) > now;
-    const blocker = mayIssue && store.gate.isShut ? gates.blockerOf(store, now) : undefined;
+    const blocker = mayIssue && store.gate.isClosed ? gates.blockerOf(store, now) : undefined;
     if (blocker?.hasIssued) mustRetry = true;
     else blocker?.addWaiter(uop);
     mayIssue &&= !mustRetry && blocker === undefined;
     if (!mayIssue && (store.hasAddress || !lsq.takesAddressFirst)) return !mustRetry;
 
     const admission = uop.faults ? Admission.Granted : lsq.enterStore(store, mayIssue, now, this.recovery);
-    if (admission !== Admission.Granted) return admission === Admission.Parked;
+    if (admission !== Admission.Granted) return admission === Admission.Blocked;
     if (!store.hasAddress) this.post(store);
     if (mayIssue) this.issue(store, now);
     if (this.order.comparesValues && !uop.faults) this.order.check(store);
@@ -80,7 +80,7 @@ export class StoreUnit {
     const { pipeline, order } = this;
     store.hasAddress = true;
     store.hasPrediction = false;
-    if (pipeline.tracksSpeculation) pipeline.scheduler.reviews.add(store.uop);
+    if (pipeline.tracksSpeculation) pipeline.scheduler.toVerify.add(store.uop);
     if (store.uop.faults) return;
     store.span = store.size;
     if (!order.comparesValues) order.check(store);
@@ -100,7 +100,7 @@ export class StoreUnit {
     pipeline.window.markDone(uop, Math.max(now, store.translatedAt));
     pipeline.organisation.storeIssued(store, now);
     pipeline.dependence.storeIssued?.(store);
-    if (pipeline.dataPredictors.everyone.storeIssued !== undefined) pipeline.scheduler.reviews.add(uop);
+    if (pipeline.dataPredictors.broadcast.storeIssued !== undefined) pipeline.scheduler.toVerify.add(uop);
   };
 
   /** Frees the entries of stores that the cache has taken. Returns whether there were any. */

@@ -37,7 +37,7 @@ export class BranchResolver {
       uop.faults = kind === Kind.JumpRegister && uop.hi !== 0;
       // The return address depends on no operand, so a reissue leaves it alone.
       if (rd !== Register.Zero && !uop.destination.isReady) {
-        this.recovery.publish(uop.destination, fallThrough, 0, Speculation.None);
+        this.recovery.writeRegister(uop.destination, fallThrough, 0, Speculation.None);
       }
     }
     this.resolve(uop);
@@ -84,7 +84,7 @@ export class BranchResolver {
     pipeline.counts.anyPath.redirects++;
     uop.finishesAt = Cycle.Never;
     uop.followedPc = uop.nextPc;
-    // A branch that fetch had right is sent astray, and back, only by a wrong value.
+    // A branch that fetch had right is redirected, and then redirected back, only by a wrong value.
     const cause = uop.nextPc === uop.predictedPc ? Stall.Misspeculation : Stall.Branch;
     this.recovery.squashAfter(uop, uop.nextPc, foundAt, cause);
     pipeline.branches.correct(uop);

@@ -40,7 +40,7 @@ export class Flusher {
       const { kind, rd } = uop.instruction;
       this.pipeline.watcher?.discarded?.(uop);
       if (kind >= Kind.Branch && kind < Kind.System) branches.squash(uop);
-      if (dataPredictors.areAny) dataPredictors.squash(uop, isBefore(at, dispatched));
+      if (dataPredictors.arePresent) dataPredictors.squash(uop, isBefore(at, dispatched));
       if (isBefore(at, dispatched) && kind < Kind.System) this.undoDispatch(uop);
       if (isBefore(at, renamed) && rd !== Register.Zero) {
         registers.map[rd] = uop.replaced;

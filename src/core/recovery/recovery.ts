@@ -9,7 +9,7 @@ import { Link, type PhysicalRegister, Speculation } from '../state/registers.js'
 import { Source } from '../state/scheduler.js';
 import { Cycle, Execution, type Uop } from '../state/window.js';
 import { Stall } from '../stats/stall-accounting.js';
-import { Mistake } from '../watch/contract.js';
+import { Misspeculation } from '../watch/contract.js';
 import type { Flusher } from './flusher.js';
 
 type Uses = Shared<
@@ -50,7 +50,7 @@ export class Recovery implements Squasher {
   }
 
   /** Writes a result. If the register held one already, whoever has read that must run again. */
-  publish(register: PhysicalRegister, lo: number, hi: number, speculation: Speculation): void {
+  writeRegister(register: PhysicalRegister, lo: number, hi: number, speculation: Speculation): void {
     register.lo = lo;
     register.hi = hi;
     register.speculation = speculation;
@@ -63,16 +63,16 @@ export class Recovery implements Squasher {
   }
 
   /** Writes a prediction to a register that is not ready. */
-  publishPrediction(register: PhysicalRegister, { lo, hi }: Word): void {
+  writePrediction(register: PhysicalRegister, { lo, hi }: Word): void {
     register.holdsPrediction = true;
-    this.publish(register, lo, hi, Speculation.Data);
+    this.writeRegister(register, lo, hi, Speculation.Data);
   }
 
   /** The store has found that the load read too early. Returns whether the load is squashed. */
   fromViolation(load: Load, store: Store): boolean {
     const { uop } = load;
-    this.countMisspeculation(uop, Mistake.Order);
-    load.clearedAt = Cycle.Never;
+    this.countMisspeculation(uop, Misspeculation.Order);
+    load.disambiguatedAt = Cycle.Never;
     if (this.pipeline.reissues) {
       this.replay(load);
       return false;
@@ -104,7 +104,7 @@ export class Recovery implements Squasher {
   fromWrongAddress(load: Load): void {
     const { pipeline } = this;
     const { destination } = load.uop;
-    this.countMisspeculation(load.uop, Mistake.Address);
+    this.countMisspeculation(load.uop, Misspeculation.Address);
     if (pipeline.reissues) {
       this.replay(load);
       return;
@@ -118,14 +118,14 @@ export class Recovery implements Squasher {
 
   /** The instruction's predicted value was not this one. */
   fromWrongValue(uop: Uop, { lo, hi }: Word, speculation: Speculation): void {
-    this.countMisspeculation(uop, Mistake.Value);
+    this.countMisspeculation(uop, Misspeculation.Value);
     if (!this.pipeline.reissues) this.squashConsumers(uop);
-    this.publish(uop.destination, lo, hi, speculation);
+    this.writeRegister(uop.destination, lo, hi, speculation);
   }
 
   /** Squashes all that is younger than a store whose predicted address was wrong. */
   fromWrongStoreAddress(uop: Uop): void {
-    this.countMisspeculation(uop, Mistake.Address);
+    this.countMisspeculation(uop, Misspeculation.Address);
     this.squashYounger(uop);
   }
 
@@ -197,8 +197,8 @@ export class Recovery implements Squasher {
       throw new Error('an instruction must issue again, but has left the issue queue');
     this.countReissue(uop);
     counts.issuedAgain++;
-    if (dataPredictors.areAny)
-      dataPredictors.recordOf(uop).isAddressTold = dataPredictors.recordOf(uop).isValueTold = false;
+    if (dataPredictors.arePresent)
+      dataPredictors.recordOf(uop).isAddressReported = dataPredictors.recordOf(uop).isValueReported = false;
     uop.execution = Execution.Waiting;
     uop.finishesAt = Cycle.Never;
     uop.isDone = false;
@@ -220,7 +220,7 @@ export class Recovery implements Squasher {
   /** Takes a store's issue back. The loads that it fed wait for it to issue again. */
   private retract(store: Store): void {
     const { loads, stores, dataPredictors } = this.pipeline;
-    if (dataPredictors.areAny) dataPredictors.recordOf(store.uop).isValueTold = false;
+    if (dataPredictors.arePresent) dataPredictors.recordOf(store.uop).isValueReported = false;
     stores.unissue(store);
     store.uop.isDone = false;
     for (let at = store.nextLoad; isBefore(at, store.readersEnd) && at !== loads.tail; at = (at + 1) | 0) {
@@ -237,8 +237,8 @@ export class Recovery implements Squasher {
     this.restartAccess(load);
   }
 
-  private countMisspeculation(uop: Uop, mistake: Mistake): void {
-    this.pipeline.watcher?.erred?.(uop, mistake);
+  private countMisspeculation(uop: Uop, misspeculation: Misspeculation): void {
+    this.pipeline.watcher?.misspeculated?.(uop, misspeculation);
     if (uop.isOnPath) this.pipeline.counts.wrongGuesses++;
   }
 

@@ -28,11 +28,11 @@ export class PredictionChecker {
   checkLoadAddress(load: Load): void {
     const { dataPredictors } = this.pipeline;
     load.isAddressVerified = true;
-    if (dataPredictors.areAny) dataPredictors.addressKnown(load.uop);
+    if (dataPredictors.arePresent) dataPredictors.addressKnown(load.uop);
     if (!load.usesAddressPrediction) return;
     load.usesAddressPrediction = false;
     if (this.loadUnit.hasComputedAddress(load)) return;
-    this.loadUnit.aimAtComputedAddress(load);
+    this.loadUnit.useComputedAddress(load);
     this.recovery.fromWrongAddress(load);
   }
 
@@ -43,7 +43,7 @@ export class PredictionChecker {
     const isPredicted = load.hasDestination && uop.destination.holdsPrediction;
     if (isPredicted && this.defers(uop)) return;
     load.isValueVerified = true;
-    if (dataPredictors.areAny) {
+    if (dataPredictors.arePresent) {
       const record = dataPredictors.recordOf(uop);
       record.missedL1 = load.missedL1;
       record.finishedAt = load.arrivedAt;
@@ -53,7 +53,7 @@ export class PredictionChecker {
     }
     this.finish(uop, load.arrivedAt);
     if (!isPredicted || this.settle(uop, load, speculation)) return;
-    if (load.bypass === Bypass.Given && !load.hasValuePrediction) pipeline.history.noteWrongBypass(load);
+    if (load.bypass === Bypass.Delivered && !load.hasValuePrediction) pipeline.history.noteWrongBypass(load);
   }
 
   /** Speculative verification: what was read at a predicted address overrules a predicted value, until the final check. */
@@ -64,13 +64,13 @@ export class PredictionChecker {
       this.recovery.fromWrongValue(load.uop, load, Speculation.Data);
   }
 
-  /** Of an instruction that is no load, store or branch. */
+  /** For an instruction that is not a load, a store or a branch. */
   checkResult(uop: Uop, speculation: Speculation): void {
     const { dataPredictors } = this.pipeline;
     const record = dataPredictors.recordOf(uop);
     const { holdsPrediction } = uop.destination;
-    if (record.isValueTold || (holdsPrediction && this.defers(uop))) return;
-    record.isValueTold = true;
+    if (record.isValueReported || (holdsPrediction && this.defers(uop))) return;
+    record.isValueReported = true;
     dataPredictors.valueKnown(record, uop);
     if (!holdsPrediction) return;
     this.finish(uop, record.finishedAt);
@@ -82,17 +82,17 @@ export class PredictionChecker {
     const { uop } = store;
     const record = dataPredictors.recordOf(uop);
     if ((uop.a.speculation & Speculation.Data) !== 0) return;
-    if (!record.isAddressTold) {
-      record.isAddressTold = true;
+    if (!record.isAddressReported) {
+      record.isAddressReported = true;
       dataPredictors.addressKnown(uop);
       // Otherwise only a load that has passed it wrongly is recovered, as from any violation.
       const prediction = record.addressPrediction;
       if (this.squashesAfterStores && prediction !== undefined && !prediction.is(uop.lo, uop.hi))
         this.recovery.fromWrongStoreAddress(uop);
     }
-    if (record.isValueTold || !store.hasIssued || (store.speculation & Speculation.Data) !== 0) return;
-    record.isValueTold = true;
-    dataPredictors.everyone.storeIssued?.(record, store.lo, store.hi);
+    if (record.isValueReported || !store.hasIssued || (store.speculation & Speculation.Data) !== 0) return;
+    record.isValueReported = true;
+    dataPredictors.broadcast.storeIssued?.(record, store.lo, store.hi);
   }
 
   /** The oldest instruction, if its value has waited until now for its check. */

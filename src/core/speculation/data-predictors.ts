@@ -3,7 +3,7 @@ import type { Word } from '../../base/word.js';
 import { Kind } from '../../isa/definition.js';
 import { CHECK_RULES, type CheckRule } from '../../predict/chooser.js';
 import { type DataEvents, type DataKind, Scope } from '../../predict/data-contract.js';
-import { relay } from '../../predict/parts/relay.js';
+import { forwardEvents } from '../../predict/parts/forward-events.js';
 import type { LoadPredictors } from '../../predict/registry.js';
 import type { Shared } from '../pipeline.js';
 import type { Uop } from '../state/window.js';
@@ -24,10 +24,10 @@ export class DataPredictors {
   readonly accuracy: AccuracyTracker;
   readonly checkRule: CheckRule;
   /** The events that do not depend on a scope. */
-  readonly everyone: DataEvents;
+  readonly broadcast: DataEvents;
 
   /** There is some predictor. Nothing below may be called if not. */
-  readonly areAny: boolean;
+  readonly arePresent: boolean;
   readonly watchFetch: boolean;
   readonly watchResults: boolean;
   readonly mayHoldDispatch: boolean;
@@ -59,18 +59,19 @@ export class DataPredictors {
     this.accuracy = new AccuracyTracker(pipeline.counts, pipeline.loads, pipeline.stores, this);
     this.checkRule = CHECK_RULES[pipeline.config.speculation.chooser];
 
-    const everyone = relay(this.all.map(({ predictor }) => predictor));
+    const broadcast = forwardEvents(this.all.map(({ predictor }) => predictor));
     const reach = (scope: Scope): boolean => this.all.some((attached) => (attached.scope & scope) !== 0);
-    this.everyone = everyone;
-    this.areAny = this.all.length > 0;
-    this.watchFetch = (everyone.fetch ?? everyone.followBranch) !== undefined;
+    this.broadcast = broadcast;
+    this.arePresent = this.all.length > 0;
+    this.watchFetch = (broadcast.fetch ?? broadcast.followBranch) !== undefined;
     this.watchResults = reach(Scope.Results);
     this.watchStores =
-      reach(Scope.Stores) || Object.entries(everyone).some(([event, takes]) => takes && /store/i.test(event));
+      reach(Scope.Stores) ||
+      Object.entries(broadcast).some(([event, takes]) => takes && /store/i.test(event));
     this.mayHoldDispatch = this.active.some(({ predictor }) => predictor.holdsDispatch !== undefined);
     this.predictsStores = ((this.address?.scope ?? 0) & Scope.Stores) !== 0;
     this.branchNumbers = new Int32Array(uops.length);
-    this.records = this.areAny ? uops.map((uop) => new PredictionRecord(uop)) : [];
+    this.records = this.arePresent ? uops.map((uop) => new PredictionRecord(uop)) : [];
   }
 
   /** Whether some predictor may care about the instruction. If not, its record is stale. */
@@ -104,7 +105,7 @@ export class DataPredictors {
 
   /** Also for a branch that has gone another way, once everything younger has been squashed. */
   followBranch(uop: Uop): void {
-    this.everyone.followBranch?.(this.step.describe(uop, this.branchNumbers[uop.slot]));
+    this.broadcast.followBranch?.(this.step.describe(uop, this.branchNumbers[uop.slot]));
   }
 
   holdDispatch(uop: Uop): boolean {
@@ -122,7 +123,7 @@ export class DataPredictors {
     record.storeNumber = storeNumber;
     for (const attached of this.all)
       if (attached.covers(record)) attached.ask(record, this.pipeline.stores.committed);
-    if (uop.instruction.kind === Kind.Store) this.everyone.dispatchStore?.(record);
+    if (uop.instruction.kind === Kind.Store) this.broadcast.dispatchStore?.(record);
     const value = this.value?.confidentOf(record) ?? this.renaming?.confidentOf(record);
     record.valuePrediction = value;
     record.addressPrediction =
@@ -137,7 +138,7 @@ export class DataPredictors {
       attached.predictor.addressKnown?.(record);
       if (attached.isOfAddresses) attached.predictor.verify?.(record, uop.lo, uop.hi);
     }
-    if (uop.instruction.kind === Kind.Store) this.everyone.storeAddressKnown?.(record);
+    if (uop.instruction.kind === Kind.Store) this.broadcast.storeAddressKnown?.(record);
   };
 
   readonly valueKnown = (record: PredictionRecord, { lo, hi }: Word): void => {
@@ -154,14 +155,14 @@ export class DataPredictors {
       if (attached.isOfAddresses) attached.predictor.commit?.(record, record.address, 0);
       else attached.predictor.commit?.(record, value.lo, value.hi);
     }
-    if (uop.instruction.kind === Kind.Store) this.everyone.commitStore?.(record, value.lo, value.hi);
+    if (uop.instruction.kind === Kind.Store) this.broadcast.commitStore?.(record, value.lo, value.hi);
   };
 
   readonly squash = (uop: Uop, wasDispatched: boolean): void => {
     if (this.watchFetch) this.nextBranch = this.branchNumbers[uop.slot];
     if (!this.watch(uop) || !(wasDispatched || this.watchFetch)) return;
     const record = this.recordOf(uop);
-    if (wasDispatched && uop.instruction.kind === Kind.Store) this.everyone.squashStore?.(record);
+    if (wasDispatched && uop.instruction.kind === Kind.Store) this.broadcast.squashStore?.(record);
     for (const attached of this.all) {
       if (!attached.covers(record)) continue;
       if (wasDispatched) attached.predictor.squash?.(record);

@@ -20,7 +20,7 @@ class WordRequest {
   deliver = ignore;
 }
 
-/** An observer's leaves the caches, the ports and the load queue as they were. */
+/** An observer's port leaves the caches, the ports and the load queue as they were. */
 export class EarlyPort implements EarlyCache {
   readonly ways: number;
   idlePorts = 0;
@@ -34,7 +34,7 @@ export class EarlyPort implements EarlyCache {
 
   constructor(
     private readonly pipeline: Uses,
-    private readonly isObservers: boolean,
+    private readonly isForObserver: boolean,
   ) {
     this.ways = pipeline.config.l1d.ways;
     this.requests = Array.from({ length: pipeline.config.core.loadQueueEntries }, () => new WordRequest());
@@ -53,7 +53,7 @@ export class EarlyPort implements EarlyCache {
 
   prefetch(address: number): void {
     const { hierarchy, clock } = this.pipeline;
-    if (!this.isObservers && this.canRead(address, 1))
+    if (!this.isForObserver && this.canRead(address, 1))
       hierarchy.l1d.prefetch(address, hierarchy.translateData(address, 1, clock.now));
   }
 
@@ -72,7 +72,7 @@ export class EarlyPort implements EarlyCache {
     request.arrivesAt = Cycle.Never;
     request.deliver = deliver;
     this.unsent++;
-    if (!this.isObservers) loads.lent++;
+    if (!this.isForObserver) loads.lent++;
     return true;
   }
 
@@ -90,7 +90,7 @@ export class EarlyPort implements EarlyCache {
 
   private arrivalOf(address: number, now: number): number {
     const { hierarchy } = this.pipeline;
-    return this.isObservers ? hierarchy.unloadedArrival(address, now) : hierarchy.loadAhead(address, now);
+    return this.isForObserver ? hierarchy.unloadedArrival(address, now) : hierarchy.loadAhead(address, now);
   }
 
   private expect(cycle: number, now: number): void {
@@ -109,7 +109,7 @@ export class EarlyPort implements EarlyCache {
         requests[kept++] = request;
         continue;
       }
-      if (!this.isObservers) loads.lent--;
+      if (!this.isForObserver) loads.lent--;
       word.lo = word.hi = 0;
       // A system call may have taken the page away since.
       if (this.canRead(request.address, WORD_BYTES)) memory.read(request.address, WORD_BYTES, word);

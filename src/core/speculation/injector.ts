@@ -21,27 +21,27 @@ export class PredictionInjector {
     private readonly bypasser: Bypasser,
   ) {}
 
-  readonly give = (uop: Uop): void => {
+  readonly inject = (uop: Uop): void => {
     const { dataPredictors, loads, stores } = this;
     const record = dataPredictors.recordOf(uop);
     const { addressPrediction, valuePrediction } = record;
-    if (uop.instruction.kind === Kind.Load) this.giveToLoad(loads.of(uop), record);
+    if (uop.instruction.kind === Kind.Load) this.injectIntoLoad(loads.of(uop), record);
     else if (addressPrediction !== undefined) stores.of(uop).predictAddress(addressPrediction);
-    else if (valuePrediction !== undefined) this.recovery.publishPrediction(uop.destination, valuePrediction);
+    else if (valuePrediction !== undefined) this.recovery.writePrediction(uop.destination, valuePrediction);
   };
 
-  private giveToLoad(load: Load, { addressPrediction, valuePrediction }: PredictionRecord): void {
-    if (addressPrediction !== undefined) this.loadUnit.aimAtPrediction(load, addressPrediction);
-    if (valuePrediction !== undefined) this.giveValue(load, valuePrediction);
+  private injectIntoLoad(load: Load, { addressPrediction, valuePrediction }: PredictionRecord): void {
+    if (addressPrediction !== undefined) this.loadUnit.usePredictedAddress(load, addressPrediction);
+    if (valuePrediction !== undefined) this.injectValue(load, valuePrediction);
   }
 
-  private giveValue(load: Load, prediction: Prediction): void {
+  private injectValue(load: Load, prediction: Prediction): void {
     load.hasValuePrediction = true;
     if (!this.dataPredictors.checkRule.takesGate) {
       load.ignoresGate = true;
       load.gate.addAllAddresses();
     }
     if (prediction.isLink) this.bypasser.link(load, prediction.storeNumber, 0);
-    else this.recovery.publishPrediction(load.uop.destination, prediction);
+    else this.recovery.writePrediction(load.uop.destination, prediction);
   }
 }

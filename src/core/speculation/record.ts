@@ -15,7 +15,7 @@ function operationOf({ instruction: { kind, unit } }: Uop): Operation {
   return unit === Unit.Alu ? Operation.Integer : Operation.SlowInteger;
 }
 
-/** What the predicting predictors see of the instruction in one slot of the window, and what it was given. */
+/** What the data predictors see of the instruction in one slot of the window, and what it was given. */
 export class PredictionRecord implements DataOp {
   readonly slot: number;
   pc = 0;
@@ -35,9 +35,9 @@ export class PredictionRecord implements DataOp {
   /** The chooser's picks. */
   addressPrediction: Prediction | undefined = undefined;
   valuePrediction: Prediction | undefined = undefined;
-  /** The predictors have been told of a store's address; and of its data, or of a result that is no load's. */
-  isAddressTold = false;
-  isValueTold = false;
+  /** The predictors have been told of a store's address; and of a store's data or a non-load's result. */
+  isAddressReported = false;
+  isValueReported = false;
 
   constructor(readonly uop: Uop) {
     this.slot = uop.slot;
@@ -55,7 +55,7 @@ export class PredictionRecord implements DataOp {
     this.valueScope = NoScope.None;
     if (instruction.rd !== Register.Zero && kind <= Kind.Load)
       this.valueScope = kind === Kind.Load ? Scope.Loads : Scope.Results;
-    this.missedL1 = this.isAddressTold = this.isValueTold = false;
+    this.missedL1 = this.isAddressReported = this.isValueReported = false;
   }
 
   get sourceCount(): number {

@@ -145,10 +145,10 @@ export class Commit {
     lsq.withdrawLoad(load);
     organisation.commitLoad(load);
     this.trainer.commitLoad(load);
-    counts.loadWaits.address += load.aimedAt - load.dispatchedAt;
-    counts.loadWaits.disambiguation += load.clearedAt - load.aimedAt;
-    counts.loadWaits.memory += load.arrivedAt - load.clearedAt;
-    if (dataPredictors.areAny) dataPredictors.commit(load.uop, load);
+    counts.loadWaits.address += load.addressReadyAt - load.dispatchedAt;
+    counts.loadWaits.disambiguation += load.disambiguatedAt - load.addressReadyAt;
+    counts.loadWaits.memory += load.arrivedAt - load.disambiguatedAt;
+    if (dataPredictors.arePresent) dataPredictors.commit(load.uop, load);
   };
 
   private readonly retireStore = (store: Store): void => {
@@ -158,7 +158,7 @@ export class Commit {
     memory.write(store.address, store.size, store.lo, store.hi);
     store.committedAt = this.pipeline.clock.now;
     this.trainer.commitStore(store);
-    if (dataPredictors.areAny && dataPredictors.watch(store.uop)) dataPredictors.commit(store.uop, store);
+    if (dataPredictors.arePresent && dataPredictors.watch(store.uop)) dataPredictors.commit(store.uop, store);
     stores.committed = (stores.committed + 1) | 0;
     counts.stores++;
   };

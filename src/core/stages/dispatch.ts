@@ -65,7 +65,7 @@ export class Dispatch {
     if (kind === Kind.Load) this.addLoad(uop, now);
     else if (kind === Kind.Store) this.addStore(uop);
     else if (kind !== Kind.Compute) path.add(uop);
-    if (dataPredictors.areAny && dataPredictors.watch(uop))
+    if (dataPredictors.arePresent && dataPredictors.watch(uop))
       dataPredictors.dispatch(uop, kind === Kind.Store ? uop.queuePosition : stores.tail);
     if (!this.hides && (kind === Kind.Load || kind === Kind.Store || dataPredictors.watchResults))
       this.predict(uop);
@@ -97,7 +97,7 @@ export class Dispatch {
   /** Gives it its predictions and its gate. */
   private readonly predict = (uop: Uop): void => {
     const { loads, stores, dataPredictors } = this.pipeline;
-    if (dataPredictors.areAny && dataPredictors.watch(uop)) this.injector.give(uop);
+    if (dataPredictors.arePresent && dataPredictors.watch(uop)) this.injector.inject(uop);
     if (uop.instruction.kind === Kind.Load) this.gateLoad(loads.of(uop));
     else if (uop.instruction.kind === Kind.Store) this.gateStore(stores.of(uop));
   };
@@ -109,7 +109,7 @@ export class Dispatch {
     if (load.ignoresGate) dependence.predictLoad?.(load, NO_GATE);
     else dependence.predictLoad?.(load, gate);
     // A predicted value goes before a bypass.
-    if (dependence.bypasses === true && gate.isShut && gate.hasBypass && !load.hasValuePrediction)
+    if (dependence.bypasses === true && gate.isClosed && gate.hasBypass && !load.hasValuePrediction)
       this.bypasser.link(load, gate.bypassStore, gate.bypassOffset);
   };
 

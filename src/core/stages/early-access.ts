@@ -1,5 +1,5 @@
 import type { DataEvents } from '../../predict/data-contract.js';
-import { relay } from '../../predict/parts/relay.js';
+import { forwardEvents } from '../../predict/parts/forward-events.js';
 import type { DataPredictors } from '../speculation/data-predictors.js';
 import type { EarlyPort } from '../speculation/early-cache.js';
 
@@ -14,8 +14,8 @@ export class EarlyAccess {
     private readonly observerPorts: readonly EarlyPort[],
   ) {
     const { active, observers } = dataPredictors;
-    this.active = relay(active.map(({ predictor }) => predictor));
-    this.observers = relay(observers.map(({ predictor }) => predictor));
+    this.active = forwardEvents(active.map(({ predictor }) => predictor));
+    this.observers = forwardEvents(observers.map(({ predictor }) => predictor));
   }
 
   readonly tick = (idlePorts: number, now: number): boolean => {

@@ -32,7 +32,7 @@ export class Issue {
   private readonly operands: Operands;
   private readonly width: number;
   private readonly defersPredictions: boolean;
-  /** Of a predicted result that is no load's. */
+  /** For a predicted result of an instruction other than a load. */
   private readonly compareLatency: number;
 
   constructor(private readonly pipeline: Uses) {
@@ -67,7 +67,8 @@ export class Issue {
       else if (isEligible && pool.claim(now, occupancy)) {
         organisation.issued(uop, now);
         ready.remove(uop);
-        if (dataPredictors.areAny && dataPredictors.watch(uop)) dataPredictors.recordOf(uop).issuedAt = now;
+        if (dataPredictors.arePresent && dataPredictors.watch(uop))
+          dataPredictors.recordOf(uop).issuedAt = now;
         this.execute(
           uop,
           now + latency + (this.compareLatency > 0 && hasPredictedResult(uop) ? this.compareLatency : 0),

@@ -12,7 +12,7 @@ import type { Scheduler } from '../state/scheduler.js';
 
 /** Shares the L1D's ports out: to loads, oldest first, and what is left to committed stores. */
 export class MemoryStage {
-  /** In the last cycle, and only if there are dataPredictors. */
+  /** In the last cycle, and only if there are data predictors. */
   idlePorts = 0;
   private readonly ports: number;
 
@@ -34,7 +34,7 @@ export class MemoryStage {
     const hasAccesses = scheduler.accesses.size > 0;
     const freePorts = hasAccesses ? this.serveAccesses(now) : this.ports;
     const drained = stores.sent === stores.committed ? 0 : this.storeUnit.drain(now, freePorts);
-    if (dataPredictors.areAny) this.idlePorts = freePorts - drained;
+    if (dataPredictors.arePresent) this.idlePorts = freePorts - drained;
     return hasReleased || hasAccesses || drained > 0;
   };
 

@@ -13,8 +13,8 @@ import { Execution, type Uop } from '../state/window.js';
 type Uses = Shared<'scheduler' | 'loads' | 'stores' | 'dataPredictors' | 'reissues' | 'heldEntries'>;
 
 /**
- * Has predictions checked, and passes the end of a speculation down the dataflow within the cycle. A prediction is
- * judged only against a number that was itself computed without predictions.
+ * Verifies predictions, and clears the speculative marks of their dependents in the same cycle. A prediction is
+ * compared only with a number that was itself computed without predictions.
  */
 export class Verify {
   constructor(
@@ -25,15 +25,15 @@ export class Verify {
     private readonly bypasser: Bypasser,
   ) {}
 
-  /** Follows write-back, which starts most reviews. Oldest first, each is seen once. */
+  /** Follows write-back, which queues most of its work. It goes oldest first, so it sees each instruction once. */
   readonly tick = (): boolean => {
     const { loads } = this.pipeline;
-    const { reviews } = this.pipeline.scheduler;
-    if (reviews.size === 0) return false;
-    while (reviews.size > 0) {
-      const uop = reviews.oldest();
-      reviews.remove(uop);
-      this.review(uop);
+    const { toVerify } = this.pipeline.scheduler;
+    if (toVerify.size === 0) return false;
+    while (toVerify.size > 0) {
+      const uop = toVerify.oldest();
+      toVerify.remove(uop);
+      this.verify(uop);
       if (this.checker.checksEarly && uop.instruction.kind === Kind.Load)
         this.checker.checkEarly(loads.of(uop));
     }
@@ -43,7 +43,7 @@ export class Verify {
   /** Checks the oldest instruction's value, if that has been put off until commit. Returns whether it was. */
   checkOldest(): boolean {
     const uop = this.checker.takeDeferred();
-    if (uop !== undefined) this.pipeline.scheduler.reviews.add(uop);
+    if (uop !== undefined) this.pipeline.scheduler.toVerify.add(uop);
     return uop !== undefined && this.tick();
   }
 
@@ -51,12 +51,12 @@ export class Verify {
   onLoaded(load: Load): void {
     const { uop } = load;
     if (load.hasDestination && !uop.destination.holdsPrediction) {
-      this.recovery.publish(uop.destination, load.lo, load.hi, this.speculationOf(load));
+      this.recovery.writeRegister(uop.destination, load.lo, load.hi, this.speculationOf(load));
     }
-    this.pipeline.scheduler.reviews.add(uop);
+    this.pipeline.scheduler.toVerify.add(uop);
   }
 
-  private readonly review = (uop: Uop): void => {
+  private readonly verify = (uop: Uop): void => {
     const { scheduler, loads, stores } = this.pipeline;
     const { kind, rd } = uop.instruction;
     if (kind === Kind.Store && uop.feedsBypass) this.bypasser.feed(stores.of(uop));
@@ -66,20 +66,20 @@ export class Verify {
       scheduler.releaseEntry(uop);
     if (uop.execution !== Execution.Finished) return;
 
-    if (kind === Kind.Load) this.reviewLoad(loads.of(uop));
-    else if (kind === Kind.Store) this.reviewStore(stores.of(uop));
+    if (kind === Kind.Load) this.verifyLoad(loads.of(uop));
+    else if (kind === Kind.Store) this.verifyStore(stores.of(uop));
     else if (kind !== Kind.Compute) {
       if (!uop.isDone) this.resolver.resolve(uop);
-    } else if (rd !== Register.Zero) this.reviewResult(uop, speculation);
+    } else if (rd !== Register.Zero) this.verifyResult(uop, speculation);
   };
 
-  private readonly reviewResult = (uop: Uop, speculation: Speculation): void => {
+  private readonly verifyResult = (uop: Uop, speculation: Speculation): void => {
     if (this.pipeline.dataPredictors.watchResults && (speculation & Speculation.Data) === 0)
       this.checker.checkResult(uop, speculation);
     if (!uop.destination.holdsPrediction) this.setSpeculation(uop.destination, speculation);
   };
 
-  private readonly reviewLoad = (load: Load): void => {
+  private readonly verifyLoad = (load: Load): void => {
     const { uop } = load;
     if (!load.isAddressVerified && (uop.a.speculation & Speculation.Data) === 0)
       this.checker.checkLoadAddress(load);
@@ -99,15 +99,15 @@ export class Verify {
     return speculation;
   }
 
-  private readonly reviewStore = (store: Store): void => {
+  private readonly verifyStore = (store: Store): void => {
     const { uop } = store;
     const speculation = uop.a.speculation | uop.c.speculation;
     if (store.hasIssued && store.speculation !== speculation) {
       store.speculation = speculation;
-      this.reviewLoads(store.nextLoad, store.readersEnd);
+      this.verifyLoadsLater(store.nextLoad, store.readersEnd);
     }
     const { dataPredictors } = this.pipeline;
-    if (dataPredictors.areAny && dataPredictors.watch(uop)) this.checker.checkStore(store);
+    if (dataPredictors.arePresent && dataPredictors.watch(uop)) this.checker.checkStore(store);
     if (this.pipeline.reissues && store.storeNumber === this.pipeline.stores.settled) this.settleStores();
   };
 
@@ -119,23 +119,23 @@ export class Verify {
       const store = stores.at(stores.settled);
       if (!store.hasAddress || store.uop.a.speculation !== Speculation.None) break;
     }
-    this.reviewLoads(
+    this.verifyLoadsLater(
       first.nextLoad,
       stores.settled === stores.tail ? loads.tail : stores.at(stores.settled).nextLoad,
     );
   }
 
-  private reviewLoads(start: number, end: number): void {
+  private verifyLoadsLater(start: number, end: number): void {
     const { loads, scheduler } = this.pipeline;
     for (let at = start; isBefore(at, end) && at !== loads.tail; at = (at + 1) | 0) {
       const load = loads.at(at);
-      if (load.state === LoadState.Loaded) scheduler.reviews.add(load.uop);
+      if (load.state === LoadState.Loaded) scheduler.toVerify.add(load.uop);
     }
   }
 
   private setSpeculation(register: PhysicalRegister, speculation: Speculation): void {
     if (register.speculation === speculation) return;
     register.speculation = speculation;
-    this.pipeline.scheduler.reviewConsumers(register);
+    this.pipeline.scheduler.verifyConsumers(register);
   }
 }

@@ -70,18 +70,18 @@ export class Writeback {
     if (kind === Kind.Compute) {
       if (pipeline.dataPredictors.watchResults && writesRegister) {
         pipeline.dataPredictors.recordOf(uop).finishedAt = now;
-        pipeline.scheduler.reviews.add(uop);
+        pipeline.scheduler.toVerify.add(uop);
         // Consumers go on with the prediction, until it has been checked.
         if (uop.destination.holdsPrediction) return;
       }
       const speculation = pipeline.tracksSpeculation ? uop.operandSpeculation() : Speculation.None;
-      if (writesRegister) this.recovery.publish(uop.destination, uop.lo, uop.hi, speculation);
+      if (writesRegister) this.recovery.writeRegister(uop.destination, uop.lo, uop.hi, speculation);
       pipeline.window.markDone(uop, now);
     } else if (kind >= Kind.Branch) this.resolver.onExecuted(uop);
     else {
       if (kind === Kind.Load) this.loadUnit.onAddress(pipeline.loads.of(uop));
       else this.storeUnit.onAddress(pipeline.stores.of(uop), now);
-      if (pipeline.tracksSpeculation) pipeline.scheduler.reviews.add(uop);
+      if (pipeline.tracksSpeculation) pipeline.scheduler.toVerify.add(uop);
     }
   };
 
@@ -112,7 +112,7 @@ export class Writeback {
       this.verify.onLoaded(load);
       return;
     }
-    if (load.hasDestination) this.recovery.publish(uop.destination, load.lo, load.hi, Speculation.None);
+    if (load.hasDestination) this.recovery.writeRegister(uop.destination, load.lo, load.hi, Speculation.None);
     pipeline.window.markDone(uop, now);
   };
 }

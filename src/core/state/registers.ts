@@ -27,7 +27,7 @@ export class PhysicalRegister implements Word {
   speculation: Speculation = Speculation.None;
   /** It holds a value predictor's prediction. */
   holdsPrediction = false;
-  /** Some instruction has read it. Kept only while there are predictions to forgive. */
+  /** Some instruction has read it. Kept only if there are predictions, for `speculation.onlyIfConsumed`. */
   isConsumed = false;
   /** The youngest of the operands that wait on it; see `Scheduler`. */
   firstConsumer: number = Link.End;

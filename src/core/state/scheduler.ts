@@ -20,8 +20,8 @@ export class Scheduler {
   readonly ready: AgeSet;
   /** Loads that may try the cache, and stores that may issue. */
   readonly accesses: AgeSet;
-  /** Instructions with a source whose speculation has changed, and stores with data to bypass. */
-  readonly reviews: AgeSet;
+  /** Instructions with a source whose speculative state has changed, and stores with data to bypass. */
+  readonly toVerify: AgeSet;
   freeEntries: number;
   readonly nextLink: Int32Array;
   private readonly uops: Uop[];
@@ -33,7 +33,7 @@ export class Scheduler {
   ) {
     this.ready = new AgeSet(window);
     this.accesses = new AgeSet(window);
-    this.reviews = new AgeSet(window);
+    this.toVerify = new AgeSet(window);
     this.freeEntries = entries;
     this.uops = window.uops;
     this.nextLink = new Int32Array(window.uops.length << Link.SourceBits);
@@ -69,7 +69,7 @@ export class Scheduler {
     this.releaseEntry(uop);
     this.ready.remove(uop);
     this.accesses.remove(uop);
-    this.reviews.remove(uop);
+    this.toVerify.remove(uop);
     this.unlink(uop, uop.instruction.hasAddend === true ? Source.Addend : Source.StoreData, uop.c);
     this.unlink(uop, Source.B, uop.b);
     this.unlink(uop, Source.A, uop.a);
@@ -81,7 +81,7 @@ export class Scheduler {
       const uop = this.consumerOf(link);
       if ((link & Link.SourceMask) === Source.StoreData) {
         if (uop.execution === Execution.Finished) this.accesses.add(uop);
-        if (uop.feedsBypass) this.reviews.add(uop);
+        if (uop.feedsBypass) this.toVerify.add(uop);
         if (this.splitsStores || uop.execution !== Execution.Waiting) continue;
       }
       if (--uop.pendingSources === 0) this.ready.add(uop);
@@ -99,9 +99,9 @@ export class Scheduler {
     }
   }
 
-  reviewConsumers(register: PhysicalRegister): void {
+  verifyConsumers(register: PhysicalRegister): void {
     for (let link = register.firstConsumer; link !== Link.End; link = this.nextLink[link]) {
-      this.reviews.add(this.consumerOf(link));
+      this.toVerify.add(this.consumerOf(link));
     }
   }
 

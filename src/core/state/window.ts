@@ -82,7 +82,7 @@ export class Uop implements BranchOp {
     this.a = this.b = this.c = this.destination = this.replaced = none;
   }
 
-  /** The speculation in what its functional unit reads, which a store's data is not. */
+  /** The speculative state of its functional unit's operands. A store's data is not one of those. */
   operandSpeculation(): Speculation {
     return (
       this.a.speculation |

@@ -33,16 +33,16 @@ export interface PredictionStatistics {
 
 function statisticsOf(attached: AttachedPredictor | undefined): PredictorStatistics {
   const { all, used, withheldCorrect, l1Hits, l1Misses } = attached?.counts ?? new PredictionCounts();
-  const tally = attached?.predictor.tally;
+  const stats = attached?.predictor.stats;
   return {
     ...all,
     used,
     withheldCorrect,
     l1Hits: { ...l1Hits },
     l1Misses: { ...l1Misses },
-    tableReads: tally?.reads ?? 0,
-    tableWrites: tally?.writes ?? 0,
-    events: countsOf(tally?.events),
+    tableReads: stats?.reads ?? 0,
+    tableWrites: stats?.writes ?? 0,
+    events: countsOf(stats?.events),
   };
 }
 
@@ -52,7 +52,7 @@ const byVerdict = <T>(of: (verdict: Verdict) => T): ByVerdict<T> => ({
   none: of(Verdict.None),
 });
 
-/** At commit, judges what each predictor answered. */
+/** At commit, counts each predictor's answer as right, wrong or absent. */
 export class AccuracyTracker {
   /** Loads, by the verdict on the value that they were given and then on the address. */
   private readonly given = new VerdictTree();
@@ -72,7 +72,7 @@ export class AccuracyTracker {
     let ofValue = Verdict.None;
     let ofAddress = Verdict.None;
     for (const attached of active) {
-      const verdict = this.judge(attached, record, value);
+      const verdict = this.classify(attached, record, value);
       const prediction = attached.predictions[record.slot];
       if (prediction === record.valuePrediction) ofValue = verdict;
       else if (prediction === record.addressPrediction) ofAddress = verdict;
@@ -82,7 +82,7 @@ export class AccuracyTracker {
     const isLoad = record.operation === Operation.Load;
     let pattern = this.overlap;
     for (const attached of observers) {
-      const verdict = this.judge(attached, record, value);
+      const verdict = this.classify(attached, record, value);
       if (isLoad) pattern = pattern.after(verdict);
     }
     if (!isLoad) return;
@@ -108,7 +108,7 @@ export class AccuracyTracker {
     };
   }
 
-  private judge(attached: AttachedPredictor, record: PredictionRecord, value: Word): Verdict {
+  private classify(attached: AttachedPredictor, record: PredictionRecord, value: Word): Verdict {
     if (!attached.covers(record)) return Verdict.None;
     const { counts } = attached;
     const prediction = attached.predictions[record.slot];
@@ -125,15 +125,15 @@ export class AccuracyTracker {
     return verdict;
   }
 
-  /** A link is judged by what it gave the consumers, or else by what its store came to write. */
+  /** A link's value is what it gave the consumers, or else what its store wrote. */
   private isValue(prediction: Prediction, record: PredictionRecord, { lo, hi }: Word): boolean {
     if (!prediction.isLink) return prediction.is(lo, hi);
     const { linked } = this;
     const load = this.loads.of(record.uop);
-    const wasGiven = prediction === record.valuePrediction && load.bypass === Bypass.Given;
+    const wasDelivered = prediction === record.valuePrediction && load.bypass === Bypass.Delivered;
     const store = this.stores.at(prediction.storeNumber);
-    linked.lo = wasGiven ? load.bypassed.lo : store.lo;
-    linked.hi = wasGiven ? load.bypassed.hi : store.hi;
+    linked.lo = wasDelivered ? load.bypassed.lo : store.lo;
+    linked.hi = wasDelivered ? load.bypassed.hi : store.hi;
     record.extend(linked);
     return linked.lo === lo && linked.hi === hi;
   }

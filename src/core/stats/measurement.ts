@@ -2,7 +2,7 @@ import { Marker } from '../../isa/m5ops.js';
 import { difference } from './statistics.js';
 
 /** Keeps counts of its own over the same part of the run. */
-export interface Follower {
+export interface MeasurementListener {
   onStart(): void;
   onClose(): void;
 }
@@ -21,7 +21,7 @@ export class Measurement<Counts extends object> {
   /** A region that the guest dumped has given way to a later one. */
   hasDroppedRegion = false;
   hasSeenReset = false;
-  follower: Follower | undefined = undefined;
+  listener: MeasurementListener | undefined = undefined;
   private start: Counts | undefined = undefined;
   private closed: Counts | undefined = undefined;
 
@@ -37,7 +37,7 @@ export class Measurement<Counts extends object> {
   /** The warm-up is over, or the guest has reset the counts. */
   begin(now: Counts): void {
     this.start = now;
-    this.follower?.onStart();
+    this.listener?.onStart();
   }
 
   /** `now` is needed once it has begun. Returns whether counting has started afresh. */
@@ -53,7 +53,7 @@ export class Measurement<Counts extends object> {
     this.hasDroppedRegion ||= this.closed !== undefined;
     if (dumps) this.dumps.push(difference(now, this.start));
     this.closed = closes ? this.dumps.at(-1) : undefined;
-    if (closes) this.follower?.onClose();
+    if (closes) this.listener?.onClose();
     if (resets) this.begin(now);
     return resets;
   }

@@ -106,11 +106,11 @@ export class StallAccounting {
   private chargeLoad(load: Load, end: number): void {
     const { l1d, lsu, speculation } = this.pipeline.config;
     const isCovered = load.forwardedBytes === (1 << load.size) - 1;
-    const isCompared = load.hasValuePrediction || load.bypass === Bypass.Given;
+    const isCompared = load.hasValuePrediction || load.bypass === Bypass.Delivered;
     const hit =
       (isCovered ? lsu.forwardLatency : l1d.latency) + (isCompared ? speculation.compareLatency : 0);
-    const held = Math.max(0, load.clearedAt - load.aimedAt) * this.width;
-    const missed = Math.max(0, load.arrivedAt - load.clearedAt - hit) * this.width;
+    const held = Math.max(0, load.disambiguatedAt - load.addressReadyAt) * this.width;
+    const missed = Math.max(0, load.arrivedAt - load.disambiguatedAt - hit) * this.width;
     this.charge(load.uop, end - held - missed, Stall.Load);
     this.charge(load.uop, end - held, Stall.Memory);
     this.charge(load.uop, end, Stall.Dependence);

@@ -2,7 +2,7 @@ import { bound } from '../../base/compilable.js';
 import type { Uop } from '../state/window.js';
 import type { Stall } from '../stats/stall-accounting.js';
 
-export const enum Mistake {
+export const enum Misspeculation {
   /** A load read before an older store to its bytes. */
   Order,
   Address,
@@ -23,8 +23,8 @@ export interface Watcher {
   /** In place of `committed`. Between these two it is discarded, and the emulator runs it. */
   runsAlone?(uop: Uop): void;
   ranAlone?(uop: Uop, isCompleted: boolean): void;
-  /** A mistake has been found, on any path, and is about to be repaired. */
-  erred?(uop: Uop, mistake: Mistake): void;
+  /** A misspeculation has been found, on any path, and is about to be repaired. */
+  misspeculated?(uop: Uop, misspeculation: Misspeculation): void;
   /** A load that is committing has been counted in `dependence.violations`. */
   violated?(loadPc: number, storePc: number): void;
   reissued?(uop: Uop): void;
@@ -42,7 +42,7 @@ const EVENTS: Record<keyof Watcher, true> = {
   committed: true,
   runsAlone: true,
   ranAlone: true,
-  erred: true,
+  misspeculated: true,
   violated: true,
   reissued: true,
   squashing: true,

@@ -97,9 +97,9 @@ export class LoadProfiler implements Watcher {
     counts.loads++;
     if (load.missedL1) counts.l1Misses++;
     if (load.forwardedBytes !== 0) counts.forwardedLoads++;
-    counts.addressWait += load.aimedAt - load.dispatchedAt;
-    counts.disambiguationWait += load.clearedAt - load.aimedAt;
-    counts.memoryWait += load.arrivedAt - load.clearedAt;
+    counts.addressWait += load.addressReadyAt - load.dispatchedAt;
+    counts.disambiguationWait += load.disambiguatedAt - load.addressReadyAt;
+    counts.memoryWait += load.arrivedAt - load.disambiguatedAt;
     this.addDependence(load, counts);
     for (const profile of this.profiles) profile.add(pc);
   }

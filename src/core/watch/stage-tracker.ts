@@ -5,7 +5,7 @@ import { Register } from '../../isa/registers.js';
 import { Bypass, type Load, LoadState } from '../lsu/entries.js';
 import type { Shared } from '../pipeline.js';
 import { Execution, type Uop } from '../state/window.js';
-import { Mistake, type Watcher } from './contract.js';
+import { Misspeculation, type Watcher } from './contract.js';
 
 type Uses = Shared<'clock' | 'counts' | 'window' | 'loads' | 'stores' | 'dataPredictors'>;
 
@@ -22,7 +22,7 @@ export const enum Stage {
   Unknown,
 }
 
-/** What has befallen an instruction, a bit for each. */
+/** What has happened to an instruction, a bit for each. */
 export const enum Mark {
   WrongPath = 1 << 0,
   Mispredicted = 1 << 1,
@@ -38,7 +38,7 @@ export const enum Mark {
   Missed = 1 << 11,
 }
 
-export const enum Fate {
+export const enum Outcome {
   Committed,
   Squashed,
   /** It trapped, faulted or was interrupted. */
@@ -52,7 +52,7 @@ export interface StageListener {
   /** `number` is the instructions that will have committed before it, or would have on its path. */
   begin(slot: number, cycle: number, number: number, pc: number, word: number): void;
   enter(slot: number, cycle: number, stage: Stage): void;
-  end(slot: number, cycle: number, fate: Fate, marks: number): void;
+  end(slot: number, cycle: number, outcome: Outcome, marks: number): void;
 }
 
 const NO_SLOT = -1;
@@ -88,7 +88,7 @@ export class StageTracker implements Watcher {
     this.listener = {
       begin: onHost((slot, cycle, number, pc, word) => listener.begin(slot, cycle, number, pc, word)),
       enter: onHost((slot, cycle, stage) => listener.enter(slot, cycle, stage)),
-      end: onHost((slot, cycle, fate, marks) => listener.end(slot, cycle, fate, marks)),
+      end: onHost((slot, cycle, outcome, marks) => listener.end(slot, cycle, outcome, marks)),
     };
   }
 
@@ -104,7 +104,7 @@ export class StageTracker implements Watcher {
   committed(uop: Uop): void {
     if (this.isOpen[uop.slot] === 0) return;
     this.marks[uop.slot] |= this.marksOf(uop);
-    this.close(uop.slot, Fate.Committed);
+    this.close(uop.slot, Outcome.Committed);
   }
 
   runsAlone(uop: Uop): void {
@@ -114,12 +114,13 @@ export class StageTracker implements Watcher {
   ranAlone(uop: Uop, isCompleted: boolean): void {
     this.aloneSlot = NO_SLOT;
     this.unseen = (uop.position + 1) | 0;
-    this.close(uop.slot, isCompleted ? Fate.Committed : Fate.Trapped);
+    this.close(uop.slot, isCompleted ? Outcome.Committed : Outcome.Trapped);
   }
 
-  erred(uop: Uop, mistake: Mistake): void {
-    if (mistake === Mistake.Order) this.marks[uop.slot] |= Mark.Violated;
-    else this.marks[uop.slot] |= mistake === Mistake.Address ? Mark.WrongAddress : Mark.WrongValue;
+  misspeculated(uop: Uop, misspeculation: Misspeculation): void {
+    if (misspeculation === Misspeculation.Order) this.marks[uop.slot] |= Mark.Violated;
+    else
+      this.marks[uop.slot] |= misspeculation === Misspeculation.Address ? Mark.WrongAddress : Mark.WrongValue;
   }
 
   reissued(uop: Uop): void {
@@ -130,14 +131,14 @@ export class StageTracker implements Watcher {
 
   discarded(uop: Uop): void {
     this.unseen = uop.position;
-    if (uop.slot !== this.aloneSlot) this.close(uop.slot, Fate.Squashed);
+    if (uop.slot !== this.aloneSlot) this.close(uop.slot, Outcome.Squashed);
   }
 
   /** The run is over. */
   finish(): void {
     const { window } = this.pipeline;
     for (let at = window.committed; at !== window.fetched; at = (at + 1) | 0)
-      this.close(at & window.mask, Fate.Unfinished);
+      this.close(at & window.mask, Outcome.Unfinished);
   }
 
   private noteFetch({ slot, position, isOnPath, instruction }: Uop): void {
@@ -161,11 +162,11 @@ export class StageTracker implements Watcher {
     this.listener.enter(uop.slot, this.pipeline.clock.now, stage);
   }
 
-  private close(slot: number, fate: Fate): void {
+  private close(slot: number, outcome: Outcome): void {
     if (this.isOpen[slot] === 0) return;
     this.isOpen[slot] = 0;
     this.open--;
-    this.listener.end(slot, this.pipeline.clock.now, fate, this.marks[slot]);
+    this.listener.end(slot, this.pipeline.clock.now, outcome, this.marks[slot]);
   }
 
   private stageOf(uop: Uop): Stage {
@@ -196,11 +197,11 @@ export class StageTracker implements Watcher {
     const { dataPredictors } = this.pipeline;
     let marks = load.usesAddressPrediction ? Mark.AddressPredicted : 0;
     const prediction =
-      dataPredictors.areAny && load.hasValuePrediction
+      dataPredictors.arePresent && load.hasValuePrediction
         ? dataPredictors.recordOf(load.uop).valuePrediction
         : undefined;
     if (prediction !== undefined) marks |= prediction.isLink ? Mark.Renamed : Mark.ValuePredicted;
-    else if (load.bypass === Bypass.Given) marks |= Mark.Bypassed;
+    else if (load.bypass === Bypass.Delivered) marks |= Mark.Bypassed;
     if (load.state < LoadState.InFlight) return marks;
     return marks | (load.forwardedBytes === 0 ? 0 : Mark.Forwarded) | (load.missedL1 ? Mark.Missed : 0);
   }

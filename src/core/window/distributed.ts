@@ -131,7 +131,7 @@ class DistributedWindow extends ContinuousWindow {
     return block;
   }
 
-  /** Each owner passes the word on once it has heard from the one before, and of its own stores. */
+  /** Each owner passes the message on once it has heard from the one before, and of its own stores. */
   private olderBlocksHeardAt(block: Block): number {
     const { blocks } = this;
     let heardAt = 0;
@@ -178,7 +178,7 @@ class DistributedWindow extends ContinuousWindow {
 export const distributed = mechanism({
   name: 'distributed',
   description:
-    'TFlex: blocks and banks on a mesh, where word that the older stores have issued travels by message',
+    'TFlex: blocks and banks on a mesh, where messages tell a load that the older stores have issued',
   paper: 'After Roesner, Burger and Keckler, ISCA 2008, sections 4 and 5; a minimal model of our own',
   parameters: PARAMETERS,
   create: (parameters, host: WindowHost): WindowOrganisation => new DistributedWindow(parameters, host),

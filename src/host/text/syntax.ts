@@ -2,7 +2,7 @@
 import { parse as parseToml, TomlError } from 'smol-toml';
 import { lineAt } from './text-file.js';
 
-export class Mistake extends Error {
+export class Misspeculation extends Error {
   constructor(
     reason: string,
     readonly line: number,
@@ -24,7 +24,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
 ];
 const LONGEST_HINTED = 1000;
 
-export function hintFor(text: string, { line }: Mistake): string | undefined {
+export function hintFor(text: string, { line }: Misspeculation): string | undefined {
   const words = text.split('\n', line)[line - 1]?.slice(0, LONGEST_HINTED) ?? '';
   return HINTS.find(([pattern]) => pattern.test(words))?.[1];
 }
@@ -34,7 +34,7 @@ export function tomlValue(text: string): unknown {
     return parseToml(text);
   } catch (error) {
     const reason = (error as Error).message.split('\n')[0].replace('Invalid TOML document: ', '');
-    throw new Mistake(reason, error instanceof TomlError ? error.line : 1);
+    throw new Misspeculation(reason, error instanceof TomlError ? error.line : 1);
   }
 }
 
@@ -73,7 +73,8 @@ function checkTwins(text: string): void {
     else if (token === '}') objects.pop();
     else {
       const key: string = JSON.parse(text.slice(opening, closing + 1));
-      if (objects.at(-1)?.has(key)) throw new Mistake(`trying to redefine "${key}"`, lineAt(text, index));
+      if (objects.at(-1)?.has(key))
+        throw new Misspeculation(`trying to redefine "${key}"`, lineAt(text, index));
       objects.at(-1)?.add(key);
     }
   }
@@ -85,7 +86,7 @@ export function jsonValue(text: string): unknown {
     value = JSON.parse(text);
   } catch (error) {
     const reason = (error as Error).message.replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, '');
-    throw new Mistake(reason, lineAt(text, offsetOf(error as Error, text)));
+    throw new Misspeculation(reason, lineAt(text, offsetOf(error as Error, text)));
   }
   checkTwins(text);
   return value;

@@ -4,7 +4,7 @@ import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { MOST_BYTES } from '../../base/limits.js';
 import { printable } from '../../base/printable.js';
 import { branchesOf, noteHome } from './lines.js';
-import { hintFor, jsonValue, Mistake, tomlValue } from './syntax.js';
+import { hintFor, jsonValue, Misspeculation, tomlValue } from './syntax.js';
 import { decodeText, readAtMost } from './text-file.js';
 
 export const TABLE_FILE = /\.(toml|json)$/i;
@@ -46,7 +46,7 @@ export function readTableFile(
   try {
     table = source.parse(text);
   } catch (error) {
-    if (!(error instanceof Mistake)) throw error;
+    if (!(error instanceof Misspeculation)) throw error;
     const hint = error.message.includes('redefine') ? REDEFINED : hintFor(text, error);
     throw new SpeculaError(
       `${label} is not valid ${isJson ? 'JSON' : 'TOML'} at line ${error.line}: ${printable(error.message)}. ${hint ? `${hint} ` : ''}${example}`,

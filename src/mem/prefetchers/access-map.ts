@@ -10,7 +10,7 @@ export const enum LineState {
 
 const MAX_NEW_LINES = 15;
 const MAX_AGE = 65536;
-/** The memory latency that the contest entry assumes. */
+/** The memory latency that the championship entry assumes. */
 const LOOKAHEAD_CYCLES = 256;
 const MAX_EXTRA_DEGREE = 7;
 

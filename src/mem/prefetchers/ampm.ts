@@ -142,7 +142,8 @@ class AmpmPrefetcher implements Prefetcher {
 export const ampm = mechanism({
   name: 'ampm',
   description: 'Finds strides in maps of the lines that have been accessed, whatever their order',
-  paper: "Ishii, Inaba and Hiraki, ICS 2009; the rules are from third parties' ports of their contest entry",
+  paper:
+    "Ishii, Inaba and Hiraki, ICS 2009; the rules are from third parties' ports of their championship entry",
   parameters: PARAMETERS,
   create: (parameters, caches: PrefetchedCaches) =>
     placeAt(parameters.level, (level) => new AmpmPrefetcher(caches[level], parameters)),

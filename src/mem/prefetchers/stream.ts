@@ -27,7 +27,7 @@ const PARAMETERS = {
 
 const enum Confidence {
   Initial = 1,
-  Trusted = 2,
+  Confident = 2,
   Max = 3,
 }
 
@@ -62,14 +62,14 @@ class Stream {
     else {
       this.confidence = Math.max(0, this.confidence - 1);
       this.head = position;
-      if (this.confidence < Confidence.Trusted && step === this.lastStep) {
+      if (this.confidence < Confidence.Confident && step === this.lastStep) {
         this.stride = step;
         this.confidence = Confidence.Initial;
       }
     }
     this.last = position;
     this.lastStep = step;
-    return isExpected && this.confidence >= Confidence.Trusted;
+    return isExpected && this.confidence >= Confidence.Confident;
   }
 }
 

@@ -4,7 +4,7 @@ import type { Cache } from '../cache.js';
 import type { PrefetchedCaches, Prefetcher, Prefetchers } from './contract.js';
 
 const MAX_CONFIDENCE = 3;
-const TRUSTED = 2;
+const CONFIDENT = 2;
 
 /**
  * A reference prediction table: Chen and Baer, "Effective Hardware-Based Data Prefetching for
@@ -43,7 +43,7 @@ class StridePrefetcher implements Prefetcher {
     } else {
       if (this.confidence[entry] < MAX_CONFIDENCE) this.confidence[entry]++;
       const isNewLine = (address ^ last) >>> this.cache.lineBits !== 0;
-      if (isNewLine && this.confidence[entry] >= TRUSTED) this.runAhead(address, delta, now);
+      if (isNewLine && this.confidence[entry] >= CONFIDENT) this.runAhead(address, delta, now);
     }
   }
 

@@ -1,6 +1,6 @@
 /** What a plug-in's `create` is given of the machine. */
 import type { PredictorContext } from '../../predict/contracts.js';
-import { type Tally, TOO_SHALLOW } from '../../predict/data-contract.js';
+import { type PredictorStats, TOO_SHALLOW } from '../../predict/data-contract.js';
 import type { Counter, PluginContext } from '../contract.js';
 import { Misuse, shown } from './blame.js';
 
@@ -9,19 +9,19 @@ type Host = Pick<PredictorContext, 'clock' | 'committed'> & { readonly reissues:
 /** The shared filters count under these. */
 const TAKEN_NAMES = [TOO_SHALLOW, 'lateLookups', 'bankConflicts', 'droppedUpdates'];
 
-function adderTo(tally: Tally, name: string): (amount: number) => number {
-  if (name === 'tableReads') return (amount) => (tally.reads += amount);
-  if (name === 'tableWrites') return (amount) => (tally.writes += amount);
-  const counter = tally.counter(name);
+function adderTo(stats: PredictorStats, name: string): (amount: number) => number {
+  if (name === 'tableReads') return (amount) => (stats.reads += amount);
+  if (name === 'tableWrites') return (amount) => (stats.writes += amount);
+  const counter = stats.counter(name);
   return (amount) => (counter.count += amount);
 }
 
-function counterOf(tally: Tally, name: unknown): Counter {
+function counterOf(stats: PredictorStats, name: unknown): Counter {
   if (typeof name !== 'string' || !/^[a-zA-Z]\w*$/.test(name))
     throw new Misuse(`a counter must be named with letters and digits, from a letter on, not ${shown(name)}`);
   if (TAKEN_NAMES.includes(name) || name in {})
     throw new Misuse(`Specula has a use for the name "${name}". Rename the counter`);
-  const add = adderTo(tally, name);
+  const add = adderTo(stats, name);
   return Object.freeze({
     add(...given: number[]): void {
       const amount = given.length === 0 ? 1 : given[0];
@@ -36,7 +36,7 @@ function counterOf(tally: Tally, name: unknown): Counter {
 export function withContext<T>(
   host: Host,
   slots: number,
-  tally: Tally,
+  stats: PredictorStats,
   create: (context: PluginContext) => T,
 ): T {
   const { clock, committed, reissues } = host;
@@ -48,7 +48,7 @@ export function withContext<T>(
     committed: () => committed.instructions,
     counter(name) {
       if (!isCreating) throw new Misuse('context.counter works only within create. Make the counter there');
-      return counterOf(tally, name);
+      return counterOf(stats, name);
     },
   });
   isCreating = false;

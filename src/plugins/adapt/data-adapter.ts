@@ -79,7 +79,7 @@ export function adaptDataPredictor(
   looksUpEarly: boolean,
 ): DataPredictor {
   const predicted = looksUpEarly ? fetched : dispatched;
-  const relayed = (name: (typeof DATA_HOOKS)[number], viewOf: (op: DataOp) => object) => {
+  const forwarded = (name: (typeof DATA_HOOKS)[number], viewOf: (op: DataOp) => object) => {
     const hook = instance.hook(name);
     return hook && ((op: DataOp, lo?: number, hi?: number): void => void hook(viewOf(op), lo, hi));
   };
@@ -89,13 +89,13 @@ export function adaptDataPredictor(
       return instance.storageBits;
     },
     predict: predictOf(instance, kind, predicted),
-    verify: relayed('verify', executed),
-    commit: relayed('commit', committed),
-    squash: relayed('squash', predicted),
-    dispatchStore: relayed('dispatchStore', dispatched),
-    storeIssued: relayed('storeIssued', executed),
-    commitStore: relayed('commitStore', executed),
-    squashStore: relayed('squashStore', dispatched),
+    verify: forwarded('verify', executed),
+    commit: forwarded('commit', committed),
+    squash: forwarded('squash', predicted),
+    dispatchStore: forwarded('dispatchStore', dispatched),
+    storeIssued: forwarded('storeIssued', executed),
+    commitStore: forwarded('commitStore', executed),
+    squashStore: forwarded('squashStore', dispatched),
     // The core numbers branches only if some predictor follows them.
     followBranch: (step) => followBranch?.(branchView(step)),
   };

@@ -8,7 +8,7 @@ import type {
   MemoryOp,
   PredictorContext,
 } from '../../predict/contracts.js';
-import type { Tally } from '../../predict/data-contract.js';
+import type { PredictorStats } from '../../predict/data-contract.js';
 import type * as Public from '../contract.js';
 import { int32Of, Misuse, shown } from './blame.js';
 import type { Instance } from './instance.js';
@@ -81,7 +81,7 @@ function gated<Op>(instance: Instance<HookName>, name: HookName, viewOf: (op: Op
 export function adaptDependence(
   instance: Instance<HookName>,
   { loadSlots }: PredictorContext,
-  tally: Tally,
+  stats: PredictorStats,
 ): DependencePredictor {
   const load = (op: MemoryOp): object => new InstructionView(op, op.slot, false);
   const store = (op: MemoryOp): object => new InstructionView(op, loadSlots + op.slot, true);
@@ -92,7 +92,7 @@ export function adaptDependence(
     wasBypassedWrongly,
     producer: producer && storeAccess(producer),
   });
-  const relayed = <A, B = void>(name: HookName, first: (a: A) => object, second?: (b: B) => object) => {
+  const forwarded = <A, B = void>(name: HookName, first: (a: A) => object, second?: (b: B) => object) => {
     const hook = instance.hook(name);
     return hook && ((a: A, b: B): void => void hook(first(a), second?.(b)));
   };
@@ -100,18 +100,18 @@ export function adaptDependence(
     get storageBits() {
       return instance.storageBits;
     },
-    traffic: tally,
-    events: tally.events,
+    traffic: stats,
+    events: stats.events,
     bypasses: instance.members.bypasses === true,
     predictLoad: gated(instance, 'predictLoad', load),
     predictStore: gated(instance, 'predictStore', store),
     loadReady: gated(instance, 'loadReady', loadAccess),
-    storeIssued: relayed('storeIssued', storeAccess),
-    violation: relayed('violation', loadAccess, storeAccess),
-    commitLoad: relayed('commitLoad', loadAccess, outcome),
-    commitStore: relayed('commitStore', storeAccess),
-    squashLoad: relayed('squashLoad', load),
-    squashStore: relayed('squashStore', store),
-    followBranch: relayed('followBranch', branchView),
+    storeIssued: forwarded('storeIssued', storeAccess),
+    violation: forwarded('violation', loadAccess, storeAccess),
+    commitLoad: forwarded('commitLoad', loadAccess, outcome),
+    commitStore: forwarded('commitStore', storeAccess),
+    squashLoad: forwarded('squashLoad', load),
+    squashStore: forwarded('squashStore', store),
+    followBranch: forwarded('followBranch', branchView),
   };
 }

@@ -3,7 +3,7 @@ import { SpeculaError } from '../../base/errors.js';
 import { printable } from '../../base/printable.js';
 import type { Settings } from '../../base/setting.js';
 import type { DependencePredictor } from '../../predict/contracts.js';
-import { type DataKind, type DataPredictor, Tally } from '../../predict/data-contract.js';
+import { type DataKind, type DataPredictor, PredictorStats } from '../../predict/data-contract.js';
 import type { Oracle } from '../../predict/oracle/contract.js';
 import type { PredictorMechanism } from '../../predict/oracle/declaration.js';
 import { filtersAround } from '../../predict/parts/definition.js';
@@ -44,10 +44,10 @@ function instantiate<T>(
 }
 
 function createDependence(source: PluginSource, own: Values, host: PredictorHost): DependencePredictor {
-  const tally = new Tally();
+  const stats = new PredictorStats();
   return instantiate(source, 'dependence', own, (create) =>
-    withContext(host, slotsOf(host), tally, (context) =>
-      adaptDependence(create({ ...context, release: releaserOf(host) }, DEPENDENCE_HOOKS), host, tally),
+    withContext(host, slotsOf(host), stats, (context) =>
+      adaptDependence(create({ ...context, release: releaserOf(host) }, DEPENDENCE_HOOKS), host, stats),
     ),
   );
 }
@@ -62,9 +62,9 @@ function createDataPredictor(
   oracle: Oracle | undefined,
 ): DataPredictor {
   let inner: DataPredictor;
-  const outer = filtersAround(kind, ({ instructionSlots, tally }) => {
+  const outer = filtersAround(kind, ({ instructionSlots, stats }) => {
     inner = instantiate(source, kind, own, (create) =>
-      withContext(host, instructionSlots, tally, (context) =>
+      withContext(host, instructionSlots, stats, (context) =>
         adaptDataPredictor(create(context, DATA_HOOKS), kind, Number(shared.lookupLatency ?? 0) > 0),
       ),
     );

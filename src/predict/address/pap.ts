@@ -55,11 +55,11 @@ export class PathAddressTable implements AddressTables {
   private readonly tagOf: Int32Array;
 
   /** With `cacheWays`, each entry has a field for the way. */
-  constructor(parameters: PapParameters, { instructionSlots, tally }: DataContext, cacheWays = 1) {
+  constructor(parameters: PapParameters, { instructionSlots, stats }: DataContext, cacheWays = 1) {
     const { entries, tagBits } = parameters;
     const wordBits = parameters.addressBits + SIZE_BITS + bitsFor(cacheWays - 1);
     const protectsConfident = parameters.allocation === 'unconfident';
-    this.table = new RepeatTable({ entries, tagBits, wordBits, protectsConfident }, parameters, tally);
+    this.table = new RepeatTable({ entries, tagBits, wordBits, protectsConfident }, parameters, stats);
     this.storageBits = this.table.storageBits;
     this.ways = new Int16Array(entries).fill(Way.Any);
     this.indexBits = log2(entries);

@@ -9,7 +9,7 @@
 import { flag } from '../../base/setting.js';
 import type { Word } from '../../base/word.js';
 import { filter } from '../parts/filters/filter.js';
-import { relay } from '../parts/relay.js';
+import { forwardEvents } from '../parts/forward-events.js';
 
 export const ORACLE_COUNTERS_PARAMETERS = {
   oracleCounters: flag(
@@ -31,7 +31,7 @@ export const oracleCounters = filter({
   wrapWithOracle(inner, oracle, kind) {
     const truth: Word = { lo: 0, hi: 0 };
     return {
-      ...relay([inner]),
+      ...forwardEvents([inner]),
       storageBits: inner.storageBits,
       predict(op, out) {
         const isConfident = inner.predict(op, out);

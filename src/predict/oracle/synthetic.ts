@@ -1,5 +1,5 @@
 /**
- * An oracle that answers for a chosen share of instructions, and spoils a chosen share of its answers.
+ * An oracle that answers for a chosen share of instructions, and makes a chosen share of its answers wrong.
  * Sato, "Analyzing Overhead of Reissued Instructions on Data Speculative Processors", 1998, sections 4 and 5,
  * and "Reducing Miss Penalty of Load Value Prediction using Load Address Prediction", 1999, section 5.1.
  *

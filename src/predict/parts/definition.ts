@@ -5,7 +5,13 @@
 import { bound } from '../../base/compilable.js';
 import { choice, type Settings, type SettingValue, type ValuesOf, withDefaults } from '../../base/setting.js';
 import type { UnusedParameters } from '../../base/unused-parameters.js';
-import { type DataContext, type DataKind, type DataPredictor, Scope, Tally } from '../data-contract.js';
+import {
+  type DataContext,
+  type DataKind,
+  type DataPredictor,
+  PredictorStats,
+  Scope,
+} from '../data-contract.js';
 import type { Oracle } from '../oracle/contract.js';
 import { granted, type MaySeeFuture, oracleFor, type PredictorMechanism } from '../oracle/declaration.js';
 import { perfectConfidence } from '../oracle/perfect-confidence.js';
@@ -14,7 +20,7 @@ import { banks } from './filters/banks.js';
 import { conservative } from './filters/conservative.js';
 import type { Filter } from './filters/filter.js';
 import { timing } from './filters/timing.js';
-import { relay } from './relay.js';
+import { forwardEvents } from './forward-events.js';
 
 type Values = Record<string, SettingValue>;
 
@@ -77,7 +83,7 @@ const SCOPES: Record<string, Scope> = {
   all: Scope.Loads | Scope.Results,
 };
 
-export type DataHost = Omit<DataContext, 'tally'>;
+export type DataHost = Omit<DataContext, 'stats'>;
 
 /** The predictor behind the filters of its kind, with their parameters among its own. */
 export function withFilters(kind: DataKind, definition: DataDefinition): DataDefinition {
@@ -101,7 +107,7 @@ export function withFilters(kind: DataKind, definition: DataDefinition): DataDef
       definition.seesFuture?.(values, reissues) ||
       filters.some((filter) => 'seesFuture' in filter && filter.seesFuture(values)),
     create(values, host, _kind, oracle) {
-      const context = filters.reduce((given, filter) => filter.equip?.(given, values) ?? given, host);
+      const context = filters.reduce((given, filter) => filter.extendContext?.(given, values) ?? given, host);
       const wrap = (inner: DataPredictor, filter: Filter): DataPredictor => {
         if ('wrap' in filter) return filter.wrap(inner, values, context, kind);
         return filter.seesFuture(values) ? filter.wrapWithOracle(inner, granted(oracle), kind) : inner;
@@ -140,14 +146,14 @@ export function dataMechanism(
     conflict,
     seesFuture,
     create(values, host, oracle) {
-      const context = { ...host, tally: new Tally() };
+      const context = { ...host, stats: new PredictorStats() };
       const predictor = create(values, context, kind, oracle);
       return {
-        ...relay([predictor]),
+        ...forwardEvents([predictor]),
         predict: bound(predictor.predict, predictor),
         storageBits: predictor.storageBits,
         scope: SCOPES[String(values.scope ?? 'loads')],
-        tally: context.tally,
+        stats: context.stats,
       };
     },
   };

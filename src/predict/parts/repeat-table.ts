@@ -1,9 +1,9 @@
-import type { Prediction, Tally } from '../data-contract.js';
+import type { Prediction, PredictorStats } from '../data-contract.js';
 import type { Confidence } from './confidence/contract.js';
 import { type ConfidenceParameters, createConfidence } from './confidence/schemes.js';
 
 /** No tag is negative. */
-const VACANT = -1;
+const INVALID = -1;
 export const MAX_TAG_BITS = 30;
 
 export interface RepeatTableShape {
@@ -39,13 +39,13 @@ export class RepeatTable {
   constructor(
     { entries, wordBits, protectsConfident, ...shape }: RepeatTableShape,
     parameters: ConfidenceParameters,
-    private readonly tally: Tally,
+    private readonly stats: PredictorStats,
   ) {
     const tagBits = parameters.confidence === 'none' ? 0 : shape.tagBits;
-    this.confidence = createConfidence(parameters, entries, tally);
+    this.confidence = createConfidence(parameters, entries, stats);
     this.protectsConfident = protectsConfident;
     this.tagMask = (1 << tagBits) - 1;
-    this.tags = new Int32Array(entries).fill(VACANT);
+    this.tags = new Int32Array(entries).fill(INVALID);
     this.los = new Int32Array(entries);
     this.his = new Int32Array(entries);
     this.storageBits = entries * (tagBits + wordBits) + this.confidence.storageBits;
@@ -57,7 +57,7 @@ export class RepeatTable {
 
   /** Offers the word on a hit, and returns whether it is confident. */
   read(entry: number, tag: number, out: Prediction): boolean {
-    this.tally.reads++;
+    this.stats.reads++;
     if (!this.holds(entry, tag)) return false;
     out.offer(this.los[entry], this.his[entry]);
     out.confidence = this.confidence.level(entry);
@@ -66,10 +66,10 @@ export class RepeatTable {
 
   train(entry: number, tag: number, lo: number, hi: number): void {
     const { confidence } = this;
-    this.tally.writes++;
+    this.stats.writes++;
     if (this.holds(entry, tag)) {
       confidence.train(entry, this.los[entry] === lo && this.his[entry] === hi);
-    } else if (this.protectsConfident && this.tags[entry] !== VACANT && !confidence.isExhausted(entry)) {
+    } else if (this.protectsConfident && this.tags[entry] !== INVALID && !confidence.isExhausted(entry)) {
       confidence.weaken?.(entry);
       return;
     } else {

@@ -1,6 +1,6 @@
 import { PC_BITS, pcIndex } from '../../base/pc-index.js';
 import { choice, count, powerOfTwo, type ValuesOf } from '../../base/setting.js';
-import { type DataOp, type DataPredictor, Prediction, type Tally } from '../data-contract.js';
+import { type DataOp, type DataPredictor, Prediction, type PredictorStats } from '../data-contract.js';
 import type { Confidence } from './confidence/contract.js';
 import { SaturatingCounters } from './confidence/counters.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict, createConfidence } from './confidence/schemes.js';
@@ -77,7 +77,7 @@ class TrainingRecord {
  */
 export class SequencePredictor implements DataPredictor {
   readonly storageBits: number;
-  readonly tally: Tally;
+  readonly stats: PredictorStats;
   readonly table: InstanceTable;
   private readonly confidence: Confidence;
   private readonly undoable: UndoableCounters | undefined = undefined;
@@ -97,14 +97,14 @@ export class SequencePredictor implements DataPredictor {
   constructor(
     private readonly sequence: Sequence,
     parameters: SequenceParameters,
-    { instructionSlots, tally, tableBanks }: BankedContext,
+    { instructionSlots, stats, tableBanks }: BankedContext,
   ) {
     const { entries, update } = parameters;
     const tagBits = parameters.confidence === 'none' ? 0 : parameters.tagBits;
-    this.tally = tally;
+    this.stats = stats;
     this.update = update;
     this.table = new InstanceTable(entries, instructionSlots, tagBits);
-    this.confidence = createConfidence(parameters, entries, tally);
+    this.confidence = createConfidence(parameters, entries, stats);
     if ((update === 'predict' || update === 'confident') && this.confidence instanceof SaturatingCounters)
       this.undoable = new UndoableCounters(this.confidence, this.table, instructionSlots);
     this.ahead = new Int32Array(entries);
@@ -125,7 +125,7 @@ export class SequencePredictor implements DataPredictor {
     const { slot } = op;
     this.banks?.catchUp();
     const entry = table.find(op);
-    this.tally.reads += entry === Entry.None ? 1 : this.tables;
+    this.stats.reads += entry === Entry.None ? 1 : this.tables;
     this.statuses[slot] = 0;
     if (entry === Entry.None) {
       this.candidates[slot].clear();
@@ -208,7 +208,7 @@ export class SequencePredictor implements DataPredictor {
     const { table, confidence, sequence } = this;
     let entry = table.find(record);
     if (entry === Entry.None) {
-      this.tally.writes++;
+      this.stats.writes++;
       entry = table.claim(record);
       this.ahead[entry] = 0;
       confidence.reset(entry);
@@ -216,7 +216,7 @@ export class SequencePredictor implements DataPredictor {
       sequence.repair?.(entry);
       return;
     }
-    this.tally.writes += this.tables;
+    this.stats.writes += this.tables;
     if (record.movesConfidence) confidence.train(entry, record.wasRight);
     sequence.train(entry, record.lo, record.hi);
     if (!record.wasAhead || !record.wasRight) sequence.repair?.(entry);

@@ -14,7 +14,7 @@
 import { PC_BITS, pcKey } from '../../base/pc-index.js';
 import { count, flag, powerOfTwo, type Selection, type ValuesOf, withDefaults } from '../../base/setting.js';
 import { log2 } from '../../base/word.js';
-import { type DataOp, type DataPredictor, Prediction, type Tally } from '../data-contract.js';
+import { type DataOp, type DataPredictor, Prediction, type PredictorStats } from '../data-contract.js';
 import type { CommonTableContext } from '../parts/common-table.js';
 import type { Confidence } from '../parts/confidence/contract.js';
 import { CONFIDENCE_PARAMETERS, confidenceConflict, createConfidence } from '../parts/confidence/schemes.js';
@@ -38,7 +38,7 @@ const VALID_BITS = 1;
 
 class TwoHop implements DataPredictor {
   readonly storageBits: number;
-  readonly tally: Tally;
+  readonly stats: PredictorStats;
   private readonly dist: StoreAddressTable;
   private readonly sivt: StoredValues;
   private readonly listTags: InstanceTable;
@@ -55,11 +55,11 @@ class TwoHop implements DataPredictor {
     const { entries, addressEntries, valueEntries, tagBits, valueBits, links, sharedTable } = parameters;
     const { instructionSlots, commonTable } = context;
     const storeTagBits = Math.min(PC_BITS, log2(valueEntries) + tagBits);
-    this.tally = context.tally;
+    this.stats = context.stats;
     this.dist = new StoreAddressTable(addressEntries, storeTagBits, tagBits);
     this.sivt = new StoredValues(valueEntries, instructionSlots, links, valueBits);
     this.list = new Int32Array(entries).fill(Writer.Unknown);
-    this.confidence = createConfidence(parameters, entries, context.tally);
+    this.confidence = createConfidence(parameters, entries, context.stats);
     this.sharesTags = sharedTable;
     this.valueEntries = valueEntries;
     this.storeTagMask = 2 ** Math.min(storeTagBits, 31) - 1;
@@ -79,9 +79,9 @@ class TwoHop implements DataPredictor {
 
   predict(load: DataOp, out: Prediction): boolean {
     const entry = this.listTags.find(load);
-    this.tally.reads++;
+    this.stats.reads++;
     if (entry !== Entry.None && this.list[entry] !== Writer.Unknown) {
-      this.tally.reads++;
+      this.stats.reads++;
       this.sivt.read(this.list[entry], load, out);
       out.confidence = this.confidence.level(entry);
     }
@@ -93,7 +93,7 @@ class TwoHop implements DataPredictor {
     const candidate = this.candidates[load.slot];
     const storeTag = this.dist.writerOf(load.address);
     let entry = this.listTags.find(load);
-    this.tally.reads++;
+    this.stats.reads++;
     if (entry === Entry.None) {
       // Only the RPT gives out a shared table's entries: it takes one for every load.
       if (storeTag === Writer.Unknown || this.sharesTags) return;
@@ -103,7 +103,7 @@ class TwoHop implements DataPredictor {
     const trainsConfidence = candidate.hasCandidate && this.list[entry] !== Writer.Unknown;
     if (trainsConfidence) this.confidence.train(entry, this.sivt.isRight(candidate, load, lo, hi));
     if (storeTag !== Writer.Unknown) this.list[entry] = storeTag;
-    if (trainsConfidence || storeTag !== Writer.Unknown) this.tally.writes++;
+    if (trainsConfidence || storeTag !== Writer.Unknown) this.stats.writes++;
   }
 
   dispatchStore(store: DataOp): void {
@@ -111,12 +111,12 @@ class TwoHop implements DataPredictor {
   }
 
   storeIssued(store: DataOp, lo: number, hi: number): void {
-    this.tally.writes++;
+    this.stats.writes++;
     this.sivt.issue(store, lo, hi);
   }
 
   commitStore(store: DataOp, lo: number, hi: number): void {
-    this.tally.writes++;
+    this.stats.writes++;
     this.dist.record(store.address, this.sivt.keyOf(store));
     this.sivt.commit(store, lo, hi);
   }

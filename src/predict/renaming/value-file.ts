@@ -20,7 +20,7 @@ import {
   type DataOp,
   type DataPredictor,
   Prediction,
-  type Tally,
+  type PredictorStats,
 } from '../data-contract.js';
 import type { Confidence } from '../parts/confidence/contract.js';
 import { SaturatingCounters } from '../parts/confidence/counters.js';
@@ -51,7 +51,7 @@ const BY_LAST_USE = 0;
 
 class ValueFile implements DataPredictor {
   readonly storageBits: number;
-  readonly tally: Tally;
+  readonly stats: PredictorStats;
   private readonly storeLoadCache: InstanceTable;
   /** By its entry: an entry of the value file, and whether that came from a store. */
   private readonly fileEntries: Int32Array;
@@ -70,10 +70,10 @@ class ValueFile implements DataPredictor {
 
   constructor(
     private readonly parameters: ValuesOf<typeof PARAMETERS>,
-    { instructionSlots, tally }: DataContext,
+    { instructionSlots, stats }: DataContext,
   ) {
     const { entries, addressEntries, valueEntries, merging } = parameters;
-    this.tally = tally;
+    this.stats = stats;
     this.storeLoadCache = new InstanceTable(entries, instructionSlots);
     this.fileEntries = new Int32Array(entries);
     this.isOfStore = new Uint8Array(entries);
@@ -81,14 +81,14 @@ class ValueFile implements DataPredictor {
     this.file = new StoredValues(valueEntries, instructionSlots, true);
     this.fileOrder = new OrderedLists(1, valueEntries);
     for (let fileEntry = 0; fileEntry < valueEntries; fileEntry++) this.fileOrder.put(BY_LAST_USE, fileEntry);
-    this.confidence = createConfidence(parameters, entries, tally);
+    this.confidence = createConfidence(parameters, entries, stats);
     this.learnsAtCommit = parameters.learnAt === 'commit';
     if (!this.learnsAtCommit && this.confidence instanceof SaturatingCounters)
       this.undoable = new UndoableCounters(this.confidence, this.storeLoadCache, instructionSlots);
     this.candidates = Array.from({ length: instructionSlots }, () => new Prediction());
     this.hasFoundStore = new Uint8Array(instructionSlots);
-    this.links = tally.counter('links');
-    this.merges = tally.counter('merges');
+    this.links = stats.counter('links');
+    this.merges = stats.counter('merges');
 
     const indexBits = log2(valueEntries);
     this.storageBits =
@@ -102,10 +102,10 @@ class ValueFile implements DataPredictor {
   predict(load: DataOp, out: Prediction): boolean {
     const { storeLoadCache, confidence } = this;
     const entry = storeLoadCache.find(load);
-    this.tally.reads++;
+    this.stats.reads++;
     if (entry === Entry.None) storeLoadCache.exclude(load);
     else {
-      this.tally.reads++;
+      this.stats.reads++;
       this.file.read(this.use(entry), load, out);
       if (out.isLink) this.links.count++;
       out.confidence =
@@ -138,7 +138,7 @@ class ValueFile implements DataPredictor {
     }
     if (this.learnsAtCommit) this.findStore(load);
     if (this.hasFoundStore[load.slot] === 1) return;
-    this.tally.writes++;
+    this.stats.writes++;
     this.file.set(this.lastValueEntryOf(load), lo, hi);
   }
 
@@ -151,12 +151,12 @@ class ValueFile implements DataPredictor {
 
   dispatchStore(store: DataOp): void {
     let entry = this.storeLoadCache.find(store);
-    this.tally.reads++;
+    this.stats.reads++;
     if (entry === Entry.None) {
       entry = this.claim(store);
       this.point(entry, this.fileOrder.first(BY_LAST_USE), true);
     }
-    this.tally.writes++;
+    this.stats.writes++;
     this.file.dispatch(store, this.use(entry));
   }
 
@@ -179,7 +179,7 @@ class ValueFile implements DataPredictor {
 
   private recordAddress(store: DataOp): void {
     const { merging, entries } = this.parameters;
-    this.tally.writes++;
+    this.stats.writes++;
     this.storeCache.record(store.address, merging ? pcIndex(store.pc, entries) : this.file.keyOf(store));
   }
 
@@ -190,7 +190,7 @@ class ValueFile implements DataPredictor {
     if (entry === Entry.None) entry = this.claim(load);
     // Under merging, the store may have lost its entry to a load that has no store.
     const hasFoundStore = writer !== Writer.Unknown && (!merging || this.isOfStore[writer] === 1);
-    this.tally.reads++;
+    this.stats.reads++;
     this.hasFoundStore[load.slot] = hasFoundStore ? 1 : 0;
     if (!hasFoundStore) this.point(entry, this.lastValueEntryOf(load), false);
     else this.point(entry, merging ? this.merge(entry, writer) : writer, true);
@@ -199,7 +199,7 @@ class ValueFile implements DataPredictor {
   /** Takes two entries of the store/load cache, and returns the store's value file entry after the merge. */
   private merge(ofLoad: number, ofStore: number): number {
     const { fileEntries } = this;
-    this.tally.reads++;
+    this.stats.reads++;
     if (this.isOfStore[ofLoad] === 1 && fileEntries[ofLoad] < fileEntries[ofStore]) {
       this.merges.count++;
       this.point(ofStore, fileEntries[ofLoad], true);
@@ -215,7 +215,7 @@ class ValueFile implements DataPredictor {
   }
 
   private point(entry: number, fileEntry: number, isOfStore: boolean): void {
-    this.tally.writes++;
+    this.stats.writes++;
     this.fileEntries[entry] = fileEntry;
     this.isOfStore[entry] = isOfStore ? 1 : 0;
   }

@@ -59,7 +59,7 @@ const PARAMETERS = {
 type Parameters = ValuesOf<typeof PARAMETERS>;
 
 /** No PC is odd. */
-const VACANT = 1;
+const INVALID = 1;
 
 /** The PCs of the last few loads that were overtaken by a store in flight. */
 class ConflictDetector {
@@ -67,7 +67,7 @@ class ConflictDetector {
   private oldest = 0;
 
   constructor(entries: number) {
-    this.pcs = new Int32Array(entries).fill(VACANT);
+    this.pcs = new Int32Array(entries).fill(INVALID);
   }
 
   holds(pc: number): boolean {
@@ -104,7 +104,7 @@ class Dlvp implements DataPredictor {
     this.addresses = new FetchAddresses(tables, new LoadPath(parameters, context), context);
     this.probes = new ProbeQueue(parameters, context);
     this.conflicts = new ConflictDetector(parameters.conflictEntries);
-    this.staleValues = context.tally.counter('staleValues');
+    this.staleValues = context.stats.counter('staleValues');
     this.storageBits = tables.storageBits;
   }
 
@@ -170,7 +170,7 @@ export const dlvp = dataPredictor({
       const sheikhVtage = selectInline('predictor', [vtage], [vtage.name], context.reissues, SHEIKH_VTAGE);
       predictor = combine(
         [predictor, vtage.create(sheikhVtage, context, 'value')],
-        new Tournament(parameters.tournamentEntries, context.tally),
+        new Tournament(parameters.tournamentEntries, context.stats),
         context,
         ['choseDlvp', 'choseVtage'],
       );

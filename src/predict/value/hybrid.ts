@@ -30,10 +30,10 @@ import { BY_CONFIDENCE, BY_PRIORITY, Mediator, type Selector, Tournament } from 
 import { STRIDE_PARAMETERS } from './stride.js';
 
 /** The components that take these parameters from the hybrid. Any other keeps its own defaults. */
-const HEIRS = ['last', 'stride', 'context', 'register', 'last-four'];
+const INHERITORS = ['last', 'stride', 'context', 'register', 'last-four'];
 const INHERITED = { ...CONTEXT_PARAMETERS, ...STRIDE_PARAMETERS, ...ORACLE_COUNTERS_PARAMETERS };
 
-const SURE_OF_EVERYTHING = { confidence: 'counter', confidenceThreshold: 0 };
+const ALWAYS_CONFIDENT = { confidence: 'counter', confidenceThreshold: 0 };
 
 const NEVER_COMPONENTS = ['hybrid', 'oracle', 'synthetic'];
 
@@ -41,7 +41,7 @@ const COMPONENTS: Setting<string> = {
   schema: () => z.union([z.string(), z.array(z.string()).transform((items) => items.join('+'))]),
   default: 'stride+context',
   range: 'a list of NAME:PARAMETER=VALUE:... with + between them',
-  help: `The predictors, of which ${HEIRS.join(', ')} take the tables and confidence that are set here`,
+  help: `The predictors, of which ${INHERITORS.join(', ')} take the tables and confidence that are set here`,
 };
 
 const PARAMETERS = {
@@ -74,15 +74,15 @@ function parseComponents(
       `give 1 to ${MAX_COMPONENTS} predictors with + between them, as in stride+context.`,
     );
   const inherited = Object.fromEntries(Object.entries(parameters).filter(([key]) => key in INHERITED));
-  // The oracle sifts the hybrid's choice, and does not make it: the survey's section 5.1.5.
-  const ofAll = parameters.confidence === 'perfect' ? SURE_OF_EVERYTHING : {};
+  // The oracle filters the hybrid's choice, and does not make it: the survey's section 5.1.5.
+  const ofAll = parameters.confidence === 'perfect' ? ALWAYS_CONFIDENT : {};
   return items.map((item) => {
     const words = item.split(':');
     const [name] = words;
     if (NEVER_COMPONENTS.includes(name))
       throw new SpeculaError(`${name} cannot be a component. Leave it out.`);
     const selection = selectInline('component', choices, words, reissues, {
-      ...(HEIRS.includes(name) ? inherited : {}),
+      ...(INHERITORS.includes(name) ? inherited : {}),
       ...ofAll,
     });
     const [definition] = choices.filter((choice) => choice.name === name);
@@ -92,7 +92,7 @@ function parseComponents(
   });
 }
 
-function createSelector(parameters: Parameters, components: number, { clock, tally }: DataContext): Selector {
+function createSelector(parameters: Parameters, components: number, { clock, stats }: DataContext): Selector {
   switch (parameters.selector) {
     case 'mediator':
       return new Mediator(components, parameters.clearInterval, clock);
@@ -101,7 +101,7 @@ function createSelector(parameters: Parameters, components: number, { clock, tal
     case 'priority':
       return BY_PRIORITY;
     case 'tournament':
-      return new Tournament(parameters.tournamentEntries, tally);
+      return new Tournament(parameters.tournamentEntries, stats);
   }
 }
 
@@ -120,11 +120,15 @@ function disabledAmong(
   if (components.length === 1 && ['selector', 'clearInterval'].includes(parameter)) return 'components';
   if (!(parameter in INHERITED))
     return disabledBy({ conditions: SELECTOR_CONDITIONS }, parameter, values, reissues);
-  if (values.confidence === 'perfect' && parameter in SURE_OF_EVERYTHING)
+  if (values.confidence === 'perfect' && parameter in ALWAYS_CONFIDENT)
     return parameter === 'confidence' ? undefined : 'confidence';
   const causes = components.map(({ definition, selection, words }) => {
     const own = keysInline(words);
-    if (!HEIRS.includes(definition.name) || !(parameter in definition.parameters) || own.includes(parameter))
+    if (
+      !INHERITORS.includes(definition.name) ||
+      !(parameter in definition.parameters) ||
+      own.includes(parameter)
+    )
       return 'components';
     const cause = disabledBy(definition, parameter, selection, reissues);
     return cause && (own.includes(cause) || !(cause in INHERITED)) ? 'components' : cause;

@@ -17,7 +17,7 @@ import type { DataContext, Prediction } from '../data-contract.js';
 import { bitsFor } from '../parts/confidence/contract.js';
 import { SCHEMES } from '../parts/confidence/schemes.js';
 import { dataPredictor } from '../parts/definition.js';
-import { relay } from '../parts/relay.js';
+import { forwardEvents } from '../parts/forward-events.js';
 import {
   SEQUENCE_PARAMETERS,
   type Sequence,
@@ -170,7 +170,7 @@ export const lastDistinct = dataPredictor({
     const table = new SequencePredictor(sequence, tableOf(parameters), context);
     if (parameters.confidence !== 'pattern') return table;
     return {
-      ...relay([table]),
+      ...forwardEvents([table]),
       storageBits: table.storageBits,
       predict(op, out) {
         if (!table.predict(op, out)) return false;

@@ -1,6 +1,6 @@
 import { SpeculaError } from '../../base/errors.js';
 import { startSha256 } from '../../base/sha256.js';
-import type { Said, Snapshot } from '../../os/snapshot.js';
+import type { Snapshot, TranscriptEntry } from '../../os/snapshot.js';
 import { HostConsole, type Input, type OutputHandler } from '../steps/host-console.js';
 
 const MOST_OUTPUT_GIBIBYTES = 1;
@@ -8,7 +8,7 @@ const MOST_OUTPUT_GIBIBYTES = 1;
 /** A console that notes what a guest reads and says, which its process does not keep. */
 export class Recorder {
   readonly console: HostConsole;
-  private readonly transcript: Said[] = [];
+  private readonly transcript: TranscriptEntry[] = [];
   private readonly inputHash = startSha256();
   private inputBytes = 0;
   private outputBytes = 0;

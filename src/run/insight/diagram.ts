@@ -1,7 +1,7 @@
 /** A pipeline diagram in plain text: a row for each instruction, and a column for each cycle. */
-import { Fate, Mark } from '../../core/watch/stage-tracker.js';
+import { Mark, Outcome } from '../../core/watch/stage-tracker.js';
 import { disassemble } from '../../isa/disassembler.js';
-import { notesOf, type PipelineView, type Story } from './timeline.js';
+import { type InstructionHistory, notesOf, type PipelineView } from './timeline.js';
 
 /** By `Stage`. */
 const LETTERS = 'FDRQXWMZ';
@@ -17,7 +17,7 @@ const SHORTEST_GAP = 10;
 const MOST_WRONG_ROWS = 4;
 
 interface Row {
-  readonly story: Story;
+  readonly history: InstructionHistory;
   /** The wrong-path instructions that follow it, and are left out. */
   omitted: number;
 }
@@ -29,7 +29,10 @@ interface Column {
 }
 
 function columnsOf(rows: readonly Row[]): Column[] {
-  const changes = rows.flatMap(({ story }) => [...story.steps.map(({ cycle }) => cycle), story.endedAt]);
+  const changes = rows.flatMap(({ history }) => [
+    ...history.steps.map(({ cycle }) => cycle),
+    history.endedAt,
+  ]);
   const cycles = [...new Set(changes)].sort((a, b) => a - b);
   return cycles.flatMap((cycle, at) => {
     const quiet = (cycles[at + 1] ?? cycle + 1) - cycle - 1;
@@ -41,24 +44,24 @@ function columnsOf(rows: readonly Row[]): Column[] {
 
 const headingOf = (columns: readonly Column[]): string => columns.map(({ heading }) => heading).join('');
 
-function symbolAt({ steps, fetchedAt, endedAt, fate }: Story, cycle: number): string {
+function symbolAt({ steps, fetchedAt, endedAt, outcome }: InstructionHistory, cycle: number): string {
   if (cycle < fetchedAt || cycle > endedAt) return ' ';
-  if (cycle === endedAt && fate !== Fate.Unfinished) return fate === Fate.Committed ? 'C' : '!';
+  if (cycle === endedAt && outcome !== Outcome.Unfinished) return outcome === Outcome.Committed ? 'C' : '!';
   const step = steps.find((each) => each.cycle === cycle);
   return step ? LETTERS[step.stage] : '.';
 }
 
 function draw(rows: readonly Row[]): string {
   const columns = columnsOf(rows);
-  const labels = rows.map(({ story }) => {
-    const { instruction } = story;
+  const labels = rows.map(({ history }) => {
+    const { instruction } = history;
     return `${(instruction.pc >>> 0).toString(16)}  ${disassemble(instruction)}`;
   });
   const title = `from cycle ${columns[0].cycle}`;
   const width = Math.max(LABEL_COLUMNS, ...labels.map(({ length }) => length));
-  const lines = rows.flatMap(({ story, omitted }, at) => {
-    const cells = columns.map(({ cycle, heading }) => symbolAt(story, cycle).repeat(heading.length));
-    const line = `${labels[at].padEnd(width)}  ${cells.join('')}${notesOf(story)}`.trimEnd();
+  const lines = rows.flatMap(({ history, omitted }, at) => {
+    const cells = columns.map(({ cycle, heading }) => symbolAt(history, cycle).repeat(heading.length));
+    const line = `${labels[at].padEnd(width)}  ${cells.join('')}${notesOf(history)}`.trimEnd();
     return omitted > 0 ? [line, `(${omitted} more on the wrong path)`] : line;
   });
   return `${[`${title.padEnd(width)}  ${headingOf(columns)}`, ...lines].join('\n')}\n`;
@@ -71,14 +74,14 @@ export class DiagramView implements PipelineView {
 
   constructor(private readonly show: (text: string) => void) {}
 
-  add(story: Story): void {
+  add(history: InstructionHistory): void {
     const last = this.rows.at(-1);
-    this.wrongRows = story.marks & Mark.WrongPath ? this.wrongRows + 1 : 0;
+    this.wrongRows = history.marks & Mark.WrongPath ? this.wrongRows + 1 : 0;
     if (last && this.wrongRows > MOST_WRONG_ROWS) {
       last.omitted++;
       return;
     }
-    const row = { story, omitted: 0 };
+    const row = { history, omitted: 0 };
     if (last && headingOf(columnsOf([...this.rows, row])).length > MOST_COLUMNS) {
       this.show(`${draw(this.rows)}\n`);
       this.rows = [];

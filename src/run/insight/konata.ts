@@ -1,9 +1,9 @@
 /** The Kanata 0004 log, which Konata reads. */
 import type { ByteWriter } from '../../base/byte-writer.js';
 import { hex } from '../../base/word.js';
-import { Fate } from '../../core/watch/stage-tracker.js';
+import { Outcome } from '../../core/watch/stage-tracker.js';
 import { disassemble } from '../../isa/disassembler.js';
-import { notesOf, type PipelineView, type Step, type Story } from './timeline.js';
+import { type InstructionHistory, notesOf, type PipelineView, type Step } from './timeline.js';
 
 /** By `Stage`. Konata ties its arrows to stages with an X in the name. */
 const STAGE_NAMES = ['F', 'Dc', 'Rn', 'Iq', 'X', 'Wt', 'MX', 'Cm'];
@@ -16,24 +16,24 @@ export class KonataView implements PipelineView {
     this.write('Kanata', '0004');
   }
 
-  begin({ id, number, instruction, fetchedAt, producers }: Story): void {
+  begin({ id, number, instruction, fetchedAt, producers }: InstructionHistory): void {
     this.advanceTo(fetchedAt);
     this.write('I', id, number, 0);
     this.write('L', id, 0, `${hex(instruction.pc)}: ${disassemble(instruction)}`);
     for (const producer of producers) this.write('W', id, producer, 0);
   }
 
-  enter({ id }: Story, { stage, cycle }: Step): void {
+  enter({ id }: InstructionHistory, { stage, cycle }: Step): void {
     this.advanceTo(cycle);
     this.write('S', id, 0, STAGE_NAMES[stage]);
   }
 
-  end(story: Story): void {
-    const { id, endedAt, fate } = story;
-    const notes = notesOf(story);
+  end(history: InstructionHistory): void {
+    const { id, endedAt, outcome } = history;
+    const notes = notesOf(history);
     this.advanceTo(endedAt);
     if (notes !== '') this.write('L', id, 0, notes);
-    if (fate === Fate.Committed) this.write('R', id, this.retired++, 0);
+    if (outcome === Outcome.Committed) this.write('R', id, this.retired++, 0);
     else this.write('R', id, this.retired, 1);
   }
 

@@ -2,7 +2,7 @@
 import { sum } from '../../base/lists.js';
 import { hex } from '../../base/word.js';
 import type { Pipeline } from '../../core/pipeline.js';
-import type { Follower, Measurement } from '../../core/stats/measurement.js';
+import type { Measurement, MeasurementListener } from '../../core/stats/measurement.js';
 import { difference, type Statistics } from '../../core/stats/statistics.js';
 import type { LoadStatistics } from '../../core/watch/load-counts.js';
 import { LoadProfiler } from '../../core/watch/load-profiler.js';
@@ -33,7 +33,7 @@ type ByPc = Record<number, LoadStatistics>;
 const slotsOf = ({ commitSlots }: LoadStatistics): number => sum(Object.values(commitSlots));
 
 /** Keeps the profiler's counts to the part of the run that the result covers. */
-export class Profiling implements Follower {
+export class Profiling implements MeasurementListener {
   readonly profiler: LoadProfiler;
   private start: ByPc | undefined = undefined;
   private closed: ByPc = {};
@@ -43,7 +43,7 @@ export class Profiling implements Follower {
     private readonly measurement: Measurement<Statistics>,
   ) {
     this.profiler = new LoadProfiler(pipeline);
-    measurement.follower = this;
+    measurement.listener = this;
   }
 
   onStart(): void {

@@ -1,5 +1,5 @@
-/** Puts the core's events together into a story for each instruction, which a pipeline view then writes. */
-import { Fate, Mark, type Stage, type StageListener } from '../../core/watch/stage-tracker.js';
+/** Puts the core's events together into a history for each instruction, which a pipeline view then writes. */
+import { Mark, Outcome, type Stage, type StageListener } from '../../core/watch/stage-tracker.js';
 import { decode, type Instruction } from '../../isa/decoder.js';
 import { Register } from '../../isa/registers.js';
 
@@ -9,7 +9,7 @@ export interface Step {
 }
 
 /** One fetch of one instruction. */
-export interface Story {
+export interface InstructionHistory {
   /** From 0, in the order of fetch. */
   readonly id: number;
   /** Counted from the end of the warm-up. */
@@ -20,18 +20,18 @@ export interface Story {
   readonly producers: readonly number[];
   readonly steps: Step[];
   /** These are set at its end. */
-  fate: Fate | undefined;
+  outcome: Outcome | undefined;
   endedAt: number;
   marks: number;
 }
 
 export interface PipelineView {
   /** In the order of time. */
-  begin?(story: Story): void;
-  enter?(story: Story, step: Step): void;
-  end?(story: Story): void;
-  /** Ended stories, in the order of fetch. */
-  add?(story: Story): void;
+  begin?(history: InstructionHistory): void;
+  enter?(history: InstructionHistory, step: Step): void;
+  end?(history: InstructionHistory): void;
+  /** Ended histories, in the order of fetch. */
+  add?(history: InstructionHistory): void;
   finish?(): void;
 }
 
@@ -51,20 +51,20 @@ const NOTES: readonly (readonly [Mark, string])[] = [
 ];
 
 /** What befell an ended instruction, as ` [wrong path, reissued]`, or nothing. */
-export function notesOf({ marks, fate }: Story): string {
+export function notesOf({ marks, outcome }: InstructionHistory): string {
   const notes = NOTES.filter(([mark]) => marks & mark).map(([, note]) => note);
-  if (fate === Fate.Squashed && !(marks & Mark.WrongPath)) notes.push('squashed');
-  if (fate === Fate.Trapped) notes.push('trapped');
-  if (fate === Fate.Unfinished) notes.push('unfinished');
+  if (outcome === Outcome.Squashed && !(marks & Mark.WrongPath)) notes.push('squashed');
+  if (outcome === Outcome.Trapped) notes.push('trapped');
+  if (outcome === Outcome.Unfinished) notes.push('unfinished');
   return notes.length === 0 ? '' : ` [${notes.join(', ')}]`;
 }
 
 /** It holds only what has been fetched since the oldest instruction in flight. */
 export class Timeline implements StageListener {
-  /** The stories begun so far. */
+  /** The histories begun so far. */
   count = 0;
-  private readonly bySlot = new Map<number, Story>();
-  private readonly waiting = new Map<number, Story>();
+  private readonly bySlot = new Map<number, InstructionHistory>();
+  private readonly waiting = new Map<number, InstructionHistory>();
   /** By register: the instructions in flight that write it, oldest first. */
   private readonly writers = Array.from({ length: Register.Count }, (): number[] => []);
 
@@ -77,47 +77,47 @@ export class Timeline implements StageListener {
     const instruction = decode(pc, word);
     const { rd, sourceA, sourceB, sourceC } = instruction;
     const sources = [...new Set([sourceA, sourceB, sourceC])];
-    const story: Story = {
+    const history: InstructionHistory = {
       id: this.count++,
       number: number - this.warmup,
       instruction,
       fetchedAt: cycle,
       producers: sources.flatMap((source) => this.writers[source].at(-1) ?? []),
       steps: [],
-      fate: undefined,
+      outcome: undefined,
       endedAt: cycle,
       marks: 0,
     };
-    if (rd !== Register.Zero) this.writers[rd].push(story.id);
-    this.bySlot.set(slot, story);
-    this.waiting.set(story.id, story);
-    this.view.begin?.(story);
+    if (rd !== Register.Zero) this.writers[rd].push(history.id);
+    this.bySlot.set(slot, history);
+    this.waiting.set(history.id, history);
+    this.view.begin?.(history);
   }
 
   enter(slot: number, cycle: number, stage: Stage): void {
-    const story = this.storyAt(slot);
+    const history = this.historyAt(slot);
     const step = { stage, cycle };
-    story.steps.push(step);
-    this.view.enter?.(story, step);
+    history.steps.push(step);
+    this.view.enter?.(history, step);
   }
 
-  end(slot: number, cycle: number, fate: Fate, marks: number): void {
-    const story = Object.assign(this.storyAt(slot), { fate, endedAt: cycle, marks });
-    const { rd } = story.instruction;
-    if (rd !== Register.Zero) this.writers[rd].splice(this.writers[rd].indexOf(story.id), 1);
+  end(slot: number, cycle: number, outcome: Outcome, marks: number): void {
+    const history = Object.assign(this.historyAt(slot), { outcome, endedAt: cycle, marks });
+    const { rd } = history.instruction;
+    if (rd !== Register.Zero) this.writers[rd].splice(this.writers[rd].indexOf(history.id), 1);
     this.bySlot.delete(slot);
-    this.view.end?.(story);
+    this.view.end?.(history);
     for (;;) {
       const oldest = this.waiting.get(this.count - this.waiting.size);
-      if (oldest?.fate === undefined) return;
+      if (oldest?.outcome === undefined) return;
       this.waiting.delete(oldest.id);
       this.view.add?.(oldest);
     }
   }
 
-  private storyAt(slot: number): Story {
-    const story = this.bySlot.get(slot);
-    if (!story) throw new Error('the pipeline view has lost an instruction');
-    return story;
+  private historyAt(slot: number): InstructionHistory {
+    const history = this.bySlot.get(slot);
+    if (!history) throw new Error('the pipeline view has lost an instruction');
+    return history;
   }
 }

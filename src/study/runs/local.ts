@@ -8,18 +8,18 @@ import { sampleInWorker } from '../sample/schedule.js';
 import { type Client, needsFreshThread, Pool } from '../workers/pool.js';
 import type { SharedInput } from '../workers/shared-input.js';
 import { hasFastForward, startingAt } from '../workers/shared-start.js';
-import type { Evidence, Ledger } from './ledger.js';
 import type { PlannedProgram, PlannedRun } from './plan.js';
+import type { Provenance, RunTracker } from './run-tracker.js';
 
 /** Where all of a program's runs begin, and what was seen on the way there. */
-export interface SharedStart extends Evidence {
+export interface SharedStart extends Provenance {
   readonly snapshot: Snapshot | undefined;
 }
 
 const NO_START: SharedStart = { snapshot: undefined, warnings: [], hostAccesses: [] };
 
-/** A client that gathers the evidence of its tasks. */
-class Witness implements Client, Evidence {
+/** A client that gathers the provenance of its tasks. */
+class ProvenanceRecorder implements Client, Provenance {
   readonly warnings: string[] = [];
   readonly hostAccesses: HostAccesses[] = [];
   readonly warn = (message: string): void => void this.warnings.push(message);
@@ -30,7 +30,7 @@ class Witness implements Client, Evidence {
     readonly shareDone?: Client['shareDone'],
   ) {}
 
-  after(earlier: Evidence): Evidence {
+  after(earlier: Provenance): Provenance {
     return {
       warnings: [...earlier.warnings, ...this.warnings],
       hostAccesses: [...earlier.hostAccesses, ...this.hostAccesses],
@@ -50,9 +50,9 @@ export const sharesStart = ({ job, sample }: PlannedProgram, runs: readonly Plan
   !sample && hasFastForward(job) && runs.length > 1;
 
 export async function makeStart(pool: Pool, { job, input }: PlannedProgram): Promise<SharedStart> {
-  const witness = new Witness(input);
-  const snapshot = await pool.inTurn((lane) => pool.ask(lane, 'start', job, witness));
-  return { snapshot, ...witness.after(NO_START) };
+  const recorder = new ProvenanceRecorder(input);
+  const snapshot = await pool.inTurn((lane) => pool.ask(lane, 'start', job, recorder));
+  return { snapshot, ...recorder.after(NO_START) };
 }
 
 function shareDoneOf({ slice, snapshot }: Job): Client['shareDone'] {
@@ -65,7 +65,7 @@ function shareDoneOf({ slice, snapshot }: Job): Client['shareDone'] {
 export class LocalRunner {
   constructor(
     private readonly pool: Pool,
-    private readonly ledger: Ledger,
+    private readonly tracker: RunTracker,
   ) {}
 
   /** Ends each of `runs`. `given` is a start that was made elsewhere. */
@@ -77,21 +77,21 @@ export class LocalRunner {
       await Promise.all(runs.map((run) => this.runWhole(program, run, start)));
     } catch (error) {
       for (const run of runs)
-        if (!this.ledger.endingOf(program, run)) this.ledger.fail(program, run, causeOf(error));
+        if (!this.tracker.endingOf(program, run)) this.tracker.fail(program, run, causeOf(error));
     }
   }
 
   private runWhole(program: PlannedProgram, run: PlannedRun, start: SharedStart): Promise<void> {
-    const { pool, ledger } = this;
+    const { pool, tracker } = this;
     const job = start.snapshot ? startingAt(start.snapshot, program.job) : program.job;
-    const witness = new Witness(program.input, shareDoneOf(job));
+    const recorder = new ProvenanceRecorder(program.input, shareDoneOf(job));
     return pool.inTurn(async (lane) => {
       try {
-        const result = await pool.ask(lane, 'run', { job, config: run.config }, witness);
-        ledger.succeed(program, run, result, witness.after(start));
+        const result = await pool.ask(lane, 'run', { job, config: run.config }, recorder);
+        tracker.succeed(program, run, result, recorder.after(start));
         if (needsFreshThread(run.config, result.warmup + result.instructions)) await lane.stop();
       } catch (error) {
-        ledger.fail(program, run, causeOf(error));
+        tracker.fail(program, run, causeOf(error));
       }
     });
   }
@@ -101,12 +101,12 @@ export class LocalRunner {
     sample: SampleJob,
     runs: readonly PlannedRun[],
   ): Promise<void> {
-    const shared = new Witness(program.input);
-    const machines = runs.map(({ config }) => ({ config, client: new Witness(program.input) }));
+    const shared = new ProvenanceRecorder(program.input);
+    const machines = runs.map(({ config }) => ({ config, client: new ProvenanceRecorder(program.input) }));
     const endings = await sampleInWorker(this.pool, sample, machines, shared);
     for (const [index, ending] of endings.entries()) {
-      if (ending.status === 'rejected') this.ledger.fail(program, runs[index], causeOf(ending.reason));
-      else this.ledger.succeed(program, runs[index], ending.value, machines[index].client.after(shared));
+      if (ending.status === 'rejected') this.tracker.fail(program, runs[index], causeOf(ending.reason));
+      else this.tracker.succeed(program, runs[index], ending.value, machines[index].client.after(shared));
     }
   }
 }
@@ -114,12 +114,12 @@ export class LocalRunner {
 /** No more programs are in hand than there are threads, so few starts are in memory at once. */
 export function runLocally(
   programs: readonly PlannedProgram[],
-  ledger: Ledger,
+  tracker: RunTracker,
   jobs: number,
   onProgress: (pool: Pool) => void,
 ): Promise<unknown> {
   return Pool.serve(jobs, onProgress, (pool) => {
-    const runner = new LocalRunner(pool, ledger);
-    return pool.map(programs, (program) => runner.run(program, ledger.pending(program)));
+    const runner = new LocalRunner(pool, tracker);
+    return pool.map(programs, (program) => runner.run(program, tracker.pending(program)));
   });
 }

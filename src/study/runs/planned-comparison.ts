@@ -11,11 +11,11 @@ import { sampleJobsOf } from '../sample/plan.js';
 import { buildId } from '../store/build-id.js';
 import { Store } from '../store/store.js';
 import { SharedInput } from '../workers/shared-input.js';
-import { Ledger } from './ledger.js';
 import { runLocally } from './local.js';
 import { type PlannedProgram, planProgram } from './plan.js';
 import { ProgressMeter } from './progress.js';
 import { runsOf } from './results.js';
+import { RunTracker } from './run-tracker.js';
 
 export interface ListedRun {
   readonly program: string;
@@ -36,7 +36,7 @@ function openStore({ store }: StudyRequest, warn: (message: string) => void): St
 
 /** A comparison of which every program and point has been checked, and nothing has run yet. */
 export class PlannedComparison {
-  private readonly ledger: Ledger;
+  private readonly tracker: RunTracker;
 
   private constructor(
     private readonly request: StudyRequest,
@@ -45,14 +45,14 @@ export class PlannedComparison {
     private readonly programs: readonly PlannedProgram[],
     readonly store: Store | undefined,
   ) {
-    this.ledger = new Ledger(store, callbacks.warn);
+    this.tracker = new RunTracker(store, callbacks.warn);
     // Only a run writes the files of `--sample-save`.
     for (const program of programs) {
       const [first] = program.runs;
       const mustRun = program.sample?.settings.save === undefined ? undefined : first.key;
-      this.ledger.recall(
+      this.tracker.recall(
         program,
-        this.ledger.pending(program).filter(({ key }) => key !== mustRun),
+        this.tracker.pending(program).filter(({ key }) => key !== mustRun),
       );
     }
   }
@@ -80,7 +80,7 @@ export class PlannedComparison {
     return this.programs.flatMap((program) => {
       const seen = new Set<string>();
       return program.runs.map((run, index) => {
-        const state = this.ledger.endingOf(program, run) ? 'stored' : seen.has(run.key) ? 'same' : 'new';
+        const state = this.tracker.endingOf(program, run) ? 'stored' : seen.has(run.key) ? 'same' : 'new';
         seen.add(run.key);
         return { program: program.job.program.name, point: this.points[index], state };
       });
@@ -89,21 +89,21 @@ export class PlannedComparison {
 
   /** A run that fails is in the result as such. */
   async run(): Promise<Comparison<AnyRun>> {
-    const { ledger, points, store } = this;
+    const { tracker, points, store } = this;
     const { title, description, slurm, jobs } = this.request;
     const { warn, onNotice, onProgress } = this.callbacks;
-    const meter = new ProgressMeter(this.programs, ledger);
-    const open = this.programs.filter((program) => ledger.pending(program).length > 0);
+    const meter = new ProgressMeter(this.programs, tracker);
+    const open = this.programs.filter((program) => tracker.pending(program).length > 0);
     if (open.length > 0 && store && slurm) {
       const { runOnSlurm } = await import('../slurm/executor.js');
       const onPoll = (): void => onProgress?.(meter.read());
-      await runOnSlurm(open, ledger, { store, ...slurm, jobs, warn, onNotice, onPoll });
+      await runOnSlurm(open, tracker, { store, ...slurm, jobs, warn, onNotice, onPoll });
     } else if (open.length > 0)
-      await runLocally(open, ledger, jobs ?? availableParallelism(), (pool) =>
+      await runLocally(open, tracker, jobs ?? availableParallelism(), (pool) =>
         onProgress?.(meter.read(pool)),
       );
 
-    const runs = this.programs.flatMap((program) => runsOf(program, ledger));
+    const runs = this.programs.flatMap((program) => runsOf(program, tracker));
     return {
       format: RESULT_FORMAT,
       ...(title && { title }),

@@ -1,5 +1,5 @@
-import type { Ledger } from './ledger.js';
 import type { PlannedProgram } from './plan.js';
+import type { RunTracker } from './run-tracker.js';
 
 export interface CompareProgress {
   /** Runs that have ended, with those that were in the store. */
@@ -16,7 +16,7 @@ export interface CompareProgress {
 /** Less than this share of one run gives no rate worth showing. */
 const LEAST_DONE = 0.05;
 
-/** Make it once the ledger has what the store has. */
+/** Make it once the tracker has what the store has. */
 export class ProgressMeter {
   private readonly startedAt = performance.now();
   private readonly runs: number;
@@ -24,7 +24,7 @@ export class ProgressMeter {
 
   constructor(
     private readonly programs: readonly PlannedProgram[],
-    private readonly ledger: Ledger,
+    private readonly tracker: RunTracker,
   ) {
     this.runs = programs.reduce((sum, { runs }) => sum + runs.length, 0);
     this.stored = this.finished();
@@ -42,7 +42,7 @@ export class ProgressMeter {
 
   private finished(): number {
     const endedOf = (program: PlannedProgram): number =>
-      program.runs.filter((run) => this.ledger.endingOf(program, run)).length;
+      program.runs.filter((run) => this.tracker.endingOf(program, run)).length;
     return this.programs.reduce((sum, program) => sum + endedOf(program), 0);
   }
 }

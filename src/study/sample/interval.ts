@@ -12,7 +12,7 @@ import type { ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
 import type { Job } from '../../workload/job.js';
 import type { PlannedInterval } from './plan.js';
-import type { Start } from './scout.js';
+import type { Start } from './snapshotter.js';
 
 export interface IntervalJob {
   readonly job: Job;

@@ -8,7 +8,7 @@ import { SharedInput } from '../workers/shared-input.js';
 import { planSample, type SampleJob } from './plan.js';
 import type { SampledResult } from './result.js';
 import { simulateIntervals } from './schedule.js';
-import { Scout, type Start } from './scout.js';
+import { Snapshotter, type Start } from './snapshotter.js';
 
 export interface SampledRunRequest extends Pick<RunRequest, 'stdin' | 'stdinFile' | 'config'> {
   readonly sample: SampleJob;
@@ -31,12 +31,12 @@ export function simulateSampled(
       report(pool);
     };
     const plan = await planSample(sample, new HostConsole(input.open(), onOutput, warn), reportStep);
-    const scout = new Scout(sample.job, plan, new HostConsole(input.open(), () => {}, warn));
+    const snapshotter = new Snapshotter(sample.job, plan, new HostConsole(input.open(), () => {}, warn));
     const nextStart = async (): Promise<Start> => {
       // The last interval must get to its thread before this one is busy again.
       await setImmediate();
       [before, latest] = [before + latest, 0];
-      return scout.next(reportStep);
+      return snapshotter.next(reportStep);
     };
     try {
       const [outcome] = await simulateIntervals(pool, sample, plan, nextStart, [
@@ -45,7 +45,7 @@ export function simulateSampled(
       if (outcome.status === 'rejected') throw outcome.reason;
       return outcome.value;
     } finally {
-      scout.close();
+      snapshotter.close();
     }
   };
   return jobs === 1 ? Pool.serveHere(report, run) : Pool.serve(jobs, report, run);

@@ -5,7 +5,7 @@ import { estimate } from './estimate.js';
 import type { IntervalJob, IntervalResult } from './interval.js';
 import type { Plan, SampleJob } from './plan.js';
 import type { SampledResult } from './result.js';
-import type { Start } from './scout.js';
+import type { Start } from './snapshotter.js';
 
 export interface Machine {
   readonly config: MachineConfig;

@@ -2,9 +2,9 @@
 import { setTimeout } from 'node:timers/promises';
 import { SpeculaError } from '../../base/errors.js';
 import { counted } from '../../base/words.js';
-import type { Ledger } from '../runs/ledger.js';
 import { sharesStart } from '../runs/local.js';
 import type { PlannedProgram, PlannedRun } from '../runs/plan.js';
+import type { RunTracker } from '../runs/run-tracker.js';
 import type { Store } from '../store/store.js';
 import { ArraySender, type Task } from './arrays.js';
 import { arraySizeLimit, hasEnded, type QueuedTask, readQueue, SlurmRefusal } from './commands.js';
@@ -43,7 +43,7 @@ class SlurmExecutor {
 
   constructor(
     private readonly programs: readonly PlannedProgram[],
-    private readonly ledger: Ledger,
+    private readonly tracker: RunTracker,
     private readonly context: SlurmContext,
     private readonly sender: ArraySender,
   ) {}
@@ -54,11 +54,11 @@ class SlurmExecutor {
       this.context.onNotice(`waiting for ${counted(this.tasks.size, 'task')} that Slurm has already`);
     // Some may have finished while the queue was being read.
     for (const program of this.programs)
-      if (!program.sample?.settings.save) this.ledger.recall(program, this.ledger.pending(program));
+      if (!program.sample?.settings.save) this.tracker.recall(program, this.tracker.pending(program));
 
     await this.submitUnclaimed();
     let queueReadAt = performance.now();
-    while (this.programs.some((program) => this.ledger.pending(program).length > 0)) {
+    while (this.programs.some((program) => this.tracker.pending(program).length > 0)) {
       await setTimeout(this.pause(FOLDER_PAUSE));
       this.collectReports();
       if (performance.now() - queueReadAt > this.pause(QUEUE_PAUSE)) {
@@ -91,7 +91,7 @@ class SlurmExecutor {
 
     const open = this.programs.map((program) => ({
       program,
-      byKey: new Map(this.ledger.pending(program).map((run) => [run.key, run])),
+      byKey: new Map(this.tracker.pending(program).map((run) => [run.key, run])),
     }));
     for (const { jobName, jobId, offset } of live) {
       const index = submission.indexOf(jobName, offset) ?? -1;
@@ -107,7 +107,7 @@ class SlurmExecutor {
   private planUnclaimed(): void {
     const claimed = new Set([...this.tasks].flatMap(({ runs }) => runs));
     const open = this.programs
-      .map((program) => ({ program, runs: this.ledger.pending(program).filter((run) => !claimed.has(run)) }))
+      .map((program) => ({ program, runs: this.tracker.pending(program).filter((run) => !claimed.has(run)) }))
       .filter(({ runs }) => runs.length > 0);
     if (open.length === 0) return;
     const parts = [
@@ -168,9 +168,9 @@ class SlurmExecutor {
     if (needsInput) program.input.load();
     for (const run of task.runs) {
       const ending = endings[run.key];
-      if ('entry' in ending && this.ledger.receive(program, run, ending.entry)) continue;
+      if ('entry' in ending && this.tracker.receive(program, run, ending.entry)) continue;
       if (!isAdopted && !needsInput)
-        this.ledger.fail(program, run, 'error' in ending ? ending.error : UNSHARED);
+        this.tracker.fail(program, run, 'error' in ending ? ending.error : UNSHARED);
     }
   }
 
@@ -199,8 +199,8 @@ class SlurmExecutor {
   private noteGone(task: Task, state: string | undefined): void {
     const { program, runs, goneAt } = task;
     // Whoever else was waiting for it may have removed its report.
-    this.ledger.recall(program, runs);
-    const open = runs.filter((run) => !this.ledger.endingOf(program, run));
+    this.tracker.recall(program, runs);
+    const open = runs.filter((run) => !this.tracker.endingOf(program, run));
     const patience = state === 'COMPLETED' && !task.isAdopted ? FOLDER_LAG_MILLISECONDS : 0;
     task.goneAt ??= performance.now();
     if (open.length > 0 && (goneAt === undefined || performance.now() - goneAt < patience)) return;
@@ -215,7 +215,7 @@ class SlurmExecutor {
           `a task of ${program.job.program.name} was lost (${state ?? 'gone'}), and will run again`,
         );
       else {
-        this.ledger.fail(program, run, `its task was lost ${ATTEMPTS} times. The last time, ${cause}`);
+        this.tracker.fail(program, run, `its task was lost ${ATTEMPTS} times. The last time, ${cause}`);
         this.own.delete(task.submission);
       }
     }
@@ -224,7 +224,7 @@ class SlurmExecutor {
 
 export async function runOnSlurm(
   programs: readonly PlannedProgram[],
-  ledger: Ledger,
+  tracker: RunTracker,
   context: SlurmContext,
 ): Promise<void> {
   const [size, queue] = await Promise.all([arraySizeLimit(), readQueue()]).catch((error: unknown) => {
@@ -233,5 +233,5 @@ export async function runOnSlurm(
       : error;
   });
   const sender = new ArraySender(size, context.sbatchArguments, context.jobs, context.warn);
-  await new SlurmExecutor(programs, ledger, context, sender).run(queue);
+  await new SlurmExecutor(programs, tracker, context, sender).run(queue);
 }

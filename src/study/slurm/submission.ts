@@ -7,9 +7,9 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { writeAtomically } from '../../host/output/atomic-file.js';
 import { type PluginSource, pluginSourcesOf } from '../../plugins/load/transfer.js';
-import type { Ending } from '../runs/ledger.js';
 import type { SharedStart } from '../runs/local.js';
 import type { PlannedProgram } from '../runs/plan.js';
+import type { Ending } from '../runs/run-tracker.js';
 import { buildId } from '../store/build-id.js';
 import type { Store } from '../store/store.js';
 

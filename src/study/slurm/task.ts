@@ -2,9 +2,9 @@
 import { SpeculaError } from '../../base/errors.js';
 import { sharedCopy } from '../../host/io/shared-bytes.js';
 import { adoptPlugins } from '../../plugins/load/transfer.js';
-import { Ledger } from '../runs/ledger.js';
 import { LocalRunner, makeStart } from '../runs/local.js';
 import type { PlannedProgram } from '../runs/plan.js';
+import { RunTracker } from '../runs/run-tracker.js';
 import { buildId } from '../store/build-id.js';
 import { Store } from '../store/store.js';
 import { Pool } from '../workers/pool.js';
@@ -33,14 +33,16 @@ async function perform(
     ...rest,
     input: new SharedInput({ read, fileSize }, stdin && sharedCopy(stdin)),
   };
-  const ledger = new Ledger(new Store(store), (message) => process.stderr.write(`warning: ${message}\n`));
-  const runs = ledger.pending(program).filter(({ key }) => keys.includes(key));
+  const tracker = new RunTracker(new Store(store), (message) =>
+    process.stderr.write(`warning: ${message}\n`),
+  );
+  const runs = tracker.pending(program).filter(({ key }) => keys.includes(key));
 
   await Pool.serve(
     Number(process.env.SLURM_CPUS_PER_TASK) || 1,
     () => {},
     async (pool) => {
-      if (keys.length > 0) return new LocalRunner(pool, ledger).run(program, runs, submission.start(number));
+      if (keys.length > 0) return new LocalRunner(pool, tracker).run(program, runs, submission.start(number));
       // Without a start, each run fast-forwards for itself, and reports whatever went wrong here.
       await makeStart(pool, program)
         .then((start) => submission.putStart(number, start))
@@ -48,7 +50,7 @@ async function perform(
     },
   );
   const endings = runs.flatMap((run) => {
-    const ending = ledger.endingOf(program, run);
+    const ending = tracker.endingOf(program, run);
     return ending ? [[run.key, ending] as const] : [];
   });
   return { endings: Object.fromEntries(endings), needsInput };

@@ -27,8 +27,8 @@ export interface Inputs {
   readonly facts: readonly Fact[];
 }
 
-/** What a guest is offered. */
-export interface Offer {
+/** What a guest can read. */
+export interface GuestInputs {
   readonly files: GuestFileOptions;
   readonly input: SharedInput;
 }
@@ -69,7 +69,7 @@ export class InputChecker {
   private readonly stdinHashes = new WeakMap<Uint8Array, string>();
 
   /** It throws `InputChanged`, with the path, if the guest saw something that is no longer so. */
-  inputsOf(all: readonly HostAccesses[], { files, input }: Offer): Inputs {
+  inputsOf(all: readonly HostAccesses[], { files, input }: GuestInputs): Inputs {
     const stdin = all.some(({ hasReadInput }) => hasReadInput) ? this.hashOfStdin(input) : null;
     if (!all.some(({ hasUsedFiles }) => hasUsedFiles)) return { folders: null, stdin, facts: [] };
     const facts = new Map<string, Fact>();
@@ -88,7 +88,7 @@ export class InputChecker {
   }
 
   /** Stdin goes last, since it may have to be waited for. */
-  stillHold({ folders, stdin, facts }: Inputs, { files, input }: Offer): boolean {
+  stillHold({ folders, stdin, facts }: Inputs, { files, input }: GuestInputs): boolean {
     if (folders !== null && folders !== foldersOf(files)) return false;
     if (!facts.every(([aspect, path, value]) => this.look(aspect, path) === value)) return false;
     return stdin === null || stdin === this.hashOfStdin(input);

@@ -7,7 +7,14 @@ import { packagePath } from '../../host/package-files.js';
 import type { HostAccesses } from '../../os/files/host-accesses.js';
 import { pluginSourcesOf } from '../../plugins/load/transfer.js';
 import type { SharedInput } from './shared-input.js';
-import { type Answer, type Outcome, type Question, type Task, type TaskName, TaskRunner } from './worker.js';
+import {
+  type Outcome,
+  type Task,
+  type TaskInput,
+  type TaskName,
+  type TaskOutput,
+  TaskRunner,
+} from './worker.js';
 
 /** On whose behalf a task runs. */
 export interface Client {
@@ -158,25 +165,25 @@ export class Pool {
   async ask<Name extends TaskName>(
     lane: Lane,
     name: Name,
-    question: Question<Name>,
+    argument: TaskInput<Name>,
     client: Client,
-  ): Promise<Answer<Name>> {
+  ): Promise<TaskOutput<Name>> {
     if (this.isClosed) throw new Error('the pool has closed');
     const { input } = client;
     const progress = new Float64Array(new SharedArrayBuffer(8));
     this.running.set(progress, client);
-    const plugins = question && 'config' in question ? pluginSourcesOf(question.config) : [];
+    const plugins = argument && 'config' in argument ? pluginSourcesOf(argument.config) : [];
     const outcome = await lane
-      .run({ name, question, plugins, stdin: input.bytes, fileSize: input.fileSize, progress })
+      .run({ name, argument, plugins, stdin: input.bytes, fileSize: input.fileSize, progress })
       .finally(() => this.running.delete(progress));
     this.completed += progress[0];
     if ('refusal' in outcome) throw new SpeculaError(outcome.refusal);
     if ('needsInput' in outcome) {
       input.load();
-      return this.ask(lane, name, question, client);
+      return this.ask(lane, name, argument, client);
     }
     for (const warning of outcome.warnings) client.warn(warning);
     client.notice?.(outcome.hostAccesses);
-    return outcome.answer as Answer<Name>;
+    return outcome.answer as TaskOutput<Name>;
   }
 }

@@ -11,7 +11,7 @@ import { HostConsole } from '../../run/steps/host-console.js';
 import type { Job } from '../../workload/job.js';
 import { type IntervalJob, runInterval } from '../sample/interval.js';
 import { planSample, type SampleJob } from '../sample/plan.js';
-import { Scout } from '../sample/scout.js';
+import { Snapshotter } from '../sample/snapshotter.js';
 import { fastForwardOnce } from './shared-start.js';
 
 interface Host {
@@ -22,7 +22,7 @@ interface Host {
 }
 
 /** A thread that has planned a sample stays with that program. */
-let scout: Scout | undefined;
+let snapshotter: Snapshotter | undefined;
 
 const TASKS = {
   run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report, keep }: Host) =>
@@ -30,25 +30,25 @@ const TASKS = {
   start: (job: Job, { newConsole, report }: Host) => fastForwardOnce(job, newConsole(), report),
   async plan(sample: SampleJob, { newConsole, report }: Host) {
     const plan = await planSample(sample, newConsole(), report);
-    scout = new Scout(sample.job, plan, newConsole());
+    snapshotter = new Snapshotter(sample.job, plan, newConsole());
     return plan;
   },
   nextStart(_: undefined, { report }: Host) {
-    if (!scout) throw new Error('no sample has been planned in this thread');
-    return scout.next(report);
+    if (!snapshotter) throw new Error('no sample has been planned in this thread');
+    return snapshotter.next(report);
   },
   interval: (interval: IntervalJob, { newConsole, report, keep }: Host) =>
     runInterval(interval, newConsole(), report, keep),
 };
 
 export type TaskName = keyof typeof TASKS;
-export type Question<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
-export type Answer<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
 
 export interface Task {
   readonly name: TaskName;
-  readonly question: unknown;
-  /** The code of the plug-ins that the question's machine names. */
+  readonly argument: unknown;
+  /** The code of the plug-ins that the argument's machine names. */
   readonly plugins: readonly PluginSource[];
   /** Undefined until some guest has asked for input. */
   readonly stdin: Uint8Array | undefined;
@@ -77,7 +77,7 @@ export class TaskRunner {
 
   constructor(private readonly onProgress?: () => void) {}
 
-  readonly run = async ({ name, question, plugins, stdin, fileSize, progress }: Task): Promise<Outcome> => {
+  readonly run = async ({ name, argument, plugins, stdin, fileSize, progress }: Task): Promise<Outcome> => {
     adoptPlugins(plugins);
     const warnings = new Set<string>();
     const hostAccesses = new HostAccesses();
@@ -98,7 +98,7 @@ export class TaskRunner {
       },
     };
     try {
-      return { answer: await TASKS[name](question as never, host), warnings: [...warnings], hostAccesses };
+      return { answer: await TASKS[name](argument as never, host), warnings: [...warnings], hostAccesses };
     } catch (error) {
       if (error instanceof NeedsInput) return { needsInput: true };
       if (error instanceof SpeculaError) return { refusal: error.message };

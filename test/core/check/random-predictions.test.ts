@@ -1,7 +1,7 @@
 /** Every address, value and renaming predictor in the registry: alone, stacked, and as an observer. */
 import { describe, expect, it } from 'vitest';
 import { resolveConfig } from '../../../src/config/options.js';
-import { relay } from '../../../src/predict/parts/relay.js';
+import { forwardEvents } from '../../../src/predict/parts/forward-events.js';
 import { createLoadPredictors } from '../../../src/predict/registry.js';
 import { namesOf, newCase, RECOVERIES } from '../../support/random-case.js';
 import { randomMachine } from '../../support/random-machine.js';
@@ -57,7 +57,7 @@ function audited(set, kind) {
       audit.ask(op);
       return inner.predict(op, out);
     };
-    return { ...all, [kind]: { ...inner, ...relay([audit.events, inner]), predict } };
+    return { ...all, [kind]: { ...inner, ...forwardEvents([audit.events, inner]), predict } };
   };
   return { predictors, unfinished: () => unfinished() };
 }

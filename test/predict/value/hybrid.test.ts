@@ -68,7 +68,7 @@ describe('selectors, with a register that holds 1 and a last value of 2', () => 
     lastRight(6);
     ask();
     // The register has the last two of five, and two more on its way down.
-    expect(Object.fromEntries(predictor.tally.events)).toEqual({
+    expect(Object.fromEntries(predictor.stats.events)).toEqual({
       choseRegister: { count: 4 },
       choseLast: { count: 4 },
     });
@@ -154,7 +154,7 @@ describe("Burtscher and Zorn's rs4f", () => {
           .map((_, at) => run(at + 1))
           .slice(-5),
       ).toEqual([46, 47, 48, 49, 50].map((at) => term(at)[0]));
-      const winners = [...predictor.tally.events].filter(([, { count }]) => count > 0).map(([name]) => name);
+      const winners = [...predictor.stats.events].filter(([, { count }]) => count > 0).map(([name]) => name);
       expect(winners).toEqual([event]);
     }
   });

@@ -52,7 +52,7 @@ describe('finite context', () => {
   it('has lines of four bytes, and counts an access to each level', () => {
     const { predictor, feed } = fcm();
     feed([1, 2, 3]);
-    expect([predictor.storageBits, predictor.tally.reads, predictor.tally.writes]).toEqual([
+    expect([predictor.storageBits, predictor.stats.reads, predictor.stats.writes]).toEqual([
       2048 * (32 + 64),
       6,
       6,

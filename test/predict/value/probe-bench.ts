@@ -91,6 +91,6 @@ export function probeBench(name, parameters = {}, toRename = TO_RENAME) {
     return prediction;
   };
   const runTimes = (count, ...args) => Array.from({ length: count }, () => run(...args));
-  const event = (eventName) => predictor.tally.events.get(eventName).count;
+  const event = (eventName) => predictor.stats.events.get(eventName).count;
   return { predictor, memory, cache, clock, committed, wait, jump, fetch, run, runTimes, event };
 }

@@ -12,7 +12,7 @@ export const enum Admission {
   /** It must try again in the next cycle. */
   Retry,
   /** It will be woken. */
-  Parked,
+  Blocked,
 }
 
 export interface Squasher {

@@ -23,7 +23,7 @@ export class SearchedQueues implements LoadStoreOrganisation {
     const awaited = this.host.stores.findSources(load);
     if (awaited === undefined) return Admission.Granted;
     awaited.addWaiter(load.uop);
-    return Admission.Parked;
+    return Admission.Blocked;
   };
 
   readonly enterLoad = (load: Load): boolean => {

@@ -9,7 +9,7 @@ import type { Window } from '../../state/window.js';
 
 /**
  * The free entries of the queues and the reorder buffer, as rename knows them when it is the stage
- * that waits for room. Word of a freed entry takes a cycle; of a load's, two, since commit tells the queue first.
+ * that waits for room. A freed entry is signalled a cycle later, and a load's two, since commit tells the queue first.
  */
 export class Credits {
   reorderBuffer: number;

@@ -5,7 +5,7 @@
  * Predictors", section 2.6, though the entry may have changed since.
  */
 import { log2 } from '../../../base/word.js';
-import type { Tally } from '../../data-contract.js';
+import type { PredictorStats } from '../../data-contract.js';
 import type { Confidence } from './contract.js';
 import { profileEvent } from './patterns.js';
 
@@ -89,10 +89,10 @@ export class ProfiledHistories extends OutcomeHistories {
   private readonly right: { count: number }[];
   private readonly wrong: { count: number }[];
 
-  constructor(entries: number, bits: number, tally: Tally) {
+  constructor(entries: number, bits: number, stats: PredictorStats) {
     super(entries, bits, 1);
     const counters = (outcome: 'right' | 'wrong'): { count: number }[] =>
-      Array.from({ length: 1 << bits }, (_, history) => tally.counter(profileEvent(outcome, history, bits)));
+      Array.from({ length: 1 << bits }, (_, history) => stats.counter(profileEvent(outcome, history, bits)));
     this.right = counters('right');
     this.wrong = counters('wrong');
   }

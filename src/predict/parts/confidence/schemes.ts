@@ -3,7 +3,7 @@
 import { itemsOf, numberList } from '../../../base/list-setting.js';
 import { choice, count, type ValuesOf } from '../../../base/setting.js';
 import { onlyIf } from '../../../base/unused-parameters.js';
-import type { Tally } from '../../data-contract.js';
+import type { PredictorStats } from '../../data-contract.js';
 import type { Confidence } from './contract.js';
 import { NoConfidence, ProbabilisticCounters, SaturatingCounters } from './counters.js';
 import { AdaptiveHistories, ProfiledHistories, StaticHistories } from './histories.js';
@@ -70,11 +70,11 @@ export function confidenceConflict({
   return `confidenceThreshold (${confidenceThreshold}) must be at most confidenceMax (${confidenceMax}), or it never predicts`;
 }
 
-/** `profile` counts in `tally`. */
+/** `profile` counts in `stats`. */
 export function createConfidence(
   parameters: ConfidenceParameters,
   entries: number,
-  tally: Tally,
+  stats: PredictorStats,
 ): Confidence {
   const { confidenceMax, confidenceThreshold, confidencePenalty, confidenceIncrement, confidenceHistory } =
     parameters;
@@ -103,7 +103,7 @@ export function createConfidence(
     case 'ssg':
       return new StaticHistories(entries, readPatterns(parameters.confidencePatterns));
     case 'profile':
-      return new ProfiledHistories(entries, confidenceHistory, tally);
+      return new ProfiledHistories(entries, confidenceHistory, stats);
     // An oracle in front filters the candidates. The counters still steer replacement and hybrids.
     case 'perfect':
       return counters(entries, 0);

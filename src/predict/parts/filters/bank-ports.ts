@@ -25,12 +25,12 @@ export class Banks {
   constructor(
     readonly count: number,
     readonly queueEntries: number,
-    { clock, tally }: DataContext,
+    { clock, stats }: DataContext,
   ) {
     this.clock = clock;
     this.lookedUpAt = Array.from({ length: count }, () => NEVER);
-    this.conflicts = tally.counter('bankConflicts');
-    this.drops = tally.counter('droppedUpdates');
+    this.conflicts = stats.counter('bankConflicts');
+    this.drops = stats.counter('droppedUpdates');
   }
 
   /** Four neighbours of 4 bytes, or four of 2 in one doubleword, are in four banks. */

@@ -11,7 +11,7 @@
 
 import { capacity, powerOfTwo } from '../../../base/setting.js';
 import { unless } from '../../../base/unused-parameters.js';
-import { relay } from '../relay.js';
+import { forwardEvents } from '../forward-events.js';
 import { type BankedContext, Banks } from './bank-ports.js';
 import { filter } from './filter.js';
 
@@ -27,12 +27,12 @@ export const banks = filter({
     ),
   },
   conditions: [unless('banks', 0, 'bankQueueEntries')],
-  equip: (context, { banks, bankQueueEntries }) =>
+  extendContext: (context, { banks, bankQueueEntries }) =>
     banks === 0 ? context : { ...context, tableBanks: new Banks(banks, bankQueueEntries, context) },
   wrap(inner, parameters, { tableBanks }: BankedContext) {
     if (parameters.banks === 0 || tableBanks === undefined) return inner;
     return {
-      ...relay([inner]),
+      ...forwardEvents([inner]),
       storageBits: inner.storageBits,
       predict(op, out) {
         const isServed = tableBanks.lookUp(op.pc);

@@ -4,7 +4,7 @@
  * Enhancement with Instruction Reissue", section 6.1.3. The predictor still learns from every instance.
  */
 import { flag } from '../../../base/setting.js';
-import { relay } from '../relay.js';
+import { forwardEvents } from '../forward-events.js';
 import { filter } from './filter.js';
 
 export const conservative = filter({
@@ -13,7 +13,7 @@ export const conservative = filter({
   wrap(inner, { conservative }) {
     if (!conservative) return inner;
     return {
-      ...relay([inner]),
+      ...forwardEvents([inner]),
       storageBits: inner.storageBits,
       predict: (op, out) => inner.predict(op, out) && !op.hasBase(),
     };

@@ -13,7 +13,7 @@ interface FilterBase<S extends Settings> {
   readonly conditions?: readonly Condition[];
   conflict?(parameters: Values<S>): string | undefined;
   /** Adds to the context that the predictor, and then `wrap`, are given. */
-  equip?(context: DataContext, parameters: Values<S>): DataContext;
+  extendContext?(context: DataContext, parameters: Values<S>): DataContext;
 }
 
 interface OrdinaryFilter<S extends Settings> extends FilterBase<S> {

@@ -25,8 +25,8 @@ import {
   Prediction,
   TOO_SHALLOW,
 } from '../../data-contract.js';
+import { forwardEvents } from '../forward-events.js';
 import { Member, OrderedLists } from '../ordered-lists.js';
-import { relay } from '../relay.js';
 import { filter } from './filter.js';
 
 const PARAMETERS = {
@@ -119,15 +119,15 @@ class TimedLookUps implements DataEvents {
   constructor(
     private readonly inner: DataPredictor,
     { lookupLatency, lookupPorts }: ValuesOf<typeof PARAMETERS>,
-    { instructionSlots, clock, tally, frontEnd }: DataContext,
+    { instructionSlots, clock, stats, frontEnd }: DataContext,
     private readonly update: string,
     private readonly order: UpdateOrder | undefined,
   ) {
     this.latency = lookupLatency;
     this.ports = lookupPorts || instructionSlots;
     this.clock = clock;
-    this.discarded = tally.counter('lateLookups');
-    this.neverInTime = 1 + lookupLatency > frontEnd.toDispatch ? tally.counter(TOO_SHALLOW) : undefined;
+    this.discarded = stats.counter('lateLookups');
+    this.neverInTime = 1 + lookupLatency > frontEnd.toDispatch ? stats.counter(TOO_SHALLOW) : undefined;
     this.queue = new OrderedLists(1, instructionSlots);
     this.ops = new Array(instructionSlots);
     this.answers = Array.from({ length: instructionSlots }, () => new LookUpResult());
@@ -245,9 +245,9 @@ export const timing = filter({
         ? new UpdateOrder(Number(entries), context.instructionSlots, inFlightDelay)
         : undefined;
     const lookUps = new TimedLookUps(inner, parameters, context, String(update), order);
-    const takenOver = Object.entries(relay([lookUps])).filter(([, handler]) => handler !== undefined);
+    const takenOver = Object.entries(forwardEvents([lookUps])).filter(([, handler]) => handler !== undefined);
     return {
-      ...relay([inner]),
+      ...forwardEvents([inner]),
       ...Object.fromEntries(takenOver),
       // A look-up can come before dispatch, so `squashFetched` undoes it.
       squash: undefined,

@@ -25,7 +25,7 @@ import {
   type DataPredictor,
   type EarlyCache,
   Prediction,
-  type Tally,
+  type PredictorStats,
 } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import { createConfidence } from '../../parts/confidence/schemes.js';
@@ -65,9 +65,9 @@ class LastStrides implements Strides {
   private readonly strides: Int32Array;
   private readonly confidence: Confidence;
 
-  constructor(parameters: Parameters, tally: Tally) {
+  constructor(parameters: Parameters, stats: PredictorStats) {
     this.strides = new Int32Array(parameters.entries);
-    this.confidence = createConfidence(parameters, parameters.entries, tally);
+    this.confidence = createConfidence(parameters, parameters.entries, stats);
     this.storageBits = parameters.entries * parameters.strideBits + this.confidence.storageBits;
   }
 
@@ -100,7 +100,7 @@ class Avpp implements DataPredictor {
   private readonly prefetches: boolean;
   private readonly predictsValues: boolean;
   private readonly cache: EarlyCache;
-  readonly tally: Tally;
+  readonly stats: PredictorStats;
   private readonly events: Record<'hits' | 'misses' | 'stale' | 'prefetches' | 'dropped', { count: number }>;
   private readonly addresses: DifferentialPredictor;
   private readonly values: ValueTable;
@@ -113,22 +113,22 @@ class Avpp implements DataPredictor {
 
   constructor(parameters: Parameters, context: DataContext) {
     const { entries, mode } = parameters;
-    const { tally } = context;
+    const { stats } = context;
     const strides =
       parameters.addressTable === 'stride'
-        ? new LastStrides(parameters, tally)
+        ? new LastStrides(parameters, stats)
         : vtageStrides(parameters, context);
     this.entries = entries;
     this.prefetches = mode !== 'predict-only';
     this.predictsValues = mode !== 'prefetch-only';
     this.cache = context.cache;
-    this.tally = tally;
+    this.stats = stats;
     this.events = {
-      hits: tally.counter('valueTableHits'),
-      misses: tally.counter('valueTableMisses'),
-      stale: tally.counter('staleValues'),
-      prefetches: tally.counter('valuePrefetches'),
-      dropped: tally.counter('droppedValuePrefetches'),
+      hits: stats.counter('valueTableHits'),
+      misses: stats.counter('valueTableMisses'),
+      stale: stats.counter('staleValues'),
+      prefetches: stats.counter('valuePrefetches'),
+      dropped: stats.counter('droppedValuePrefetches'),
     };
     this.addresses = new DifferentialPredictor(strides, parameters, context, ADDRESS_BITS);
     this.values = new ValueTable(parameters.valueEntries);
@@ -153,7 +153,7 @@ class Avpp implements DataPredictor {
     if (!this.addresses.predict(op, address)) return false;
 
     const isHit = this.values.read(address.lo, op.size, instance);
-    this.tally.reads++;
+    this.stats.reads++;
     (isHit ? events.hits : events.misses).count++;
     if (this.prefetches) this.prefetch(op, address.lo, isHit);
     if (!isHit || !this.predictsValues) return false;
@@ -179,7 +179,7 @@ class Avpp implements DataPredictor {
   }
 
   commitStore(store: DataOp, lo: number, hi: number): void {
-    this.tally.writes++;
+    this.stats.writes++;
     this.values.write(store.address, store.size, lo, hi);
   }
 
@@ -204,7 +204,7 @@ class Avpp implements DataPredictor {
   };
 
   private fill(address: number, size: number, lo: number, hi: number): void {
-    this.tally.writes++;
+    this.stats.writes++;
     this.values.fill(address, size, lo, hi);
   }
 }

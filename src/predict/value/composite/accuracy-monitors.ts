@@ -74,7 +74,7 @@ class EpochMonitor implements AccuracyMonitor {
 const TAG_BITS = 10;
 const COUNTER_BITS = 8;
 const HALF_FULL = 1 << (COUNTER_BITS - 1);
-const VACANT = -1;
+const INVALID = -1;
 
 /** A load gets an entry when it is mispredicted. An entry's counts are all halved when one is half full. */
 class PcMonitor implements AccuracyMonitor {
@@ -92,7 +92,7 @@ class PcMonitor implements AccuracyMonitor {
     private readonly percentage: number,
   ) {
     this.storageBits = entries * (TAG_BITS + 2 * components * COUNTER_BITS);
-    this.tags = new Int16Array(entries).fill(VACANT);
+    this.tags = new Int16Array(entries).fill(INVALID);
     this.rights = new Uint8Array(entries * components);
     this.wrongs = new Uint8Array(entries * components);
     this.silencedSet = new Uint8Array(entries);

@@ -4,7 +4,7 @@ import { scramble } from '../../../base/scramble.js';
 import { log2, narrowed } from '../../../base/word.js';
 import { type PapParameters, PathAddressTable, SIZE_BITS } from '../../address/pap.js';
 import type { PathStep } from '../../contracts.js';
-import type { DataContext, DataEvents, DataOp, Prediction, Tally } from '../../data-contract.js';
+import type { DataContext, DataEvents, DataOp, Prediction, PredictorStats } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import { type ConfidenceParameters, createConfidence } from '../../parts/confidence/schemes.js';
 import { AddressPrediction } from '../../parts/fetch-addresses.js';
@@ -26,11 +26,11 @@ type TableParameters = ConfidenceParameters & { readonly tagBits: number };
 /** The PC's bits above the index, and its bit 1, which `pcIndex` folds away. */
 const tagOf = (pc: number, entries: number): number => ((pc >>> (log2(entries) + 2)) << 1) | ((pc >>> 1) & 1);
 
-const valueTable = (entries: number, parameters: TableParameters, tally: Tally): RepeatTable =>
+const valueTable = (entries: number, parameters: TableParameters, stats: PredictorStats): RepeatTable =>
   new RepeatTable(
     { entries, tagBits: parameters.tagBits, wordBits: 64, protectsConfident: false },
     parameters,
-    tally,
+    stats,
   );
 
 /** LVP. */
@@ -41,9 +41,9 @@ export class LastValues implements Component {
   constructor(
     private readonly entries: number,
     parameters: TableParameters,
-    { tally }: DataContext,
+    { stats }: DataContext,
   ) {
-    this.table = valueTable(entries, parameters, tally);
+    this.table = valueTable(entries, parameters, stats);
     this.storageBits = this.table.storageBits;
   }
 
@@ -72,7 +72,7 @@ export class ContextValues implements Component {
     parameters: TableParameters,
     context: DataContext,
   ) {
-    this.tables = sizes.map((entries) => valueTable(entries, parameters, context.tally));
+    this.tables = sizes.map((entries) => valueTable(entries, parameters, context.stats));
     this.storageBits = this.tables.reduce((bits, { storageBits }) => bits + storageBits, 0);
     this.path = new PathHistory(Math.max(...histories), context, (step) => step.nextPc >>> 1);
     this.keys = new Int32Array(context.instructionSlots * sizes.length);
@@ -106,12 +106,12 @@ export class ContextValues implements Component {
 }
 
 const STRIDE_BITS = 10;
-const VACANT = -1;
+const INVALID = -1;
 
 /** SAP: the last committed address, and a stride for each instance since. */
 export class StridedAddresses implements Component {
   readonly storageBits: number;
-  private readonly tally: Tally;
+  private readonly stats: PredictorStats;
   private readonly confidence: Confidence;
   private readonly inFlight: InstancesInFlight;
   private readonly tagMask: number;
@@ -124,14 +124,14 @@ export class StridedAddresses implements Component {
   constructor(
     private readonly entries: number,
     parameters: TableParameters & { readonly addressBits: number },
-    { instructionSlots, tally }: DataContext,
+    { instructionSlots, stats }: DataContext,
   ) {
     const tagBits = parameters.confidence === 'none' ? 0 : parameters.tagBits;
-    this.tally = tally;
-    this.confidence = createConfidence(parameters, entries, tally);
+    this.stats = stats;
+    this.confidence = createConfidence(parameters, entries, stats);
     this.inFlight = new InstancesInFlight(instructionSlots);
     this.tagMask = (1 << tagBits) - 1;
-    this.tags = new Int32Array(entries).fill(VACANT);
+    this.tags = new Int32Array(entries).fill(INVALID);
     this.addresses = new Int32Array(entries);
     this.strides = new Int16Array(entries);
     this.isToTrain = new Uint8Array(instructionSlots);
@@ -141,7 +141,7 @@ export class StridedAddresses implements Component {
 
   lookUp(op: DataOp, out: AddressPrediction): boolean {
     const entry = pcIndex(op.pc, this.entries);
-    this.tally.reads++;
+    this.stats.reads++;
     this.isToTrain[op.slot] = 0;
     this.inFlight.add(op);
     if (this.tags[entry] !== this.tagOf(op)) return false;
@@ -165,10 +165,10 @@ export class StridedAddresses implements Component {
     this.inFlight.remove(op);
     if (this.isToTrain[op.slot] === 0) {
       // Its last address is now out of date.
-      if (hits) this.tags[entry] = VACANT;
+      if (hits) this.tags[entry] = INVALID;
       return;
     }
-    this.tally.writes++;
+    this.stats.writes++;
     const difference = hits ? (op.address - this.addresses[entry]) | 0 : 0;
     if (hits) this.confidence.train(entry, difference === this.strides[entry]);
     else this.confidence.reset(entry);

@@ -22,7 +22,7 @@ import { type DataContext, type DataOp, Prediction } from '../../data-contract.j
 import { CONFIDENCE_PARAMETERS, confidenceConflict } from '../../parts/confidence/schemes.js';
 import { dataPredictor } from '../../parts/definition.js';
 import { ADDRESS_BITS, AddressPrediction, DISPATCH_FILTERS, TAG_BITS } from '../../parts/fetch-addresses.js';
-import { relay } from '../../parts/relay.js';
+import { forwardEvents } from '../../parts/forward-events.js';
 import { behindPredictedValues, PREDICTED_VALUES_PARAMETERS } from '../parts/predicted-values.js';
 import { PROBE_PARAMETERS, ProbeQueue } from '../parts/probe-queue.js';
 import { type AccuracyMonitor, createMonitor, MONITOR_PARAMETERS } from './accuracy-monitors.js';
@@ -138,8 +138,8 @@ class Composite {
     this.probes = new ProbeQueue(parameters, context);
     this.trainsSmartly = parameters.smartTraining;
     this.lookUps = Array.from({ length: context.instructionSlots }, () => new LookUpResult());
-    this.wins = NAMES.map((name) => context.tally.counter(`chose${name}`));
-    this.silencedLoads = context.tally.counter('silencedLoads');
+    this.wins = NAMES.map((name) => context.stats.counter(`chose${name}`));
+    this.silencedLoads = context.stats.counter('silencedLoads');
   }
 
   fetch(op: DataOp): void {
@@ -242,7 +242,7 @@ export const composite = dataPredictor({
     const components = createComponents(parameters, context);
     const whole = new Composite(components, parameters, context);
     const predictor = {
-      ...relay([whole, ...components]),
+      ...forwardEvents([whole, ...components]),
       storageBits: components.reduce((bits, part) => bits + part.storageBits, whole.monitor.storageBits),
       predict: bound(whole.predict, whole),
     };

@@ -1,4 +1,4 @@
-/** What differs between EVES's two budgets in the contest. An exponent of n is a chance of 1 in 2^n. */
+/** What differs between EVES's two budgets in the championship. An exponent of n is a chance of 1 in 2^n. */
 export interface Budget {
   /** E-VTAGE's one array, which its components share. */
   readonly banks: number;

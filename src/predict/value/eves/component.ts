@@ -1,6 +1,6 @@
 /** What EVES asks of E-Stride and of E-VTAGE. */
 
-import type { DataOp, Prediction, Tally } from '../../data-contract.js';
+import type { DataOp, Prediction, PredictorStats } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import type { UpdateProbabilities } from './probabilities.js';
 import type { EvesRandom } from './random.js';
@@ -17,7 +17,7 @@ export interface Component {
 
 export interface ComponentContext {
   readonly instructionSlots: number;
-  readonly tally: Tally;
+  readonly stats: PredictorStats;
   readonly random: EvesRandom;
   /** Has classified the instruction that is committing. */
   readonly probabilities: UpdateProbabilities;

@@ -63,7 +63,7 @@ export class EStride implements Component {
   predict(op: DataOp, out: Prediction): boolean {
     const instances = this.join(op);
     const entry = this.find(scramble(op.pc));
-    this.context.tally.reads++;
+    this.context.stats.reads++;
     if (entry === undefined || entry.stride === 0) return false;
     multiply(out, entry.stride, entry.stride >> 31, instances, 0);
     add(out, out.lo, out.hi, entry.lastLo, entry.lastHi);
@@ -111,7 +111,7 @@ export class EStride implements Component {
     const fits = delta.hi === delta.lo >> 31 && delta.lo > -MAX_STRIDE && delta.lo <= MAX_STRIDE;
     const step = fits ? delta.lo : 0;
     const isMatch = step !== 0 && step === entry.stride;
-    this.context.tally.writes++;
+    this.context.stats.writes++;
     if (entry.stride !== 0) this.scheme?.train(entry.index, isMatch);
     entry.lastLo = lo;
     entry.lastHi = hi;
@@ -138,7 +138,7 @@ export class EStride implements Component {
   }
 
   private allocate(hash: number, lo: number, hi: number): void {
-    const { random, tally } = this.context;
+    const { random, stats } = this.context;
     const firstWay = random.below(WAYS);
     const entry = this.victim(hash, firstWay);
     if (entry === undefined) {
@@ -156,7 +156,7 @@ export class EStride implements Component {
       entry.confidence = 1;
       this.scheme?.reset(entry.index);
     }
-    tally.writes++;
+    stats.writes++;
   }
 
   /** The first without confidence, or else the first without usefulness. */

@@ -79,7 +79,7 @@ export class EVtage implements Component {
     lookup.pcHash = scramble(op.pc) >>> 2;
     lookup.firstBank = lookup.pcHash % this.budget.banks;
     lookup.history = this.path.historyOf(op);
-    this.context.tally.reads += this.components;
+    this.context.stats.reads += this.components;
     for (let component = this.components - 1; component >= 0; component--) {
       const key = this.keyOf(lookup, component);
       const entry = this.entryOf(lookup.firstBank + component, key);
@@ -104,7 +104,7 @@ export class EVtage implements Component {
       // It may have been replaced since.
       if (this.tags[entry] === tagOf(key)) {
         const isMatch = this.values.matches(this.references[entry], lo, hi);
-        this.context.tally.writes++;
+        this.context.stats.writes++;
         this.scheme?.train(entry, isMatch);
         if (isMatch) {
           this.reward(entry, provider >= FIRST_WITH_HISTORY, wasRight, lo, hi);
@@ -178,7 +178,7 @@ export class EVtage implements Component {
       return false;
     }
     this.pressure -= this.budget.pressurePerAllocation;
-    this.context.tally.writes++;
+    this.context.stats.writes++;
     this.tags[entry] = tagOf(key);
     this.references[entry] = this.values.hashOf(lo, hi);
     this.confidence[entry] = level;

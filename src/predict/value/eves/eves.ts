@@ -2,12 +2,12 @@
  * EVES: a small stride predictor beside a VTAGE, each with a throttle, both trained at commit with
  * probabilities that favour slow instructions. Neither takes an entry for a value that the other got right.
  * Seznec, "Exploring Value Prediction with the EVES Predictor", First Championship Value Prediction, 2018.
- * The paper was not at hand: rules and sizes are those of the entry's source, as the contest's organisers
+ * The paper was not at hand: rules and sizes are those of the entry's source, as the championship's organisers
  * publish it with their simulator. It departs from that as follows.
- * - If both are confident, E-VTAGE wins. The contest entry also lets an unconfident E-VTAGE overwrite a
+ * - If both are confident, E-VTAGE wins. The championship entry also lets an unconfident E-VTAGE overwrite a
  *   confident stride's value, against its own comment; this does not.
  * - The hash functions are ours, over the same inputs and to the same widths.
- * - The contest has no wrong paths, and predicts every result: that is `scope = all`, but for a call's link.
+ * - The championship has no wrong paths, and predicts every result: that is `scope = all`, but for a call's link.
  * - See `UpdateProbabilities` for the classes of latency, and `Throttle` for when a misprediction is known.
  *
  * Another confidence scheme replaces the thresholds and the throttles, but only in deciding what is used: the
@@ -39,7 +39,10 @@ import { ThrottledComponent } from './throttled-component.js';
 import { StrideThrottle, type Throttle, VtageThrottle } from './throttles.js';
 
 const PARAMETERS = {
-  budget: choice(['32KB', '8KB'], "The contest's track, which sets E-VTAGE's sizes and update probabilities"),
+  budget: choice(
+    ['32KB', '8KB'],
+    "The championship's track, which sets E-VTAGE's sizes and update probabilities",
+  ),
   parts: choice(
     ['both', 'stride', 'vtage'],
     'E-Stride, E-VTAGE or both; E-Stride is the same in each budget',
@@ -72,30 +75,30 @@ class Eves implements DataPredictor {
   /** By slot: what its own rule predicted, if anything. */
   private readonly predictions: Prediction[];
 
-  constructor(parameters: Parameters, { instructionSlots, tally }: DataContext) {
+  constructor(parameters: Parameters, { instructionSlots, stats }: DataContext) {
     const budget = BUDGETS[parameters.budget];
     const scheme = schemeOf(parameters);
     const random = new EvesRandom();
     this.probabilities = new UpdateProbabilities(budget, itemsOf(parameters.missLatencies), random);
     const createScheme = (entries: number): Confidence | undefined =>
-      scheme && createConfidence(scheme, entries, tally);
+      scheme && createConfidence(scheme, entries, stats);
     const context: ComponentContext = {
       instructionSlots,
-      tally,
+      stats,
       random,
       probabilities: this.probabilities,
       createScheme,
     };
     const add = (name: string, component: Component, throttle: Throttle): void => {
       // Under another scheme a throttle withholds nothing.
-      const throttled = scheme === undefined ? tally.counter(`${name}Braked`) : { count: 0 };
+      const throttled = scheme === undefined ? stats.counter(`${name}Braked`) : { count: 0 };
       this.parts.push(
         new ThrottledComponent(
           component,
           throttle,
           instructionSlots,
           throttled,
-          tally.counter(`${name}Guesses`),
+          stats.counter(`${name}Guesses`),
         ),
       );
     };
@@ -157,7 +160,7 @@ class Eves implements DataPredictor {
 export const eves = dataPredictor({
   name: 'eves',
   description: 'A stride predictor and a VTAGE, which gain confidence sooner in slower instructions',
-  paper: "Seznec, CVP-1 2018; the rules are from the contest entry's source, not the paper",
+  paper: "Seznec, CVP-1 2018; the rules are from the championship entry's source, not the paper",
   parameters: PARAMETERS,
   conditions: [unless('parts', 'stride', 'budget')],
   conflict(parameters) {

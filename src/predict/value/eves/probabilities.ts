@@ -2,7 +2,7 @@
  * The probability of each step in EVES's training. It rises with what a right prediction would save, so a
  * slow instruction is trusted soon, and a fast one, or a small value, only after a long run of successes.
  *
- * Latencies are classed in cycles from issue to result, at the contest entry's own bounds. On the contest's
+ * Latencies are classed in cycles from issue to result, at the championship entry's own bounds. On the championship's
  * core a load took 3, 15, 75 or 225 cycles, by the level that had its line; on our default machine it takes
  * 4, 14, 44 or 244. So each is in the same class but for an L3 hit, which is so much quicker here that it
  * counts as an L2 hit, unless `missLatencies` says otherwise. A forwarded load, 2 cycles there, is an L1 hit
@@ -55,7 +55,7 @@ export class UpdateProbabilities {
     return this.random.oneInPowerOfTwo(this.operation === Operation.Integer ? 6 : 4);
   }
 
-  /** For confidence, and again for usefulness. As in the contest, only a rising stride gets more draws. */
+  /** For confidence, and again for usefulness. As in the championship, only a rising stride gets more draws. */
   promotesStride(stride: number): boolean {
     const { random } = this;
     const draws = stride >= LONG_STRIDE ? 4 : stride >= MEDIUM_STRIDE ? 2 : 1;

@@ -7,7 +7,7 @@ const PC_WORDS = 4;
 const TARGET_WORDS = 2;
 const REGISTER_WORDS = PC_WORDS + TARGET_WORDS;
 
-/** The contest entry drops two bits, which would lose one of a 2-byte instruction's. */
+/** The championship entry drops two bits, which would lose one of a 2-byte instruction's. */
 const bitsOf = (address: number): number => (address >>> 1) ^ (address >>> 2);
 
 /**

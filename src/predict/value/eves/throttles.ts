@@ -1,7 +1,7 @@
 /**
- * A throttle stops a component from predicting after mispredictions, which come in bursts. The contest
+ * A throttle stops a component from predicting after mispredictions, which come in bursts. The championship
  * reports a misprediction before it asks for the next prediction. Here a throttle learns of it when the core
- * has computed the value, and forgets it if the instruction is squashed. Under reissue, which the contest
+ * has computed the value, and forgets it if the instruction is squashed. Under reissue, which the championship
  * lacks, one break in a stride makes every instance in flight wrong, and each is charged.
  */
 import { FIRST_POSITION, isBefore, isWithin } from '../../../base/position.js';

@@ -8,7 +8,7 @@ const WAYS = 3;
 /**
  * The 64-bit values that E-VTAGE's entries share, in three skewed ways. An entry holds a reference: a pointer
  * to one of them or, until it has enough confidence, a hash of its value in what would be a fourth way. A
- * value that is replaced leaves its pointers pointing at the newcomer.
+ * value that is replaced leaves its pointers pointing at the new value.
  */
 export class ValueTable {
   readonly storageBits: number;
@@ -46,20 +46,20 @@ export class ValueTable {
   }
 
   read(pointer: number, out: Prediction): void {
-    this.context.tally.reads++;
+    this.context.stats.reads++;
     out.offer(this.lo[pointer], this.hi[pointer]);
   }
 
   protect(pointer: number): void {
     if (this.useful[pointer] === MAX_USEFUL) return;
-    this.context.tally.writes++;
+    this.context.stats.writes++;
     this.useful[pointer]++;
   }
 
   /** A pointer to the value if the table has it or now takes it, and otherwise its hash. */
   referenceTo(lo: number, hi: number): number {
-    const { random, probabilities, tally } = this.context;
-    tally.reads++;
+    const { random, probabilities, stats } = this.context;
+    stats.reads++;
     for (let way = 0; way < WAYS; way++) {
       const pointer = this.placeOf(way, lo, hi);
       if (this.matches(pointer, lo, hi)) return pointer;
@@ -70,14 +70,14 @@ export class ValueTable {
     for (let turn = 0; turn < WAYS; turn++) {
       const pointer = this.placeOf((firstWay + turn) % WAYS, lo, hi);
       if (this.useful[pointer] > 0) continue;
-      tally.writes++;
+      stats.writes++;
       this.lo[pointer] = lo;
       this.hi[pointer] = hi;
       this.useful[pointer] = 1;
       return pointer;
     }
     if (probabilities.agesValue()) {
-      tally.writes++;
+      stats.writes++;
       this.useful[this.placeOf(firstWay, lo, hi)]--;
     }
     return this.hashOf(lo, hi);

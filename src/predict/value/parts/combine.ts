@@ -1,6 +1,6 @@
 import { bound } from '../../../base/compilable.js';
 import { type DataContext, type DataOp, type DataPredictor, Prediction } from '../../data-contract.js';
-import { relay } from '../../parts/relay.js';
+import { forwardEvents } from '../../parts/forward-events.js';
 import type { Selector } from './selectors.js';
 
 export const MAX_COMPONENTS = 8;
@@ -74,13 +74,13 @@ class Combiner {
 export function combine(
   components: readonly DataPredictor[],
   selector: Selector,
-  { instructionSlots, tally }: DataContext,
+  { instructionSlots, stats }: DataContext,
   winEvents?: readonly string[],
 ): DataPredictor {
-  const wins = winEvents?.map((name) => tally.counter(name));
+  const wins = winEvents?.map((name) => stats.counter(name));
   const combiner = new Combiner(components, selector, instructionSlots, wins);
   return {
-    ...relay([combiner, ...components]),
+    ...forwardEvents([combiner, ...components]),
     storageBits: components.reduce((bits, { storageBits }) => bits + storageBits, selector.storageBits),
     predict: bound(combiner.predict, combiner),
   };

@@ -15,7 +15,7 @@ import {
   type DataOp,
   type DataPredictor,
   Prediction,
-  type Tally,
+  type PredictorStats,
 } from '../../data-contract.js';
 import { Entry, InstanceTable } from '../../parts/instance-table.js';
 
@@ -57,7 +57,7 @@ class Instance extends Prediction {
 
 export class DifferentialPredictor implements DataPredictor {
   readonly storageBits: number;
-  readonly tally: Tally;
+  readonly stats: PredictorStats;
   private readonly table: InstanceTable;
   private readonly strideBits: number;
   private readonly update: ValuesOf<typeof DIFFERENTIAL_PARAMETERS>['update'];
@@ -77,10 +77,10 @@ export class DifferentialPredictor implements DataPredictor {
       strideBits,
       update,
     }: ValuesOf<typeof DIFFERENTIAL_PARAMETERS> & { entries: number },
-    { instructionSlots, tally }: DataContext,
+    { instructionSlots, stats }: DataContext,
     numberBits: number,
   ) {
-    this.tally = tally;
+    this.stats = stats;
     this.table = new InstanceTable(entries, instructionSlots, lastTagBits);
     this.strideBits = strideBits;
     this.update = update;
@@ -99,7 +99,7 @@ export class DifferentialPredictor implements DataPredictor {
     const { table, update } = this;
     const instance = this.instances[op.slot];
     const entry = table.find(op);
-    this.tally.reads++;
+    this.stats.reads++;
     if (entry === Entry.None) {
       table.exclude(op);
       return false;
@@ -133,7 +133,7 @@ export class DifferentialPredictor implements DataPredictor {
   train(op: DataOp, lo: number, hi: number, wasMispredicted: boolean): void {
     const { table, difference } = this;
     let entry = table.entryOf(op);
-    this.tally.writes++;
+    this.stats.writes++;
     if (entry !== Entry.None) {
       const instance = this.instances[op.slot];
       table.leaveOldest(entry);

@@ -7,7 +7,7 @@
  */
 import { capacity, count, type ValuesOf } from '../../../base/setting.js';
 import type { DataContext, DataOp, DataPredictor } from '../../data-contract.js';
-import { relay } from '../../parts/relay.js';
+import { forwardEvents } from '../../parts/forward-events.js';
 
 export const PREDICTED_VALUES_PARAMETERS = {
   valueTableEntries: capacity(32, 0, 8192, 'Predicted values that may await their check; 0 for no limit'),
@@ -32,7 +32,7 @@ export class PredictedValues {
     this.entries = valueTableEntries || context.instructionSlots;
     this.ports = valuesPerCycle || context.instructionSlots;
     this.hasEntry = new Uint8Array(context.instructionSlots);
-    this.refusedValues = context.tally.counter('refusedValues');
+    this.refusedValues = context.stats.counter('refusedValues');
   }
 
   /** Returns whether the load has got an entry. */
@@ -65,7 +65,7 @@ export function behindPredictedValues(
   const table = new PredictedValues(parameters, context);
   const release = (op: DataOp): void => table.release(op);
   return {
-    ...relay([inner, { verify: release, squash: release }]),
+    ...forwardEvents([inner, { verify: release, squash: release }]),
     storageBits: inner.storageBits,
     predict: (op, out) => inner.predict(op, out) && table.admit(op),
   };

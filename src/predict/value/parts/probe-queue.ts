@@ -57,17 +57,17 @@ export class ProbeQueue {
     { probeQueueEntries, probeLatency, prefetchOnMiss }: ValuesOf<typeof PROBE_PARAMETERS>,
     private readonly context: DataContext,
   ) {
-    const { tally } = context;
+    const { stats } = context;
     this.requests = Array.from({ length: context.instructionSlots }, () => new Request());
     this.queue = new Int32Array(ringCapacity(probeQueueEntries));
     this.entries = probeQueueEntries;
     this.prefetchOnMiss = prefetchOnMiss;
     this.latest = context.frontEnd.toRename - TRANSIT_CYCLES - probeLatency;
-    this.probes = tally.counter('probes');
-    this.probeMisses = tally.counter('probeMisses');
-    this.wrongWays = tally.counter('wrongWays');
-    this.droppedProbes = tally.counter('droppedProbes');
-    this.frontEndTooShallow = tally.counter(TOO_SHALLOW);
+    this.probes = stats.counter('probes');
+    this.probeMisses = stats.counter('probeMisses');
+    this.wrongWays = stats.counter('wrongWays');
+    this.droppedProbes = stats.counter('droppedProbes');
+    this.frontEndTooShallow = stats.counter(TOO_SHALLOW);
   }
 
   /** For every load, with its address if it is to be probed. */

@@ -78,20 +78,20 @@ export class Tournament implements Selector {
 
   constructor(
     entries: number,
-    private readonly tally: DataContext['tally'],
+    private readonly stats: DataContext['stats'],
   ) {
     this.storageBits = 2 * entries;
     this.counters = new TwoBitCounters(entries);
   }
 
   prefersLater(_earlier: number, _later: number, _predictions: readonly Prediction[], op: DataOp): boolean {
-    this.tally.reads++;
+    this.stats.reads++;
     return this.counters.isHigh(pcIndex(op.pc, this.counters.entries));
   }
 
   train(op: DataOp, right: number): void {
     if (right !== Side.First && right !== Side.Second) return;
-    this.tally.writes++;
+    this.stats.writes++;
     this.counters.move(pcIndex(op.pc, this.counters.entries), right === Side.Second);
   }
 }

@@ -10,7 +10,7 @@ import { pcIndex } from '../../../base/pc-index.js';
 import { SeededRandom, scramble } from '../../../base/scramble.js';
 import { count, flag, powerOfTwo, type ValuesOf, withDefaults } from '../../../base/setting.js';
 import type { PathStep } from '../../contracts.js';
-import type { DataContext, DataOp, Prediction, Tally } from '../../data-contract.js';
+import type { DataContext, DataOp, Prediction, PredictorStats } from '../../data-contract.js';
 import type { Confidence } from '../../parts/confidence/contract.js';
 import {
   CONFIDENCE_PARAMETERS,
@@ -21,7 +21,7 @@ import { PathHistory, Step } from '../../parts/path-history.js';
 
 const MAX_TAG_BITS = 30;
 /** No tag is negative. */
-const VACANT = -1;
+const INVALID = -1;
 
 const enum Rank {
   None = -1,
@@ -73,7 +73,7 @@ class LookUp {
 
 export class VtageTables {
   readonly storageBits: number;
-  private readonly tally: Tally;
+  private readonly stats: PredictorStats;
   private readonly history: PathHistory;
   private readonly confidence: Confidence;
   private readonly random = new SeededRandom();
@@ -100,16 +100,16 @@ export class VtageTables {
     const lengths = [0, ...itemsOf(parameters.histories)];
     const widths = lengths.map((_, rank) => (rank > 0 || taggedBase ? tagBits + rank * tagGrowth : 0));
     const total = entries + historyEntries * (lengths.length - 1);
-    this.tally = context.tally;
+    this.stats = context.stats;
     this.history = new PathHistory(Math.max(...lengths), context, outcomeOf);
-    this.confidence = createConfidence(parameters, total, context.tally);
+    this.confidence = createConfidence(parameters, total, context.stats);
     this.baseEntries = entries;
     this.historyEntries = historyEntries;
     this.hasUsefulBit = usefulBit;
     this.lengths = Int32Array.from(lengths);
     this.tagMasks = Int32Array.from(widths, (bits) => 2 ** bits - 1);
     this.freeRanks = new Int32Array(lengths.length);
-    this.tags = new Int32Array(total).fill(VACANT).fill(0, 0, taggedBase ? 0 : entries);
+    this.tags = new Int32Array(total).fill(INVALID).fill(0, 0, taggedBase ? 0 : entries);
     this.lo = new Int32Array(total);
     this.hi = new Int32Array(total);
     this.isUseful = new Uint8Array(total);
@@ -128,7 +128,7 @@ export class VtageTables {
   /** Offers the provider's word, if there is a provider, and returns whether it is confident. */
   lookUp(op: DataOp, out: Prediction): boolean {
     const lookUp = this.lookUps[op.slot];
-    this.tally.reads += this.lengths.length;
+    this.stats.reads += this.lengths.length;
     lookUp.rank = this.longestMatch(op, this.lengths.length - 1);
     if (lookUp.rank === Rank.None) return false;
     lookUp.entry = this.entry;
@@ -157,7 +157,7 @@ export class VtageTables {
     const { rank, entry } = this.lookUps[op.slot];
     // An older instance may have replaced the word since the look-up.
     const holdsWord = this.holds(entry, lo, hi);
-    this.tally.writes++;
+    this.stats.writes++;
     if (!holdsWord) {
       this.isUseful[entry] = 0;
       if (this.confidence.isExhausted(entry)) this.write(entry, lo, hi);
@@ -182,7 +182,7 @@ export class VtageTables {
       return;
     }
     const entry = this.locate(op, freeRanks[freeRanks[0] === Rank.Base ? 0 : this.random.below(free)]);
-    this.tally.writes++;
+    this.stats.writes++;
     this.tags[entry] = this.tag;
     this.write(entry, lo, hi);
     this.confidence.reset(entry);
@@ -193,7 +193,7 @@ export class VtageTables {
     const { confidence } = this;
     for (let rank = lowest; rank < this.lengths.length; rank++) {
       const entry = this.locate(op, rank);
-      this.tally.writes++;
+      this.stats.writes++;
       if (this.hasUsefulBit) this.isUseful[entry] = 0;
       else if (confidence.weaken === undefined) confidence.train(entry, false);
       else confidence.weaken(entry);

@@ -52,9 +52,9 @@ class Vtage implements DataPredictor {
   }
 }
 
-function behindOpcodeFilter(inner: Vtage, { instructionSlots, tally }: DataContext): DataPredictor {
+function behindOpcodeFilter(inner: Vtage, { instructionSlots, stats }: DataContext): DataPredictor {
   const filter = new OpcodeFilter();
-  const barred = tally.counter('barred');
+  const barred = stats.counter('barred');
   const confidentPredictions = Array.from({ length: instructionSlots }, () => new Prediction());
   return {
     storageBits: inner.storageBits + filter.storageBits,

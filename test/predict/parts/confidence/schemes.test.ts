@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { resolveConfig } from '../../../../src/config/options.js';
-import { Tally } from '../../../../src/predict/data-contract.js';
+import { PredictorStats } from '../../../../src/predict/data-contract.js';
 import { readPatterns, writePatterns } from '../../../../src/predict/parts/confidence/patterns.js';
 import { createConfidence } from '../../../../src/predict/parts/confidence/schemes.js';
 import { bench, NO_PREDICTION, times } from '../../../support/predictor-bench.js';
@@ -75,7 +75,7 @@ describe('sag', () => {
     const sag = createConfidence(
       resolveConfig({ set: { value: { name: 'last', ...SMALL } } }).value,
       2,
-      new Tally(),
+      new PredictorStats(),
     );
     for (const entry of times(4, [0, 1])) sag.train(entry, true);
     const exhausted = [0, 1].map(() => {

@@ -10,7 +10,7 @@ function banked(name = 'last', parameters = { update: 'write-back' }) {
     rig.clock.now = cycle;
     return rig.dispatch(pc);
   };
-  return { ...rig, at, count: (event) => rig.predictor.tally.events.get(event).count };
+  return { ...rig, at, count: (event) => rig.predictor.stats.events.get(event).count };
 }
 
 it.each(['last', 'vtage'])('%s answers one look-up in each bank in a cycle', (name) => {

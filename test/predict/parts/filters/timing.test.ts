@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Operation, Prediction, Tally } from '../../../../src/predict/data-contract.js';
+import { Operation, Prediction, PredictorStats } from '../../../../src/predict/data-contract.js';
 import { timing } from '../../../../src/predict/parts/filters/timing.js';
 import { LOAD_PREDICTORS } from '../../../../src/predict/registry.js';
 import { runOnCore } from '../../../support/machine.js';
@@ -61,7 +61,7 @@ function pipeline(name, [update, late, inFlight], parameters = {}) {
     return `${marks} ${dispatchedAt.at(-1)}`;
   };
   const warm = (instances, pc = 0x100) => times(instances, [pc]).map(() => burst([pc], 9));
-  return { burst, warm, lateCount: () => predictor.tally.events.get('lateLookups').count };
+  return { burst, warm, lateCount: () => predictor.stats.events.get('lateLookups').count };
 }
 
 /*
@@ -210,7 +210,7 @@ describe('on the core', () => {
         {},
         {
           predictors: (host) => ({
-            value: timing.wrap(audit(ends), parameters, { ...host, tally: new Tally() }),
+            value: timing.wrap(audit(ends), parameters, { ...host, stats: new PredictorStats() }),
           }),
         },
       );

@@ -33,7 +33,7 @@ function avpp(parameters = {}, memory = byteAt) {
   const store = (address, size, lo, hi = 0) => predictor.commitStore({ address: address | 0, size }, lo, hi);
   /** How many words ahead of this load the latest prefetch was. */
   const distanceFrom = (address) => ((cache.requested.at(-1) >>> 0) - address) / 8;
-  const count = (event) => predictor.tally.events.get(event).count;
+  const count = (event) => predictor.stats.events.get(event).count;
   return { predictor, cache, load, store, branch, distanceFrom, count };
 }
 

@@ -115,9 +115,9 @@ describe('composite', () => {
 
   describe('smart training', () => {
     const writesOfNext = ({ predictor, run }, ...load) => {
-      const before = predictor.tally.writes;
+      const before = predictor.stats.writes;
       run(...load);
-      return predictor.tally.writes - before;
+      return predictor.stats.writes - before;
     };
     const ALL = ['lvp', 'cvp', 'sap', 'cap'];
 

@@ -30,7 +30,7 @@ function eves(parameters = {}) {
     for (let at = 0; at < count; at++)
       predictor.followBranch({ pc, nextPc, isTaken, branchNumber: state.branchNumber++ });
   };
-  const events = (name) => predictor.tally.events.get(name).count;
+  const events = (name) => predictor.stats.events.get(name).count;
   return { predictor, state, start, feed, branch, events };
 }
 
@@ -183,8 +183,8 @@ describe('E-VTAGE', () => {
       feed(times(40, [V]));
       const waits = series(20, 0x1000, 4).map((pc) => {
         const step = () => feed([V], pc, { operation: Operation.Integer, sourceCount, latency: 200 })[0];
-        const { writes } = predictor.tally;
-        while (predictor.tally.writes === writes) step();
+        const { writes } = predictor.stats;
+        while (predictor.stats.writes === writes) step();
         let instances = 1;
         while (step() === NO_PREDICTION) instances++;
         return instances;

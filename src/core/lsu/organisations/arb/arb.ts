@@ -128,7 +128,7 @@ class Arb implements LoadStoreOrganisation {
     }
     if (!this.takePorts(reference, load, localBytes !== (1 << load.size) - 1, now)) return Admission.Retry;
     pending?.addWaiter(load.uop);
-    return pending === undefined ? Admission.Granted : Admission.Parked;
+    return pending === undefined ? Admission.Granted : Admission.Blocked;
   }
 
   enterLoad(load: Load, squasher: Squasher): boolean {
@@ -140,9 +140,9 @@ class Arb implements LoadStoreOrganisation {
     if (!this.takePorts(reference, store, this.isGroupsLatest(reference, store), now)) return Admission.Retry;
     const pending = hasData ? this.wordRule?.pendingUnder(reference, store) : undefined;
     pending?.addWaiter(store.uop);
-    if (pending !== undefined) return Admission.Parked;
+    if (pending !== undefined) return Admission.Blocked;
     if (reference.markCount > 0) return Admission.Granted;
-    if (!this.enter(reference, store, squasher)) return Admission.Parked;
+    if (!this.enter(reference, store, squasher)) return Admission.Blocked;
     this.wordRule?.squashPartialStores(reference, store, squasher);
     return Admission.Granted;
   }

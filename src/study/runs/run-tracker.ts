@@ -8,14 +8,14 @@ import type { Entry, Store } from '../store/store.js';
 import type { PlannedProgram, PlannedRun } from './plan.js';
 
 /** What came with a result, from all the tasks that led to it. */
-export interface Evidence {
+export interface Provenance {
   readonly warnings: readonly string[];
   readonly hostAccesses: readonly HostAccesses[];
 }
 
 export type Ending = { readonly entry: Entry } | { readonly error: string };
 
-export class Ledger {
+export class RunTracker {
   /** By key, for each program: two may have the same keys and differ in their files. */
   private readonly endings = new Map<PlannedProgram, Map<string, Ending>>();
   private readonly checker = new InputChecker();
@@ -40,9 +40,9 @@ export class Ledger {
 
   /** Ends those of the runs that are in the store. */
   recall(program: PlannedProgram, runs: readonly PlannedRun[]): void {
-    const offer = { files: program.job.files, input: program.input };
+    const guestInputs = { files: program.job.files, input: program.input };
     for (const run of runs) {
-      const entry = this.store?.find(run.key, ({ inputs }) => this.checker.stillHold(inputs, offer));
+      const entry = this.store?.find(run.key, ({ inputs }) => this.checker.stillHold(inputs, guestInputs));
       if (entry) this.accept(program, run, entry);
     }
   }
@@ -51,11 +51,11 @@ export class Ledger {
     this.end(program, run, { error });
   }
 
-  succeed(program: PlannedProgram, run: PlannedRun, result: TimedResult, evidence: Evidence): void {
+  succeed(program: PlannedProgram, run: PlannedRun, result: TimedResult, provenance: Provenance): void {
     const { job, input } = program;
     try {
-      const inputs = this.checker.inputsOf(evidence.hostAccesses, { files: job.files, input });
-      this.keep(program, run, { inputs, warnings: [...new Set(evidence.warnings)], result });
+      const inputs = this.checker.inputsOf(provenance.hostAccesses, { files: job.files, input });
+      this.keep(program, run, { inputs, warnings: [...new Set(provenance.warnings)], result });
     } catch (error) {
       if (!(error instanceof InputChanged)) throw error;
       this.fail(

@@ -25,7 +25,7 @@ const DRAINS_PER_DISTANCE = 4;
 const SHORTEST_DRAIN = 1e6;
 const LONGEST_DRAIN = 100e6;
 
-export class Scout {
+export class Snapshotter {
   private readonly guest: Process;
   private readonly forward: FastForward;
   private readonly lines = new RecentLines();

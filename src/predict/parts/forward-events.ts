@@ -34,10 +34,10 @@ function toAll(handlers: readonly Handler[]): Handler | undefined {
  * Passes each event to the parts that take it, in order, and answers yes if any does. An event that none
  * takes stays undefined, and so costs nothing. Spread it into a predictor that is made of others.
  */
-export function relay(parts: readonly DataEvents[]): DataEvents {
-  const relayed = (Object.keys(EVENTS) as (keyof DataEvents)[]).map((event) => [
+export function forwardEvents(parts: readonly DataEvents[]): DataEvents {
+  const forwarded = (Object.keys(EVENTS) as (keyof DataEvents)[]).map((event) => [
     event,
     toAll(parts.flatMap((part) => bound(part[event] as Handler | undefined, part) ?? [])),
   ]);
-  return Object.fromEntries(relayed);
+  return Object.fromEntries(forwarded);
 }
