@@ -119,7 +119,7 @@ export class Engine {
   private compile(): Compiled | undefined {
     try {
       const { plugin } = this.pipeline;
-      if (plugin !== undefined) throw new Refusal(`the plug-in ${plugin} cannot be compiled`);
+      if (plugin !== undefined) throw new Refusal(`the plug-in ${plugin} runs only as JavaScript`);
       return new Compiled(() => this.slice(CYCLES_PER_SLICE), this.pipeline.emulator.memory.backing);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

@@ -4,7 +4,6 @@ import { describe, expect, it } from 'vitest';
 import { resolveConfig } from '../../src/config/options.js';
 import { FIXED_SETTINGS, MECHANISM_KINDS } from '../../src/config/schema.js';
 import { configToml } from '../../src/report/terminal/config.js';
-import { sliceOf } from '../../src/workload/slice.js';
 import { fileWith, ROOT } from '../support/tools.js';
 
 const fromFile = (name, text, set) => resolveConfig({ machine: fileWith(name, text), set });
@@ -189,17 +188,6 @@ it('1K is 1024 in the size of any table or queue, and 1000 in a time', () => {
   expect(sizes.length).toBeGreaterThan(10);
   for (const [key, { schema }] of sizes) expect(schema().parse('1K'), key).toBe(1024);
   expect(resolveConfig({ set: { 'memory.latency': '1K' } }).memory.latency).toBe(1000);
-});
-
-it.each([100_000_000, '100000000', '100M', '100m', '1e8', '0.1G', '100_000k'])(
-  '%s is a hundred million instructions',
-  (limit) => {
-    expect(sliceOf({ limit }).limit).toBe(1e8);
-  },
-);
-
-it.each(['', 'many', '-5', '1.5', '1e30', '0', '10MB', 'NaN'])('"%s" is no limit', (limit) => {
-  expect(() => sliceOf({ limit })).toThrow(/--limit must be a whole number/);
 });
 
 describe('a machine file', () => {

@@ -8,7 +8,7 @@ import { expect, it } from 'vitest';
 import { fieldsOf } from '../../scripts/public-names.js';
 import { compare, simulate } from '../../src/index.js';
 import { pointsOf } from '../../src/study/design/points.js';
-import { designOf } from '../../src/study/options/compare.js';
+import { studyRequestOf } from '../../src/study/options/compare.js';
 import { newFolder, ROOT, specula } from '../support/tools.js';
 
 const fixture = (name = '.') => join(ROOT, 'test/fixtures', name);
@@ -18,40 +18,38 @@ const stored = (name) => JSON.parse(readFileSync(fixture(name), 'utf8'));
 const lost = (old, now) => fieldsOf(old).filter((field) => !fieldsOf(now).includes(field));
 
 it('a study of format 1 means what it did', () => {
-  const design = designOf({ study: fixture('study-format-1.toml') });
+  const request = studyRequestOf({ study: fixture('study-format-1.toml') });
   const common = {
     from: 'main',
-    skip: '1k',
+    skip: 1000,
     warmup: 500,
-    limit: '4k',
+    limit: 4000,
     allow: [fixture()],
     sysroot: fixture('..'),
   };
   const home = fixture('checkpoint-format-1');
-  expect(design).toMatchObject({
+  expect(request).toMatchObject({
     title: 'A stored study',
     description: 'Later releases must read this as it was meant.',
     programs: [
-      { program: 'lzw', options: { ...common, folder: fixture() } },
+      { program: 'lzw', ...common, folder: fixture() },
       {
         name: 'resumed',
         program: join(home, 'resume.elf'),
         stdin: fixture('study-format-1.toml'),
-        options: {
-          args: ['one'],
-          folder: home,
-          allow: [fixture('..')],
-          sysroot: fixture(),
-          restore: join(home, 'resume.ckpt'),
-          warmup: 10,
-          limit: 20,
-        },
+        args: ['one'],
+        folder: home,
+        allow: [fixture('..')],
+        sysroot: fixture(),
+        restore: join(home, 'resume.ckpt'),
+        warmup: 10,
+        limit: 20,
       },
-      { name: 'late', program: 'lisp', options: { ...common, from: '_start', skip: 5 } },
+      { name: 'late', program: 'lisp', ...common, from: '_start', skip: 5 },
     ],
     sample: {
       method: 'simpoint',
-      interval: '1k',
+      interval: 1000,
       count: 2,
       warmup: 100,
       functionalWarmup: 200,
@@ -60,11 +58,10 @@ it('a study of format 1 means what it did', () => {
       save: fixture('saved/'),
       load: fixture('loaded/'),
     },
-    store: fixture('runs'),
-    executor: 'slurm',
-    slurm: { partition: 'short', time: '30:00', memory: '2G', options: ['--account=lab'] },
+    store: { folder: fixture('runs') },
+    slurm: { sbatchArguments: ['--partition=short', '--time=30:00', '--mem=2G', '--account=lab'] },
   });
-  const { points, resolutions } = pointsOf(design.space, 1);
+  const { points, resolutions } = pointsOf(request.space, 1);
   expect(points.map((point) => Object.values(point).join(' '))).toEqual([
     'last 64',
     'none 32',

@@ -92,7 +92,7 @@ it('the warm-up and the rest add up to the whole, in every counter', async () =>
   const run = async (slice) => {
     const result = await simulate({ program: 'sheet', set: STACKED, ...slice });
     const { format, program, args, from, skip, warmup, limit, exitCode, fault, ...measured } = result;
-    const { ipc, marked, config, host, ...counts } = measured;
+    const { ipc, marked, seesFuture, config, host, ...counts } = measured;
     return counters(counts);
   };
   const [first, rest, whole] = [

@@ -195,7 +195,7 @@ class SlurmExecutor {
     }
   }
 
-  /** It is given up at the second sighting, or, if it ended well, once its report is overdue. */
+  /** It is given up when it is found gone a second time, or, if it ended well, once its report is overdue. */
   private noteGone(task: Task, state: string | undefined): void {
     const { program, runs, goneAt } = task;
     // Whoever else was waiting for it may have removed its report.

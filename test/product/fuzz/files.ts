@@ -14,7 +14,7 @@ import { comparisonTable, guestCaveats } from '../../../src/report/terminal/comp
 import { runList } from '../../../src/report/terminal/study-progress.js';
 import { complaints, verdictTable } from '../../../src/report/terminal/verdict.js';
 import { pointLabel } from '../../../src/study/comparison.js';
-import { designOf } from '../../../src/study/options/compare.js';
+import { studyCallbacksOf, studyRequestOf } from '../../../src/study/options/compare.js';
 import { readPaper } from '../../../src/study/reproduce/paper-file.js';
 import { Finding, runsByLabel } from '../../../src/study/reproduce/verdict.js';
 import { readResults } from '../../../src/study/results-file.js';
@@ -84,8 +84,8 @@ untestable = "Energy is not modelled."
 `;
 
 async function plan(options) {
-  const design = { ...designOf(options), store: false, executor: 'local' };
-  runList((await PlannedComparison.of(design, QUIET)).list());
+  const request = { ...studyRequestOf(options), store: undefined, slurm: undefined };
+  runList((await PlannedComparison.of(request, studyCallbacksOf(QUIET))).list());
 }
 
 /** Two programs at two points. */
