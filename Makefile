@@ -4,7 +4,7 @@ INTEGER_PROGRAMS := compiler cpu dct flow game lisp lzw objectdb regex sheet
 DEMO_PAGE := demo.html
 INSTALLED := node_modules/.installed
 
-.PHONY: demo test fuzz build lint bench tables suite check-suite programs docs tools clean
+.PHONY: demo quick test fuzz build lint bench tables suite check-suite programs docs tools clean
 
 demo: build
 	$(SPECULA) compare $(INTEGER_PROGRAMS) \
@@ -12,6 +12,9 @@ demo: build
 	  --vary dependence=never,store-sets --vary address=none,stride --vary value=none,hybrid \
 	  --html $(DEMO_PAGE)
 	@echo >&2 'The charts are in $(DEMO_PAGE).'
+
+quick: lint
+	node_modules/.bin/vitest run --mode quick
 
 test: tools $(INSTALLED)
 	node_modules/.bin/vitest run

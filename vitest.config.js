@@ -1,14 +1,17 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { quickTests } from './test/support/quick.js';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   // Tests run what tsc has built, loaded by Node itself: through vitest's loader it is several times slower.
   resolve: {
     alias: [{ find: /^(\.\.\/)+src\//, replacement: fileURLToPath(new URL('dist/', import.meta.url)) }],
   },
   test: {
     server: { deps: { external: [/\/dist\//] } },
-    include: ['test/**/*.test.ts'],
+    include: mode === 'quick' ? quickTests() : ['test/**/*.test.ts'],
+    // Files that share a process share V8's warm code, which saves a third of the time.
+    isolate: mode !== 'quick',
     globalSetup: ['test/support/build-setup.ts', 'test/support/scratch-setup.ts'],
     restoreMocks: true,
     maxWorkers: '100%',
@@ -19,4 +22,4 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },
-});
+}));
