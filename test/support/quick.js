@@ -12,12 +12,12 @@ const SELF_CONTAINED = [
   'predict/address/{cap,pap}',
   'predict/parts/{confidence/*,path-history}',
   'predict/value/{composite/*,differential,dlvp,eves/probabilities,last-*,narrow-forms,vtage/*,zero}',
-  'product/{layers,manual,public-names,stored-formats}',
+  'product/{layers,manual,stored-formats}',
   'report/{comparison,markdown-text}',
   'study/{options,sample/choice}',
 ];
 
-/** These assemble small programs, whose cycles are worked out on paper. */
+/** These assemble small programs of their own. */
 const ASSEMBLED = [
   'core/lsu/{load-history,memory-order}',
   'core/recovery/*',
@@ -25,6 +25,7 @@ const ASSEMBLED = [
   'core/stages/timing',
   'predict/data-predictors',
   'predict/dependence/{policies,store-sets/*}',
+  'product/public-names',
 ];
 
 export function quickTests() {
