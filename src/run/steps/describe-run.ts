@@ -1,5 +1,5 @@
 /** Makes a result's fields of what the emulator and the core have at the end. */
-import { apportion } from '../../base/apportion.js';
+
 import { hex } from '../../base/word.js';
 import type { MachineConfig } from '../../core/settings.js';
 import type { Statistics } from '../../core/stats/statistics.js';
@@ -21,6 +21,7 @@ import {
   RESULT_FORMAT,
   type Result,
 } from '../result.js';
+import { apportion } from './apportion.js';
 
 const OVERFLOW_HINT = '. The stack has overflowed: link with -Wl,-z,stack-size=BYTES for a larger one';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { apportion } from '../../../src/base/apportion.js';
+import { apportion } from '../../../src/run/steps/apportion.js';
 import { loopOf, MISS, measureLoop, ROUNDS, resultOf, sum, WIDTH } from './support.js';
 
 /** From a squash to the first commit that can follow: the redirect, nine stages, issue, execute and commit. */
