@@ -1,5 +1,6 @@
 /** The numbers behind every report. NaN stands for one that cannot be given. */
 import { DATA_KINDS } from '../predict/data-contract.js';
+import { oraclesOf } from '../predict/sees-future.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from '../study/comparison.js';
 import { sampleOf, type TimedResult } from '../study/sample/result.js';
 import { isEstimate } from './terminal/sample.js';
@@ -19,6 +20,10 @@ export const hasCounts = (run: AnyRun): run is TimedResult => !hasFailed(run);
 export const hasTiming = (run: AnyRun): run is TimedResult => hasCounts(run) && !run.fault;
 
 export const isEstimated = (run: AnyRun): boolean => 'sample' in run && isEstimate(run);
+
+/** The settings whose oracles bear on its cycles. An observer changes none. */
+export const oraclesAtWork = ({ config }: AnyRun): string[] =>
+  oraclesOf(config).filter((key) => key !== 'observers');
 
 /** `programs` has each program's runs. */
 export const cellOf = (programs: readonly (readonly AnyRun[])[], point: number): Cell => ({

@@ -129,11 +129,22 @@ function check(value: unknown, schema: z.ZodType, label: string, within: readonl
     );
 }
 
+/** This reads a hybrid's components and the observers, which the schema knows only as text. */
+function hasOracle({ config }: AnyRun, label: string): boolean {
+  try {
+    return oraclesOf(config).length > 0;
+  } catch (error) {
+    if (!(error instanceof SpeculaError)) throw error;
+    throw damaged(label, `a machine in it is wrong (${error.message.replace(/\.$/, '')})`);
+  }
+}
+
 /** Releases that did not store these fields did not have what they describe, except that they had oracles. */
-function upToDate(run: AnyRun): AnyRun {
+function upToDate(run: AnyRun, label: string): AnyRun {
+  const byConfig = hasOracle(run, label);
   if (hasFailed(run)) return run;
   const { from = null, marked = false, uncountedCalls = 0, observers = [], overlap = {} } = run;
-  const { seesFuture = oraclesOf(run.config).length > 0 } = run;
+  const { seesFuture = byConfig } = run;
   return { ...run, from, marked, uncountedCalls, observers, overlap, seesFuture };
 }
 
@@ -186,7 +197,7 @@ export function readResults(path: string): Comparison<AnyRun> {
 
   const checked = file as unknown as Comparison<AnyRun> | AnyRun;
   const stored = 'points' in checked ? checked : comparisonOfOne(checked);
-  const comparison = { ...stored, runs: stored.runs.map(upToDate) };
+  const comparison = { ...stored, runs: stored.runs.map((run) => upToDate(run, label)) };
   checkGrid(comparison, label);
   return comparison;
 }

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { resolveConfig } from '../../src/index.js';
 import { percent, perThousand } from '../../src/report/format.js';
 import { comparisonCaveats, comparisonTable } from '../../src/report/terminal/comparison.js';
 
@@ -16,7 +17,7 @@ const run = (program, ipc, violations, value) => ({
   value: value ? { ...value, storageBits: 3 * 8192 } : NONE,
   observers: [],
   overlap: {},
-  config: { address: { name: 'none' }, renaming: { name: 'none' }, value: { name: value ? 'last' : 'none' } },
+  config: resolveConfig({ set: { value: value ? 'last' : 'none' } }),
 });
 const comparison = () => ({
   points: [{ value: 'none' }, { value: 'last' }],
@@ -152,4 +153,17 @@ it('shows a failed run with its cause, and leaves blank every mean that needs it
 it('finds the predictor that varies when the points have only names', () => {
   const named = { ...comparison(), points: [{ configuration: 'plain' }, { configuration: 'mine' }] };
   expect(comparisonTable(named, 80)).toContain('\nmine           2.000    2.000  50.0%  90.0%  1.50  3.0\n');
+});
+
+it('says which configurations have an oracle at work, whatever their names', () => {
+  const noteOn = (...sets) => {
+    const runs = sets.map((set) => ({ ...run('only', 1, 0), config: resolveConfig({ set }) }));
+    const points = sets.map((_, index) => ({ configuration: `design ${index}` }));
+    return /An oracle.* in (.*)\./.exec(comparisonTable({ points, runs }, 80).replaceAll('\n', ' '))?.[1];
+  };
+  const nested = { value: 'hybrid', 'value.components': 'last+stride:confidence=perfect' };
+  expect(noteOn({}, { value: 'hybrid' }, { observers: 'value=oracle' })).toBeUndefined();
+  expect(noteOn({}, nested)).toBe('configuration 2');
+  expect(noteOn({ dependence: 'oracle' }, {}, nested)).toBe('configurations 1, 3');
+  expect(noteOn({ branch: 'perfect' }, nested)).toBe('every configuration');
 });

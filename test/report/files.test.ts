@@ -71,6 +71,13 @@ describe('--csv', () => {
     ]);
   });
 
+  it('says in its last column which runs see the future', () => {
+    const results = smallComparison();
+    results.runs[1].seesFuture = true;
+    const [names, first, second] = parse(report('csv', results).text);
+    expect([names, first, second].map((row) => row.at(-1))).toEqual(['seesFuture', 'false', 'true']);
+  });
+
   it('starts no cell as a formula, and stands alone on stdout', () => {
     const { stdout } = specula(['report', stored(awkwardComparison()), '--csv', '-']);
     const rows = parse(stdout);
@@ -202,6 +209,11 @@ describe('specula report', () => {
     ['is of a later format', () => fileWith('a.json', '{"format": 2}'), /Upgrade Specula/],
     ['lacks a count', without(({ runs }) => delete runs[4].cycles), /runs.4.cycles is missing or wrong/],
     ['lacks a run', without(({ runs }) => runs.pop()), /5 runs are not one for each program at 3 points/],
+    [
+      'has a hybrid of nothing known',
+      without(({ runs }) => Object.assign(runs[1].config.value, { name: 'hybrid', components: 'lost' })),
+      /results.json" is damaged: a machine in it is wrong \(unknown component "lost"/,
+    ],
     [
       'mixes programs',
       without(({ runs }) => runs.push(runs.shift())),

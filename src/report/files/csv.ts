@@ -113,7 +113,9 @@ function fieldOf(value: Value): string | number {
 export function comparisonCsv(comparison: Comparison<AnyRun>): string {
   const { stringify } = requireLate('csv-stringify/sync') as typeof import('csv-stringify/sync');
   const { points, runs } = comparison;
-  const columns = [...fixedColumns(comparison), ...variedColumns(comparison)];
+  // Newer columns go last, so that no released one moves.
+  const newer = fields('', (run) => run, ['seesFuture']);
+  const columns = [...fixedColumns(comparison), ...variedColumns(comparison), ...newer];
   const rows = runs.map((run, index) => {
     const point = index % points.length;
     const row = { run, point, cell: { runs: [run], baselines: [runs[index - point]] } };

@@ -1,8 +1,7 @@
 /** Speedup against the storage of the predictors that vary, with the Pareto front. */
 import type * as Plot from '@observablehq/plot';
-import { oraclesOf } from '../../predict/sees-future.js';
 import { kilobytes } from '../format.js';
-import { PREDICTOR_KINDS, type PredictorKind, speedupOf, storageBitsOf } from '../measures.js';
+import { oraclesAtWork, PREDICTOR_KINDS, type PredictorKind, speedupOf, storageBitsOf } from '../measures.js';
 import { threePlaces } from '../terminal/table.js';
 import { differingKeys, settingsByPoint, varies } from '../variation.js';
 import { FAINT, GAIN, SERIES } from './colours.js';
@@ -29,8 +28,7 @@ function boundsOf(
   { cells }: Subject,
   kinds: readonly PredictorKind[],
 ): { isBound: boolean[]; common: string[] } {
-  // An observer changes no cycle.
-  const oracles = cells.map(({ runs }) => oraclesOf(runs[0].config).filter((key) => key !== 'observers'));
+  const oracles = cells.map(({ runs }) => oraclesAtWork(runs[0]));
   const common = oracles[0].filter(
     (key) => !kinds.some((kind) => kind === key) && oracles.every((each) => each.includes(key)),
   );
