@@ -17,8 +17,8 @@ import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS, type MechanismKind } from './
 export interface Resolution {
   readonly config: MachineConfig;
   /** Keys that are valid, but that this machine's mechanisms ignore, each with the reason. */
-  readonly idleKeys: ReadonlyMap<string, string>;
-  /** Of plug-ins that are no longer what a saved configuration ran, and of idle parameters within a value. */
+  readonly unusedKeys: ReadonlyMap<string, string>;
+  /** Of plug-ins that are no longer what a saved configuration ran, and of unused parameters within a value. */
   readonly warnings: readonly string[];
 }
 
@@ -64,13 +64,13 @@ function resolveMachine(layers: readonly Layer[], { plugins, kinds, keys }: Voca
   checkKeys(assignments, keys);
   const reissues = assignments.findLast(({ key }) => key === 'recovery')?.value === 'reissue';
   const tree: Record<string, unknown> = {};
-  const idleKeys: [string, string][] = [];
+  const unusedKeys: [string, string][] = [];
   const warnings: string[] = [];
   for (const [key, kind] of kinds) {
     const selected = select(key, kind, assignments, reissues, plugins);
     warnings.push(...selected.warnings);
     tree[key] = selected.selection;
-    idleKeys.push(...selected.idleKeys);
+    unusedKeys.push(...selected.unusedKeys);
   }
   for (const [key, setting] of FIXED_SETTINGS) {
     place(
@@ -100,13 +100,13 @@ function resolveMachine(layers: readonly Layer[], { plugins, kinds, keys }: Voca
       (observer) => observer.warnings,
     ),
   );
-  const idleSettings = unusedCoreSettings(config);
+  const unusedSettings = unusedCoreSettings(config);
   for (const { key, value, layer } of assignments) {
     // A file from `specula config` has every setting.
-    if (idleSettings.has(key) && (layer.file === undefined || value !== FIXED_SETTINGS.get(key)?.default))
-      idleKeys.push([key, ` with ${idleSettings.get(key)}`]);
+    if (unusedSettings.has(key) && (layer.file === undefined || value !== FIXED_SETTINGS.get(key)?.default))
+      unusedKeys.push([key, ` with ${unusedSettings.get(key)}`]);
   }
-  return { config, idleKeys: new Map(idleKeys), warnings };
+  return { config, unusedKeys: new Map(unusedKeys), warnings };
 }
 
 /**
@@ -134,6 +134,6 @@ export const resolveLayers = (layers: readonly Layer[]): Resolution => resolveMa
 /** Warns once of each key that none of the machines uses, and of each plug-in that has changed. */
 export function warnOfUnusedKeys(resolutions: readonly Resolution[], warn: (message: string) => void): void {
   for (const warning of new Set(resolutions.flatMap(({ warnings }) => warnings))) warn(warning);
-  for (const [key, reason] of resolutions[0].idleKeys)
-    if (resolutions.every(({ idleKeys }) => idleKeys.has(key))) warn(`${key} has no effect${reason}`);
+  for (const [key, reason] of resolutions[0].unusedKeys)
+    if (resolutions.every(({ unusedKeys }) => unusedKeys.has(key))) warn(`${key} has no effect${reason}`);
 }

@@ -38,11 +38,12 @@ export function coreConflict({ window, lsq, lsu, recovery, speculation }: Machin
 
 /** The settings that others leave without effect on this machine, each with the one that does so. */
 export function unusedCoreSettings({ units, targets, lsu, lsq }: MachineConfig): Map<string, string> {
-  const idle = new Map<string, string>();
+  const unused = new Map<string, string>();
   for (const unit of ['divide', 'floatDivide'] as const)
-    if (units[unit].usesMultipliers) idle.set(`units.${unit}.count`, `units.${unit}.usesMultipliers = true`);
+    if (units[unit].usesMultipliers)
+      unused.set(`units.${unit}.count`, `units.${unit}.usesMultipliers = true`);
   if (targets.indirectScheme === 'target-cache')
-    idle.set('targets.indirectPathLength', 'targets.indirectScheme = target-cache');
-  if (lsq.name === 'arb' && lsu.violationCheck === 'overlap') idle.set('lsu.violationCheck', 'lsq = arb');
-  return idle;
+    unused.set('targets.indirectPathLength', 'targets.indirectScheme = target-cache');
+  if (lsq.name === 'arb' && lsu.violationCheck === 'overlap') unused.set('lsu.violationCheck', 'lsq = arb');
+  return unused;
 }

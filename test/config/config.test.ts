@@ -85,7 +85,7 @@ it.each([
     'value.entries has no effect with value.components = vtage+dlvp',
   ],
   [{ name: 'vtage', confidence: 'counter', confidenceThreshold: 5 }, undefined],
-])('so is one that its other parameters make idle: %j', (value, warning) => {
+])('so is one that its other parameters make unused: %j', (value, warning) => {
   const warnings = [];
   resolveConfig({ set: { value }, onWarning: (message) => warnings.push(message) });
   expect(warnings).toEqual(warning ? [warning] : []);
@@ -133,7 +133,7 @@ it.each([
   expect(warnings.join('\n')).toMatch(warning);
 });
 
-it("an observer's idle parameter is warned of too", () => {
+it("an observer's unused parameter is warned of too", () => {
   const warnings = [];
   const observers = 'value=last,confidenceHistory=6 value=last,confidence=sag,confidenceHistory=6';
   resolveConfig({ set: { observers }, onWarning: (message) => warnings.push(message) });
@@ -160,7 +160,7 @@ it.each([
     { 'targets.indirectPathLength': 2 },
     'targets.indirectPathLength has no effect with targets.indirectScheme = target-cache',
   ],
-])('and so is a setting that another makes idle: %s, %j', (machine, set, warning) => {
+])('and so is a setting that another makes unused: %s, %j', (machine, set, warning) => {
   const warnings = [];
   resolveConfig({ machine, set, onWarning: (message) => warnings.push(message) });
   expect(warnings).toEqual(warning ? [warning] : []);

@@ -22,9 +22,9 @@ export const SAMPLE_FLAGS: Record<string, Options> = {
 export function sampleOptions(flags: Flags): SampleOptions | undefined {
   const method = latest(flags, 'sample');
   if (method === undefined) {
-    const idle = Object.keys(SAMPLE_FLAGS).find((name) => flags[name] !== undefined);
-    if (idle)
-      throw new SpeculaError(`--${idle} is for a sampled run. Add --sample simpoint or --sample periodic.`);
+    const unused = Object.keys(SAMPLE_FLAGS).find((name) => flags[name] !== undefined);
+    if (unused)
+      throw new SpeculaError(`--${unused} is for a sampled run. Add --sample simpoint or --sample periodic.`);
     return undefined;
   }
   return {

@@ -21,7 +21,7 @@ function mechanismNamed({ noun, choices }: MechanismKind, { key, value, layer }:
 }
 
 /** The keys among `adjustments` that have no effect, each with the reason. One that is for another mechanism is still checked. */
-function idleKeysOf(
+function unusedKeysOf(
   key: string,
   kind: MechanismKind,
   chosen: AnyMechanism,
@@ -30,15 +30,15 @@ function idleKeysOf(
   reissues: boolean,
 ): [string, string][] {
   const nameOf = (assignment: Assignment): string => assignment.key.slice(key.length + 1);
-  const idle = adjustments.filter((assignment) => !(nameOf(assignment) in chosen.parameters));
-  for (const assignment of idle) {
+  const unused = adjustments.filter((assignment) => !(nameOf(assignment) in chosen.parameters));
+  for (const assignment of unused) {
     const settings = kind.choices.flatMap(({ parameters }) => parameters[nameOf(assignment)] ?? []);
     if (!settings.some(({ schema }) => schema().safeParse(assignment.value).success))
       checked(settings[0], assignment);
   }
   return adjustments.flatMap((assignment): [string, string][] => {
     const name = nameOf(assignment);
-    if (idle.includes(assignment))
+    if (unused.includes(assignment))
       return [[assignment.key, `: the chosen ${kind.noun} has no such parameter`]];
     // A file from `specula config` has every parameter.
     if (
@@ -57,7 +57,7 @@ export function select(
   assignments: readonly Assignment[],
   reissues: boolean,
   plugins: PluginLoader,
-): { selection: Selection; idleKeys: [string, string][]; warnings: string[] } {
+): { selection: Selection; unusedKeys: [string, string][]; warnings: string[] } {
   const namings = assignments
     .filter((assignment) => assignment.key === key)
     .map((naming) => {
@@ -94,7 +94,7 @@ export function select(
   );
   return {
     selection,
-    idleKeys: idleKeysOf(key, kind, chosen, selection, adjustments, reissues),
+    unusedKeys: unusedKeysOf(key, kind, chosen, selection, adjustments, reissues),
     warnings: [...warnings, ...(chosen.unusedWithin?.(selection, reissues) ?? [])],
   };
 }
