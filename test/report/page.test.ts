@@ -171,7 +171,11 @@ it('finds an oracle inside a hybrid or on one machine alone, but not one that ev
   expect(await wordsOf(page, 'storage')).toContain('Every machine has an oracle for branch.');
 
   const uneven = named(['plain', {}, 12_000], ['helped', { branch: 'perfect', value: 'last' }, 8000, 8]);
-  expect((await tipsOf(await open(report('html', uneven).path)))[1]).toContain('sees the future');
+  const unevenPage = await open(report('html', uneven).path);
+  expect((await tipsOf(unevenPage))[1]).toContain('sees the future');
+  // Each figure can be saved alone.
+  for (const id of ['speedup', 'cpi'])
+    expect(await wordsOf(unevenPage, id)).toContain('as no hardware can, in “helped”.');
 });
 
 it('keeps what is beaten, and what sees the future, off the Pareto front', async () => {

@@ -7,8 +7,9 @@ import {
   pointLabel,
   runsByProgram,
 } from '../../study/comparison.js';
+import { listed } from '../format.js';
 import { type Cell, cellsByPoint, hasTiming } from '../measures.js';
-import { meanBlock, oneLine, programBlocks } from '../terminal/table.js';
+import { meanBlock, oneLine, oracleNotes, programBlocks } from '../terminal/table.js';
 import { pointKeys } from '../variation.js';
 import { legible } from './markup.js';
 import { shortened } from './text-size.js';
@@ -73,10 +74,11 @@ export function subjectOf(comparison: Comparison<AnyRun>): Subject {
 }
 
 /** The sentences that say what a figure is of. */
-export function scopeNotes({ programs, scope, naming }: Subject, mean: string): string[] {
+export function scopeNotes({ comparison, programs, names, scope, naming }: Subject, mean: string): string[] {
   return [
     `${programs.length > 1 ? mean : 'On'} ${scope}.`,
     ...(naming ? [`Configurations are named by ${naming}.`] : []),
+    ...oracleNotes(comparison, (points) => listed(points.map((point) => `“${names[point]}”`))),
   ];
 }
 

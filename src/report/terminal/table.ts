@@ -167,16 +167,22 @@ const hasWiderScope = ({ config: { address, value } }: AnyRun): boolean =>
 const WHY_BLANK =
   'A run that failed or faulted has no IPC, so every speedup and mean that needs it is blank.';
 
-/** A point's name need not show that it has an oracle, which may lie inside a hybrid or come from a machine file. */
-function oracleNotes({ points, runs }: Comparison<AnyRun>): string[] {
-  const numbers = points.flatMap((_, point) => (oraclesAtWork(runs[point]).length > 0 ? point + 1 : []));
-  if (numbers.length === 0) return [];
-  const where =
-    numbers.length === points.length
-      ? 'every configuration'
-      : `${numbers.length === 1 ? 'configuration' : 'configurations'} ${numbers.join(', ')}`;
+/**
+ * A point's name need not show that it has an oracle, which may lie inside a hybrid or come from a machine file.
+ * `name` words the points that have one.
+ */
+export function oracleNotes(
+  { points, runs }: Comparison<AnyRun>,
+  name: (points: number[]) => string,
+): string[] {
+  const helped = points.flatMap((_, point) => (oraclesAtWork(runs[point]).length > 0 ? point : []));
+  if (helped.length === 0) return [];
+  const where = helped.length === points.length ? 'every configuration' : name(helped);
   return [`An oracle sees the future, as no hardware can, in ${where}.`];
 }
+
+const byNumber = (points: readonly number[]): string =>
+  `${points.length === 1 ? 'configuration' : 'configurations'} ${points.map((point) => point + 1).join(', ')}`;
 
 /** What the columns mean. */
 export function tableNotes(comparison: Comparison<AnyRun>): string {
@@ -189,6 +195,6 @@ export function tableNotes(comparison: Comparison<AnyRun>): string {
       : []),
     ...(runs.length > points.length ? ['Beside the means, counts are pooled over the programs.'] : []),
     ...(runs.every(hasTiming) ? [] : [WHY_BLANK]),
-    ...oracleNotes(comparison),
+    ...oracleNotes(comparison, byNumber),
   ].join(' ');
 }
