@@ -65,7 +65,7 @@ export class Core {
     warming?: Warming,
   ) {
     const pipeline = new Pipeline(config, emulator, createPredictors);
-    if (warming) new Warmer(pipeline).run(warming);
+    if (warming) new Warmer(pipeline, warming).run();
     // All that is decoded would be copied for compiled code, and most of it will not run again.
     emulator.code.flush();
     this.pipeline = pipeline;

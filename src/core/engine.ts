@@ -3,7 +3,7 @@ import { Compiled } from '../compile/compile.js';
 import { Refusal } from '../compile/refusal.js';
 import type { Shared } from './pipeline.js';
 
-type Uses = Shared<'counts' | 'plugin' | 'emulator'>;
+type Uses = Shared<'plugin' | 'emulator'> & { readonly counts: { readonly instructions: number } };
 
 /** Simulated cycles, idle ones aside, between two reports of progress. */
 const CYCLES_PER_SLICE = 5000;

@@ -21,6 +21,7 @@ import { RobWalker } from './recovery/rob-walker.js';
 import type { MachineConfig } from './settings.js';
 import { DataPredictors } from './speculation/data-predictors.js';
 import { EarlyPort } from './speculation/early-cache.js';
+import { Lead } from './speculation/lead.js';
 import { TraceOracle } from './speculation/oracle.js';
 import { PathReporter } from './speculation/path-reporter.js';
 import { BackPressure } from './stages/back-pressure/back-pressure.js';
@@ -66,6 +67,7 @@ export class Pipeline {
   readonly dependence: DependencePredictor;
   readonly path: PathReporter;
   readonly dataPredictors: DataPredictors;
+  readonly lead = new Lead();
   readonly earlyPort: EarlyPort;
   readonly observerPorts: EarlyPort[] = [];
   /** As `LoadPredictors` has it. */
@@ -146,6 +148,7 @@ export class Pipeline {
       frontEnd: frontEndOf(this.config),
       reissues: this.reissues,
       cache: this.earlyPort,
+      withWarming: this.lead.over({ clock: this.clock, committed: this.counts, stores }),
       observerCache: () => {
         const port = new EarlyPort(this, true);
         this.observerPorts.push(port);

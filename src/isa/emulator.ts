@@ -34,6 +34,11 @@ export class Effect {
   }
 }
 
+/** Sees each instruction that `runPlain` runs, once it has had its effect on all but its destination register. */
+export interface InstructionWatcher {
+  see(instruction: Instruction, effect: Effect): void;
+}
+
 /** The functional model: one hart's architectural state, and an interpreter over it. */
 export class Emulator {
   /** The low half of register r is at 2r, and the high half follows. */
@@ -94,7 +99,7 @@ export class Emulator {
    * Runs up to `wanted` instructions that touch only registers and memory, and returns how many. It stops
    * short of a system instruction, a watched store, a fault or an interrupt, which are for `stepAlone`.
    */
-  readonly runPlain = (first: Effect, wanted: number): number => {
+  readonly runPlain = (first: Effect, wanted: number, watcher?: InstructionWatcher): number => {
     const count = Math.min(wanted, this.interruptAt - this.instructions) | 0;
     const { registers, memory, code, operands: x } = this;
     let { pc } = this;
@@ -129,13 +134,14 @@ export class Emulator {
         x.set(instruction.fallThrough, 0);
       } else break;
 
+      effect.lo = x.lo;
+      effect.hi = x.hi;
+      effect.nextPc = pc = nextPc;
+      watcher?.see(instruction, effect);
       if (rd !== Register.Zero) {
         registers[rd << 1] = x.lo;
         registers[(rd << 1) | 1] = x.hi;
       }
-      effect.lo = x.lo;
-      effect.hi = x.hi;
-      effect.nextPc = pc = nextPc;
     }
     this.pc = pc;
     this.instructions += done;

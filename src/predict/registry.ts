@@ -90,6 +90,8 @@ export type PredictorHost = PredictorContext &
   DataHost & {
     /** For an observer: it gives what the real one would, and takes and changes nothing. */
     observerCache(): EarlyCache;
+    /** Address, value and renaming predictors get these counters, which take in what ran in warming. */
+    readonly withWarming: Pick<DataHost, 'clock' | 'committed' | 'stores'>;
   };
 
 /** What is wrong between predictors that are each in order, if anything. It throws if an observer is not. */
@@ -112,14 +114,15 @@ export function createLoadPredictors(
   observing = LOAD_PREDICTORS,
 ): LoadPredictors {
   const observers = parseObservers(selections.observers, observing, host.reissues);
-  const active = { ...host, commonTable: new CommonTable() };
+  const forData = { ...host, ...host.withWarming };
+  const active = { ...forData, commonTable: new CommonTable() };
   return {
     dependence: buildPredictor(choices.dependence, selections.dependence, host, oracle),
     address: buildPredictor(choices.address, selections.address, active, oracle),
     value: buildPredictor(choices.value, selections.value, active, oracle),
     renaming: buildPredictor(choices.renaming, selections.renaming, active, oracle),
     observers: observers.flatMap(({ kind, selection }) => {
-      const context = { ...host, cache: host.observerCache() };
+      const context = { ...forData, cache: host.observerCache() };
       const predictor = buildPredictor(observing[kind], selection, context, oracle);
       return predictor ? { kind, predictor } : [];
     }),

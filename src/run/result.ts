@@ -47,6 +47,7 @@ type WithStorage<Counts> = Counts & { storageBits: number };
 /** The result of a timing run. Outside `host`, it is the same on every run and every machine. */
 export interface Result extends ExecutionResult, Statistics {
   config: MachineConfig;
+  prewarm: number;
   /** Some part of `config` is an oracle, so the result is a bound that no hardware reaches. */
   seesFuture: boolean;
   host: ExecutionResult['host'] & { engine: EngineName };

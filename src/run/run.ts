@@ -6,20 +6,20 @@ import type { Pipeline } from '../core/pipeline.js';
 import type { MachineConfig } from '../core/settings.js';
 import type { AttachedPredictor } from '../core/speculation/attached-predictor.js';
 import { Measurement } from '../core/stats/measurement.js';
-import { type Statistics, snapshot } from '../core/stats/statistics.js';
+import { difference, type Statistics, snapshot } from '../core/stats/statistics.js';
 import type { Emulator } from '../isa/emulator.js';
 import type { Marker } from '../isa/m5ops.js';
-import { type Process, startProcess } from '../os/process.js';
-import { restoreProcess } from '../os/snapshot.js';
 import { predictorsOf } from '../plugins/predictors.js';
 import { TOO_SHALLOW } from '../predict/data-contract.js';
 import type { Job } from '../workload/job.js';
 import { Insight } from './insight/insight.js';
 import type { RunCallbacks, RunRequest } from './request.js';
 import type { ExecutionResult, FunctionalCounts, Result } from './result.js';
+import { approach, warnIfCold } from './steps/approach.js';
 import { describeRun, describeTiming, type Storage } from './steps/describe-run.js';
 import { FastForward, hasResetMarker, type ProgressHandler } from './steps/fast-forward.js';
 import { HostConsole, inputOf } from './steps/host-console.js';
+import { withGuest } from './steps/start-guest.js';
 
 /** An empty measurement would pass for a result. A fault is still reported as one. */
 export function checkReached(emulator: Emulator, { program }: Job, start: number): void {
@@ -62,33 +62,6 @@ export function measurementOf<Counts extends object>(guest: Emulator): Measureme
 function hostSince(startedAt: number, instructions: number): ExecutionResult['host'] {
   const seconds = (performance.now() - startedAt) / 1000;
   return { seconds, mips: instructions / seconds / 1e6 };
-}
-
-export function startGuest({ program, args, files, snapshot: start }: Job, console: HostConsole): Process {
-  const argv = [program.argv0, ...args];
-  return start
-    ? restoreProcess(program.executable, argv, console, files, start)
-    : startProcess(program.executable, argv, console, files);
-}
-
-/** Starts the guest, and sees that its output comes out as `body` goes and however it ends. */
-export function withGuest<T>(
-  job: Job,
-  console: HostConsole,
-  onProgress: ProgressHandler,
-  body: (emulator: Emulator, report: ProgressHandler) => T,
-): [Emulator, T] {
-  const emulator = startGuest(job, console);
-  const report: ProgressHandler = (instructions) => {
-    console.flush();
-    onProgress(instructions);
-  };
-  try {
-    return [emulator, body(emulator, report)];
-  } finally {
-    emulator.close();
-    console.flush();
-  }
 }
 
 export async function runFunctional(
@@ -164,22 +137,26 @@ export async function runTimed(
     console,
     onProgress,
     (guest, report) => {
+      const { coreAt: skipped, warming } = approach(guest, job, console, report);
+      const warmedFrom = guest.instructions;
+      const onProgress = (count: number): void => report(warmedFrom + count);
+      const enteredAt = performance.now();
+      const core = new Core(config, guest, predictorsOf(config), warming && { ...warming, onProgress });
+      const startedAt = warming ? performance.now() : enteredAt;
       const measurement = measurementOf<Statistics>(guest);
-      const forward = new FastForward(guest, (marker) => measurement.mark(marker), report);
-      const skipped = forward.pastSkip(job.program, slice);
-      const startedAt = performance.now();
-      const core = new Core(config, guest, predictorsOf(config));
       const { pipeline } = core;
       core.engine.onFallback = (message) => console.warn(message);
       onStart?.(core);
       insight?.watch(pipeline, measurement, slice.warmup);
-      const nothing = snapshot(pipeline, 0);
+      const atStart = snapshot(pipeline, 0);
+      const nothing = difference(atStart, atStart);
       const measured =
         guest.exitCode === undefined
           ? core.run(slice, (count) => report(skipped + count), measurement)
           : undefined;
       checkReached(guest, job, skipped + slice.warmup);
       warnOfShallowFrontEnd(measured ?? nothing, console);
+      warnIfCold(job, skipped, measured?.instructions ?? 0, console);
       return {
         statistics: measured ?? nothing,
         storage: storageOf(pipeline),
@@ -191,6 +168,7 @@ export async function runTimed(
 
   return {
     ...(await describeRun(emulator, job.program, job.args, slice)),
+    prewarm: slice.prewarm,
     ...describeTiming(statistics, storage, config),
     ...markers,
     ...insight?.describe(job.program, (message) => console.warn(message)),

@@ -11,6 +11,8 @@ export interface Job {
   readonly files: GuestFileOptions;
   /** Where the guest starts, if not at its entry point. The slice counts from there. */
   readonly snapshot?: Snapshot;
+  /** What was touched on the way to the snapshot, if that was noted for `prewarm`. */
+  readonly recentLines?: Int32Array;
   /** Of the user's checkpoint file, if the snapshot is from one. */
   readonly checkpointHash?: string;
 }

@@ -5,7 +5,7 @@ import { readShared } from '../host/io/shared-bytes.js';
 import { findSysroot } from '../os/sysroot.js';
 import type { Job, Workload } from './job.js';
 import { loadProgram } from './program.js';
-import { bySliceCount, sliceOf, startingPc } from './slice.js';
+import { bySliceCount, prewarmProblem, sliceOf, startingPc } from './slice.js';
 import { checkedFolder } from './spec/folders.js';
 import { overlay, type ProgramSpec, withoutStart } from './spec/spec.js';
 import { type Selection, selectMembers } from './suite/selection.js';
@@ -36,6 +36,9 @@ async function loadJob(
   warn: (message: string) => void,
 ): Promise<Job> {
   const { name, args = [], folder = checkedFolder('folder', '.'), allow = [] } = spec;
+  // A sampled run is warmed before each interval.
+  const problem = isSampled ? undefined : prewarmProblem(spec);
+  if (problem) throw new SpeculaError(problem);
   const program = await loadProgram(spec.program, warn);
   // Neither an unknown symbol nor a missing loader may wait for the runs before it.
   startingPc(program, spec.from);

@@ -8,6 +8,8 @@ export interface Slice {
   /** The symbol or marker from which the rest count; undefined for the guest's start. */
   readonly from: string | undefined;
   readonly skip: number;
+  /** The last so many instructions of the fast-forward warm the machine. */
+  readonly prewarm: number;
   readonly warmup: number;
   readonly limit: number | undefined;
   /** What lies before the checkpoint at which the guest starts, if it does. */
@@ -19,15 +21,33 @@ export type SliceSpec = Partial<Omit<Slice, 'restored'>>;
 export type SliceCount = Exclude<keyof SliceSpec, 'from'>;
 
 /** The library's options, the flags, and the keys of study files and suite files all come from here. */
-export const LEAST_COUNTS: Record<SliceCount, number> = { skip: 0, warmup: 0, limit: 1 };
+export const LEAST_COUNTS: Record<SliceCount, number> = { skip: 0, prewarm: 0, warmup: 0, limit: 1 };
 export const SLICE_COUNTS = Object.keys(LEAST_COUNTS) as SliceCount[];
 
 /** An object with a value for each count of a slice. */
 export const bySliceCount = <T>(valueFor: (name: SliceCount) => T): Record<SliceCount, T> =>
   Object.fromEntries(SLICE_COUNTS.map((name) => [name, valueFor(name)])) as Record<SliceCount, T>;
 
-export function sliceOf({ from, skip = 0, warmup = 0, limit }: SliceSpec): Slice {
-  return { from, skip, warmup, limit };
+export function sliceOf({ from, skip = 0, prewarm = 0, warmup = 0, limit }: SliceSpec): Slice {
+  return { from, skip, prewarm, warmup, limit };
+}
+
+/** As much of a warming as the fast-forward has room for. How far `from` goes is not known. */
+export const prewarmWithin = (
+  prewarm: number | undefined,
+  { from, skip = 0 }: SliceSpec,
+): number | undefined => (prewarm === undefined || from !== undefined ? prewarm : Math.min(prewarm, skip));
+
+/** Says what is wrong, if the warming is longer than the fast-forward that it is the end of. */
+export function prewarmProblem(spec: SliceSpec & { restore?: string }, dashes = '--'): string | undefined {
+  const { prewarm, skip = 0, restore } = spec;
+  if (prewarmWithin(prewarm, spec) === prewarm) return undefined;
+  const [prewarmKey, skipKey] = [`${dashes}prewarm`, `${dashes}skip`];
+  const remedy =
+    restore === undefined
+      ? `Lower ${prewarmKey}, or raise ${skipKey} to ${prewarm} or more.`
+      : `A checkpoint keeps no warming, so take it ${prewarm} instructions sooner, and give ${skipKey} as many.`;
+  return `${prewarmKey} is the last part of the fast-forward, but it is ${prewarm} instructions and ${skipKey} is ${skip}. ${remedy}`;
 }
 
 /** The `--from` and `--skip` of the unbroken run that has the same slice. */

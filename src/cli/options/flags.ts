@@ -66,6 +66,7 @@ export const MACHINE_FLAGS: Record<string, Options> = {
 
 const SLICE_HELP: Record<SliceCount, string> = {
   skip: 'Instructions to fast-forward, such as 100M or 1e8',
+  prewarm: 'The last so many of those warm the caches and predictors, with no pipeline',
   warmup: 'Instructions to simulate next, without counting',
   limit: 'Instructions to measure; the default is all the rest',
 };

@@ -7,6 +7,7 @@ import {
   Scope,
 } from '../../predict/data-contract.js';
 import { PredictionCounts } from '../stats/prediction-counts.js';
+import type { Lead } from './lead.js';
 import type { PredictionRecord } from './record.js';
 
 /** One predictor in the core, active or observing, with its answer for each instruction in flight. */
@@ -33,18 +34,21 @@ export class AttachedPredictor {
     return ((this.isOfAddresses ? record.addressScope : record.valueScope) & this.scope) !== 0;
   }
 
-  ask(record: PredictionRecord, oldestStore: number): void {
+  /** `oldestStore` has the core's number, and so has a link afterwards. */
+  ask(record: PredictionRecord, oldestStore: number, lead: Lead): void {
     const prediction = this.predictions[record.slot];
     prediction.clear();
     let isConfident = this.predictor.predict(record, prediction);
     prediction.hasCandidate ||= isConfident;
     const mayLink = !this.isOfAddresses && record.operation === Operation.Load;
-    if (
-      prediction.isLink &&
-      !(mayLink && isWithin(prediction.storeNumber, oldestStore, record.storeNumber))
-    ) {
-      prediction.clear();
-      isConfident = false;
+    if (prediction.isLink) {
+      prediction.storeNumber = (prediction.storeNumber - lead.stores) | 0;
+      if (
+        !(mayLink && isWithin(prediction.storeNumber, oldestStore, (record.storeNumber - lead.stores) | 0))
+      ) {
+        prediction.clear();
+        isConfident = false;
+      }
     }
     prediction.lo |= 0;
     prediction.hi |= 0;

@@ -12,7 +12,7 @@ import { AttachedPredictor } from './attached-predictor.js';
 import { Step } from './path-reporter.js';
 import { PredictionRecord } from './record.js';
 
-type Uses = Shared<'window' | 'stores' | 'config' | 'counts' | 'loads'>;
+type Uses = Shared<'window' | 'stores' | 'config' | 'counts' | 'loads' | 'lead'>;
 
 /** The address, value and renaming predictors, active and observing: asks them, and tells them of events. */
 export class DataPredictors {
@@ -71,7 +71,7 @@ export class DataPredictors {
     this.mayHoldDispatch = this.active.some(({ predictor }) => predictor.holdsDispatch !== undefined);
     this.predictsStores = ((this.address?.scope ?? 0) & Scope.Stores) !== 0;
     this.branchNumbers = new Int32Array(uops.length);
-    this.records = this.arePresent ? uops.map((uop) => new PredictionRecord(uop)) : [];
+    this.records = this.arePresent ? uops.map((uop) => new PredictionRecord(uop, pipeline.lead)) : [];
   }
 
   /** Whether some predictor may care about the instruction. If not, its record is stale. */
@@ -89,17 +89,19 @@ export class DataPredictors {
   /** All from `start` on have just been fetched. Only if `watchFetch`. */
   readonly fetch = (start: number): void => {
     const { window } = this.pipeline;
-    for (let position = start; position !== window.fetched; position = (position + 1) | 0) {
-      const uop = window.at(position);
-      this.branchNumbers[uop.slot] = this.nextBranch;
-      if (this.watch(uop)) {
-        const record = this.recordOf(uop);
-        record.start(this.nextBranch);
-        for (const attached of this.all) if (attached.covers(record)) attached.predictor.fetch?.(record);
-      } else if (uop.instruction.kind >= Kind.Branch && uop.instruction.kind < Kind.System) {
-        this.nextBranch = (this.nextBranch + 1) | 0;
-        this.followBranch(uop);
-      }
+    for (let position = start; position !== window.fetched; position = (position + 1) | 0)
+      this.fetchOne(window.at(position));
+  };
+
+  readonly fetchOne = (uop: Uop): void => {
+    this.branchNumbers[uop.slot] = this.nextBranch;
+    if (this.watch(uop)) {
+      const record = this.recordOf(uop);
+      record.start(this.nextBranch);
+      for (const attached of this.all) if (attached.covers(record)) attached.predictor.fetch?.(record);
+    } else if (uop.instruction.kind >= Kind.Branch && uop.instruction.kind < Kind.System) {
+      this.nextBranch = (this.nextBranch + 1) | 0;
+      this.followBranch(uop);
     }
   };
 
@@ -120,9 +122,10 @@ export class DataPredictors {
   readonly dispatch = (uop: Uop, storeNumber: number): void => {
     const record = this.recordOf(uop);
     if (!this.watchFetch) record.start(0);
-    record.storeNumber = storeNumber;
+    const { stores, lead } = this.pipeline;
+    record.storeNumber = (storeNumber + lead.stores) | 0;
     for (const attached of this.all)
-      if (attached.covers(record)) attached.ask(record, this.pipeline.stores.committed);
+      if (attached.covers(record)) attached.ask(record, stores.committed, lead);
     if (uop.instruction.kind === Kind.Store) this.broadcast.dispatchStore?.(record);
     const value = this.value?.confidentOf(record) ?? this.renaming?.confidentOf(record);
     record.valuePrediction = value;
@@ -148,8 +151,13 @@ export class DataPredictors {
 
   /** `value` is its result, or a store's data. */
   readonly commit = (uop: Uop, value: Word): void => {
+    this.accuracy.score(this.recordOf(uop), value);
+    this.train(uop, value);
+  };
+
+  /** A commit that is not scored. */
+  readonly train = (uop: Uop, value: Word): void => {
     const record = this.recordOf(uop);
-    this.accuracy.score(record, value);
     for (const attached of this.all) {
       if (!attached.covers(record)) continue;
       if (attached.isOfAddresses) attached.predictor.commit?.(record, record.address, 0);

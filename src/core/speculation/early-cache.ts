@@ -13,6 +13,9 @@ type Deliver = (address: number, lo: number, hi: number) => void;
 
 const ignore: Deliver = () => {};
 
+/** The core stops in every cycle in which a request arrives, but warming passes over them. */
+const hasCome = (cycle: number, now: number): boolean => cycle !== Cycle.Never && cycle <= now;
+
 class WordRequest {
   address = 0;
   /** Never, until it has had a port. */
@@ -24,7 +27,7 @@ class WordRequest {
 export class EarlyPort implements EarlyCache {
   readonly ways: number;
   idlePorts = 0;
-  /** The next cycle in which a request arrives, or a past one. */
+  /** The next cycle in which a request arrives, if any will. */
   nextArrival: number = Cycle.Never;
   /** The first `requestCount` are under way, oldest first, and the last `unsent` of those wait for a port. */
   private readonly requests: WordRequest[];
@@ -78,12 +81,13 @@ export class EarlyPort implements EarlyCache {
 
   /** Delivers what has arrived, and spends ports on requests. Returns whether there was any such work. */
   serve(ports: number, now: number): boolean {
-    const isBusy = this.unsent > 0 || this.nextArrival === now;
-    if (this.nextArrival === now) this.deliver(now);
+    const isDue = hasCome(this.nextArrival, now);
+    const isBusy = this.unsent > 0 || isDue;
+    if (isDue) this.deliver(now);
     for (this.idlePorts = ports; this.unsent > 0 && this.idlePorts > 0; this.idlePorts--, this.unsent--) {
       const request = this.requests[this.requestCount - this.unsent];
       request.arrivesAt = this.arrivalOf(request.address, now);
-      this.expect(request.arrivesAt, now);
+      this.expect(request.arrivesAt);
     }
     return isBusy;
   }
@@ -93,18 +97,19 @@ export class EarlyPort implements EarlyCache {
     return this.isForObserver ? hierarchy.unloadedArrival(address, now) : hierarchy.loadAhead(address, now);
   }
 
-  private expect(cycle: number, now: number): void {
-    if (cycle > now && (this.nextArrival <= now || cycle < this.nextArrival)) this.nextArrival = cycle;
+  private expect(cycle: number): void {
+    if (cycle !== Cycle.Never && !hasCome(this.nextArrival, cycle)) this.nextArrival = cycle;
   }
 
   private deliver(now: number): void {
     const { requests, word } = this;
     const { memory, loads } = this.pipeline;
     let kept = 0;
+    this.nextArrival = Cycle.Never;
     for (let at = 0; at < this.requestCount; at++) {
       const request = requests[at];
-      if (request.arrivesAt !== now) {
-        this.expect(request.arrivesAt, now);
+      if (!hasCome(request.arrivesAt, now)) {
+        this.expect(request.arrivesAt);
         requests[at] = requests[kept];
         requests[kept++] = request;
         continue;

@@ -11,7 +11,7 @@ import type { Uop } from '../state/window.js';
 import { WrongPathShadow } from './wrong-path-shadow.js';
 
 type Uses = Shared<
-  'clock' | 'window' | 'loads' | 'stores' | 'hierarchy' | 'emulator' | 'memory' | 'registers'
+  'clock' | 'window' | 'loads' | 'stores' | 'hierarchy' | 'emulator' | 'memory' | 'registers' | 'lead'
 >;
 
 /** Reads the emulator's future, for the mechanisms that declare themselves oracles. */
@@ -40,13 +40,14 @@ export class TraceOracle implements Oracle {
   }
 
   isValue(op: DataOp, prediction: Prediction): boolean {
-    const { window, stores } = this.pipeline;
+    const { window, stores, lead } = this.pipeline;
     const { linked } = this;
     const uop = window.uops[op.slot];
     if (!this.knows(uop)) return false;
     if (!prediction.isLink) return prediction.is(uop.effect.lo, uop.effect.hi);
-    if (!isWithin(prediction.storeNumber, stores.committed, op.storeNumber)) return false;
-    const { effect } = stores.at(prediction.storeNumber).uop;
+    const storeNumber = (prediction.storeNumber - lead.stores) | 0;
+    if (!isWithin(storeNumber, stores.committed, (op.storeNumber - lead.stores) | 0)) return false;
+    const { effect } = stores.at(storeNumber).uop;
     linked.lo = effect.lo;
     linked.hi = effect.hi;
     op.extend(linked);

@@ -3,6 +3,7 @@ import { Kind, Unit } from '../../isa/definition.js';
 import { Register } from '../../isa/registers.js';
 import { type DataOp, Operation, type Prediction, Scope } from '../../predict/data-contract.js';
 import type { Uop } from '../state/window.js';
+import type { Lead } from './lead.js';
 
 const enum NoScope {
   None = 0,
@@ -39,7 +40,10 @@ export class PredictionRecord implements DataOp {
   isAddressReported = false;
   isValueReported = false;
 
-  constructor(readonly uop: Uop) {
+  constructor(
+    readonly uop: Uop,
+    private readonly lead: Lead,
+  ) {
     this.slot = uop.slot;
   }
 
@@ -48,7 +52,7 @@ export class PredictionRecord implements DataOp {
     const { kind } = instruction;
     this.pc = instruction.pc;
     this.size = instruction.size;
-    this.instructionNumber = position;
+    this.instructionNumber = (position + this.lead.instructions) | 0;
     this.branchNumber = branchNumber;
     this.operation = operationOf(this.uop);
     this.addressScope = kind === Kind.Load ? Scope.Loads : kind === Kind.Store ? Scope.Stores : NoScope.None;

@@ -5,7 +5,7 @@ import { Engine } from '../engine.js';
 import type { Shared } from '../pipeline.js';
 import { Uop } from '../state/window.js';
 
-type Uses = Shared<'registers' | 'branches' | 'emulator' | 'counts' | 'plugin'>;
+type Uses = Shared<'registers' | 'branches' | 'emulator'>;
 
 const STEPS_PER_SLICE = 20_000;
 /** Only the branch predictor is compiled for a replay, which takes about as long as this many steps save. */
@@ -39,7 +39,12 @@ export class BranchTrainer {
     const { pipeline } = this;
     if (path.steps.length === 0) return;
     const replay = new Replay(this, path, pipeline.emulator.pc, pipeline.emulator.code.nowhere);
-    new Engine(replay.runSlice, pipeline).run(path.steps.length, () => {}, STEPS_WORTH_COMPILING);
+    const { emulator } = pipeline;
+    new Engine(replay.runSlice, { counts: { instructions: 0 }, emulator, plugin: undefined }).run(
+      path.steps.length,
+      () => {},
+      STEPS_WORTH_COMPILING,
+    );
   }
 }
 

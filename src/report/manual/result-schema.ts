@@ -162,6 +162,8 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
   args: "The program's arguments",
   from: "The symbol to which the program was fast-forwarded, or null. After [`--restore`](../checkpoints.md), it is the checkpoint's symbol",
   skip: 'The instructions that were fast-forwarded from there, including those before a checkpoint',
+  prewarm:
+    'The instructions at the end of the fast-forward that warmed the machine with no pipeline. With 0, the core started cold',
   warmup: 'The instructions that were then simulated without being counted',
   limit: 'The largest number of instructions to measure, or null',
   config:

@@ -7,10 +7,10 @@ import type { Job } from '../../workload/job.js';
 import { startOf } from '../../workload/slice.js';
 import type { CheckpointRequest, RunCallbacks } from '../request.js';
 import { faultMessage } from '../result.js';
-import { startGuest } from '../run.js';
 import { describeRun } from '../steps/describe-run.js';
 import { FastForward, type ProgressHandler } from '../steps/fast-forward.js';
 import { inputOf } from '../steps/host-console.js';
+import { startGuest } from '../steps/start-guest.js';
 import { Recorder } from './recorder.js';
 
 export interface CheckpointResult {

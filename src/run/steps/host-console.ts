@@ -59,6 +59,8 @@ export class HostConsole implements Console {
   private readonly buffer = new Uint8Array(BUFFER_BYTES);
   private length = 0;
   private stream: 1 | 2 = 1;
+  /** What a rehearsal has read, which the real guest asks for in the same pieces. */
+  private readonly rehearsed: Uint8Array[] = [];
 
   constructor(
     private readonly input: Input,
@@ -74,7 +76,23 @@ export class HostConsole implements Console {
   read(into: Uint8Array): number {
     this.flush();
     this.hostAccesses.hasReadInput = true;
-    return this.input.read(into);
+    const piece = this.rehearsed.pop();
+    if (piece === undefined) return this.input.read(into);
+    into.set(piece);
+    return piece.length;
+  }
+
+  /** Runs `body` with a console that says nothing. What it reads will be read again from this one. */
+  rehearse<T>(body: (console: HostConsole) => T): T {
+    const read: Input['read'] = (into) => {
+      const count = this.input.read(into);
+      this.rehearsed.push(new Uint8Array(into.subarray(0, count)));
+      return count;
+    };
+    const ignore = (): void => {};
+    const answer = body(new HostConsole({ read, fileSize: this.input.fileSize }, ignore, ignore));
+    this.rehearsed.reverse();
+    return answer;
   }
 
   write(stream: 1 | 2, data: Readonly<Uint8Array>): void {

@@ -21,6 +21,8 @@ export interface GuestOptions extends MachineOptions {
   skip?: InstructionCount;
   warmup?: InstructionCount;
   limit?: InstructionCount;
+  /** The last so many instructions of the fast-forward warm the caches and predictors, with no pipeline. */
+  prewarm?: InstructionCount;
   /** The guest's input, or `{ inherit: true }` for this process's. The default is none. */
   stdin?: Uint8Array | string | { inherit: true };
   /** The guest's working folder. The default is this process's. */

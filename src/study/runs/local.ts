@@ -1,22 +1,21 @@
 /** Runs a program's share of a comparison on this machine. One run's failure does not stop the others. */
 import { SpeculaError } from '../../base/errors.js';
 import type { HostAccesses } from '../../os/files/host-accesses.js';
-import type { Snapshot } from '../../os/snapshot.js';
 import type { Job } from '../../workload/job.js';
 import type { SampleJob } from '../sample/plan.js';
 import { sampleInWorker } from '../sample/schedule.js';
 import { type Client, needsFreshThread, Pool } from '../workers/pool.js';
 import type { SharedInput } from '../workers/shared-input.js';
-import { hasFastForward, startingAt } from '../workers/shared-start.js';
+import { hasFastForward, type Outset, startingAt } from '../workers/shared-start.js';
 import type { PlannedProgram, PlannedRun } from './plan.js';
 import type { Provenance, RunTracker } from './run-tracker.js';
 
 /** Where all of a program's runs begin, and what was seen on the way there. */
 export interface SharedStart extends Provenance {
-  readonly snapshot: Snapshot | undefined;
+  readonly outset: Outset | undefined;
 }
 
-const NO_START: SharedStart = { snapshot: undefined, warnings: [], hostAccesses: [] };
+const NO_START: SharedStart = { outset: undefined, warnings: [], hostAccesses: [] };
 
 /** A client that gathers the provenance of its tasks. */
 class ProvenanceRecorder implements Client, Provenance {
@@ -51,8 +50,8 @@ export const sharesStart = ({ job, sample }: PlannedProgram, runs: readonly Plan
 
 export async function makeStart(pool: Pool, { job, input }: PlannedProgram): Promise<SharedStart> {
   const recorder = new ProvenanceRecorder(input);
-  const snapshot = await pool.inTurn((lane) => pool.ask(lane, 'start', job, recorder));
-  return { snapshot, ...recorder.after(NO_START) };
+  const outset = await pool.inTurn((lane) => pool.ask(lane, 'start', job, recorder));
+  return { outset, ...recorder.after(NO_START) };
 }
 
 function shareDoneOf({ slice, snapshot }: Job): Client['shareDone'] {
@@ -83,7 +82,7 @@ export class LocalRunner {
 
   private runWhole(program: PlannedProgram, run: PlannedRun, start: SharedStart): Promise<void> {
     const { pool, tracker } = this;
-    const job = start.snapshot ? startingAt(start.snapshot, program.job) : program.job;
+    const job = start.outset ? startingAt(start.outset, program.job) : program.job;
     const recorder = new ProvenanceRecorder(program.input, shareDoneOf(job));
     return pool.inTurn(async (lane) => {
       try {

@@ -156,7 +156,8 @@ export async function planSample(
   const usualWarmup = settings.warmup ?? warmupFor(instructions, choices.length);
   // One interval of everything is the full run, so it has that run's warm-up.
   const warmup = selection ? usualWarmup : Math.max(usualWarmup, job.slice.warmup);
-  const functionalWarmup = settings.functionalWarmup ?? functionalWarmupFor(instructions, choices.length);
+  const functionalWarmup =
+    settings.functionalWarmup ?? (job.slice.prewarm || functionalWarmupFor(instructions, choices.length));
   return {
     description,
     span,

@@ -1,14 +1,13 @@
 /** The second pass: runs the guest again, and stops where each interval's warm-up begins. */
 import { SpeculaError } from '../../base/errors.js';
-import { LineRecorder } from '../../isa/translator/line-recorder.js';
 import { INSTRUCTIONS_BETWEEN_TAKES, type Path, PathRecorder } from '../../isa/translator/path-recorder.js';
 import { bothProbes } from '../../isa/translator/probe.js';
-import { RecentLines } from '../../mem/recent-lines.js';
 import type { Process } from '../../os/process.js';
 import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
-import { startGuest } from '../../run/run.js';
 import { FastForward, type ProgressHandler } from '../../run/steps/fast-forward.js';
 import type { HostConsole } from '../../run/steps/host-console.js';
+import { LineHistory } from '../../run/steps/line-history.js';
+import { startGuest } from '../../run/steps/start-guest.js';
 import type { Job } from '../../workload/job.js';
 import type { Plan } from './plan.js';
 
@@ -20,16 +19,10 @@ export interface Start {
   readonly seconds: number;
 }
 
-/** Lines that are drained together have no order, so drains come closer as a stop does. */
-const DRAINS_PER_DISTANCE = 4;
-const SHORTEST_DRAIN = 1e6;
-const LONGEST_DRAIN = 100e6;
-
 export class Snapshotter {
   private readonly guest: Process;
   private readonly forward: FastForward;
-  private readonly lines = new RecentLines();
-  private readonly lineRecorder: LineRecorder;
+  private readonly lines: LineHistory;
   private readonly pathRecorder: PathRecorder;
   /** The path lately taken, in pieces, each with the instruction count at its end. */
   private takes: { end: number; steps: Int32Array }[] = [];
@@ -44,7 +37,7 @@ export class Snapshotter {
     console: HostConsole,
   ) {
     this.guest = startGuest(job, console);
-    this.lineRecorder = new LineRecorder(this.guest);
+    this.lines = new LineHistory(this.guest);
     this.pathRecorder = new PathRecorder(this.guest);
     this.forward = new FastForward(
       this.guest,
@@ -62,7 +55,7 @@ export class Snapshotter {
     this.report = (instructions) => report(instructions - before);
     if (this.stops === 1) {
       this.forward.until(() => plan.span.coldAt);
-      this.forward.attach(bothProbes(this.lineRecorder, this.pathRecorder));
+      this.forward.attach(bothProbes(this.lines.probe, this.pathRecorder));
     }
     this.runTo(start - warmup - functionalWarmup);
     const path = this.pathRecorder.pathOf(this.takes.map(({ steps }) => steps));
@@ -86,15 +79,7 @@ export class Snapshotter {
     const { guest } = this;
     const pathFrom = stop - this.plan.branchWarmup;
     this.takes = this.takes.filter(({ end }) => end > pathFrom);
-    while (guest.instructions < stop && guest.exitCode === undefined) {
-      const step = Math.ceil((stop - guest.instructions) / DRAINS_PER_DISTANCE);
-      const end = Math.min(
-        stop,
-        guest.instructions + Math.min(Math.max(step, SHORTEST_DRAIN), LONGEST_DRAIN),
-      );
-      this.followPath(pathFrom, end);
-      this.lineRecorder.drainInto(this.lines);
-    }
+    this.lines.follow(stop, (end) => this.followPath(pathFrom, end));
     if (guest.exitCode === undefined) return;
     throw new SpeculaError(
       `${this.job.program.name} ended after ${guest.instructions} instructions, sooner than when it was first run. See that nothing changes its files while it is sampled.`,

@@ -1,6 +1,6 @@
 /** What the caller, a study file or a suite file says about a guest. Each gives a part, and `overlay` joins them. */
 import { overlayDefined } from '../../base/overlay.js';
-import type { SliceSpec } from '../slice.js';
+import { prewarmWithin, type SliceSpec } from '../slice.js';
 import { checkedFolder } from './folders.js';
 
 /** Counts are numbers, and the paths from a file are absolute. Whatever was not given is undefined. */
@@ -23,14 +23,17 @@ export interface ProgramSpec extends GuestSpec {
 }
 
 /**
- * `over` wins key by key, except that no arguments count as not given, and that allowed folders add up. It must have
- * come through here already. The folders that `under` adds are checked and made absolute, and one that is replaced
+ * `over` wins key by key, except that no arguments count as not given, that allowed folders add up, and that a
+ * shorter skip shortens the warming. It must have come through here already.
+ * The folders that `under` adds are checked and made absolute, and one that is replaced
  * need not exist. So each is checked once, and a bad one is blamed on whoever gave it.
  */
 export function overlay<Spec extends GuestSpec>(under: Spec, over: GuestSpec = {}): Spec {
   const { folder, allow = [], sysroot } = under;
+  const whole = overlayDefined(under, over);
   return {
-    ...overlayDefined(under, over),
+    ...whole,
+    prewarm: over.prewarm ?? (over.skip === undefined ? under.prewarm : prewarmWithin(under.prewarm, whole)),
     args: over.args?.length ? over.args : under.args,
     folder: over.folder ?? (folder === undefined ? undefined : checkedFolder('folder', folder)),
     allow: [...allow.map((path) => checkedFolder('allow', path)), ...(over.allow ?? [])],
@@ -38,9 +41,10 @@ export function overlay<Spec extends GuestSpec>(under: Spec, over: GuestSpec = {
   };
 }
 
-/** A checkpoint has passed `from` and `skip` already, so they must not count again from it. */
+/** A checkpoint has passed the fast-forward already, so that must not count again from it. */
 export const withoutStart = <Spec extends GuestSpec>(spec: Spec): Spec => ({
   ...spec,
   from: undefined,
   skip: undefined,
+  prewarm: undefined,
 });
