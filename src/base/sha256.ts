@@ -8,6 +8,9 @@ export const startSha256 = (): Hash =>
 /** In hexadecimal. */
 export const sha256Of = (bytes: Uint8Array): string => startSha256().update(bytes).digest('hex');
 
+/** Of plain data. */
+export const digestOf = (parts: unknown): string => sha256Of(Buffer.from(JSON.stringify(parts)));
+
 const PIECE_BYTES = 1 << 20;
 
 /** Hashes the first `length` bytes that `read` gives, or as many as there are. */

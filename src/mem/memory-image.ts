@@ -8,6 +8,8 @@ export interface MemoryImage {
   /** An `Entry` for each page that is not all zeros, in rising order. */
   readonly table: Uint32Array;
   readonly blocks: readonly Uint8Array[];
+  /** Writes the pages that are kept elsewhere, if some are. An image that has this cannot leave its thread. */
+  readonly loadRest?: (memory: GuestMemory) => void;
 }
 
 /** The fields of a row of the table: a page's number, and its block and place in that. */
@@ -30,7 +32,8 @@ export function pageAt({ table, blocks }: MemoryImage, at: number): Uint8Array {
   return blocks[table[at + Entry.Block]].subarray(start, start + Page.Size);
 }
 
-function filledPages(memory: GuestMemory): number[] {
+/** Those that are not all zeros, in rising order. */
+export function filledPages(memory: GuestMemory): number[] {
   const zeros = Buffer.alloc(SPAN_PAGES * Page.Size);
   const pages: number[] = [];
   for (const { first, count } of memory.usedRuns()) {
@@ -44,8 +47,11 @@ function filledPages(memory: GuestMemory): number[] {
   return pages;
 }
 
-export function imageOf(memory: GuestMemory, previous?: MemoryImage): MemoryImage {
-  const pages = filledPages(memory);
+export function imageOf(
+  memory: GuestMemory,
+  previous?: MemoryImage,
+  pages = filledPages(memory),
+): MemoryImage {
   const table = new Uint32Array(new SharedArrayBuffer(4 * Entry.Length * pages.length));
   const bytesOf = (page: number): Readonly<Uint8Array> => memory.bytes(page * Page.Size, Page.Size);
   const blocks = new Map<Uint8Array, number>();
@@ -84,4 +90,5 @@ export function loadImage(memory: GuestMemory, image: MemoryImage): void {
     memory.protect(first * Page.Size, count * Page.Size, access);
   for (let at = 0; at < image.table.length; at += Entry.Length)
     memory.writableBytes(image.table[at] * Page.Size, Page.Size).set(pageAt(image, at));
+  image.loadRest?.(memory);
 }

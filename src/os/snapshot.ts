@@ -35,9 +35,13 @@ export interface Snapshot {
 /**
  * The process has not ended, no core has taken it over, and its files are private. It may run on.
  * Pages that are as in `previous` are shared with it. With `hashesInputs`, restoring checks the contents of
- * the host's files, and not only their sizes.
+ * the host's files, and not only their sizes. With `pages`, it holds only those.
  */
-export function takeSnapshot(process: Process, previous?: Snapshot, { hashesInputs = false } = {}): Snapshot {
+export function takeSnapshot(
+  process: Process,
+  previous?: Snapshot,
+  { hashesInputs = false, pages }: { hashesInputs?: boolean; pages?: number[] } = {},
+): Snapshot {
   const { files, space, environment } = process;
   if (process.exitCode !== undefined) throw new Error('a guest that has ended has no snapshot');
   if (!files.host.isPrivate) throw new Error("a snapshot cannot hold changes to the host's files");
@@ -46,7 +50,7 @@ export function takeSnapshot(process: Process, previous?: Snapshot, { hashesInpu
   return {
     floorplan: process.floorplan,
     hart: saveHart(process),
-    memory: imageOf(process.memory, previous?.memory),
+    memory: imageOf(process.memory, previous?.memory, pages),
     space: space.save((file) => saver.indexOf(file)),
     environment: environment.save(),
     files: saver.save(),

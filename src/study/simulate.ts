@@ -19,7 +19,7 @@ export function simulate(options: SampledRunOptions): Promise<SampledResult>;
 export function simulate(options: RunOptions & InsightOptions): Promise<Result>;
 export async function simulate(options: AnyRunOptions): Promise<TimedResult> {
   const { request, callbacks } = await parseSimulateOptions(options);
-  return 'sample' in request ? simulateSampled(request, callbacks) : simulateRequest(request, callbacks);
+  return 'jobs' in request ? simulateSampled(request, callbacks) : simulateRequest(request, callbacks);
 }
 
 /** Runs a program on the emulator alone, with no timing. */

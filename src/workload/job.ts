@@ -21,4 +21,10 @@ export interface Workload {
   readonly job: Job;
   /** The contents of the file that a suite or a study gives it as input. Without one it gets the caller's input. */
   readonly stdinFile: Uint8Array | undefined;
+  /** How its suite samples it, if it does. The spec's fields have not been checked. */
+  readonly sample?: {
+    readonly spec: string | object;
+    /** The caller has changed nothing about the guest. */
+    readonly isUntouched: boolean;
+  };
 }

@@ -5,9 +5,9 @@ import { readShared } from '../host/io/shared-bytes.js';
 import { findSysroot } from '../os/sysroot.js';
 import type { Job, Workload } from './job.js';
 import { loadProgram } from './program.js';
-import { bySliceCount, prewarmProblem, sliceOf, startingPc } from './slice.js';
+import { bySliceCount, prewarmProblem, prewarmWithin, sliceOf, startingPc } from './slice.js';
 import { checkedFolder } from './spec/folders.js';
-import { overlay, type ProgramSpec, withoutStart } from './spec/spec.js';
+import { type GuestSpec, overlay, type ProgramSpec, withoutStart } from './spec/spec.js';
 import { type Selection, selectMembers } from './suite/selection.js';
 import type { Member } from './suite/suite-file.js';
 
@@ -73,11 +73,39 @@ function checkWholeSuite({ suite, members }: Selection, spec: ProgramSpec, { com
     );
 }
 
-/** A suite's slices are for timing runs. `exec` and sampling cover the whole program. */
-function usedPartOf(member: Member, { restore }: ProgramSpec, { command, isSampled }: Purpose): Member {
-  if (command === 'exec' || isSampled)
+const hasSlice = ({ restore, from, skip, warmup, limit }: GuestSpec): boolean =>
+  (restore ?? from ?? skip ?? warmup ?? limit) !== undefined;
+
+/** A suite's sample gives way to a slice that the caller asks for. */
+function takesOwnSample({ sample }: Member, given: GuestSpec, { command, isSampled }: Purpose): boolean {
+  const isTimed = command === 'run' || command === 'compare';
+  return sample !== undefined && isTimed && (isSampled === true || !hasSlice(given));
+}
+
+/** A suite's slices are for timing runs. `exec` covers the whole program, and so does a sample that is not the suite's. */
+function usedPartOf(member: Member, { restore }: GuestSpec, { command, isSampled }: Purpose): Member {
+  if (command === 'exec' || (isSampled && member.sample === undefined))
     return { ...member, from: undefined, ...bySliceCount(() => undefined) };
-  return restore === undefined ? member : withoutStart(member);
+  const rest = restore === undefined ? member : withoutStart(member);
+  return isSampled ? { ...rest, prewarm: undefined } : rest;
+}
+
+async function loadMember(
+  member: Member,
+  given: GuestSpec,
+  purpose: Purpose,
+  warn: (message: string) => void,
+): Promise<Omit<Workload, 'stdinFile'> & { stdin: GuestSpec['stdin'] }> {
+  const spec = takesOwnSample(member, given, purpose) ? member.sample : undefined;
+  const use = { ...purpose, isSampled: purpose.isSampled || spec !== undefined };
+  const whole = overlay(usedPartOf(member, given, use), given);
+  const job = await loadJob(
+    { ...whole, prewarm: given.prewarm ?? prewarmWithin(whole.prewarm, whole) },
+    use,
+    warn,
+  );
+  const isUntouched = !hasSlice(given) && !given.prewarm && !given.args?.length;
+  return { job, stdin: whole.stdin, sample: spec === undefined ? undefined : { spec, isUntouched } };
 }
 
 /** `spec` has come through `overlay`, and wins over what a suite says. Its checkpoint is not read here. */
@@ -95,9 +123,8 @@ export async function loadWorkloads(
   const workloads: Workload[] = [];
   for (const member of selection.members) {
     try {
-      const whole = overlay(usedPartOf(member, spec, purpose), given);
-      const job = await loadJob(whole, purpose, warn);
-      workloads.push({ job, stdinFile: stdinFile ?? readStdinFile(whole.stdin) });
+      const { stdin, ...loaded } = await loadMember(member, given, purpose, warn);
+      workloads.push({ ...loaded, stdinFile: stdinFile ?? readStdinFile(stdin) });
     } catch (error) {
       if (!(error instanceof SpeculaError)) throw error;
       throw new SpeculaError(`in ${selection.suite}/${member.name}: ${error.message}`);

@@ -56,6 +56,8 @@ export function inputOf(stdin: CallerInput, stdinFile?: Uint8Array): Input {
 
 /** Gathers the guest's output, which often comes a character at a time, and keeps its order. */
 export class HostConsole implements Console {
+  /** Once this is set, the output goes into it too. */
+  record: Parameters<OutputHandler>[] | undefined = undefined;
   private readonly buffer = new Uint8Array(BUFFER_BYTES);
   private length = 0;
   private stream: 1 | 2 = 1;
@@ -115,6 +117,9 @@ export class HostConsole implements Console {
   flush(): void {
     const data = this.buffer.slice(0, this.length);
     this.length = 0;
-    if (data.length > 0) this.onOutput(this.stream === 1 ? 'stdout' : 'stderr', data);
+    if (data.length === 0) return;
+    const stream = this.stream === 1 ? 'stdout' : 'stderr';
+    this.record?.push([stream, data.slice()]);
+    this.onOutput(stream, data);
   }
 }

@@ -1,8 +1,8 @@
 /** A comparison as plain data, and the callbacks that go with it. */
 import type { CallerInput } from '../../run/steps/host-console.js';
 import type { ProgramSpec } from '../../workload/spec/spec.js';
+import type { SampleSpec } from '../options/sample.js';
 import type { CompareProgress } from '../runs/progress.js';
-import type { SampleSettings } from '../sample/settings.js';
 import type { Space } from './points.js';
 
 /**
@@ -17,7 +17,7 @@ export interface StudyRequest {
   readonly programs: readonly ProgramSpec[];
   readonly stdin: CallerInput;
   readonly space: Space;
-  readonly sample: SampleSettings | undefined;
+  readonly sample: SampleSpec | undefined;
   /** If nobody asked for the folder, it is optional: the runs go on even if it cannot be used. */
   readonly store: { readonly folder: string; readonly isOptional: boolean } | undefined;
   /** Undefined if the runs are on this machine. */

@@ -12,7 +12,7 @@ import type { CompareProgress } from '../runs/progress.js';
 import type { SampleMethod } from '../sample/settings.js';
 import { usualStore } from '../store/store.js';
 import { callerInputOf, GUEST_OPTIONS, type GuestOptions, guestSpecOf, JOBS } from './guest.js';
-import { SAMPLE, type SampleOptions, sampleSettingsOf, sampleSpecOf } from './sample.js';
+import { overlaySample, SAMPLE, type SampleOptions, sampleSpecOf } from './sample.js';
 import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions, sbatchArguments } from './slurm.js';
 import { configurationOf, readStudyFile, type StudyFile } from './study-file.js';
 
@@ -130,7 +130,7 @@ export function studyRequestOf(
     programs: programsOf(study, options),
     stdin: callerInputOf(options),
     space: spaceOf(study?.space, options),
-    sample: sample && sampleSettingsOf(sample, study?.sample),
+    sample: sample && overlaySample(sample, study?.sample),
     store: storeOf(options.store ?? study?.store ?? keepsRuns, slurm !== undefined),
     slurm,
     jobs: options.jobs,

@@ -93,7 +93,7 @@ export function insightOf(
 }
 
 /** A sampled run has only pieces of the program on the core, in no order. */
-export function refuseInsight({ profile, pipeview, commitLog }: InsightOptions): void {
+export function refuseInsight({ profile, pipeview, commitLog }: InsightOptions, isBySuite = false): void {
   const view = typeof pipeview === 'object' && pipeview.file === undefined ? '--diagram' : '--pipeview';
   const flag = profile
     ? '--profile'
@@ -102,7 +102,7 @@ export function refuseInsight({ profile, pipeview, commitLog }: InsightOptions):
       : commitLog !== undefined && '--commit-log';
   if (!flag) return;
   throw new SpeculaError(
-    `${flag} needs one unbroken run, and --sample simulates scattered intervals. Drop --sample, and choose ` +
+    `${flag} needs one unbroken run, and ${isBySuite ? 'this suite simulates scattered intervals. Choose' : '--sample simulates scattered intervals. Drop --sample, and choose'} ` +
       'a part with --skip, --warmup and --limit; the summary of a sampled run says where its intervals start.',
   );
 }

@@ -9,7 +9,7 @@ import { type OutputHandler, passThrough } from '../../run/steps/host-console.js
 import type { Purpose } from '../../workload/load.js';
 import type { ProgramSpec } from '../../workload/spec/spec.js';
 import { inputsOf } from '../../workload/suite/selection.js';
-import { sampleJobsOf } from '../sample/plan.js';
+import { sampleJobsOf } from '../sample/jobs.js';
 import type { SampledRunRequest } from '../sample/sampled-run.js';
 import type { SampleMethod } from '../sample/settings.js';
 import { callerInputOf, GUEST_OPTIONS, type GuestOptions, guestSpecOf, JOBS } from './guest.js';
@@ -21,7 +21,7 @@ import {
   insightOf,
   refuseInsight,
 } from './insight.js';
-import { SAMPLE, type SampleOptions, sampleSettingsOf, sampleSpecOf } from './sample.js';
+import { SAMPLE, type SampleOptions, sampleSpecOf } from './sample.js';
 
 export interface RunOptions extends GuestOptions {
   /** A bundled program's name, the path of an ELF or source file, or `suite:SUITE/NAME`. */
@@ -88,15 +88,16 @@ export async function parseSimulateOptions(
   options: AnyRunOptions,
 ): Promise<Parsed<RunRequest | SampledRunRequest>> {
   checkOptions(options, { ...RUN_OPTIONS, ...INSIGHT_OPTIONS, sample: SAMPLE, jobs: JOBS });
-  if (options.sample === undefined) {
-    if (options.jobs === undefined) return parseRun(options, { command: 'run' });
+  const given = options.sample === undefined ? undefined : sampleSpecOf(options.sample);
+  if (given) refuseInsight(options);
+  const { request, callbacks } = await parseRun(options, { command: 'run', isSampled: given !== undefined });
+  const [sample] = sampleJobsOf([request], given);
+  if (!sample) {
+    if (options.jobs === undefined) return { request, callbacks };
     throw new SpeculaError('a run has one thread unless it is sampled. Drop --jobs, or add --sample.');
   }
-  refuseInsight(options);
-  const settings = sampleSettingsOf(sampleSpecOf(options.sample));
-  const { request, callbacks } = await parseRun(options, { command: 'run', isSampled: true });
-  const { job, stdin, stdinFile, config } = request;
-  const [sample] = sampleJobsOf([job], settings);
+  refuseInsight(options, true);
+  const { stdin, stdinFile, config } = request;
   const { jobs = availableParallelism() } = options;
   return { request: { sample, stdin, stdinFile, config, jobs }, callbacks };
 }

@@ -99,8 +99,11 @@ export function sampleSpecOf(given: SampleMethod | SampleOptions): SampleSpec {
   return { method, interval, count, warmup, functionalWarmup, branchWarmup, seed, save, load };
 }
 
-/** `spec` wins over the study file's. Another method starts afresh, since the file's fields were chosen for its own. */
-export function sampleSettingsOf(spec: SampleSpec, ofStudy?: SampleSpec): SampleSettings {
-  const whole = spec.method === ofStudy?.method ? overlayDefined(ofStudy, spec) : spec;
+/** `spec` wins over a study's or a suite's. Another method starts afresh, since the file's fields were chosen for its own. */
+export const overlaySample = (spec: SampleSpec, ofFile?: SampleSpec): SampleSpec =>
+  spec.method === ofFile?.method ? overlayDefined(ofFile, spec) : spec;
+
+export function sampleSettingsOf(spec: SampleSpec, ofFile?: SampleSpec): SampleSettings {
+  const whole = overlaySample(spec, ofFile);
   return { ...whole, seed: whole.seed ?? 0 };
 }

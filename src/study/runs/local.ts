@@ -2,8 +2,8 @@
 import { SpeculaError } from '../../base/errors.js';
 import type { HostAccesses } from '../../os/files/host-accesses.js';
 import type { Job } from '../../workload/job.js';
+import { sampleInWorker } from '../sample/in-worker.js';
 import type { SampleJob } from '../sample/plan.js';
-import { sampleInWorker } from '../sample/schedule.js';
 import { type Client, needsFreshThread, Pool } from '../workers/pool.js';
 import type { SharedInput } from '../workers/shared-input.js';
 import { hasFastForward, type Outset, startingAt } from '../workers/shared-start.js';
@@ -102,7 +102,7 @@ export class LocalRunner {
   ): Promise<void> {
     const shared = new ProvenanceRecorder(program.input);
     const machines = runs.map(({ config }) => ({ config, client: new ProvenanceRecorder(program.input) }));
-    const endings = await sampleInWorker(this.pool, sample, machines, shared);
+    const endings = await sampleInWorker(this.pool, sample, machines, shared, this.tracker.warn);
     for (const [index, ending] of endings.entries()) {
       if (ending.status === 'rejected') this.tracker.fail(program, runs[index], causeOf(ending.reason));
       else this.tracker.succeed(program, runs[index], ending.value, machines[index].client.after(shared));

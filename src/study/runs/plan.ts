@@ -1,8 +1,9 @@
 /** The runs of a comparison, checked and ready for any executor. */
-import { sha256Of } from '../../base/sha256.js';
+import { digestOf } from '../../base/sha256.js';
 import type { MachineConfig } from '../../core/settings.js';
 import type { Job } from '../../workload/job.js';
 import type { SampleJob } from '../sample/plan.js';
+import { identityOf } from '../store/identity.js';
 import type { SharedInput } from '../workers/shared-input.js';
 
 export interface PlannedRun {
@@ -19,8 +20,6 @@ export interface PlannedProgram {
   readonly runs: readonly PlannedRun[];
 }
 
-const digest = (parts: unknown): string => sha256Of(Buffer.from(JSON.stringify(parts)));
-
 /** What `--sample-load` has read counts, and not where the files are. */
 function samplingOf({ settings, loaded }: SampleJob): unknown {
   return [
@@ -36,12 +35,6 @@ export function planProgram(
   build: string,
 ): PlannedProgram {
   const { job, sample, input } = program;
-  const { name, argv0, file, executable } = job.program;
-  const common = digest([
-    build,
-    [name, argv0, sha256Of(file), executable.isBareMetal],
-    [job.args, job.slice, job.checkpointHash, input.fileSize],
-    sample && samplingOf(sample),
-  ]);
-  return { ...program, runs: configs.map((config) => ({ key: digest([common, config]), config })) };
+  const common = digestOf([build, identityOf(job, input), sample && samplingOf(sample)]);
+  return { ...program, runs: configs.map((config) => ({ key: digestOf([common, config]), config })) };
 }

@@ -7,7 +7,7 @@ import type { AnyRun, Comparison, Point } from '../comparison.js';
 import { checkSize, pointsOf } from '../design/points.js';
 import { loadPrograms } from '../design/programs.js';
 import type { StudyCallbacks, StudyRequest } from '../design/request.js';
-import { sampleJobsOf } from '../sample/plan.js';
+import { sampleJobsOf } from '../sample/jobs.js';
 import { buildId } from '../store/build-id.js';
 import { Store } from '../store/store.js';
 import { SharedInput } from '../workers/shared-input.js';
@@ -65,13 +65,12 @@ export class PlannedComparison {
 
     const workloads = await loadPrograms(request, warn);
     checkSize(points.length * workloads.length);
-    const jobs = workloads.map(({ job }) => job);
-    const samples = request.sample && sampleJobsOf(jobs, request.sample);
+    const samples = sampleJobsOf(workloads, request.sample);
     const input = new SharedInput(inputOf(request.stdin));
     const configs = resolutions.map(({ config }) => config);
     const build = store ? buildId() : '';
     const programs = workloads.map(({ job, stdinFile }, index) =>
-      planProgram({ job, sample: samples?.[index], input: input.orFile(stdinFile) }, configs, build),
+      planProgram({ job, sample: samples[index], input: input.orFile(stdinFile) }, configs, build),
     );
     return new PlannedComparison(request, callbacks, points, programs, store);
   }

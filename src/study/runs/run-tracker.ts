@@ -25,7 +25,7 @@ export class RunTracker {
 
   constructor(
     private readonly store: Store | undefined,
-    private readonly warn: (message: string) => void,
+    readonly warn: (message: string) => void,
   ) {}
 
   endingOf(program: PlannedProgram, { key }: PlannedRun): Ending | undefined {

@@ -36,7 +36,10 @@ function isFolder(path: string): boolean {
 }
 
 /** The settings for each program, in which a folder has become a prefix within it. */
-export function settingsByProgram(settings: SampleSettings, names: readonly string[]): SampleSettings[] {
+export function settingsByProgram<Settings extends Pick<SampleSettings, 'save' | 'load'>>(
+  settings: Settings,
+  names: readonly string[],
+): Settings[] {
   const prefixesOf = (flag: 'save' | 'load'): (string | undefined)[] => {
     const path = settings[flag];
     if (path === undefined) return [];

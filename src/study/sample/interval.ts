@@ -5,6 +5,7 @@ import type { EngineName } from '../../core/engine.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { Measurement } from '../../core/stats/measurement.js';
 import { difference, lengthOf, type Statistics, snapshot } from '../../core/stats/statistics.js';
+import { collectGarbage } from '../../host/collect-garbage.js';
 import { predictorsOf } from '../../plugins/predictors.js';
 import { storageOf, warnOfShallowFrontEnd } from '../../run/run.js';
 import type { Storage } from '../../run/steps/describe-run.js';
@@ -13,12 +14,12 @@ import type { HostConsole } from '../../run/steps/host-console.js';
 import { withGuest } from '../../run/steps/start-guest.js';
 import type { Job } from '../../workload/job.js';
 import type { PlannedInterval } from './plan.js';
-import type { Start } from './snapshotter.js';
+import { isLarge, isSaved, openStart, type SavedStart, type Start } from './starts/saved-start.js';
 
 export interface IntervalJob {
   readonly job: Job;
   readonly config: MachineConfig;
-  readonly start: Start;
+  readonly start: Start | SavedStart;
   readonly planned: PlannedInterval;
   readonly length: number;
 }
@@ -42,13 +43,29 @@ class UnmarkedMeasurement extends Measurement<Statistics> {
   }
 }
 
+/** A large guest's memory goes back to the host at once, so `keep` is not given its core. */
 export function runInterval(
-  { job, config, start, planned, length }: IntervalJob,
+  interval: IntervalJob,
+  console: HostConsole,
+  onProgress: ProgressHandler,
+  keep: (core: Core) => void,
+): IntervalResult {
+  if (!isLarge(interval.start)) return simulate(interval, console, onProgress, keep);
+  try {
+    return simulate(interval, console, onProgress, () => {});
+  } finally {
+    collectGarbage();
+  }
+}
+
+function simulate(
+  { job, config, start: given, planned, length }: IntervalJob,
   console: HostConsole,
   onProgress: ProgressHandler,
   onStart: (core: Core) => void,
 ): IntervalResult {
   const startedAt = performance.now();
+  const start = isSaved(given) ? openStart(given) : given;
   const [, measured] = withGuest(
     { ...job, snapshot: start.snapshot },
     console,

@@ -13,7 +13,7 @@ import {
   periodicIntervalFor,
   warmupFor,
 } from './defaults.js';
-import { type Loaded, loadFiles, openSavedFiles, saveFiles, settingsByProgram } from './files.js';
+import { type Loaded, saveFiles } from './files.js';
 import type { SampleSettings } from './settings.js';
 import { type Choice, pickSimpoints } from './simpoint.js';
 import { type Span, type Survey, survey } from './survey.js';
@@ -22,6 +22,8 @@ export interface SampleJob {
   readonly job: Job;
   readonly settings: SampleSettings;
   readonly loaded: Loaded | undefined;
+  /** Its plan and its starts stay in the cache. */
+  readonly isKept: boolean;
 }
 
 /** Its warm-ups are shorter than the plan's if there is no room for them. */
@@ -38,6 +40,8 @@ export interface Plan extends Omit<Survey, 'profile'> {
   readonly branchWarmup: number;
   /** In the order in which they run. */
   readonly intervals: readonly PlannedInterval[];
+  /** What the guest printed, if the sample is to be kept. */
+  readonly output: HostConsole['record'];
   readonly seconds: number;
 }
 
@@ -50,15 +54,6 @@ interface Selection {
 const LARGEST_TAIL = 0.02;
 /** Another tool's count of a program's instructions differs a little from ours. */
 const LENGTH_TOLERANCE = 0.01;
-
-/** Reads and checks every file, so that no mistake waits for a run. */
-export function sampleJobsOf(jobs: readonly Job[], shared: SampleSettings): SampleJob[] {
-  const names = jobs.map(({ program }) => program.name);
-  return settingsByProgram(shared, names).map((settings, index) => {
-    if (settings.save !== undefined) openSavedFiles(settings.save);
-    return { job: jobs[index], settings, loaded: loadFiles(settings) };
-  });
-}
 
 /** Evenly spaced, from a random offset. */
 export function pickPeriodically(population: number, wanted: number, seed: number): Choice[] {
@@ -135,6 +130,7 @@ export async function planSample(
 ): Promise<Plan> {
   const startedAt = performance.now();
   const { job, settings, loaded } = sample;
+  if (sample.isKept) console.record = [];
   const found = await survey(
     job,
     settings.method === 'simpoint' && !loaded ? settings : undefined,
@@ -166,6 +162,7 @@ export async function planSample(
     functionalWarmup,
     branchWarmup: settings.branchWarmup ?? branchWarmupFor(instructions, choices.length),
     intervals: choices.map((choice) => place(choice, interval, span, warmup, functionalWarmup)),
+    output: console.record,
     seconds: (performance.now() - startedAt) / 1000,
   };
 }

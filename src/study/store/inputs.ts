@@ -6,7 +6,7 @@ import { sha256Of } from '../../base/sha256.js';
 import { HostContents } from '../../os/files/contents.js';
 import {
   describeEntry,
-  type HostAccesses,
+  HostAccesses,
   namesOnHost,
   stampOf,
   statsOnHost,
@@ -92,6 +92,18 @@ export class InputChecker {
     if (folders !== null && folders !== foldersOf(files)) return false;
     if (!facts.every(([aspect, path, value]) => this.look(aspect, path) === value)) return false;
     return stdin === null || stdin === this.hashOfStdin(input);
+  }
+
+  /** What a guest would see now, of inputs that still hold. */
+  accessesOf({ folders, stdin, facts }: Inputs): HostAccesses {
+    const accesses = new HostAccesses();
+    accesses.hasUsedFiles = folders !== null;
+    accesses.hasReadInput = stdin !== null;
+    for (const [aspect, path, value] of facts) {
+      if (aspect === 'contents') accesses.opened.set(path, this.hashes.get(path)?.stamp ?? stampNow(path));
+      else (aspect === 'entry' ? accesses.entries : accesses.listings).set(path, value);
+    }
+    return accesses;
   }
 
   private look(aspect: Aspect, path: string): string {

@@ -7,6 +7,7 @@ import { packagePath } from '../../host/package-files.js';
 import type { HostAccesses } from '../../os/files/host-accesses.js';
 import { pluginSourcesOf } from '../../plugins/load/transfer.js';
 import type { SharedInput } from './shared-input.js';
+import { Turns } from './turns.js';
 import {
   type Outcome,
   type Task,
@@ -80,8 +81,7 @@ class ThreadLane implements Lane {
 export class Pool {
   private readonly lanes: Lane[] = [];
   private readonly idle: Lane[] = [];
-  private readonly waiting: ((lane: Lane) => void)[] = [];
-  private busy = 0;
+  private readonly turns: Turns;
   private isClosed = false;
   private readonly running = new Map<Float64Array, Client>();
   private completed = 0;
@@ -89,7 +89,9 @@ export class Pool {
   private constructor(
     private readonly makeLane: () => Lane,
     readonly jobs: number,
-  ) {}
+  ) {
+    this.turns = new Turns(jobs);
+  }
 
   /** The threads end with `body`, so its first refusal stops them all. */
   static async serve<T>(
@@ -133,19 +135,15 @@ export class Pool {
   }
 
   /** Waits until fewer than `jobs` are at work. Turns come in the order in which they were asked for. */
-  async inTurn<T>(body: (lane: Lane) => T | Promise<T>): Promise<T> {
-    const lane =
-      this.busy++ < this.jobs
-        ? (this.idle.pop() ?? this.newLane())
-        : await new Promise<Lane>((resolve) => this.waiting.push(resolve));
-    try {
-      return await body(lane);
-    } finally {
-      this.busy--;
-      const next = this.waiting.shift();
-      if (next) next(lane);
-      else this.idle.push(lane);
-    }
+  inTurn<T>(body: (lane: Lane) => T | Promise<T>): Promise<T> {
+    return this.turns.take(async () => {
+      const lane = this.idle.pop() ?? this.newLane();
+      try {
+        return await body(lane);
+      } finally {
+        this.idle.push(lane);
+      }
+    });
   }
 
   /** Returns the results in the order of the items, of which no more than `jobs` are in hand at once. */

@@ -11,7 +11,7 @@ import { HostConsole } from '../../run/steps/host-console.js';
 import type { Job } from '../../workload/job.js';
 import { type IntervalJob, runInterval } from '../sample/interval.js';
 import { planSample, type SampleJob } from '../sample/plan.js';
-import { Snapshotter } from '../sample/snapshotter.js';
+import { type Destination, Snapshotter } from '../sample/starts/snapshotter.js';
 import { fastForwardOnce } from './shared-start.js';
 
 interface Host {
@@ -28,9 +28,12 @@ const TASKS = {
   run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report, keep }: Host) =>
     runTimed(job, config, newConsole(), report, keep),
   start: (job: Job, { newConsole, report }: Host) => fastForwardOnce(job, newConsole(), report),
-  async plan(sample: SampleJob, { newConsole, report }: Host) {
+  async plan(
+    { sample, destination }: { sample: SampleJob; destination: Destination },
+    { newConsole, report }: Host,
+  ) {
     const plan = await planSample(sample, newConsole(), report);
-    snapshotter = new Snapshotter(sample.job, plan, newConsole());
+    snapshotter = new Snapshotter(sample.job, plan, newConsole(), destination);
     return plan;
   },
   nextStart(_: undefined, { report }: Host) {

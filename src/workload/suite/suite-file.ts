@@ -2,10 +2,11 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { firstRepeat } from '../../base/lists.js';
-import { type Keys, parseKeys, type Refuse, refuserIn } from '../../host/text/file-keys.js';
+import { type Key, type Keys, parseKeys, type Refuse, refuserIn } from '../../host/text/file-keys.js';
 import { lineOf } from '../../host/text/lines.js';
 import { checkFormat, type FileKind, readTable, type Table } from '../../host/text/table-file.js';
 import { isBundled, programName } from '../program.js';
+import { prewarmProblem } from '../slice.js';
 import { commonKeys, locatePaths } from '../spec/program-keys.js';
 import type { ProgramSpec } from '../spec/spec.js';
 
@@ -16,6 +17,8 @@ export const SUITE_FILE: FileKind = { noun: 'suite file', example: 'docs/suites.
 export interface Member extends ProgramSpec {
   readonly name: string;
   readonly description?: string;
+  /** A method of sampling, or a table as in a study file. */
+  readonly sample?: string | object;
 }
 
 export interface Suite {
@@ -25,6 +28,10 @@ export interface Suite {
 
 function keysOfFormat(): { file: Keys; defaults: Keys; member: Keys } {
   const { name, description, table, ofProgram } = commonKeys();
+  const sample: Key = [
+    z.union([z.string(), table]),
+    '"simpoint", "periodic" or a table such as { method = "simpoint", count = 10 }',
+  ];
   return {
     file: {
       format: [z.unknown(), 'a number'],
@@ -32,13 +39,16 @@ function keysOfFormat(): { file: Keys; defaults: Keys; member: Keys } {
       defaults: [table, 'a table, headed [defaults]'],
       programs: [z.array(table), 'a list of tables, each headed [[programs]]'],
     },
-    defaults: ofProgram,
-    member: { name, description, ...ofProgram },
+    defaults: { ...ofProgram, sample },
+    member: { name, description, ...ofProgram, sample },
   };
 }
 
 function memberOf(entry: Partial<Member>, home: string, refuse: Refuse): Member {
   const { program = refuse('"program" is missing. Give the path of an ELF or source file.') } = entry;
+  // A sampled member's is for a slice that the caller gives.
+  const problem = entry.sample === undefined ? prewarmProblem(entry, '') : undefined;
+  if (problem) refuse(problem);
   return {
     ...locatePaths({ folder: '.', ...entry }, home),
     name: entry.name ?? programName(program),
