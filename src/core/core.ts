@@ -30,6 +30,7 @@ import { Verify } from './stages/verify.js';
 import { Writeback } from './stages/writeback.js';
 import { Measurement } from './stats/measurement.js';
 import { type Statistics, snapshot } from './stats/statistics.js';
+import { restoreWarmState, saveWarmState, type WarmState } from './warming/warm-state.js';
 import { Warmer, type Warming } from './warming/warmer.js';
 
 export interface Interval {
@@ -39,6 +40,17 @@ export interface Interval {
   readonly limit: number | undefined;
   /** The fewest instructions that repay compiling the core, if not the usual. */
   readonly worthCompiling?: number;
+}
+
+/** Warms a machine for others to take its state. None of them may have a larger window. */
+export function warmStateOf(
+  config: MachineConfig,
+  emulator: Emulator,
+  createPredictors: PredictorFactory,
+  warming: Warming,
+): WarmState {
+  const pipeline = new Pipeline(config, emulator, createPredictors);
+  return saveWarmState(pipeline, () => new Warmer(pipeline, warming).run());
 }
 
 /** The out-of-order core. It takes over from the emulator's present state, and runs once. */
@@ -62,10 +74,12 @@ export class Core {
     config: MachineConfig,
     emulator: Emulator,
     createPredictors: PredictorFactory,
-    warming?: Warming,
+    warming?: Warming | WarmState,
   ) {
-    const pipeline = new Pipeline(config, emulator, createPredictors);
-    if (warming) new Warmer(pipeline, warming).run();
+    const shared = warming && 'states' in warming ? warming : undefined;
+    const pipeline = new Pipeline(config, emulator, createPredictors, shared?.branchSlots);
+    if (shared) restoreWarmState(pipeline, shared);
+    else if (warming) new Warmer(pipeline, warming as Warming).run();
     // All that is decoded would be copied for compiled code, and most of it will not run again.
     emulator.code.flush();
     this.pipeline = pipeline;

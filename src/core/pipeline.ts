@@ -42,6 +42,10 @@ export type PredictorFactory = (host: PredictorHost, oracle: Oracle) => LoadPred
 /** The structures that one part of the core uses. No part takes the whole `Pipeline`. */
 export type Shared<Name extends keyof Pipeline> = Readonly<Pick<Pipeline, Name>>;
 
+/** The most instructions that the window must hold. */
+export const windowSlotsOf = (config: MachineConfig): number =>
+  frontEndOf(config).capacity + config.core.robEntries + RUN_AHEAD_SLOTS;
+
 /** The structures that the stages share. It builds them, and does nothing else. */
 export class Pipeline {
   readonly clock = new Clock();
@@ -64,6 +68,8 @@ export class Pipeline {
 
   readonly oracle: TraceOracle;
   readonly branches: BranchPredictor;
+  /** The instructions in flight that it has room for. More than enough changes nothing. */
+  readonly branchSlots: number;
   readonly dependence: DependencePredictor;
   readonly path: PathReporter;
   readonly dataPredictors: DataPredictors;
@@ -85,13 +91,14 @@ export class Pipeline {
     readonly config: MachineConfig,
     readonly emulator: Emulator,
     createPredictors: PredictorFactory,
+    leastBranchSlots = 0,
   ) {
     const { core, lsu } = config;
     const reissues = config.recovery === 'reissue';
     this.reissues = reissues;
     this.registers = new RegisterFiles(core.intRegisters, core.floatRegisters);
     this.registers.copyFrom(emulator);
-    const slots = frontEndOf(config).capacity + core.robEntries + RUN_AHEAD_SLOTS;
+    const slots = windowSlotsOf(config);
     const window = new Window(slots, core.writebackToCommit, emulator.code.nowhere, this.registers.zero);
     const { uops } = window;
     const scheduler = new Scheduler(window, core.issueQueueEntries, lsu.splitStores);
@@ -120,7 +127,8 @@ export class Pipeline {
     this.heldEntries = lsu.holdIssueEntry ? new HeldEntries(scheduler, loads, stores, reissues) : undefined;
 
     this.oracle = new TraceOracle(this);
-    const branchContext = { slots: uops.length, targets: config.targets, reissues };
+    this.branchSlots = Math.max(uops.length, leastBranchSlots);
+    const branchContext = { slots: this.branchSlots, targets: config.targets, reissues };
     this.branches = buildPredictor(BRANCH_PREDICTORS, config.branch, branchContext, this.oracle);
     this.earlyPort = new EarlyPort(this, false);
     const predictors = createPredictors(this.predictorHost(), this.oracle);

@@ -141,7 +141,12 @@ export async function runTimed(
       const warmedFrom = guest.instructions;
       const onProgress = (count: number): void => report(warmedFrom + count);
       const enteredAt = performance.now();
-      const core = new Core(config, guest, predictorsOf(config), warming && { ...warming, onProgress });
+      const core = new Core(
+        config,
+        guest,
+        predictorsOf(config),
+        job.warmState ?? (warming && { ...warming, onProgress }),
+      );
       const startedAt = warming ? performance.now() : enteredAt;
       const measurement = measurementOf<Statistics>(guest);
       const { pipeline } = core;

@@ -1,3 +1,4 @@
+import type { WarmState } from '../core/warming/warm-state.js';
 import type { GuestFileOptions } from '../os/files/options.js';
 import type { Snapshot } from '../os/snapshot.js';
 import type { Program } from './program.js';
@@ -13,6 +14,8 @@ export interface Job {
   readonly snapshot?: Snapshot;
   /** What was touched on the way to the snapshot, if that was noted for `prewarm`. */
   readonly recentLines?: Int32Array;
+  /** What all the warming has left, if it ended at the snapshot. */
+  readonly warmState?: WarmState;
   /** Of the user's checkpoint file, if the snapshot is from one. */
   readonly checkpointHash?: string;
 }

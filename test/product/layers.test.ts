@@ -71,6 +71,7 @@ it("the emulator's future reaches only the checks, the oracle, and what tells th
     'stages/commit.ts',
     'stages/fetch.ts',
     'state/window.ts',
+    'warming/data-trainer.ts',
     'warming/warmer.ts',
   ]);
 });

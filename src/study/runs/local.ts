@@ -1,5 +1,7 @@
 /** Runs a program's share of a comparison on this machine. One run's failure does not stop the others. */
 import { SpeculaError } from '../../base/errors.js';
+import { windowSlotsOf } from '../../core/pipeline.js';
+import { warmingKeyOf } from '../../core/warming/warm-state.js';
 import type { HostAccesses } from '../../os/files/host-accesses.js';
 import type { Job } from '../../workload/job.js';
 import { sampleInWorker } from '../sample/in-worker.js';
@@ -50,8 +52,18 @@ export const sharesStart = ({ job, sample }: PlannedProgram, runs: readonly Plan
 
 export async function makeStart(pool: Pool, { job, input }: PlannedProgram): Promise<SharedStart> {
   const recorder = new ProvenanceRecorder(input);
-  const outset = await pool.inTurn((lane) => pool.ask(lane, 'start', job, recorder));
+  const outset = await pool.inTurn((lane) => pool.ask(lane, 'start', { job }, recorder));
   return { outset, ...recorder.after(NO_START) };
+}
+
+/** The runs, in groups that can share their warming. */
+function warmedAlike({ slice }: Job, runs: readonly PlannedRun[]): PlannedRun[][] {
+  const groups = new Map<string, PlannedRun[]>();
+  for (const run of runs) {
+    const key = slice.prewarm === 0 ? '' : (warmingKeyOf(run.config) ?? run.key);
+    if (!groups.get(key)?.push(run)) groups.set(key, [run]);
+  }
+  return [...groups.values()];
 }
 
 function shareDoneOf({ slice, snapshot }: Job): Client['shareDone'] {
@@ -73,16 +85,36 @@ export class LocalRunner {
     try {
       if (program.sample) return await this.runSampled(program, program.sample, runs);
       const start = sharesStart(program, runs) ? await makeStart(this.pool, program) : given;
-      await Promise.all(runs.map((run) => this.runWhole(program, run, start)));
+      await this.pool.map(warmedAlike(program.job, runs), (group) => this.runAlike(program, group, start));
     } catch (error) {
       for (const run of runs)
         if (!this.tracker.endingOf(program, run)) this.tracker.fail(program, run, causeOf(error));
     }
   }
 
-  private runWhole(program: PlannedProgram, run: PlannedRun, start: SharedStart): Promise<void> {
+  private async runAlike(
+    program: PlannedProgram,
+    runs: readonly PlannedRun[],
+    start: SharedStart,
+  ): Promise<void> {
+    const { pool } = this;
+    let job = startingAt(start.outset, program.job);
+    let provenance: Provenance = start;
+    if (runs.length > 1 && job.slice.prewarm > 0) {
+      const [{ config }] = runs.toSorted((a, b) => windowSlotsOf(b.config) - windowSlotsOf(a.config));
+      const recorder = new ProvenanceRecorder(program.input);
+      // If this fails, each run warms for itself, and so only those fail that must.
+      const warmed = await pool
+        .inTurn((lane) => pool.ask(lane, 'start', { job, config }, recorder))
+        .catch(() => undefined);
+      job = startingAt(warmed, job);
+      provenance = recorder.after(start);
+    }
+    await Promise.all(runs.map((run) => this.runWhole(program, run, job, provenance)));
+  }
+
+  private runWhole(program: PlannedProgram, run: PlannedRun, job: Job, start: Provenance): Promise<void> {
     const { pool, tracker } = this;
-    const job = start.outset ? startingAt(start.outset, program.job) : program.job;
     const recorder = new ProvenanceRecorder(program.input, shareDoneOf(job));
     return pool.inTurn(async (lane) => {
       try {

@@ -170,7 +170,8 @@ export class Pool {
     const { input } = client;
     const progress = new Float64Array(new SharedArrayBuffer(8));
     this.running.set(progress, client);
-    const plugins = argument && 'config' in argument ? pluginSourcesOf(argument.config) : [];
+    const plugins =
+      argument && 'config' in argument && argument.config ? pluginSourcesOf(argument.config) : [];
     const outcome = await lane
       .run({ name, argument, plugins, stdin: input.bytes, fileSize: input.fileSize, progress })
       .finally(() => this.running.delete(progress));

@@ -1,5 +1,8 @@
-/** Fast-forwards a program once, for all the machines that are to run it. */
-import { type Snapshot, takeSnapshot } from '../../os/snapshot.js';
+/** Fast-forwards a program once, for all the machines that are to run it, and warms once for those that are alike. */
+import { warmStateOf } from '../../core/core.js';
+import type { MachineConfig } from '../../core/settings.js';
+import { takeSnapshot } from '../../os/snapshot.js';
+import { predictorsOf } from '../../plugins/predictors.js';
 import { checkReached } from '../../run/run.js';
 import { approach } from '../../run/steps/approach.js';
 import type { ProgressHandler } from '../../run/steps/fast-forward.js';
@@ -8,34 +11,43 @@ import { startGuest } from '../../run/steps/start-guest.js';
 import type { Job } from '../../workload/job.js';
 import { startOf } from '../../workload/slice.js';
 
-/** Where the warming starts, or else the core. */
-export interface Outset {
-  readonly snapshot: Snapshot;
-  readonly recentLines: Int32Array | undefined;
-  /** The instructions of the fast-forward that are still to come. */
-  readonly skip: number;
-}
+/** A place in the fast-forward, with the instructions of it that are still to come. */
+export type Outset = Pick<Job, 'snapshot' | 'recentLines' | 'warmState'> & { readonly skip: number };
 
 export const hasFastForward = ({ slice }: Job): boolean =>
   slice.from !== undefined || slice.skip > slice.prewarm;
 
-/** Undefined if the guest faults on the way, which each run must then report for itself. */
-export function fastForwardOnce(job: Job, console: HostConsole, report: ProgressHandler): Outset | undefined {
+/**
+ * It stops where the warming starts, or with `config` where that machine's ends. Undefined if the guest faults on
+ * the way, which each run must then report for itself.
+ */
+export function fastForwardOnce(
+  { job, config }: { job: Job; config?: MachineConfig },
+  console: HostConsole,
+  report: ProgressHandler,
+): Outset | undefined {
   const guest = startGuest(job, console);
   try {
     const { coreAt, warming } = approach(guest, job, console, report);
+    const warmedFrom = guest.instructions;
+    const onProgress = (count: number): void => report(warmedFrom + count);
+    const warmState =
+      config && warming && warmStateOf(config, guest, predictorsOf(config), { ...warming, onProgress });
     checkReached(guest, job, coreAt + job.slice.warmup);
     if (guest.exitCode !== undefined) return undefined;
     const snapshot = takeSnapshot(guest, job.snapshot);
-    return { snapshot, recentLines: warming?.recentLines, skip: coreAt - guest.instructions };
+    const recentLines = warmState ? undefined : warming?.recentLines;
+    return { snapshot, recentLines, warmState, skip: coreAt - guest.instructions };
   } finally {
     guest.abandon();
   }
 }
 
 /** The same run, with the same result, but for the time that it takes. */
-export function startingAt({ snapshot, recentLines, skip }: Outset, job: Job): Job {
+export function startingAt(outset: Outset | undefined, job: Job): Job {
+  if (!outset) return job;
+  const { skip, ...start } = outset;
   const whole = startOf(job.slice);
   const restored = { from: whole.from ?? undefined, skip: whole.skip - skip };
-  return { ...job, snapshot, recentLines, slice: { ...job.slice, from: undefined, skip, restored } };
+  return { ...job, ...start, slice: { ...job.slice, from: undefined, skip, restored } };
 }

@@ -27,7 +27,8 @@ let snapshotter: Snapshotter | undefined;
 const TASKS = {
   run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report, keep }: Host) =>
     runTimed(job, config, newConsole(), report, keep),
-  start: (job: Job, { newConsole, report }: Host) => fastForwardOnce(job, newConsole(), report),
+  start: (task: Parameters<typeof fastForwardOnce>[0], { newConsole, report }: Host) =>
+    fastForwardOnce(task, newConsole(), report),
   async plan(
     { sample, destination }: { sample: SampleJob; destination: Destination },
     { newConsole, report }: Host,
