@@ -4,8 +4,13 @@ import type { BusConfig } from './settings.js';
 export const enum Request {
   Read,
   Write,
+  /** A prefetch into the cache that is asked. */
   Prefetch,
+  /** A prefetch into a cache above it. */
+  PassingPrefetch,
 }
+
+export const isDemand = (request: Request): boolean => request < Request.Prefetch;
 
 /** A cache or main memory, as the level above sees it. */
 export interface Level {

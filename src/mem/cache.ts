@@ -4,7 +4,7 @@
  */
 import { cycleArray, earliest } from '../base/cycles.js';
 import { log2 } from '../base/word.js';
-import { type Bus, type Level, Request } from './bus.js';
+import { type Bus, isDemand, type Level, Request } from './bus.js';
 import { Lookup, LruTable } from './lru-table.js';
 import type { CacheConfig } from './settings.js';
 
@@ -13,8 +13,12 @@ export class CacheCounts {
   accesses = 0;
   /** Demand accesses that started a fill. One that joins a fill under way is no miss. */
   misses = 0;
-  /** Fills that the prefetcher started. */
+  /** Fills that a prefetch started, into this cache or one above. */
   prefetches = 0;
+  /** Of those into this cache: the first demand access found the line there, or on its way, or none came. */
+  usefulPrefetches = 0;
+  latePrefetches = 0;
+  uselessPrefetches = 0;
   writebacks = 0;
 }
 
@@ -31,6 +35,8 @@ export class Cache implements Level {
   /** When each entry's fill arrives. */
   protected readonly filledAt: number[];
   protected readonly isDirty: Uint8Array;
+  /** By entry: its line was prefetched, and that has had no outcome yet. */
+  protected readonly awaitsUse: Uint8Array;
   protected readonly mshrFreeAt: number[];
   protected readonly mshrLine: Int32Array;
 
@@ -45,6 +51,7 @@ export class Cache implements Level {
     this.lines = this.table.entries;
     this.filledAt = cycleArray(this.table.entries);
     this.isDirty = new Uint8Array(this.table.entries);
+    this.awaitsUse = new Uint8Array(this.table.entries);
     this.mshrFreeAt = cycleArray(mshrs);
     this.mshrLine = new Int32Array(mshrs);
   }
@@ -54,7 +61,8 @@ export class Cache implements Level {
     const line = address >>> this.lineBits;
     let entry = this.table.find(line);
     if (entry === Lookup.Miss) entry = this.fill(line, now, request);
-    if (request !== Request.Prefetch) this.counts.accesses++;
+    else if (this.awaitsUse[entry] === 1) this.usePrefetched(entry, this.filledAt[entry], now, request);
+    if (isDemand(request)) this.counts.accesses++;
     if (request === Request.Write) this.isDirty[entry] = 1;
     return Math.max(now + this.latency, this.filledAt[entry]);
   }
@@ -100,6 +108,7 @@ export class Cache implements Level {
       entry = this.table.claim(line);
       this.isDirty[entry] = 0;
     }
+    this.awaitsUse[entry] = 0;
     if (isWritten) this.isDirty[entry] = 1;
   }
 
@@ -129,19 +138,32 @@ export class Cache implements Level {
     // A line may be evicted while still on its way; a new miss then joins the old one.
     let mshr = this.mshrOf(line, now);
     let start = now;
-    if (mshr === Lookup.Miss) {
+    const startsFill = mshr === Lookup.Miss;
+    if (startsFill) {
       mshr = earliest(this.mshrFreeAt);
       start = this.startFill(mshr, line, now, request);
     }
     const entry = this.replace(line, start + this.latency);
     this.filledAt[entry] = this.mshrFreeAt[mshr] + this.fillLatency;
+    if (startsFill && request === Request.Prefetch) this.awaitsUse[entry] = 1;
     return entry;
+  }
+
+  /** A prefetch into a cache above takes the line over, and has the outcome there. */
+  protected usePrefetched(entry: number, arrival: number, now: number, request: Request): void {
+    if (request !== Request.Prefetch) this.awaitsUse[entry] = 0;
+    if (isDemand(request)) this.countUse(arrival, now);
+  }
+
+  /** A prefetch is late if its first demand access takes longer than a hit. */
+  protected countUse(arrival: number, now: number): void {
+    if (arrival > now + this.latency) this.counts.latePrefetches++;
+    else this.counts.usefulPrefetches++;
   }
 
   /** Asks for a line as soon as the MSHR is free, and returns when that is. */
   protected startFill(mshr: number, line: number, now: number, request: Request): number {
-    const isDemand = request !== Request.Prefetch;
-    if (isDemand) this.counts.misses++;
+    if (isDemand(request)) this.counts.misses++;
     else this.counts.prefetches++;
     const start = Math.max(now, this.mshrFreeAt[mshr]);
     this.mshrLine[mshr] = line;
@@ -149,7 +171,7 @@ export class Cache implements Level {
       line << this.lineBits,
       1 << this.lineBits,
       start + this.latency,
-      isDemand ? Request.Read : request,
+      isDemand(request) ? Request.Read : Request.PassingPrefetch,
     );
     return start;
   }
@@ -157,6 +179,8 @@ export class Cache implements Level {
   protected replace(line: number, now: number): number {
     const entry = this.table.claim(line);
     this.onReplace?.(entry);
+    this.counts.uselessPrefetches += this.awaitsUse[entry];
+    this.awaitsUse[entry] = 0;
     if (this.isDirty[entry] === 1) {
       this.isDirty[entry] = 0;
       this.counts.writebacks++;

@@ -1,5 +1,5 @@
 import { cycleArray, earliest } from '../base/cycles.js';
-import { type Bus, Request } from './bus.js';
+import { type Bus, isDemand, Request } from './bus.js';
 import { Cache } from './cache.js';
 import { Lookup } from './lru-table.js';
 import type { MemoryConfig } from './settings.js';
@@ -39,7 +39,9 @@ export class QueueingCache extends Cache {
   /** By MSHR: its line has no place in the cache yet, and is to be dirty. */
   private readonly isUnplaced: Uint8Array;
   private readonly isWritten: Uint8Array;
-  /** Of those, the one whose line comes first. */
+  /** By MSHR: `awaitsUse`, until its line has an entry. */
+  private readonly unplacedAwaitsUse: Uint8Array;
+  /** Of the unplaced, the one whose line comes first. */
   private nextToPlace: number = Lookup.Miss;
 
   /** A ring by cycle: which cycle each count is for. */
@@ -58,6 +60,7 @@ export class QueueingCache extends Cache {
     this.firstAddress = new Int32Array(config.mshrs);
     this.isUnplaced = new Uint8Array(config.mshrs);
     this.isWritten = new Uint8Array(config.mshrs);
+    this.unplacedAwaitsUse = new Uint8Array(config.mshrs);
   }
 
   override access(address: number, now: number, request: Request): number {
@@ -69,7 +72,8 @@ export class QueueingCache extends Cache {
       ready = this.miss(address, now, request);
     else if (request === Request.Write) this.isDirty[entry] = 1;
     ready = Math.max(ready, now + this.latency);
-    if (request === Request.Prefetch) return ready;
+    if (entry !== Lookup.Miss && this.awaitsUse[entry] === 1) this.usePrefetched(entry, ready, now, request);
+    if (!isDemand(request)) return ready;
     this.counts.accesses++;
     return this.promptReplies === 0 ? ready : this.reply(ready);
   }
@@ -113,6 +117,7 @@ export class QueueingCache extends Cache {
       if (this.isUnplaced[mshr] === 1) this.place(mshr, this.mshrFreeAt[mshr]);
       this.startFill(mshr, line, now, request);
       this.targets[mshr] = 0;
+      this.unplacedAwaitsUse[mshr] = request === Request.Prefetch ? 1 : 0;
       this.isWritten[mshr] =
         this.takesDirtyLines && this.below.takeDirty(address, 1 << this.lineBits) ? 1 : 0;
       this.firstAddress[mshr] = address;
@@ -126,7 +131,12 @@ export class QueueingCache extends Cache {
       this.isUnplaced[mshr] = 1;
       this.considerNext(mshr);
     } else this.place(mshr, now + this.latency);
-    return this.wholeLineAt(mshr) - (address === this.firstAddress[mshr] ? this.restOfLineLatency : 0);
+    const ready = this.wholeLineAt(mshr) - (address === this.firstAddress[mshr] ? this.restOfLineLatency : 0);
+    if (this.unplacedAwaitsUse[mshr] === 1 && isDemand(request)) {
+      this.unplacedAwaitsUse[mshr] = 0;
+      this.countUse(ready, now);
+    }
+    return ready;
   }
 
   private wholeLineAt(mshr: number): number {
@@ -155,6 +165,8 @@ export class QueueingCache extends Cache {
       entry = this.replace(line, this.allocatesOnFill ? cycle + this.latency : cycle);
     this.filledAt[entry] = this.wholeLineAt(mshr);
     this.isDirty[entry] |= this.isWritten[mshr];
+    this.awaitsUse[entry] |= this.unplacedAwaitsUse[mshr];
+    this.unplacedAwaitsUse[mshr] = 0;
     this.isUnplaced[mshr] = 0;
     if (mshr !== this.nextToPlace) return;
     this.nextToPlace = Lookup.Miss;

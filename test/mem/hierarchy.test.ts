@@ -41,7 +41,7 @@ it.each([
     list.push({ line, isDirty: entry.isDirty || isWrite });
     expect((isWrite ? store : load)(line * LINE) > 3).toBe(at < 0);
   }
-  expect(counts().l1d).toEqual(expected);
+  expect(counts().l1d).toMatchObject(expected);
 });
 
 it('a write-back occupies the bus, and dirties the level below', () => {
