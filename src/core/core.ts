@@ -106,7 +106,7 @@ export class Core {
 
     this.fetch = fetch;
     this.decode = new Decode(config, window, branches, fetch, backPressure);
-    this.rename = new Rename(config, window, registers, backPressure);
+    this.rename = new Rename(config, window, registers, backPressure, counts.stalls);
     this.dispatch = new Dispatch(pipeline, injector, bypasser);
     this.issue = new Issue(pipeline);
     this.memory = new MemoryStage(config, scheduler, loads, stores, dataPredictors, loadUnit, storeUnit);

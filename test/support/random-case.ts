@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { sum } from '../../src/base/lists.js';
 import { MECHANISM_KINDS } from '../../src/config/schema.js';
 import { emulate, runOnCore } from './machine.js';
 import { randomFrom } from './random.js';
@@ -40,6 +41,11 @@ export async function newCase(seed, programOf = randomProgram) {
       config.core.issueQueueEntries,
       loads.tail,
     ]);
+    expect(sum(Object.values(run.stalls)), context).toBeLessThanOrEqual(run.cycles);
+    for (const { prefetches, usefulPrefetches, latePrefetches, uselessPrefetches } of Object.values(
+      run.caches,
+    ))
+      expect(usefulPrefetches + latePrefetches + uselessPrefetches, context).toBeLessThanOrEqual(prefetches);
     return run;
   }
   return { random, elf, check };

@@ -5,8 +5,10 @@ import type { Load, Store } from '../lsu/entries.js';
 import type { Shared } from '../pipeline.js';
 import type { PredictionInjector } from '../speculation/injector.js';
 import type { Uop } from '../state/window.js';
+import { Full, queueOf } from '../stats/full-stalls.js';
 
 type Uses = Shared<
+  | 'counts'
   | 'window'
   | 'scheduler'
   | 'loads'
@@ -35,7 +37,8 @@ export class Dispatch {
   }
 
   readonly tick = (now: number): boolean => {
-    const { window, organisation, dataPredictors } = this.pipeline;
+    const { counts, window, organisation, dataPredictors } = this.pipeline;
+    counts.stalls.startCycle(now);
     const start = window.dispatched;
     const room = Math.min(this.width, (window.renamed - start) | 0);
     let count = 0;
@@ -49,7 +52,7 @@ export class Dispatch {
     return (this.hides && organisation.fetch(this.show)) || count > 0 || isHeld;
   };
 
-  /** Returns false if something that it needs is full. */
+  /** Returns false if it must wait. */
   private readonly dispatch = (uop: Uop, now: number): boolean => {
     const { scheduler, loads, stores, lsq, organisation, path, dataPredictors } = this.pipeline;
     const { kind } = uop.instruction;
@@ -59,9 +62,12 @@ export class Dispatch {
       this.pipeline.window.markDone(uop, now + 1);
       return true;
     }
-    if (scheduler.freeEntries === 0) return false;
-    if (kind === Kind.Load ? loads.isFull() : kind === Kind.Store && stores.isFull()) return false;
-    if (!lsq.admits(uop) || !organisation.enter(uop, now)) return false;
+    if (scheduler.freeEntries === 0) return this.stall(Full.IssueQueue, now);
+    if (kind === Kind.Load ? loads.isFull() : kind === Kind.Store && stores.isFull())
+      return this.stall(queueOf(kind), now);
+    if (!lsq.admits(uop)) return this.stall(lsq.refusesForRoom ? queueOf(kind) : Full.Nothing, now);
+    if (!organisation.enter(uop, now))
+      return this.stall(organisation.isFull() ? Full.Rob : Full.Nothing, now);
     if (kind === Kind.Load) this.addLoad(uop, now);
     else if (kind === Kind.Store) this.addStore(uop);
     else if (kind !== Kind.Compute) path.add(uop);
@@ -73,6 +79,11 @@ export class Dispatch {
     scheduler.insert(uop, this.hides);
     return true;
   };
+
+  private stall(cause: Full, now: number): boolean {
+    this.pipeline.counts.stalls.note(cause, now);
+    return false;
+  }
 
   private readonly addLoad = (uop: Uop, now: number): void => {
     const { loads, stores, lsq, organisation, path, history } = this.pipeline;

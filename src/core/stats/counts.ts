@@ -1,4 +1,5 @@
 import { AliasProfile } from './alias-profile.js';
+import { FullStalls } from './full-stalls.js';
 
 export class LoadWaits {
   address = 0;
@@ -56,6 +57,7 @@ export class Counts {
   reissued = 0;
   issuedAgain = 0;
   wrongGuesses = 0;
+  readonly stalls = new FullStalls();
   readonly anyPath = new AnyPathCounts();
   readonly dependence = new DependenceCounts();
   readonly aliasing = new AliasProfile();

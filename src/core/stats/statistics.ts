@@ -3,10 +3,11 @@ import type { Shared } from '../pipeline.js';
 import type { PredictionStatistics } from './accuracy-tracker.js';
 import type { AliasCounts } from './alias-profile.js';
 import type { AnyPathCounts, ArbCounts, DependenceCounts, LoadWaits, MessageCounts } from './counts.js';
+import type { StallCycles } from './full-stalls.js';
 import { countsOf } from './prediction-counts.js';
 import type { CommitSlots } from './stall-accounting.js';
 
-type Uses = Shared<'counts' | 'hierarchy' | 'stalls' | 'dependence' | 'dataPredictors' | 'config'>;
+type Uses = Shared<'clock' | 'counts' | 'hierarchy' | 'stalls' | 'dependence' | 'dataPredictors' | 'config'>;
 
 /** Counts alone, so that an interval's are the difference of two snapshots. */
 export interface Statistics extends HierarchyCounts, PredictionStatistics {
@@ -18,6 +19,7 @@ export interface Statistics extends HierarchyCounts, PredictionStatistics {
   forwardedLoads: number;
   issued: number;
   commitSlots: CommitSlots;
+  stalls: StallCycles;
   branches: { committed: number; mispredicted: number; falseRedirects: number };
   wrongPath: { fetched: number; executed: number; loads: number };
   anyPath: AnyPathCounts;
@@ -47,6 +49,8 @@ export function snapshot(pipeline: Uses, cycles: number): Statistics {
     forwardedLoads: counts.forwardedLoads,
     issued: counts.issued,
     commitSlots: pipeline.stalls.slots(),
+    // Snapshots are taken in commit, before this cycle's dispatch and rename.
+    stalls: counts.stalls.before(pipeline.clock.now),
     branches: {
       committed: counts.branches,
       mispredicted: counts.mispredicted,

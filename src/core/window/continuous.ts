@@ -19,6 +19,10 @@ export class ContinuousWindow implements WindowOrganisation {
     return true;
   }
 
+  isFull(): boolean {
+    return false;
+  }
+
   addLoad(_load: Load): void {}
 
   fetch(_show: (uop: Uop) => void): boolean {

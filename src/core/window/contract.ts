@@ -20,8 +20,10 @@ export interface WindowOrganisation {
 
   /** The number of the segment that the next instruction would join. */
   segmentFor(uop: Uop): number;
-  /** At dispatch. Returns false if there is no room for it. */
+  /** At dispatch. Returns false if it must wait. */
   enter(uop: Uop, now: number): boolean;
+  /** After `enter` has refused: whether every unit is taken. */
+  isFull(): boolean;
   addLoad(load: Load): void;
   /** After dispatch, in every cycle if instructions are hidden. Returns whether it showed any. */
   fetch(show: (uop: Uop) => void): boolean;

@@ -69,6 +69,10 @@ class DistributedWindow extends ContinuousWindow {
     return block !== undefined;
   }
 
+  override isFull(): boolean {
+    return this.blocks.isFull();
+  }
+
   override addLoad({ slot }: Load): void {
     this.registrations[slot].arrivesAt = Cycle.Never;
     this.registrations[slot].isAnswered = false;

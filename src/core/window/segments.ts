@@ -61,9 +61,13 @@ export class Segments<T extends Segment> {
     return !isBefore(this.window.committed, segment.end);
   }
 
+  isFull(): boolean {
+    return ((this.tail - this.head) | 0) === this.units;
+  }
+
   /** A new segment, if a unit is free. */
   open(uop: Uop): T | undefined {
-    if (((this.tail - this.head) | 0) === this.units) return undefined;
+    if (this.isFull()) return undefined;
     const segment = this.at(this.tail);
     segment.number = this.tail;
     segment.start = uop.position;

@@ -68,6 +68,10 @@ class SplitWindow extends ContinuousWindow {
     return true;
   }
 
+  override isFull(): boolean {
+    return this.tasks.isFull();
+  }
+
   /** Loads speculate only across tasks. */
   override addLoad(load: Load): void {
     load.gate.orderFrom(this.tasks.of(load.uop).firstStore);

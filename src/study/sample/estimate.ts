@@ -2,6 +2,7 @@
 import { sum } from '../../base/lists.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { lengthOf } from '../../core/stats/statistics.js';
+import { apportion } from '../../run/steps/apportion.js';
 import { describeTiming, type Storage } from '../../run/steps/describe-run.js';
 import { marginOfMean, marginOfRatio } from './confidence.js';
 import type { IntervalResult } from './interval.js';
@@ -61,6 +62,9 @@ export function estimate(
   const statistics = combine(counted, (counts) =>
     Math.round(sum(counts.map((count, at) => count * scales[at]))),
   );
+  // If every cycle stalled, the rounded parts can come to more than the whole.
+  if (sum(Object.values(statistics.stalls)) > statistics.cycles)
+    statistics.stalls = apportion(statistics.cycles, statistics.stalls);
   const cycles = counted.map((each, at) => each.cycles * scales[at]);
   const allCycles = sum(cycles);
   const intervals = plan.intervals.map(({ index, start, weight }, at) => ({

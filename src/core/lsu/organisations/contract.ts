@@ -32,6 +32,8 @@ export interface LoadStoreOrganisation {
   readonly hasBanks: boolean;
   /** A store's address is entered as soon as it is known, and not with its data. */
   readonly takesAddressFirst: boolean;
+  /** When `admits` refuses a load or store, it is for want of an entry. */
+  readonly refusesForRoom: boolean;
 
   /** Whether the next instruction may be dispatched. */
   admits(uop: Uop): boolean;

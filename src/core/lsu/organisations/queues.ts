@@ -8,6 +8,7 @@ import { Admission, type LoadStoreOrganisation } from './contract.js';
 export class SearchedQueues implements LoadStoreOrganisation {
   readonly hasBanks = false;
   readonly takesAddressFirst = true;
+  readonly refusesForRoom = false;
 
   constructor(protected readonly host: QueueHost) {}
 

@@ -53,21 +53,42 @@ export class BackPressure {
     return this.hasSkidBuffers && this.decodeInput.settle(decoded, this.renameInput.wasBlocking);
   }
 
-  /** As `decodeLimit`. `afterRename` must follow. */
+  /** As `decodeLimit`, if there were room for them all. `afterRename` must follow. */
   renameLimit(width: number, now: number): number {
     const { window, robWalker, credits } = this;
-    const isStalled = now < robWalker.renameAt || credits?.areSpent() === true;
-    let limit = isStalled ? 0 : width;
-    if (credits !== undefined) limit = Math.min(limit, credits.reorderBuffer, credits.issueQueue);
-    if (this.hasSkidBuffers) {
-      this.isRenameStalled = isStalled && now > robWalker.fetchAt;
-      const offered = this.renameInput.receive(window.renamed, window.decoded, this.decodedCapacity, now);
-      limit = Math.min(limit, offered);
-    }
-    if (robWalker.heldEntries === 0) return limit;
-    robWalker.release();
-    const occupied = robWalker.heldEntries + ((window.renamed - window.committed) | 0);
-    return Math.min(limit, this.robEntries - occupied);
+    const isUnwinding = now < robWalker.renameAt;
+    const limit = isUnwinding ? 0 : width;
+    if (!this.hasSkidBuffers) return limit;
+    this.isRenameStalled = (isUnwinding || credits?.areSpent() === true) && now > robWalker.fetchAt;
+    const offered = this.renameInput.receive(window.renamed, window.decoded, this.decodedCapacity, now);
+    return Math.min(limit, offered);
+  }
+
+  /** The entries of the reorder buffer that rename may take in this cycle. */
+  robRoom(): number {
+    const { window, robWalker, credits } = this;
+    if (robWalker.heldEntries !== 0) robWalker.release();
+    const free = this.robEntries - robWalker.heldEntries - ((window.renamed - window.committed) | 0);
+    return credits === undefined ? free : Math.min(free, credits.reorderBuffer);
+  }
+
+  /** How many of `offered` instructions the credits for the later queues let rename take. */
+  queueLimit(offered: number): number {
+    const { credits } = this;
+    if (credits === undefined) return offered;
+    return credits.areSpent() ? 0 : Math.min(offered, credits.issueQueue);
+  }
+
+  /** Whether so many instructions use up this cycle's credits for the issue queue. */
+  fillsIssueQueue(renamed: number): boolean {
+    return this.credits !== undefined && renamed >= this.credits.issueQueue;
+  }
+
+  /** Whether rename, being out of credits, has stopped decode before its next instruction could reach it. */
+  keepsNextInDecode(now: number): boolean {
+    if (!this.isRenameStalled || now < this.robWalker.renameAt) return false;
+    const { window } = this;
+    return window.renamed === window.decoded && window.decoded !== window.fetched;
   }
 
   /** Whether an instruction may be renamed, as far as the load and store queues go. If so, it has its entry. */

@@ -62,6 +62,7 @@ type Parameters = ValuesOf<typeof PARAMETERS>;
 class Arb implements LoadStoreOrganisation {
   readonly hasBanks = true;
   readonly takesAddressFirst: boolean;
+  readonly refusesForRoom = true;
   readonly rows: Rows;
   private readonly stages: Stages;
   private readonly ports: BankPorts;
