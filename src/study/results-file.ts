@@ -21,7 +21,7 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
   const orTableOf = (inner: z.ZodType): z.ZodType => z.union([scalar, z.record(z.string(), inner)]);
   const mechanism = z.object({ name: z.string() }).catchall(scalar);
   const score = z.object({ eligible: count, predicted: count, correct: count, storageBits: amount });
-  const cache = z.object({ accesses: count, misses: count });
+  const cache = z.object({ accesses: count, misses: count }).catchall(count);
   const estimate = z.object({ value: amount, margin: amount.nullable() });
   const run = z.object({
     program: z.string(),
@@ -71,6 +71,7 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
       cycles: count,
       ipc: amount,
       cpiStack: counts.optional(),
+      stalls: counts.optional(),
       loads: count,
       stores: count,
       branches: z.object({ committed: count, mispredicted: count }),

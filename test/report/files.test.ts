@@ -71,11 +71,29 @@ describe('--csv', () => {
     ]);
   });
 
-  it('says in its last column which runs see the future', () => {
+  it('says which runs see the future', () => {
     const results = smallComparison();
     results.runs[1].seesFuture = true;
     const [names, first, second] = parse(report('csv', results).text);
-    expect([names, first, second].map((row) => row.at(-1))).toEqual(['seesFuture', 'false', 'true']);
+    const column = names.indexOf('seesFuture');
+    expect(names[column - 1]).toMatch(/^config\./);
+    expect([first[column], second[column]]).toEqual(['false', 'true']);
+  });
+
+  it('has stalls and the outcomes of prefetches after that, empty for a result that lacks them', () => {
+    const results = smallComparison();
+    const [run, older] = results.runs;
+    run.stalls.registers = 70;
+    run.caches.l2.latePrefetches = 9;
+    delete older.stalls;
+    delete older.caches.l2.latePrefetches;
+    const [names, first, second] = parse(report('csv', results).text);
+    const columns = ['stalls.registers', 'caches.l2.latePrefetches'].map((name) => names.indexOf(name));
+    expect(names[names.indexOf('seesFuture') + 1]).toBe('stalls.rob');
+    expect(columns.map((column) => [first[column], second[column]])).toEqual([
+      ['70', ''],
+      ['9', ''],
+    ]);
   });
 
   it('starts no cell as a formula, and stands alone on stdout', () => {

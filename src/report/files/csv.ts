@@ -1,5 +1,6 @@
 /** A comparison as tidy CSV: a row for each run. docs/results.md defines the columns, whose names never change. */
 import { printable } from '../../base/printable.js';
+import { STRUCTURES } from '../../core/stats/full-stalls.js';
 import { requireLate } from '../../host/package-files.js';
 import { DATA_KINDS } from '../../predict/data-contract.js';
 import { faultMessage } from '../../run/result.js';
@@ -91,6 +92,17 @@ function fixedColumns({ points }: Comparison<AnyRun>): Column[] {
   ];
 }
 
+/** Results of earlier releases lack these counts, and leave their columns empty. */
+function limitColumns(): Column[] {
+  const outcomes = ['prefetches', 'usefulPrefetches', 'latePrefetches', 'uselessPrefetches'] as const;
+  return [
+    ...STRUCTURES.map((name) => counted(`stalls.${name}`, (run) => run.stalls?.[name])),
+    ...(['l1d', 'l2'] as const).flatMap((cache) =>
+      fields(`caches.${cache}.`, (run) => run.caches[cache], outcomes),
+    ),
+  ];
+}
+
 function variedColumns(comparison: Comparison<AnyRun>): Column[] {
   const machines = settingsByPoint(comparison);
   const given = pointKeys(comparison);
@@ -114,7 +126,7 @@ export function comparisonCsv(comparison: Comparison<AnyRun>): string {
   const { stringify } = requireLate('csv-stringify/sync') as typeof import('csv-stringify/sync');
   const { points, runs } = comparison;
   // Newer columns go last, so that no released one moves.
-  const newer = fields('', (run) => run, ['seesFuture']);
+  const newer = [...fields('', (run) => run, ['seesFuture']), ...limitColumns()];
   const columns = [...fixedColumns(comparison), ...variedColumns(comparison), ...newer];
   const rows = runs.map((run, index) => {
     const point = index % points.length;

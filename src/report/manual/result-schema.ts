@@ -47,6 +47,17 @@ const CAUSES: Meanings<Result['cpiStack']> = {
     'An instruction that runs alone was waiting for older stores, or the pipeline was refilling after it. These are system calls, fences, CSR accesses, atomics, stores to a device and faults',
 };
 
+const STALLS: Meanings<Result['stalls']> = {
+  [ABOUT]:
+    'These are the cycles in which rename or dispatch had an instruction ready, on any path, and stopped because a structure was full. Older instructions may have passed in the same cycle. A cycle counts for one structure at most, so the fields add up to no more than `cycles`. If both stages lack room, dispatch is charged, since it has the older instruction. If that instruction lacks several things, the first of `rob`, `issueQueue`, `registers` and its own queue is charged. Waits for anything but room are left out, such as those for a squash to unwind or for a store address under `lsq = store-queue`. With `core.allocateAt = rename`, a structure is full for as long as rename believes so. [Seeing why](../insight.md#full-structures) explains how to read them.',
+  rob: 'The reorder buffer was full, or every unit of a split or distributed window was taken',
+  issueQueue: 'The issue queue was full',
+  loadQueue:
+    'A load found no entry in the load queue, or no stage in the ARB. With `core.allocateAt = rename`, full load and store queues together stop every instruction, which counts here unless it is a store',
+  storeQueue: 'A store found no entry in the store queue, or no stage in the ARB',
+  registers: 'No physical register was free in the integer or floating-point file that the result needed',
+};
+
 const OUTCOMES: Meanings<Result['value']['l1Hits']> = {
   [ABOUT]:
     '`l1Hits` covers the loads that found their line in the L1D or took their data from a store. `l1Misses` covers those whose line was absent or still on its way. Instructions other than loads are in neither',
@@ -88,7 +99,12 @@ const BY_ADDRESS: Meanings<Result['valueByAddress']['right']> = {
 const CACHE: Meanings<Result['caches']['l1d']> = {
   accesses: 'Demand accesses, which leave out prefetches',
   misses: 'The accesses that started a fill. An access that joins a fill under way is not a miss',
-  prefetches: "Prefetches that started a fill, including a value predictor's",
+  prefetches:
+    "Prefetches that started a fill, including a load predictor's, and those that passed through on their way to a cache above",
+  usefulPrefetches:
+    'Lines that were prefetched into this cache, and whose first demand access took no longer than a hit',
+  latePrefetches: 'Those whose first demand access had to wait, because the line was still on its way',
+  uselessPrefetches: 'Those that were evicted before any demand access',
   writebacks: 'Dirty lines that the cache wrote back',
 };
 
@@ -196,6 +212,7 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
   },
   cpiStack: CAUSES,
   commitSlots: CAUSES,
+  stalls: STALLS,
   branches: {
     committed: 'Committed conditional branches and jumps',
     mispredicted:
@@ -264,7 +281,14 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
     issuedAgain:
       'Times that an instruction on any path was sent back to its functional unit. This is the part of `issued` that reissue adds, except that some are squashed before they issue again',
   },
-  caches: { [ABOUT]: 'These include wrong paths.', l1i: CACHE, l1d: CACHE, l2: CACHE, l3: CACHE },
+  caches: {
+    [ABOUT]:
+      'These include wrong paths. A prefetched line is useful, late or useless at most once, in the highest cache to which a prefetch brought it. A write-back is not a demand access. An outcome is counted when it happens, so a line that is still unused at the end has none, and one that was prefetched in the warm-up may have one.',
+    l1i: CACHE,
+    l1d: CACHE,
+    l2: CACHE,
+    l3: CACHE,
+  },
   tlbs: { itlb: TLB, dtlb: TLB, l2tlb: TLB },
   seesFuture:
     'Whether any part of `config` is an oracle. That part may be a predictor, a component of a hybrid, a kind of confidence or an observer. Unless it is only an observer, the result is a bound that no hardware reaches',

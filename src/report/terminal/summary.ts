@@ -5,6 +5,7 @@ import { oraclesOf } from '../../predict/sees-future.js';
 import type { ExecutionResult } from '../../run/result.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { columns, percent, perThousand, ratio } from '../format.js';
+import { prefetchRows, stallRow } from './limits.js';
 import { pluginRows } from './plugins.js';
 import { predictionRows } from './predictions.js';
 import { intervalTable, isEstimate, sampleRows } from './sample.js';
@@ -94,6 +95,7 @@ export function timingSummary(result: TimedResult): string {
     ['cycles', grouped(result.cycles)],
     ['IPC', result.ipc.toFixed(3)],
     ...stackRows(result),
+    stallRow(result),
     [
       'branches',
       `${grouped(branches.committed)}, ${percent(branches.mispredicted, branches.committed)} mispredicted`,
@@ -121,6 +123,7 @@ export function timingSummary(result: TimedResult): string {
       `${ratio(loadWaits.address, loads)} cycles for the address, ${ratio(loadWaits.disambiguation, loads)} for stores, ${ratio(loadWaits.memory, loads)} for memory`,
     ],
     ['misses', `${misses.join(', ')} per 1000 instructions`],
+    ...prefetchRows(result),
   ];
   if (!('sample' in result) || !isEstimate(result)) return render(result, rows);
   const caution = '. Every figure but its instructions is an ESTIMATE';
