@@ -34,7 +34,7 @@ lint: $(INSTALLED)
 bench: tools build $(if $(filter core exec sample,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
 
-# Rewrites the manual's measured tables. PAGES may be any of: dependence prediction findings storage.
+# Rewrites the manual's measured tables. PAGES may be any of: dependence prediction findings.
 tables: suite
 	node scripts/write-tables.js $(PAGES)
 

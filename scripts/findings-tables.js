@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { COMMAND } from '../bench/measure.js';
 import { reproductionMarkdown } from '../dist/report/files/reproduction.js';
 import { VERDICTS } from '../dist/study/reproduce/verdict.js';
-import { COLD_START, table } from './table-runs.js';
+import { table } from './table-runs.js';
 
 export function findingsTables() {
   const reproduction = JSON.parse(
@@ -31,7 +31,7 @@ export function findingsTables() {
 export const findingsPage = ({ verdicts, findings }) => `# Each finding of the papers
 
 \`make tables PAGES=findings\` writes this page from \`specula reproduce\`. [The papers' findings](../reproduction.md) gives the method,
-and says what a verdict means. ${COLD_START}
+and says what a verdict means. Each run starts from a cold machine, so the caches and predictors have only the warm-up to learn from.
 
 ## Verdicts
 

@@ -4,13 +4,11 @@ import { compare } from '../dist/index.js';
 import { dependencePage, dependenceTables } from './dependence-tables.js';
 import { findingsPage, findingsTables } from './findings-tables.js';
 import { predictionPage, predictionTables } from './prediction-tables.js';
-import { storagePage, storageTables } from './storage-tables.js';
 
 const PAGES = {
   dependence: ['dependence-results', dependenceTables, dependencePage],
   prediction: ['prediction-results', predictionTables, predictionPage],
   findings: ['findings', findingsTables, findingsPage],
-  storage: ['equal-storage', storageTables, storagePage],
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PAGES);
@@ -22,7 +20,7 @@ if (!chosen.every((name) => name in PAGES)) {
 for (const name of chosen) {
   const [file, makeTables, pageOf] = PAGES[name];
   const tables = await makeTables((options) => {
-    console.error(options.study ?? `${options.programs.join(' ')} ${JSON.stringify(options.set)}`);
+    console.error(`Measuring ${options.study ?? name}`);
     return compare({ ...options, store: true, onWarning() {} });
   });
   writeAtomically(`docs/reference/${file}.md`, pageOf(tables));
