@@ -30,8 +30,8 @@ lint: $(INSTALLED)
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc --noEmit
 
-# PARTS may be any of: core predictors predictions exec start study scale sample. The last runs only if it is named.
-bench: tools build $(if $(filter core exec sample,$(or $(PARTS),exec)),suite)
+# PARTS may be any of: core predictors predictions exec start study scale warming sample wide. The last two run only if they are named.
+bench: tools build $(if $(filter core exec warming sample wide,$(or $(PARTS),exec)),suite)
 	node bench/bench.js $(PARTS)
 
 # Rewrites the manual's measured tables. PAGES may be any of: dependence prediction findings.

@@ -9,6 +9,8 @@ import { benchSampling } from './sample.js';
 import { benchScale } from './scale.js';
 import { benchStartUp } from './start-up.js';
 import { benchStudy } from './study.js';
+import { benchWarming } from './warming.js';
+import { benchWide } from './wide.js';
 
 const PARTS = {
   core: [benchCore],
@@ -18,10 +20,13 @@ const PARTS = {
   start: [benchStartUp],
   study: [benchStudy],
   scale: [benchScale],
+  warming: [benchWarming],
   sample: [benchSampling],
+  wide: [benchWide],
 };
-/** Sampling is checked against ten full runs, which take over an hour, so it must be asked for. */
-const USUAL = Object.keys(PARTS).filter((part) => part !== 'sample');
+/** These are checked against full runs, which take about an hour each, so they must be asked for. */
+const LONG = ['sample', 'wide'];
+const USUAL = Object.keys(PARTS).filter((part) => !LONG.includes(part));
 /** `guesses` is another name for `predictions`. */
 const named = process.argv.slice(2).map((part) => (part === 'guesses' ? 'predictions' : part));
 const chosen = named.length > 0 ? named : USUAL;

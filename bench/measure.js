@@ -53,5 +53,7 @@ export const timeQemu = (args, options) => timeCommand(['qemu-riscv64', ...args]
 export const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
+export const meanSize = (values) => values.reduce((sum, value) => sum + Math.abs(value), 0) / values.length;
+
 export const row = (name, ...cells) =>
   console.log(name.padEnd(27) + cells.map((cell) => cell.padStart(13)).join(''));

@@ -2,7 +2,7 @@
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { debianPaths } from '../dist/workload/suite/debian.js';
-import { row, timeSpecula } from './measure.js';
+import { meanSize, row, timeSpecula } from './measure.js';
 
 function swap(old, shorter) {
   return (text) => {
@@ -44,8 +44,6 @@ function measure(folder, args) {
   const speedup = 100 * (predicted.result.ipc / ipc - 1);
   return { instructions, cpi: 1 / ipc, margin: sample?.cpi.margin, speedup, seconds: base.seconds };
 }
-
-const meanSize = (values) => values.reduce((sum, value) => sum + Math.abs(value), 0) / values.length;
 
 export function benchSampling(folder) {
   const suite = writeShortSuite(folder);
