@@ -14,6 +14,8 @@ export interface Setting<T extends SettingValue = SettingValue> {
   /** The accepted values in words, to follow "must be". */
   readonly range: string;
   readonly choices?: readonly string[];
+  /** Of a whole number: reads one with its unit, whether or not it is in range. */
+  readonly read?: (text: string) => number | undefined;
   readonly help: string;
 }
 
@@ -30,7 +32,7 @@ function numeric(
 function wholeNumber(read: (text: string) => number | undefined) {
   return (initial: number, min: number, max: number, help: string): Setting<number> => {
     const schema = numeric(read, (value) => value >= min && value <= max);
-    return { schema, default: initial, range: `a whole number from ${min} to ${max}`, help };
+    return { schema, read, default: initial, range: `a whole number from ${min} to ${max}`, help };
   };
 }
 
@@ -46,12 +48,18 @@ export function powerOfTwo(initial: number, min: number, max: number, help: stri
     (value) => value >= min && value <= max && (value & (value - 1)) === 0,
   );
   const range = min === 0 ? `0, or a power of two up to ${max}` : `a power of two from ${min} to ${max}`;
-  return { schema, default: initial, range, help };
+  return { schema, read: parseEntries, default: initial, range, help };
 }
 
 export function bytes(initial: number, min: number, max: number, help: string): Setting<number> {
   const schema = numeric(parseBytes, (value) => value >= min && value <= max);
-  return { schema, default: initial, range: `a size from ${min} to ${max} bytes (32KB is 32768)`, help };
+  return {
+    schema,
+    read: parseBytes,
+    default: initial,
+    range: `a size from ${min} to ${max} bytes (32KB is 32768)`,
+    help,
+  };
 }
 
 export function flag(initial: boolean, help: string): Setting<boolean> {

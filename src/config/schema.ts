@@ -45,6 +45,16 @@ export const FIXED_SETTINGS: ReadonlyMap<string, Setting> = new Map(
   flatten({ recovery: RECOVERY, observers: OBSERVERS, ...CORE_SETTINGS, ...MEMORY_SETTINGS }, ''),
 );
 
+/** A parameter has a setting in each built-in mechanism that takes it. */
+export function settingsNamed(key: string): Setting[] {
+  const [kind, ...rest] = key.split('.');
+  const name = rest.join('.');
+  const ofMechanisms = MECHANISM_KINDS.get(kind)?.choices.flatMap(({ parameters }) =>
+    Object.hasOwn(parameters, name) ? parameters[name] : [],
+  );
+  return ofMechanisms ?? [FIXED_SETTINGS.get(key) ?? []].flat();
+}
+
 export function allKeys(kinds = MECHANISM_KINDS): string[] {
   const mechanismKeys = [...kinds].flatMap(([kind, { choices }]) => [
     kind,

@@ -2,10 +2,12 @@
 import { DATA_KINDS } from '../predict/data-contract.js';
 import { oraclesOf } from '../predict/sees-future.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from '../study/comparison.js';
+import { referencesOf } from '../study/design/versus.js';
+import { marginOfMean } from '../study/sample/confidence.js';
 import { sampleOf, type TimedResult } from '../study/sample/result.js';
 import { isEstimate } from './terminal/sample.js';
 
-/** One point's runs of one or more programs, with the baseline's of the same ones. */
+/** One point's runs of one or more programs, with its reference's of the same ones. */
 export interface Cell {
   readonly runs: readonly AnyRun[];
   readonly baselines: readonly AnyRun[];
@@ -25,16 +27,23 @@ export const isEstimated = (run: AnyRun): boolean => 'sample' in run && isEstima
 export const oraclesAtWork = ({ config }: AnyRun): string[] =>
   oraclesOf(config).filter((key) => key !== 'observers');
 
-/** `programs` has each program's runs. */
-export const cellOf = (programs: readonly (readonly AnyRun[])[], point: number): Cell => ({
+/** `programs` has each program's runs, and `references` each point's reference. */
+export const cellOf = (
+  programs: readonly (readonly AnyRun[])[],
+  point: number,
+  references: readonly number[],
+): Cell => ({
   runs: programs.map((runs) => runs[point]),
-  baselines: programs.map((runs) => runs[0]),
+  baselines: programs.map((runs) => runs[references[point]]),
 });
 
-/** For each point, its runs of all the programs. */
-export function cellsByPoint(comparison: Comparison<AnyRun>): Cell[] {
-  const programs = runsByProgram(comparison);
-  return comparison.points.map((_, point) => cellOf(programs, point));
+/** For each point, its runs of the programs, which by default are all of them. */
+export function cellsByPoint(
+  comparison: Comparison<AnyRun>,
+  programs: readonly (readonly AnyRun[])[] = runsByProgram(comparison),
+): Cell[] {
+  const references = referencesOf(comparison);
+  return references.map((_, point) => cellOf(programs, point, references));
 }
 
 export const total = ({ runs }: Pick<Cell, 'runs'>, count: (run: TimedResult) => number): number =>
@@ -53,8 +62,41 @@ const ipcOfRun = (run: AnyRun): number => (hasTiming(run) ? run.ipc : NaN);
 
 export const ipcOf = ({ runs }: Cell): number => geometricMean(runs.map(ipcOfRun));
 
-export const speedupOf = ({ runs, baselines }: Cell): number =>
-  geometricMean(runs.map((run, index) => ipcOfRun(run) / ipcOfRun(baselines[index])));
+const speedupsOf = ({ runs, baselines }: Cell): number[] =>
+  runs.map((run, index) => ipcOfRun(run) / ipcOfRun(baselines[index]));
+
+export const speedupOf = (cell: Cell): number => geometricMean(speedupsOf(cell));
+
+/** Its speedup is 1 by definition. */
+export const isReference = ({ runs, baselines }: Cell): boolean => runs[0] === baselines[0];
+
+export interface ProgramSpeedup {
+  /** Counts through the cell's runs. */
+  readonly program: number;
+  readonly speedup: number;
+}
+
+/** How the programs behind a mean speedup differ. */
+export interface Spread {
+  /** The ends of the mean's 95% confidence interval. */
+  readonly low: number;
+  readonly high: number;
+  readonly worst: ProgramSpeedup;
+  readonly best: ProgramSpeedup;
+}
+
+/** Student's t on the logarithms, with the programs taken as a sample of endlessly many. */
+export function spreadOf(cell: Cell): Spread | undefined {
+  const mean = speedupOf(cell);
+  if (cell.runs.length < 2 || isReference(cell) || !(mean > 0)) return undefined;
+  const speedups = speedupsOf(cell);
+  const factor = Math.exp(marginOfMean(speedups.map(Math.log), Infinity));
+  const [worst, best] = [Math.min(...speedups), Math.max(...speedups)].map((speedup) => ({
+    program: speedups.indexOf(speedup),
+    speedup,
+  }));
+  return { low: mean / factor, high: mean * factor, worst, best };
+}
 
 export const hasMargin = (run: AnyRun): boolean =>
   hasCounts(run) && typeof sampleOf(run)?.speedup?.margin === 'number';

@@ -1,6 +1,6 @@
 /** What differs between the points of a comparison. A study's names hide that, so the machines are read too. */
 import { isDeepStrictEqual } from 'node:util';
-import type { AnyRun, Comparison } from '../study/comparison.js';
+import { type AnyRun, type Comparison, keysOfPoints } from '../study/comparison.js';
 import type { PredictorKind } from './measures.js';
 
 /** A machine's settings by dotted key. A mechanism's name is under its kind, as in `--set value=stride`. */
@@ -24,10 +24,7 @@ export function differingKeys(machines: readonly Settings[]): string[] {
   return [...keys].filter((key) => new Set(machines.flatMap((settings) => settings.get(key) ?? [])).size > 1);
 }
 
-/** Named configurations need not all have the same keys. */
-export const pointKeys = ({ points }: Comparison<AnyRun>): string[] => [
-  ...new Set(points.flatMap((point) => Object.keys(point))),
-];
+export const pointKeys = ({ points }: Comparison<AnyRun>): string[] => keysOfPoints(points);
 
 export function varies(comparison: Comparison<AnyRun>, kind: PredictorKind): boolean {
   const { points, runs } = comparison;

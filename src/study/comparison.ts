@@ -15,6 +15,8 @@ export interface Comparison<Run = Result> {
   description?: string;
   /** The first is the baseline. */
   points: Point[];
+  /** Each point's speedup is over the point that has these values and is otherwise the same, and not over the first. */
+  versus?: Point;
   /** For each program in turn, a result for each point. */
   runs: Run[];
   /** How the command came by the runs. */
@@ -45,6 +47,18 @@ export function pointLabel(point: Point): string {
   return Object.entries(point)
     .map(([key, value]) => (key === NAME_KEY ? value : `${key}=${value}`))
     .join(' ');
+}
+
+/** Named configurations need not all have the same keys. */
+export const keysOfPoints = (points: readonly Point[]): string[] => [
+  ...new Set(points.flatMap((point) => Object.keys(point))),
+];
+
+/** Whether `key` varies, but only when one of `leaders` does, as the keys of one axis do. */
+export function follows(points: readonly Point[], key: string, leaders: readonly string[]): boolean {
+  const countOf = (keys: readonly string[]): number =>
+    new Set(points.map((point) => JSON.stringify(keys.map((each) => point[each])))).size;
+  return countOf([key]) > 1 && countOf([...leaders, key]) === countOf(leaders);
 }
 
 export function runsByProgram<Run>({ points, runs }: Comparison<Run>): Run[][] {

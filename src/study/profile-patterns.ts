@@ -70,8 +70,8 @@ export async function profilePatterns(
   const rate = givenRate ?? USUAL_RATES[config.recovery];
   const { kind, name } = subjectOf(config);
   const axes = [
-    { key: kind, values: [name], origin: FROM_OPTIONS },
-    { key: `${kind}.confidence`, values: ['profile'], origin: FROM_OPTIONS },
+    { keys: [kind], steps: [[name]], origin: FROM_OPTIONS },
+    { keys: [`${kind}.confidence`], steps: [['profile']], origin: FROM_OPTIONS },
   ];
   // Nothing is sampled, and a failed run throws.
   const comparison = (await compareRequest(

@@ -9,6 +9,7 @@ import { decodeText, readAtMost } from '../host/text/text-file.js';
 import { oraclesOf } from '../predict/sees-future.js';
 import { RESULT_FORMAT } from '../run/result.js';
 import { type AnyRun, type Comparison, hasFailed, runsByProgram } from './comparison.js';
+import { referencesOf } from './design/versus.js';
 
 const REMEDY = 'Give a file that "specula compare" or "specula run" wrote with --json.';
 
@@ -44,6 +45,7 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
       title: z.string().optional(),
       description: z.string().optional(),
       points: z.array(z.record(z.string(), scalar)).min(1),
+      versus: z.record(z.string(), scalar).optional(),
       runs: z.array(z.object({})).min(1),
       host: z
         .object({ version: z.string(), command: z.array(z.string()), study: z.string() })
@@ -94,7 +96,8 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
           branchWarmup: count,
           cpi: estimate,
           speedup: estimate.optional(),
-          intervals: z.array(z.object({})),
+          population: count,
+          intervals: z.array(z.object({ instructions: count, cycles: count })),
         })
         .optional(),
     }),
@@ -172,6 +175,15 @@ function checkGrid(comparison: Comparison<AnyRun>, label: string): void {
   }
 }
 
+function checkVersus(comparison: Comparison<AnyRun>, label: string): void {
+  try {
+    referencesOf(comparison);
+  } catch (error) {
+    if (!(error instanceof SpeculaError)) throw error;
+    throw damaged(label, 'its versus leaves a point with nothing to be compared with');
+  }
+}
+
 export const comparisonOfOne = (run: AnyRun): Comparison<AnyRun> => ({
   format: RESULT_FORMAT,
   points: [{}],
@@ -200,5 +212,6 @@ export function readResults(path: string): Comparison<AnyRun> {
   const stored = 'points' in checked ? checked : comparisonOfOne(checked);
   const comparison = { ...stored, runs: stored.runs.map((run) => upToDate(run, label)) };
   checkGrid(comparison, label);
+  checkVersus(comparison, label);
   return comparison;
 }

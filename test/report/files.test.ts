@@ -129,10 +129,33 @@ describe('--markdown', () => {
     );
     expect(all(page, 'body > table').map(cellsOf)).toEqual([
       [
-        ['value', 'IPC', 'speedup', 'value cov', 'value acc', 'viol', 'KB'],
-        ['none', '1.826', '1.000', '-', '-', '0.00', '0.0'],
-        ['last', '2.739', '1.500', '30.0%', '90.0%', '0.00', '4.0'],
-        ['stride', '2.191', '1.200', '60.0%', '75.0%', '0.00', '16.0'],
+        ['value', 'IPC', 'speedup', 'value cov', 'value acc', 'viol', 'KB', '95% interval', 'worst', 'best'],
+        ['none', '1.826', '1.000', '-', '-', '0.00', '0.0', '-', '-', '-'],
+        // With two programs t is 12.706, so the means are multiplied and divided by 4/3 and 5/4 to that power.
+        [
+          'last',
+          '2.739',
+          '1.500',
+          '30.0%',
+          '90.0%',
+          '0.00',
+          '4.0',
+          '0.039 to 58.021',
+          '1.125 second',
+          '2.000 first',
+        ],
+        [
+          'stride',
+          '2.191',
+          '1.200',
+          '60.0%',
+          '75.0%',
+          '0.00',
+          '16.0',
+          '0.070 to 20.443',
+          '0.960 second',
+          '1.500 first',
+        ],
       ],
     ]);
     expect(all(page, 'details table').map((table) => cellsOf(table).length)).toEqual([7, 7]);

@@ -78,6 +78,9 @@ it('draws each figure where its axes say, with scripts off', async () => {
     '90.0%',
     '0.00',
     '4.0',
+    '0.039 to 58.021',
+    '1.125 second',
+    '2.000 first',
   ]);
 });
 

@@ -25,6 +25,10 @@ export const compareCommand: Command = {
       'specula compare sheet --limit 1M --vary dependence=oracle,all --html all.html',
       'Every dependence predictor, with charts',
     ],
+    [
+      'specula compare lisp --vary core.robEntries=128,512 --vary value=none,eves --versus value=none',
+      "The predictor's gain at each size",
+    ],
     ['specula compare study.toml --dry-run', 'Check a study file, and list its runs'],
   ],
   async run(flags, channels) {

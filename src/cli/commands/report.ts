@@ -1,6 +1,9 @@
+import { parseVersus } from '../../study/design/versus.js';
+import { paired } from '../../study/paired.js';
 import { readResults } from '../../study/results-file.js';
 import { type Command, text } from '../options/flags.js';
 import { REPORT_FLAGS, Reports } from '../options/report.js';
+import { VERSUS_HELP, versusOf } from '../options/study.js';
 
 export const reportCommand: Command = {
   usage: 'report <results>',
@@ -9,6 +12,7 @@ export const reportCommand: Command = {
   needs: 'a file of results',
   flags: {
     json: text('Write the results again, as a comparison; - for stdout', 'Reports:'),
+    versus: text(VERSUS_HELP, 'Reports:'),
     ...REPORT_FLAGS,
   },
   examples: [
@@ -20,7 +24,9 @@ export const reportCommand: Command = {
   ],
   run(flags, channels) {
     const path = String(flags.results);
-    const comparison = readResults(path);
+    const versus = versusOf(flags);
+    const stored = readResults(path);
+    const comparison = versus ? paired(stored, parseVersus(versus)) : stored;
     return new Reports(flags, [path]).deliver(comparison, channels);
   },
 };

@@ -1,7 +1,7 @@
 /** What may stand at the end of a command line that is being typed. */
 
 import { listMachines } from '../../config/layers/machine-file.js';
-import { allKeys, FIXED_SETTINGS, MECHANISM_KINDS } from '../../config/schema.js';
+import { allKeys, MECHANISM_KINDS, settingsNamed } from '../../config/schema.js';
 import { PLUGIN_KINDS } from '../../plugins/load/source.js';
 import { DATA_KINDS } from '../../predict/data-contract.js';
 import { EXECUTORS } from '../../study/options/slurm.js';
@@ -26,9 +26,7 @@ function valuesOf(key: string): readonly string[] {
   if (key === 'machine') return namesOf(listMachines());
   const kind = MECHANISM_KINDS.get(key);
   if (kind) return namesOf(kind.choices);
-  const [kindName, parameter] = key.split('.');
-  const settings = MECHANISM_KINDS.get(kindName)?.choices.map(({ parameters }) => parameters[parameter]);
-  return [...new Set((settings ?? [FIXED_SETTINGS.get(key)]).flatMap((setting) => setting?.choices ?? []))];
+  return [...new Set(settingsNamed(key).flatMap(({ choices = [] }) => choices))];
 }
 
 /** `KEY=` at first; then the last value of a list. */
@@ -42,6 +40,7 @@ function afterFlag(flag: string, word: string): Candidates {
     case 'set':
       return assignments(allKeys(), word);
     case 'vary':
+    case 'versus':
       return assignments(['machine', ...allKeys()], word);
     case 'observe':
       return word.includes(',') ? only([]) : assignments(DATA_KINDS, word);

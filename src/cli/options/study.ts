@@ -26,11 +26,18 @@ export const EXECUTION_FLAGS: Record<string, Options> = {
   'slurm-option': text('More for sbatch, as in --slurm-option=--account=lab; may be repeated', SLURM),
 };
 
+export const VERSUS_HELP =
+  'KEY=VALUE: give each speedup over the point that has this value and is otherwise the same; may be repeated';
+
+export const versusOf = (flags: Flags): string[] | undefined =>
+  flags.versus === undefined ? undefined : every(flags, 'versus');
+
 export const STUDY_FLAGS: Record<string, Options> = {
   vary: text(
-    'KEY=A,B,C: values to try, the first being the baseline, or "all" predictors; may be repeated',
+    'KEY=A,B,C: values to try, the first being the baseline, ranges such as 1..8, or "all" predictors. KEY+KEY varies keys together; may be repeated',
     GROUP,
   ),
+  versus: text(VERSUS_HELP, GROUP),
   ...EXECUTION_FLAGS,
 };
 
@@ -82,6 +89,7 @@ export function studyOptions(flags: Flags): CompareOptions {
     study,
     programs: given.filter((_, index) => study === undefined || index !== given.indexOf(study)),
     vary: varied(flags),
+    versus: versusOf(flags),
     ...executionOptions(flags),
   };
 }

@@ -5,6 +5,7 @@ import { requireLate } from '../../host/package-files.js';
 import { DATA_KINDS } from '../../predict/data-contract.js';
 import { faultMessage } from '../../run/result.js';
 import { type AnyRun, type Comparison, hasFailed, pointLabel } from '../../study/comparison.js';
+import { referencesOf } from '../../study/design/versus.js';
 import { sampleOf, type TimedResult } from '../../study/sample/result.js';
 import { shellWords } from '../format.js';
 import {
@@ -127,10 +128,12 @@ export function comparisonCsv(comparison: Comparison<AnyRun>): string {
   const { points, runs } = comparison;
   // Newer columns go last, so that no released one moves.
   const newer = [...fields('', (run) => run, ['seesFuture']), ...limitColumns()];
-  const columns = [...fixedColumns(comparison), ...variedColumns(comparison), ...newer];
+  const references = referencesOf(comparison);
+  const reference: Column = ['reference', ({ point }) => references[point] + 1];
+  const columns = [...fixedColumns(comparison), ...variedColumns(comparison), ...newer, reference];
   const rows = runs.map((run, index) => {
     const point = index % points.length;
-    const row = { run, point, cell: { runs: [run], baselines: [runs[index - point]] } };
+    const row = { run, point, cell: { runs: [run], baselines: [runs[index - point + references[point]]] } };
     return columns.map(([, value]) => fieldOf(value(row)));
   });
   // Some spreadsheets also split at a semicolon, after which a formula could start.

@@ -3,15 +3,16 @@ import { printable } from '../../base/printable.js';
 import type { AnyRun, Comparison } from '../../study/comparison.js';
 import { shellWords } from '../format.js';
 import type { Verdict } from '../guard.js';
-import { cellOf } from '../measures.js';
 import { comparisonCaveats } from '../terminal/comparison.js';
 import { OBSERVER_HEADINGS, observerBlocks } from '../terminal/predictions.js';
 import {
   type Block,
+  type Column,
   figureColumns,
   labelColumns,
   meanBlock,
   programBlocks,
+  spreadColumns,
   tableNotes,
 } from '../terminal/table.js';
 import { CHECK_HEADINGS, checkRow, complaints, headline } from '../terminal/verdict.js';
@@ -23,13 +24,22 @@ function fenced(text: string): string {
   return `${fence}\n${printable(text)}\n${fence}`;
 }
 
-/** The first `labels` columns hold the user's words, and the rest figures. */
-function table(headings: readonly string[], rows: readonly string[][], labels: number): string {
+const first =
+  (count: number) =>
+  (column: number): boolean =>
+    column < count;
+
+/** Some columns hold the user's words, and the rest figures. */
+function table(
+  headings: readonly string[],
+  rows: readonly string[][],
+  hasWords: (column: number) => boolean,
+): string {
   const line = (cells: readonly string[]): string => `| ${cells.join(' | ')} |`;
   return [
     line(headings.map(prose)),
-    line(headings.map((_, index) => (index < labels ? ':--' : '--:'))),
-    ...rows.map((row) => line(row.map((cell, index) => (index < labels ? code(cell) : prose(cell))))),
+    line(headings.map((_, index) => (hasWords(index) ? ':--' : '--:'))),
+    ...rows.map((row) => line(row.map((cell, index) => (hasWords(index) ? code(cell) : prose(cell))))),
   ].join('\n');
 }
 
@@ -43,27 +53,38 @@ function verdictParts(verdict: Verdict): string[] {
   return [
     `**${headline(verdict)}** The baseline is ${code(guard.path)}.`,
     list([...complaints(verdict), ...notes]),
-    folded('Each run against the baseline', table(CHECK_HEADINGS, checks.map(checkRow), 1)),
+    folded('Each run against the baseline', table(CHECK_HEADINGS, checks.map(checkRow), first(1))),
   ];
 }
 
 function resultParts(comparison: Comparison<AnyRun>): string[] {
   const [keys, ...labels] = labelColumns(comparison);
   const figures = figureColumns(comparison);
-  const headings = [...keys, ...figures.map(({ heading }) => heading.join(' '))];
-  const rowsOf = ({ programs }: Block): string[][] =>
-    labels.map((label, point) => [...label, ...figures.map(({ figure }) => figure(cellOf(programs, point)))]);
+  const headingsOf = (columns: readonly Column[]): string[] => [
+    ...keys,
+    ...columns.map(({ heading }) => heading.join(' ')),
+  ];
+  const rowsOf = ({ cells }: Block, columns: readonly Column[]): string[][] =>
+    labels.map((label, point) => [...label, ...columns.map(({ figure }) => figure(cells[point]))]);
 
   const programs = programBlocks(comparison);
   const mean = meanBlock(comparison);
   const lead = mean ?? programs[0];
+  const leading = [...figures, ...spreadColumns(comparison)];
+  const hasWords = (column: number): boolean =>
+    column < keys.length || !!leading[column - keys.length].hasWords;
   const parts = [
     (mean ? `**${mean.name}**` : code(lead.name)) + lead.caution,
-    table(headings, rowsOf(lead), keys.length),
+    table(headingsOf(leading), rowsOf(lead, leading), hasWords),
   ];
   if (!mean) return parts;
-  const rows = programs.flatMap((block) => rowsOf(block).map((row) => [block.name + block.caution, ...row]));
-  return [...parts, folded('Each program', table(['program', ...headings], rows, keys.length + 1))];
+  const rows = programs.flatMap((block) =>
+    rowsOf(block, figures).map((row) => [block.name + block.caution, ...row]),
+  );
+  return [
+    ...parts,
+    folded('Each program', table(['program', ...headingsOf(figures)], rows, first(keys.length + 1))),
+  ];
 }
 
 export function comparisonMarkdown(comparison: Comparison<AnyRun>, verdict?: Verdict): string {
@@ -79,8 +100,8 @@ export function comparisonMarkdown(comparison: Comparison<AnyRun>, verdict?: Ver
     caveats.length > 0 && `**Warnings**\n\n${list(caveats)}`,
     ...resultParts(comparison),
     observers.length > 0 &&
-      folded('Observers', table(['at', 'observer', ...OBSERVER_HEADINGS], observers, 2)),
-    `<sub>${tableNotes(comparison)}</sub>`,
+      folded('Observers', table(['at', 'observer', ...OBSERVER_HEADINGS], observers, first(2))),
+    `<sub>${prose(tableNotes(comparison))}</sub>`,
     host?.command && fenced(shellWords(['specula', ...host.command])),
   ];
   return `${parts.filter(Boolean).join('\n\n')}\n`;

@@ -107,7 +107,7 @@ function activeFigures(subject: Subject, kind: DataKind): Figure[] {
     const predictors = programs.map((runs, index) => ({
       number: index + 1,
       name: programNames[index],
-      cell: cellOf([runs], first),
+      cell: cellOf([runs], first, subject.references),
       score,
     }));
     const at = cells.length > 1 ? `, at “${names[first]}”` : '';

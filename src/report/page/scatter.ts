@@ -28,12 +28,12 @@ export interface Dot {
   readonly standsOut: boolean;
 }
 
-/** Steps join the dots of `front`, from left to right. */
+/** Steps join the dots of each front, from left to right. */
 export function scatter(
   dots: readonly Dot[],
   x: Plot.ScaleOptions,
   y: Plot.ScaleOptions,
-  front: readonly Dot[] = [],
+  fronts: readonly (readonly Dot[])[] = [],
 ): Drawing[] {
   const scales = {
     x: { ...AXIS, ...x, range: [FRAME.left + INSET, FRAME.right - INSET] },
@@ -50,14 +50,16 @@ export function scatter(
     color: { type: 'identity' },
     symbol: { type: 'identity' },
     marks: [
-      Plot.line(front, {
-        x: 'x',
-        y: 'y',
-        curve: 'step-after',
-        stroke: GAIN,
-        strokeWidth: 1.2,
-        strokeOpacity: 0.6,
-      }),
+      fronts.map((front) =>
+        Plot.line(front, {
+          x: 'x',
+          y: 'y',
+          curve: 'step-after',
+          stroke: GAIN,
+          strokeWidth: 1.2,
+          strokeOpacity: 0.6,
+        }),
+      ),
       Plot.dot(dots, {
         x: 'x',
         y: 'y',
@@ -73,11 +75,13 @@ export function scatter(
   const [across, up] = [Plot.scale({ x: scales.x }), Plot.scale({ y: scales.y })];
   const anchorOf = (dot: Dot): Anchor => ({ x: across.apply(dot.x), y: up.apply(dot.y) });
   const anchors = dots.map(anchorOf);
-  const steps = front.slice(1).flatMap((dot, index) => {
-    const [from, to] = [front[index], dot].map(anchorOf);
-    const corner = { x: to.x, y: from.y };
-    return [boxBetween(from, corner), boxBetween(corner, to)];
-  });
+  const steps = fronts.flatMap((front) =>
+    front.slice(1).flatMap((dot, index) => {
+      const [from, to] = [front[index], dot].map(anchorOf);
+      const corner = { x: to.x, y: from.y };
+      return [boxBetween(from, corner), boxBetween(corner, to)];
+    }),
+  );
   const names = dots.map(({ name }) => name);
   const named = dots.length <= MOST_NAMED ? placeLabels(anchors, names, FRAME, steps, 4) : undefined;
   const isNamed = named?.every(Boolean);

@@ -1,8 +1,8 @@
-/** Speedup over the first point: the mean of each configuration, and each program's own. */
+/** Speedup over each point's reference: the mean of each configuration, and each program's own. */
 import * as Plot from '@observablehq/plot';
-import { type Cell, cellOf, hasMargin, speedupMargin, speedupOf } from '../measures.js';
-import { threePlaces } from '../terminal/table.js';
-import { FAINT, GAIN, LOSS, SERIES } from './colours.js';
+import { type Cell, cellOf, isReference, type Spread } from '../measures.js';
+import { intervalText, threePlaces } from '../terminal/table.js';
+import { FAINT, GAIN, INK, LOSS, SERIES } from './colours.js';
 import {
   AXIS,
   barRows,
@@ -14,63 +14,78 @@ import {
   plot,
   ROW_HEIGHT,
 } from './figure.js';
-import { absence, baselineNote, indicesOf, type Subject, scopeNotes } from './subject.js';
+import { absence, baselineNote, indicesOf, type Subject, scopeNotes, speedupLabel } from './subject.js';
 import { widestOf } from './text-size.js';
+import { domainOf, type Estimate, estimateOf, whiskerNotes, whiskers } from './whiskers.js';
 
 const CELL_WIDTH = 40;
 /** More would be thinner than can be told apart. */
 const MOST_BARS = 110;
 const MEAN = 'geomean';
+/** For the speedup at the right of its bar. */
+const FIGURE_ROOM = 70;
+const HEADING_ROOM = 16;
+const LEAST_BARS_WIDTH = 340;
 
-interface Speedup {
+interface Speedup extends Estimate {
   readonly point: number;
   /** The mean comes after the programs. */
   readonly program: number;
-  readonly speedup: number;
-  readonly margin: number;
   readonly cell: Cell;
 }
 
-function speedupsOf({ programs, cells }: Subject): Speedup[] {
+function speedupsOf({ programs, cells, references }: Subject): Speedup[] {
   return [...programs.map((runs) => [runs]), programs].flatMap((some, program) =>
     cells.map((_, point) => {
-      const cell = cellOf(some, point);
-      const margin = cell.runs.some(hasMargin) ? speedupMargin(cell) : NaN;
-      return { point, program, cell, speedup: speedupOf(cell), margin };
+      const cell = cellOf(some, point, references);
+      return { point, program, cell, ...estimateOf(cell) };
     }),
   );
 }
 
 const isKnown = ({ speedup }: Speedup): boolean => !Number.isNaN(speedup);
 const wordFor = (each: Speedup): string => (isKnown(each) ? threePlaces(each.speedup) : absence(each.cell));
-const low = ({ speedup, margin }: Speedup): number => speedup - margin;
-const high = ({ speedup, margin }: Speedup): number => speedup + margin;
 
-/** It spans at least a few percent, so that noise does not look like a gain. */
-export function speedupDomain(values: readonly number[]): [number, number] {
-  const known = values.filter(Number.isFinite);
-  const least = known.reduce((a, b) => Math.min(a, b), 1);
-  return [least, known.reduce((a, b) => Math.max(a, b), Math.max(1, least + 0.02))];
+/** Columns of words to the right of the bars, under their headings. */
+function spreadTexts(
+  { programNames }: Subject,
+  means: readonly Speedup[],
+): { marks: Plot.Markish; width: number } {
+  const rows = means.flatMap(({ point, spread }) => (spread ? { point, spread } : []));
+  const extreme =
+    (which: 'worst' | 'best') =>
+    (spread: Spread): string =>
+      `${threePlaces(spread[which].speedup)} ${spread.worst.speedup === spread.best.speedup ? '(all)' : programNames[spread[which].program]}`;
+  const columns = { '95% interval': intervalText, worst: extreme('worst'), best: extreme('best') };
+  let dx = FIGURE_ROOM;
+  const marks = Object.entries(rows.length > 0 ? columns : {}).map(([heading, textOf]) => {
+    const place = { textAnchor: 'start', dx, fill: FAINT } as const;
+    dx += widestOf([heading, ...rows.map(({ spread }) => textOf(spread))]) + 14;
+    return [
+      Plot.text([heading], { ...place, frameAnchor: 'top-right', dy: -HEADING_ROOM + 4 }),
+      Plot.text(rows, { ...place, frameAnchor: 'right', y: 'point', text: ({ spread }) => textOf(spread) }),
+    ];
+  });
+  return { marks, width: dx };
 }
-
-const domainOf = (all: readonly Speedup[]): [number, number] =>
-  speedupDomain(all.flatMap((each) => [each.speedup, low(each), high(each)]));
-
-const marginNotes = (all: readonly Speedup[]): string[] =>
-  all.some(({ margin }) => margin > 0) ? ['Whiskers are 95% confidence intervals.'] : [];
 
 function meanFigure(subject: Subject, all: readonly Speedup[]): Figure {
   const { programs, names } = subject;
   const means = all.filter(({ program }) => program === programs.length);
+  const extremes = means.flatMap(({ point, spread }) =>
+    spread ? [spread.worst, spread.best].map((one) => ({ point, ...one })) : [],
+  );
+  const domain = domainOf([...means, ...extremes]);
+  const texts = spreadTexts(subject, means);
+  const frame = barRows(names);
+  const headroom = extremes.length > 0 ? HEADING_ROOM : 0;
   const drawing = plot({
-    ...barRows(names),
-    x: {
-      domain: domainOf(means),
-      nice: true,
-      inset: 6,
-      ...AXIS,
-      label: 'speedup',
-    },
+    ...frame,
+    width: Math.max(frame.width, widestOf(names) + LEAST_BARS_WIDTH + texts.width),
+    height: frame.height + headroom,
+    marginTop: 4 + headroom,
+    marginRight: texts.width,
+    x: { domain, nice: true, inset: 6, ...AXIS, label: speedupLabel(subject) },
     color: { type: 'identity' },
     marks: [
       Plot.barX(means.filter(isKnown), {
@@ -80,15 +95,19 @@ function meanFigure(subject: Subject, all: readonly Speedup[]): Figure {
         fill: ({ speedup }) => (speedup < 1 ? LOSS : GAIN),
       }),
       Plot.ruleX([1]),
-      Plot.ruleY(means, { y: 'point', x1: low, x2: high, marker: 'tick', strokeWidth: 1.5 }),
+      whiskers(means, domain, 'x', { y: 'point', strokeWidth: 1.5 }),
+      extremes.length > 0
+        ? Plot.dot(extremes, { y: 'point', x: 'speedup', r: 2.5, fill: 'white', stroke: INK, strokeWidth: 1 })
+        : null,
       Plot.text(means, { y: 'point', text: wordFor, frameAnchor: 'right', textAnchor: 'start', dx: 16 }),
+      texts.marks,
     ],
   });
   const notes = [
     ...scopeNotes(subject, 'Geometric mean of'),
     baselineNote(subject),
-
-    ...marginNotes(means),
+    ...whiskerNotes(means, domain),
+    ...(extremes.length > 0 ? ['Dots are the worst and the best program.'] : []),
   ];
   return figure('speedup', 'Speedup', notes, [drawing]);
 }
@@ -113,7 +132,13 @@ function programAxis(
   };
 }
 
-function groupedBars({ names }: Subject, columns: readonly string[], bars: readonly Speedup[]): Drawing[] {
+/** The points that are not references, in their order. */
+const pointsOf = (shown: readonly Speedup[]): number[] => [...new Set(shown.map(({ point }) => point))];
+
+function groupedBars(subject: Subject, columns: readonly string[], bars: readonly Speedup[]): Drawing[] {
+  const { names } = subject;
+  const points = pointsOf(bars);
+  const domain = domainOf(bars);
   const width = Math.min(FIGURE_WIDTH, Math.max(560, 36 * bars.length));
   const axis = programAxis(columns, (width - 60) / columns.length);
   const at = { fx: 'program', x: 'point' };
@@ -125,13 +150,13 @@ function groupedBars({ names }: Subject, columns: readonly string[], bars: reado
     marginLeft: Math.max(66, axis.overhang),
     marginRight: 2,
     fx: { ...axis.options, axis: 'bottom', padding: 0.18 },
-    x: { type: 'band', domain: indicesOf(names).slice(1), axis: null, padding: 0.08, round: false },
+    x: { type: 'band', domain: points, axis: null, padding: 0.08, round: false },
     y: {
-      domain: domainOf(bars),
+      domain,
       nice: true,
       ticks: 6,
       ...AXIS,
-      label: 'speedup',
+      label: speedupLabel(subject),
     },
     color: { type: 'identity' },
     marks: [
@@ -139,18 +164,18 @@ function groupedBars({ names }: Subject, columns: readonly string[], bars: reado
         ...at,
         y1: 1,
         y2: 'speedup',
-        fill: ({ point }) => SERIES[point - 1],
+        fill: ({ point }) => SERIES[points.indexOf(point)],
         title: (bar) => `${columns[bar.program]}, ${names[bar.point]}: ${wordFor(bar)}`,
       }),
       Plot.ruleY([1]),
-      Plot.ruleX(bars, { ...at, y1: low, y2: high }),
+      whiskers(bars, domain, 'y', at),
       Plot.text(
         bars.filter((bar) => !isKnown(bar)),
         { ...at, frameAnchor: 'middle', text: wordFor, rotate: -90, fontSize: 9, fill: FAINT },
       ),
     ],
   });
-  const entries = names.slice(1).map((label, index) => ({ label, colour: SERIES[index] }));
+  const entries = points.map((point, index) => ({ label: names[point], colour: SERIES[index] }));
   return [key(entries, width), drawing];
 }
 
@@ -166,7 +191,7 @@ function heatMap({ names }: Subject, columns: readonly string[], cells: readonly
     Plot.text(some, { ...at, text: wordFor, fontSize: 10, fontWeight });
   return plot({
     width: Math.max(marginLeft + columns.length * CELL_WIDTH, 420),
-    height: (names.length - 1) * ROW_HEIGHT + axis.height + 4,
+    height: pointsOf(cells).length * ROW_HEIGHT + axis.height + 4,
     marginTop: 4,
     marginBottom: axis.height,
     marginLeft,
@@ -174,7 +199,7 @@ function heatMap({ names }: Subject, columns: readonly string[], cells: readonly
     x: { ...axis.options, type: 'band', padding: 0 },
     y: {
       type: 'band',
-      domain: indicesOf(names).slice(1),
+      domain: pointsOf(cells),
       padding: 0,
       label: null,
       tickSize: 0,
@@ -193,17 +218,16 @@ function heatMap({ names }: Subject, columns: readonly string[], cells: readonly
   });
 }
 
-function programFigure(subject: Subject, all: readonly Speedup[]): Figure {
+function programFigure(subject: Subject, shown: readonly Speedup[]): Figure {
   const columns = [...subject.programNames, MEAN];
-  const shown = all.filter(({ point }) => point > 0);
-  const hasBars = subject.names.length - 1 <= SERIES.length && shown.length <= MOST_BARS;
+  const hasBars = pointsOf(shown).length <= SERIES.length && shown.length <= MOST_BARS;
   return figure(
     'speedup-by-program',
     'Speedup of each program',
     [
       ...scopeNotes(subject, 'On'),
       baselineNote(subject),
-      ...(hasBars ? marginNotes(shown) : ['Blue is faster, and red is slower.']),
+      ...(hasBars ? whiskerNotes(shown, domainOf(shown)) : ['Blue is faster, and red is slower.']),
     ],
     hasBars ? groupedBars(subject, columns, shown) : [heatMap(subject, columns, shown)],
   );
@@ -212,5 +236,7 @@ function programFigure(subject: Subject, all: readonly Speedup[]): Figure {
 export function speedupFigures(subject: Subject): Figure[] {
   if (subject.names.length === 1) return [];
   const all = speedupsOf(subject);
-  return [meanFigure(subject, all), ...(subject.programs.length > 1 ? [programFigure(subject, all)] : [])];
+  const compared = all.filter(({ cell }) => !isReference(cell));
+  const hasGrid = subject.programs.length > 1 && compared.length > 0;
+  return [meanFigure(subject, all), ...(hasGrid ? [programFigure(subject, compared)] : [])];
 }

@@ -1,7 +1,7 @@
 /** CPI stacks: cycles per instruction, by what commit was waiting for. */
 import * as Plot from '@observablehq/plot';
 import type { AnyRun } from '../../study/comparison.js';
-import { cellOf, hasTiming } from '../measures.js';
+import { hasTiming } from '../measures.js';
 import { CAUSE_LABELS, CAUSES, type Cause, cpiStackOf } from '../terminal/cpi-stack.js';
 import { programBlocks, threePlaces } from '../terminal/table.js';
 import { STACK } from './colours.js';
@@ -101,11 +101,11 @@ export function whyNoStacks(subject: Subject): string | undefined {
 }
 
 export function programStackFigures(subject: Subject): Figure[] {
-  const { comparison, cells, names } = subject;
+  const { comparison, names } = subject;
   if (!hasGrid(subject) || whyNoStacks(subject)) return [];
-  return programBlocks(comparison).map(({ name, caution, programs: one }, index) => {
+  return programBlocks(comparison).map(({ name, caution, programs: one, cells }, index) => {
     const notes = scopeNotes({ ...subject, programs: one, scope: fitted(name) + caution }, 'On');
-    const rows = cells.map((_, point) => cellOf(one, point).runs);
+    const rows = cells.map(({ runs }) => runs);
     return stackFigure(`cpi-${index + 1}`, `CPI stack of ${fitted(name)}`, notes, names, rows);
   });
 }

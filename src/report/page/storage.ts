@@ -1,14 +1,22 @@
 /** Speedup against the storage of the predictors that vary, with the Pareto front. */
+import { isDeepStrictEqual } from 'node:util';
 import type * as Plot from '@observablehq/plot';
 import { kilobytes } from '../format.js';
-import { oraclesAtWork, PREDICTOR_KINDS, type PredictorKind, speedupOf, storageBitsOf } from '../measures.js';
+import {
+  oraclesAtWork,
+  PREDICTOR_KINDS,
+  type PredictorKind,
+  speedupOf,
+  spreadOf,
+  storageBitsOf,
+} from '../measures.js';
 import { threePlaces } from '../terminal/table.js';
-import { differingKeys, settingsByPoint, varies } from '../variation.js';
+import { differingKeys, settingsByPoint } from '../variation.js';
 import { FAINT, GAIN, SERIES } from './colours.js';
 import { type Figure, figure, logScale, notDrawn } from './figure.js';
 import { type Dot, scatter } from './scatter.js';
-import { speedupDomain } from './speedup.js';
-import { baselineNote, fitted, NEEDS_FAILED_RUN, type Subject, scopeNotes } from './subject.js';
+import { baselineNote, fitted, NEEDS_FAILED_RUN, type Subject, scopeNotes, speedupLabel } from './subject.js';
+import { domainOf, spreadDetail } from './whiskers.js';
 
 const BITS_PER_KILOBYTE = 8192;
 const MOST_TICKS = 10;
@@ -50,6 +58,16 @@ function paretoFront(designs: readonly Design[]): Design[] {
   return front;
 }
 
+/** Speedups over different machines cannot beat each other. */
+function byReference({ cells }: Subject, designs: readonly Design[]): Design[][] {
+  const groups = new Map<string, Design[]>();
+  for (const design of designs) {
+    const machine = JSON.stringify(cells[design.point].baselines[0].config);
+    groups.set(machine, [...(groups.get(machine) ?? []), design]);
+  }
+  return [...groups.values()];
+}
+
 function storageAxis(sizes: readonly number[], kinds: readonly PredictorKind[]): Plot.ScaleOptions {
   const powers = sizes.filter((size) => size > 0).map(Math.log2);
   const [least, most] = [Math.floor(Math.min(...powers)), Math.ceil(Math.max(...powers))];
@@ -67,7 +85,10 @@ function storageAxis(sizes: readonly number[], kinds: readonly PredictorKind[]):
 
 export function storageFigures(subject: Subject): Figure[] {
   const { comparison, cells, names } = subject;
-  const kinds = PREDICTOR_KINDS.filter((kind) => varies(comparison, kind));
+  // A speedup is bought only by what the reference does not have as well.
+  const kinds = PREDICTOR_KINDS.filter((kind) =>
+    cells.some(({ runs, baselines }) => !isDeepStrictEqual(runs[0].config[kind], baselines[0].config[kind])),
+  );
   const bounds = boundsOf(subject, kinds);
   const all = cells.map(
     (cell, point): Design => ({
@@ -80,7 +101,11 @@ export function storageFigures(subject: Subject): Figure[] {
   const designs = all.filter(({ speedup }) => !Number.isNaN(speedup));
   if (new Set(designs.map(({ bits }) => bits)).size < 2) return [];
 
-  const front = paretoFront(designs.filter(({ isBound }) => !isBound));
+  const fronts = byReference(
+    subject,
+    designs.filter(({ isBound }) => !isBound),
+  ).map(paretoFront);
+  const front = fronts.flat();
   const sizeOf = ({ bits }: Design): number => bits / BITS_PER_KILOBYTE;
   const dots = designs.map((design): Dot => {
     const { point, bits, speedup, isBound } = design;
@@ -91,7 +116,7 @@ export function storageFigures(subject: Subject): Figure[] {
       name: names[point],
       x: sizeOf(design),
       y: speedup,
-      detail: `${kilobytes(bits)} KB, speedup ${threePlaces(speedup)}${standing}`,
+      detail: `${kilobytes(bits)} KB, speedup ${threePlaces(speedup)}${spreadDetail(subject, spreadOf(cells[point]))}${standing}`,
       fill: isOnFront ? GAIN : 'none',
       stroke: isBound ? SERIES[5] : isOnFront ? GAIN : FAINT,
       symbol: isBound ? 'diamond' : 'circle',
@@ -101,8 +126,8 @@ export function storageFigures(subject: Subject): Figure[] {
   const drawings = scatter(
     dots,
     storageAxis(designs.map(sizeOf), kinds),
-    { domain: speedupDomain(designs.map(({ speedup }) => speedup)), nice: true, label: 'speedup' },
-    front.map((design) => dots[designs.indexOf(design)]),
+    { domain: domainOf(designs), nice: true, label: speedupLabel(subject) },
+    fronts.map((each) => each.map((design) => dots[designs.indexOf(design)])),
   );
   const others = differingKeys(settingsByPoint(comparison)).filter(
     (key) => !kinds.some((kind) => key.split('.')[0] === kind),
@@ -110,7 +135,7 @@ export function storageFigures(subject: Subject): Figure[] {
   const notes = [
     ...scopeNotes(subject, 'Geometric mean of'),
     baselineNote(subject),
-    'Filled dots are the Pareto front.',
+    `Filled dots are the Pareto front${fronts.length > 1 ? ', of which each reference machine has its own' : ''}.`,
     ...(designs.some(({ isBound }) => isBound) ? ['Diamonds see the future, and are kept off it.'] : []),
     ...(bounds.common.length > 0 ? [`Every machine has an oracle for ${bounds.common.join(' and ')}.`] : []),
     ...(others.length > 0

@@ -7,6 +7,7 @@ import {
   pointLabel,
   runsByProgram,
 } from '../../study/comparison.js';
+import { referencesOf } from '../../study/design/versus.js';
 import { listed } from '../format.js';
 import { type Cell, cellsByPoint, hasTiming } from '../measures.js';
 import { meanBlock, oneLine, oracleNotes, programBlocks } from '../terminal/table.js';
@@ -24,6 +25,8 @@ export interface Subject {
   readonly programNames: readonly string[];
   /** For each point, its runs of all the programs. */
   readonly cells: readonly Cell[];
+  /** For each point, the one that its speedup is over. */
+  readonly references: readonly number[];
   /** Of the points. */
   readonly names: readonly string[];
   /** The settings whose values make up those names; empty for a study's own names. */
@@ -67,6 +70,7 @@ export function subjectOf(comparison: Comparison<AnyRun>): Subject {
     programs,
     programNames: toldApart(programs.map(([{ program }]) => fitted(program, PROGRAM_WIDTH))),
     cells: cellsByPoint(comparison),
+    references: referencesOf(comparison),
     names: toldApart(points.map((point) => fitted(nameOf(point) || 'the machine as given'))),
     naming: isCross && keys.some((key) => key !== NAME_KEY) ? fitted(keys.join(' / '), 500) : '',
     scope: mean ? `${programs.length} programs${mean.caution}` : fitted(first.name) + first.caution,
@@ -82,4 +86,11 @@ export function scopeNotes({ comparison, programs, names, scope, naming }: Subje
   ];
 }
 
-export const baselineNote = ({ names }: Subject): string => `The baseline is “${names[0]}”.`;
+export const baselineNote = ({ comparison: { versus }, names }: Subject): string =>
+  versus
+    ? `Each speedup is over the configuration that has ${fitted(pointLabel(versus), 800)} and is otherwise the same.`
+    : `The baseline is “${names[0]}”.`;
+
+/** A figure may be shown without its notes. */
+export const speedupLabel = ({ comparison: { versus } }: Subject): string =>
+  versus ? `speedup over ${fitted(pointLabel(versus), 160)}` : 'speedup';

@@ -1,14 +1,14 @@
 /** Speedup as a line over each setting that is swept. */
 import * as Plot from '@observablehq/plot';
-import { type Cell, cellOf, speedupOf } from '../measures.js';
+import { type Cell, cellOf, isReference } from '../measures.js';
 import { type Series, type Sweep, sweepsOf } from '../sweeps.js';
 import { threePlaces } from '../terminal/table.js';
 import { INK, LINES } from './colours.js';
 import { AXIS, type Drawing, type Figure, figure, logScale, notDrawn, plot } from './figure.js';
 import { columnHeight, leader, spreadOut, textAt } from './labels.js';
-import { speedupDomain } from './speedup.js';
-import { baselineNote, fitted, NEEDS_FAILED_RUN, type Subject, scopeNotes } from './subject.js';
+import { baselineNote, fitted, NEEDS_FAILED_RUN, type Subject, scopeNotes, speedupLabel } from './subject.js';
 import { widestOf, widthOf } from './text-size.js';
+import { domainOf, type Estimate, estimateOf, spreadDetail, whiskerNotes, whiskers } from './whiskers.js';
 
 const LEFT = 66;
 const RIGHT = 620;
@@ -19,7 +19,7 @@ const DASHES = [undefined, '6 3', '2 2', '8 3 2 3'];
 interface Line {
   readonly name: string;
   readonly isMean: boolean;
-  readonly steps: readonly { readonly value: number; readonly speedup: number }[];
+  readonly steps: readonly (Estimate & { readonly value: number })[];
 }
 
 const valueText = (value: number): string =>
@@ -52,18 +52,22 @@ function ticksOf(values: readonly number[], place: (value: number) => number): n
 }
 
 /** Each line is named at its end, so that none is known by its colour alone. */
-function lineChart({ key, isZeroSpecial }: Sweep, lines: readonly Line[]): Drawing {
+function lineChart(subject: Subject, { key, inStep, isZeroSpecial }: Sweep, lines: readonly Line[]): Drawing {
   const all = lines.flatMap(({ steps }) => steps);
   const values = [...new Set(all.map(({ value }) => value))].sort((a, b) => a - b);
   const bottom = TOP + Math.max(300, columnHeight(lines.length));
   const x = valueScale(values);
   const y = {
-    domain: speedupDomain(all.map(({ speedup }) => speedup)),
+    domain: domainOf(all),
     nice: true,
     range: [bottom - 8, TOP],
   };
   const [across, up] = [Plot.scale({ x }), Plot.scale({ y })];
   const colourOf = (index: number): string => (lines[index].isMean ? INK : LINES[index % LINES.length]);
+  // Whiskers at one value would lie on each other.
+  const whiskered = lines.filter(({ steps }) => steps.some(({ low }) => low !== undefined));
+  const shiftOf = (index: number): number =>
+    (whiskered.indexOf(lines[index]) - (whiskered.length - 1) / 2) * Math.min(4, 24 / whiskered.length);
   const width = RIGHT + LABEL_GAP + widestOf(lines.map(({ name }) => name));
   const drawing = plot({
     width,
@@ -72,8 +76,17 @@ function lineChart({ key, isZeroSpecial }: Sweep, lines: readonly Line[]): Drawi
     marginBottom: 44,
     marginLeft: LEFT,
     marginRight: width - RIGHT,
-    x: { ...x, ...AXIS, label: fitted(key), ticks: ticksOf(values, across.apply), tickFormat: valueText },
-    y: { ...y, ...AXIS, label: 'speedup' },
+    x: {
+      ...x,
+      ...AXIS,
+      label: fitted(
+        inStep.size > 0 ? `${key}, with ${[...inStep.keys()].join(', ')} in step` : key,
+        RIGHT - LEFT,
+      ),
+      ticks: ticksOf(values, across.apply),
+      tickFormat: valueText,
+    },
+    y: { ...y, ...AXIS, label: speedupLabel(subject) },
     marks: [
       Plot.ruleY([1], { strokeOpacity: 0.5 }),
       lines.map(({ name, isMean, steps }, index) => [
@@ -87,13 +100,19 @@ function lineChart({ key, isZeroSpecial }: Sweep, lines: readonly Line[]): Drawi
             strokeDasharray: isMean ? undefined : DASHES[Math.floor(index / LINES.length) % DASHES.length],
           },
         ),
+        whiskers(steps, y.domain, 'y', {
+          x: 'value',
+          dx: shiftOf(index),
+          stroke: colourOf(index),
+          strokeOpacity: 0.6,
+        }),
         Plot.dot(steps, {
           x: 'value',
           y: 'speedup',
           r: isMean ? 4 : 3,
           fill: colourOf(index),
-          title: ({ value, speedup }) =>
-            `${name && `${name}, `}${fitted(key)}=${value}: ${threePlaces(speedup)}`,
+          title: ({ value, speedup, spread }) =>
+            `${name && `${name}, `}${fitted(key)}=${value}: ${threePlaces(speedup)}${spreadDetail(subject, spread)}`,
         }),
       ]),
     ],
@@ -121,17 +140,17 @@ function lineOf(name: string, { steps }: Series, cellAt: (point: number) => Cell
   return {
     name,
     isMean,
-    steps: steps.map(({ value, point }) => ({ value, speedup: speedupOf(cellAt(point)) })),
+    steps: steps.map(({ value, point }) => ({ value, ...estimateOf(cellAt(point)) })),
   };
 }
 
 /** One series leaves room for each program's own line. */
-function linesOf({ programs, programNames, cells }: Subject, { series }: Sweep): Line[] {
+function linesOf({ programs, programNames, cells, references }: Subject, { series }: Sweep): Line[] {
   const ofAll = (point: number): Cell => cells[point];
   if (series.length > 1 || programs.length === 1)
     return series.map((one) => lineOf(fitted(one.name), one, ofAll));
   const each = programs.map((runs, index) =>
-    lineOf(programNames[index], series[0], (point) => cellOf([runs], point)),
+    lineOf(programNames[index], series[0], (point) => cellOf([runs], point, references)),
   );
   return [...each, lineOf('geomean', series[0], ofAll, true)];
 }
@@ -142,21 +161,34 @@ function gapsOf({ name, steps }: Line): string[] {
   return gaps.map(({ value }) => `${name || 'the line'} at ${valueText(value)}`);
 }
 
+/** A line of references would lie along 1. */
+function comparedSweeps({ comparison, cells }: Subject): Sweep[] {
+  return sweepsOf(comparison).flatMap((sweep) => {
+    const series = sweep.series.filter(({ steps }) => steps.some(({ point }) => !isReference(cells[point])));
+    return series.length > 0 ? { ...sweep, series } : [];
+  });
+}
+
 export function sweepFigures(subject: Subject): Figure[] {
-  return sweepsOf(subject.comparison).map((sweep) => {
-    const { key, series, isZeroSpecial } = sweep;
+  return comparedSweeps(subject).map((sweep) => {
+    const { key, inStep, series, isZeroSpecial } = sweep;
     const steps = series.flatMap((one) => one.steps);
     const lines = linesOf(subject, sweep);
+    const estimates = lines.flatMap((line) => line.steps);
     const notes = [
       ...scopeNotes(subject, series.length > 1 ? 'Geometric mean of' : 'On'),
       baselineNote(subject),
       ...(series.length === 1 && series[0].name ? [`With ${fitted(series[0].name)}.`] : []),
+      ...[...inStep].map(
+        ([other, values]) => `Along the axis, ${fitted(other)} is ${fitted(values.join(', '), 500)}.`,
+      ),
+      ...whiskerNotes(estimates, domainOf(estimates)),
       ...(isZeroSpecial && steps.some(({ value }) => value === 0)
         ? ['0 may have a meaning of its own, so no line joins it.']
         : []),
       ...notDrawn(lines.flatMap(gapsOf), NEEDS_FAILED_RUN),
     ];
     const id = `sweep-${key.replace(/\W/g, '-')}`;
-    return figure(id, `Speedup over ${fitted(key)}`, notes, [lineChart(sweep, lines)]);
+    return figure(id, `Speedup as ${fitted(key)} varies`, notes, [lineChart(subject, sweep, lines)]);
   });
 }

@@ -2,14 +2,15 @@
 import { grouped } from '../../base/words.js';
 import { type AnyRun, type Comparison, hasFailed } from '../../study/comparison.js';
 import { NO_FIGURE } from '../format.js';
-import { cellOf } from '../measures.js';
 import { OBSERVER_HEADINGS, observerBlocks } from '../terminal/predictions.js';
 import {
   type Block,
+  type Column,
   figureColumns,
   labelColumns,
   meanBlock,
   programBlocks,
+  spreadColumns,
   tableNotes,
 } from '../terminal/table.js';
 import { settingsByPoint } from '../variation.js';
@@ -47,19 +48,24 @@ export function resultTables(comparison: Comparison<AnyRun>): Content {
   const [keys, ...values] = labelColumns(comparison);
   const machines = settingsByPoint(comparison);
   const figures = figureColumns(comparison);
-  const headings = ['#', ...keys, ...figures.map(({ heading }) => heading.join(' ').trim())];
-  const rowOf = ({ programs }: Block, point: number): Entry[] => [
+  const ofMeans = [...figures, ...spreadColumns(comparison)];
+  const headingsOf = (columns: readonly Column[]): string[] => [
+    '#',
+    ...keys,
+    ...columns.map(({ heading }) => heading.join(' ').trim()),
+  ];
+  const rowOf = ({ cells }: Block, point: number, columns: readonly Column[]): Entry[] => [
     String(point + 1),
     ...values[point].map((text, column) => {
       const resolved = machines[point].get(keys[column]);
       return { text, order: typeof resolved === 'number' ? resolved : undefined };
     }),
-    ...figures.map(({ figure }) => figure(cellOf(programs, point))),
+    ...columns.map(({ figure, hasWords }) => (hasWords ? label(figure(cells[point])) : figure(cells[point]))),
   ];
   const runRows = programBlocks(comparison).flatMap((block) =>
     block.programs[0].map((run, point) => [
       label(block.name + block.caution),
-      ...rowOf(block, point),
+      ...rowOf(block, point, figures),
       ...(hasFailed(run) ? [NO_FIGURE, NO_FIGURE] : [run.instructions, run.cycles].map(grouped)),
     ]),
   );
@@ -68,17 +74,17 @@ export function resultTables(comparison: Comparison<AnyRun>): Content {
     block.rows.map(([name, ...rest]) => [label(name), label(block.label), ...rest]),
   );
   return [
-    tag('p', { class: 'note' }, tableNotes(comparison).replace('the first row', 'configuration 1')),
+    tag('p', { class: 'note' }, tableNotes(comparison, 'configuration 1')),
     mean && [
       tag('h3', {}, `The ${mean.name}${mean.caution}`),
       table(
         'means',
-        headings,
-        values.map((_, point) => rowOf(mean, point)),
+        headingsOf(ofMeans),
+        values.map((_, point) => rowOf(mean, point, ofMeans)),
       ),
     ],
     tag('h3', {}, 'Each run'),
-    table('runs', ['program', ...headings, 'instructions', 'cycles'], runRows),
+    table('runs', ['program', ...headingsOf(figures), 'instructions', 'cycles'], runRows),
     observers.length > 0 && [
       tag('h3', {}, 'Observers'),
       table('observers', ['observer', 'at', ...OBSERVER_HEADINGS], observers),

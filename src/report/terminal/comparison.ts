@@ -5,20 +5,36 @@ import { lengthOf } from '../../core/stats/statistics.js';
 import { faultMessage } from '../../run/result.js';
 import { type AnyRun, type Comparison, pointLabel, runsByProgram } from '../../study/comparison.js';
 import { columns, wrap } from '../format.js';
-import { cellOf, hasCounts } from '../measures.js';
+import { cellsByPoint, hasCounts, isReference } from '../measures.js';
 import { observerTable } from './predictions.js';
-import { failures, figureColumns, labelColumns, meanBlock, programBlocks, tableNotes } from './table.js';
+import {
+  failures,
+  figureColumns,
+  labelColumns,
+  meanBlock,
+  programBlocks,
+  spreadColumns,
+  tableNotes,
+} from './table.js';
+
+/** Beside the means there is no room for this, so it is a table of its own. */
+function spreadLines(comparison: Comparison<AnyRun>, [labelHeadings, ...labels]: string[][]): string[] {
+  const spread = spreadColumns(comparison);
+  if (spread.length === 0) return [];
+  const rows = cellsByPoint(comparison).flatMap((cell, point) =>
+    isReference(cell) ? [] : [[...labels[point], ...spread.map(({ figure }) => figure(cell))]],
+  );
+  const headings = [...labelHeadings, ...spread.map(({ heading }) => heading[1])];
+  return ['', 'speedup across the programs', ...columns([headings, ...rows])];
+}
 
 /** `labels` has the heading, and then the words for each point. */
 function layOut(comparison: Comparison<AnyRun>, [labelHeadings, ...labels]: string[][]): string[] {
   const mean = meanBlock(comparison);
   const blocks = [...programBlocks(comparison), ...(mean ? [mean] : [])];
   const figures = figureColumns(comparison);
-  const rows = blocks.flatMap(({ programs }) =>
-    labels.map((label, point) => {
-      const cell = cellOf(programs, point);
-      return [...label, ...figures.map(({ figure }) => figure(cell))];
-    }),
+  const rows = blocks.flatMap(({ cells }) =>
+    labels.map((label, point) => [...label, ...figures.map(({ figure }) => figure(cells[point]))]),
   );
   const headings = [0, 1].map((line) => [
     ...labelHeadings.map((heading) => (line === 1 ? heading : '')),
@@ -38,14 +54,22 @@ function layOut(comparison: Comparison<AnyRun>, [labelHeadings, ...labels]: stri
 
 export function comparisonTable(comparison: Comparison<AnyRun>, width: number): string {
   const { points } = comparison;
-  let lines = layOut(comparison, labelColumns(comparison));
+  const [named, numbered] = [
+    labelColumns(comparison),
+    [['point'], ...points.map((_, index) => [`#${index + 1}`])],
+  ];
+  let isNumbered = false;
   // If the settings do not fit beside the figures, the points are numbered and listed apart.
-  if (lines.some((line) => line.length > width)) {
-    const key = points.flatMap((point, index) =>
-      wrap(`#${index + 1}: ${printable(pointLabel(point))}`, width),
+  const lines = [layOut, spreadLines].flatMap((draw) => {
+    const drawn = draw(comparison, named);
+    isNumbered ||= drawn.some((line) => line.length > width);
+    return isNumbered ? draw(comparison, numbered) : drawn;
+  });
+  if (isNumbered)
+    lines.push(
+      '',
+      ...points.flatMap((point, index) => wrap(`#${index + 1}: ${printable(pointLabel(point))}`, width)),
     );
-    lines = [...layOut(comparison, [['point'], ...points.map((_, index) => [`#${index + 1}`])]), '', ...key];
-  }
   const causes = failures(comparison);
   return `${[
     ...lines,

@@ -9,10 +9,13 @@ import {
   pointLabel,
   runsByProgram,
 } from '../../study/comparison.js';
+import { referencesOf } from '../../study/design/versus.js';
 import { sampleOf } from '../../study/sample/result.js';
 import { kilobytes, NO_FIGURE, percent, perThousand } from '../format.js';
 import {
   type Cell,
+  cellOf,
+  cellsByPoint,
   hasCounts,
   hasMargin,
   hasTiming,
@@ -20,8 +23,10 @@ import {
   isEstimated,
   oraclesAtWork,
   type PredictorKind,
+  type Spread,
   speedupMargin,
   speedupOf,
+  spreadOf,
   storageBitsOf,
   total,
 } from '../measures.js';
@@ -30,6 +35,8 @@ import { marginText } from './sample.js';
 
 export interface Column {
   readonly heading: readonly [string, string];
+  /** Its entries hold the user's words, and are set to the left. */
+  readonly hasWords?: true;
   figure(cell: Cell): string;
 }
 
@@ -39,6 +46,8 @@ export interface Block {
   /** Follows the name. A table is often copied without its warnings, so they are here too. */
   readonly caution: string;
   readonly programs: readonly (readonly AnyRun[])[];
+  /** One for each point. */
+  readonly cells: readonly Cell[];
 }
 
 export const threePlaces = (value: number): string => (Number.isNaN(value) ? NO_FIGURE : value.toFixed(3));
@@ -73,7 +82,6 @@ function storageColumn(kind: PredictorKind): Column {
 const PREDICTION_LABELS: Record<DataKind, string> = { address: 'addr', value: 'value', renaming: 'rename' };
 
 const NOTES: Record<string, string> = {
-  speedup: 'IPC over the first row',
   '±': 'the margin of the speedup, with 95% confidence',
   cov: 'coverage, the loads predicted',
   acc: 'accuracy, the predictions that were right',
@@ -105,6 +113,32 @@ export function figureColumns(comparison: Comparison<AnyRun>): Column[] {
   ];
 }
 
+export const intervalText = ({ low, high }: Spread): string => `${threePlaces(low)} to ${threePlaces(high)}`;
+
+const hasSpread = (comparison: Comparison<AnyRun>): boolean => cellsByPoint(comparison).some(spreadOf);
+
+/** For the means alone: how the programs differ. There are none if no mean has a spread. */
+export function spreadColumns(comparison: Comparison<AnyRun>): Column[] {
+  const column = (label: string, text: (spread: Spread, cell: Cell) => string): Column => ({
+    heading: ['', label],
+    figure(cell) {
+      const spread = spreadOf(cell);
+      return spread ? text(spread, cell) : NO_FIGURE;
+    },
+  });
+  const extreme = (which: 'worst' | 'best'): Column => ({
+    ...column(
+      which,
+      ({ [which]: { program, speedup }, worst, best }, { runs }) =>
+        `${threePlaces(speedup)} ${worst.speedup === best.speedup ? '(all)' : printable(runs[program].program)}`,
+    ),
+    hasWords: true,
+  });
+  return hasSpread(comparison)
+    ? [column('95% interval', intervalText), extreme('worst'), extreme('best')]
+    : [];
+}
+
 /** The varied keys, and then each point's values of them. */
 export function labelColumns(comparison: Comparison<AnyRun>): string[][] {
   const keys = pointKeys(comparison);
@@ -117,6 +151,7 @@ export const guestStatus = (runs: readonly AnyRun[]): number =>
   runs.find((run) => hasCounts(run) && run.exitCode !== 0)?.exitCode ?? 0;
 
 export function programBlocks(comparison: Comparison<AnyRun>): Block[] {
+  const references = referencesOf(comparison);
   return runsByProgram(comparison).map((runs) => {
     const status = guestStatus(runs);
     const sample = runs.filter(hasCounts).filter(isEstimated).map(sampleOf)[0];
@@ -126,6 +161,7 @@ export function programBlocks(comparison: Comparison<AnyRun>): Block[] {
         (status ? ` (exit status ${status})` : '') +
         (sample ? `, estimated from ${sample.intervals.length} ${printable(sample.method)} intervals` : ''),
       programs: [runs],
+      cells: references.map((_, point) => cellOf([runs], point, references)),
     };
   });
 }
@@ -143,6 +179,7 @@ export function meanBlock(comparison: Comparison<AnyRun>): Block | undefined {
       (nonZeroExits > 0 ? `, ${nonZeroExits} with an exit status other than 0` : '') +
       (failed > 0 ? `, ${failed} with a failed run` : ''),
     programs,
+    cells: cellsByPoint(comparison),
   };
 }
 
@@ -184,16 +221,20 @@ export function oracleNotes(
 const byNumber = (points: readonly number[]): string =>
   `${points.length === 1 ? 'configuration' : 'configurations'} ${points.map((point) => point + 1).join(', ')}`;
 
-/** What the columns mean. */
-export function tableNotes(comparison: Comparison<AnyRun>): string {
-  const { points, runs } = comparison;
+/** What the columns mean. `first` words the first point. */
+export function tableNotes(comparison: Comparison<AnyRun>, first = 'the first row'): string {
+  const { points, versus, runs } = comparison;
   const labels = new Set(figureColumns(comparison).map(({ heading }) => heading[1]));
   return [
+    `speedup: IPC over ${versus ? `the row that has ${printable(pointLabel(versus))} and is otherwise the same` : first}.`,
     ...[...labels].flatMap((label) => (label in NOTES ? `${label}: ${NOTES[label]}.` : [])),
     ...(runs.some(hasWiderScope)
       ? ['Where the scope is not loads, coverage is of all that is in the scope.']
       : []),
     ...(runs.length > points.length ? ['Beside the means, counts are pooled over the programs.'] : []),
+    ...(hasSpread(comparison)
+      ? ['95% interval: of the mean speedup, from how much the programs differ.']
+      : []),
     ...(runs.every(hasTiming) ? [] : [WHY_BLANK]),
     ...oracleNotes(comparison, byNumber),
   ].join(' ');

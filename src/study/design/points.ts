@@ -6,9 +6,9 @@ import { unknownName } from '../../base/suggest.js';
 import { canonicalKey } from '../../config/layers/assignment.js';
 import { type Layer, layerOf, machineLayers } from '../../config/layers/machine-file.js';
 import { type Resolution, resolveMachines } from '../../config/resolve.js';
-import { MECHANISM_KINDS } from '../../config/schema.js';
 import type { Table } from '../../host/text/table-file.js';
 import { NAME_KEY, type Point } from '../comparison.js';
+import type { Axis } from './axis.js';
 
 /** Where something was written: a place in a file, for messages, and the folder at which its paths start. */
 export interface Origin {
@@ -29,12 +29,6 @@ export interface Settings {
 
 export interface Configuration extends Settings {
   readonly name: string;
-}
-
-export interface Axis {
-  readonly key: string;
-  readonly values: readonly SettingValue[];
-  readonly origin: Origin;
 }
 
 /** A configuration's name, or values for some of a point's keys. */
@@ -64,17 +58,9 @@ export function checkSize(runs: number): void {
     throw new SpeculaError(`the comparison has more than ${MAX_RUNS} runs. Vary fewer values, or split it.`);
 }
 
-/** `all` stands for every mechanism of a kind that the list does not name. */
-function expand(key: string, values: readonly SettingValue[]): SettingValue[] {
-  const names = MECHANISM_KINDS.get(key)?.choices.map(({ name }) => name);
-  return values.flatMap((value) =>
-    names && value === 'all' ? names.filter((name) => !values.includes(name)) : [value],
-  );
-}
-
 /** An axis would silently undo what a configuration's name promises. */
 function checkConfigurations({ configurations, axes }: Space): void {
-  const varied = axes.map(({ key }) => canonicalKey(key));
+  const varied = axes.flatMap(({ keys }) => keys);
   const names = new Set<string>();
   for (const { name, machine, table } of configurations) {
     if (names.has(name)) throw new SpeculaError(`two configurations are named "${name}". Rename one.`);
@@ -91,16 +77,16 @@ function crossProduct({ common, configurations, axes }: Space, programs: number)
     settings: [...common, each],
   }));
   if (drafts.length === 0) drafts = [{ point: {}, settings: common }];
-  for (const { key: spelt, values: given, origin } of axes) {
-    const key = canonicalKey(spelt);
-    const values = expand(key, given);
-    if (key in drafts[0].point)
-      throw new SpeculaError(`${key} is varied twice. Give all its values in one list.`);
-    checkSize(drafts.length * values.length * programs);
+  for (const { keys, steps, origin } of axes) {
+    const twin = keys.find((key) => key in drafts[0].point);
+    if (twin !== undefined)
+      throw new SpeculaError(`${twin} is varied twice. Give all its values in one list.`);
+    checkSize(drafts.length * steps.length * programs);
+    const tables = steps.map((values) => Object.fromEntries(keys.map((key, at) => [key, values[at]])));
     drafts = drafts.flatMap(({ point, settings }) =>
-      values.map((value) => ({
-        point: { ...point, [key]: value },
-        settings: [...settings, settingsOf({ [key]: value }, origin)],
+      tables.map((table) => ({
+        point: { ...point, ...table },
+        settings: [...settings, settingsOf(table, origin)],
       })),
     );
   }

@@ -34,8 +34,8 @@ export function inputsOfStudy({ programs, space }: StudyRequest): string[] {
   const machines = [...space.common, ...space.configurations].map(
     ({ machine, origin }) => [machine, origin] as const,
   );
-  const varied = space.axes.flatMap(({ values, origin }) =>
-    values.map((value) => [String(value), origin] as const),
+  const varied = space.axes.flatMap(({ steps, origin }) =>
+    steps.flat().map((value) => [String(value), origin] as const),
   );
   return [
     ...inputsOf(programs.map(({ program }) => program)),

@@ -1,13 +1,13 @@
 /** Turns the options of `compare`, and the study file that they may name, into a request. */
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
-import type { SettingValue } from '../../base/setting.js';
-import { canonicalKey } from '../../config/layers/assignment.js';
 import { checkOptions, type OptionTypes, type SettingValues, warnerOf } from '../../config/options.js';
 import { oneCheckpointOnly } from '../../workload/load.js';
 import { overlay, type ProgramSpec } from '../../workload/spec/spec.js';
+import { type Axis, axisOf, isLoneRange, type VariedValues } from '../design/axis.js';
 import { type Baseline, FROM_OPTIONS, type Space } from '../design/points.js';
 import type { StudyCallbacks, StudyRequest } from '../design/request.js';
+import { parseVersus, type Versus } from '../design/versus.js';
 import type { CompareProgress } from '../runs/progress.js';
 import type { SampleMethod } from '../sample/settings.js';
 import { usualStore } from '../store/store.js';
@@ -23,10 +23,15 @@ export interface CompareOptions extends GuestOptions {
   study?: string;
   /** Each has a `name`, and settings, among which may be `machine`. */
   configurations?: readonly (SettingValues & { readonly name: string })[];
-  /** Values for settings, or for `machine`, to cross with the configurations. The last key changes fastest. */
-  vary?: Readonly<Record<string, readonly SettingValue[]>>;
+  /**
+   * Values for settings, or for `machine`, to cross with the configurations. The last key changes fastest.
+   * A value may be a range such as `1..8`, and the keys in `A+B` vary together.
+   */
+  vary?: Readonly<Record<string, VariedValues>>;
   /** A configuration's name, or values from `vary`. The default is the first point. */
   baseline?: Baseline;
+  /** Such as `value=none`: each speedup is over the point that has this value and is otherwise the same. */
+  versus?: Versus;
   /** A folder that keeps finished runs, `true` for the command's own, or `false` for none. */
   store?: string | boolean;
   executor?: Executor;
@@ -53,7 +58,14 @@ const COMPARE_OPTIONS: OptionTypes = {
   programs: [z.array(z.string()), 'an array of names or paths'],
   study: [z.string(), "a study file's path"],
   configurations: [z.array(z.looseObject({})), 'an array of objects, each with a name and settings'],
-  vary: [z.record(z.string(), z.array(z.unknown()).min(1)), 'an object with a list of values for each key'],
+  vary: [
+    z.record(z.string(), z.union([z.array(z.unknown()).min(1), z.custom(isLoneRange)])),
+    'an object with a list of values for each key',
+  ],
+  versus: [
+    z.union([z.string(), z.array(z.string()), z.looseObject({})]),
+    'text such as "value=none", or an object of varied values',
+  ],
   baseline: [
     z.union([z.string(), z.looseObject({})]),
     "a configuration's name, or an object of varied values",
@@ -66,11 +78,16 @@ const COMPARE_OPTIONS: OptionTypes = {
   slurm: [z.looseObject({}), 'an object such as { partition: "short" }'],
 };
 
+function refuse(message: string): never {
+  throw new SpeculaError(message);
+}
+
 function spaceOf(study: Space | undefined, options: CompareOptions): Space {
   const { machine, set = {}, configurations, vary = {}, baseline = study?.baseline } = options;
-  const added = Object.entries(vary).map(([key, values]) => ({ key, values, origin: FROM_OPTIONS }));
+  const added = Object.entries(vary).map(([name, values]) => axisOf(name, values, FROM_OPTIONS, refuse));
+  const identityOf = ({ keys }: Axis): string => keys.toSorted().join();
   const axes = (study?.axes ?? []).map(
-    (axis) => added.find(({ key }) => canonicalKey(key) === canonicalKey(axis.key)) ?? axis,
+    (axis) => added.find((other) => identityOf(other) === identityOf(axis)) ?? axis,
   );
   return {
     common: [...(study?.common ?? []), { machine, table: set, origin: FROM_OPTIONS }],
@@ -131,6 +148,7 @@ export function studyRequestOf(
     stdin: callerInputOf(options),
     space: spaceOf(study?.space, options),
     sample: sample && overlaySample(sample, study?.sample),
+    versus: options.versus === undefined ? study?.versus : parseVersus(options.versus),
     store: storeOf(options.store ?? study?.store ?? keepsRuns, slurm !== undefined),
     slurm,
     jobs: options.jobs,

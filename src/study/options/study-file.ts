@@ -3,7 +3,6 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { SpeculaError } from '../../base/errors.js';
 import { asText } from '../../base/printable.js';
-import type { SettingValue } from '../../base/setting.js';
 import { layerOf, locateMachine } from '../../config/layers/machine-file.js';
 import { type Keys, parseKeys, type Refuse, refuserIn, within } from '../../host/text/file-keys.js';
 import { lineOf } from '../../host/text/lines.js';
@@ -21,7 +20,10 @@ import { bySliceCount } from '../../workload/slice.js';
 import { commonKeys, isStudyTable, locatePaths } from '../../workload/spec/program-keys.js';
 import { type GuestSpec, type ProgramSpec, withoutStart } from '../../workload/spec/spec.js';
 import { isSuiteReference, locateSuite } from '../../workload/suite/selection.js';
-import { type Axis, type Baseline, type Configuration, type Space, settingsOf } from '../design/points.js';
+import type { Point } from '../comparison.js';
+import { type Axis, axisOf, isLoneRange, type VariedValues } from '../design/axis.js';
+import { type Baseline, type Configuration, type Space, settingsOf } from '../design/points.js';
+import { parseVersus, type Versus } from '../design/versus.js';
 import type { SampleMethod } from '../sample/settings.js';
 import { checkSampleFields, type SampleOptions, type SampleSpec, sampleSpecOf } from './sample.js';
 import { checkSlurmOptions, EXECUTORS, type Executor, type SlurmOptions } from './slurm.js';
@@ -36,6 +38,7 @@ export interface StudyFile {
   readonly description?: string;
   readonly programs: readonly ProgramSpec[];
   readonly space: Space;
+  readonly versus?: Point;
   readonly sample?: SampleSpec;
   readonly store?: string;
   readonly executor?: Executor;
@@ -51,6 +54,7 @@ interface FileKeys extends GuestSpec {
   configurations?: Table[];
   vary?: Table;
   baseline?: Baseline;
+  versus?: Versus;
   sample?: SampleMethod | SampleOptions;
   store?: string;
   executor?: Executor;
@@ -76,6 +80,10 @@ function keysOfFormat(): { file: Keys; program: Keys } {
       ],
       vary: [table, 'a table of lists, headed [vary]'],
       baseline: [z.union([z.string(), table]), 'a name in quotes, or values such as { value = "none" }'],
+      versus: [
+        z.union([z.string(), z.array(z.string()), table]),
+        'text such as "value=none", or values such as { value = "none" }',
+      ],
       store: path,
       executor: [z.enum(EXECUTORS), '"local" or "slurm"'],
       slurm: [table, 'a table, headed [slurm]'],
@@ -139,14 +147,15 @@ export function configurationOf(written: Table, file: string | undefined, folder
 
 function axesOf(vary: Table, path: string, folder: string): Axis[] {
   const file = `${path}, [vary]`;
-  const list = z.array(z.union([z.string(), z.number(), z.boolean()])).min(1);
-  return layerOf(vary).values.map(([key, values]) => {
-    if (!list.safeParse(values).success)
-      refuserIn(file)(
-        `${key} must be a list of one value or more, in square brackets, not ${JSON.stringify(values)}.`,
-        lineOf(vary, key),
+  const value = z.union([z.string(), z.number(), z.boolean()]);
+  return layerOf(vary).values.map(([name, values]) => {
+    const refuse = (message: string): never => refuserIn(file)(message, lineOf(vary, name));
+    const list = z.array(name.includes('+') ? z.union([value, z.array(value)]) : value).min(1);
+    if (!isLoneRange(values) && !list.safeParse(values).success)
+      refuse(
+        `${name} must be a list of one value or more, in square brackets, not ${JSON.stringify(values)}.`,
       );
-    return { key, values: values as SettingValue[], origin: { file, folder, written: vary } };
+    return axisOf(name, values as VariedValues, { file, folder, written: vary }, refuse);
   });
 }
 
@@ -169,7 +178,7 @@ export function readStudyFile(path: string): StudyFile {
   checkFormat(table.format ?? STUDY_FORMAT, STUDY_FORMAT, path);
   const file: FileKeys = parseKeys(table, keysOfFormat().file, refuserIn(path));
   const { title, description, machine, set = {}, configurations = [], vary = {}, baseline } = file;
-  const { sample, store, executor, slurm } = file;
+  const { versus, sample, store, executor, slurm } = file;
   const home = resolve(dirname(path));
   if (slurm) checkEach(slurm, `${path}, [slurm]`, checkSlurmOptions);
   if (isTable(sample)) checkEach(sample, `${path}, sample`, checkSampleFields);
@@ -185,6 +194,7 @@ export function readStudyFile(path: string): StudyFile {
       axes: axesOf(vary, path, home),
       baseline,
     },
+    versus: versus === undefined ? undefined : within(path, table, 'versus', () => parseVersus(versus)),
     sample:
       sample === undefined
         ? undefined

@@ -8,6 +8,8 @@ import { checkSize, pointsOf } from '../design/points.js';
 import { loadPrograms } from '../design/programs.js';
 import type { StudyCallbacks, StudyRequest } from '../design/request.js';
 import { sampleJobsOf } from '../sample/jobs.js';
+import { versusAmong } from '../design/versus.js';
+import { paired } from '../paired.js';
 import { buildId } from '../store/build-id.js';
 import { Store } from '../store/store.js';
 import { SharedInput } from '../workers/shared-input.js';
@@ -60,6 +62,9 @@ export class PlannedComparison {
   static async of(request: StudyRequest, callbacks: StudyCallbacks): Promise<PlannedComparison> {
     const { warn } = callbacks;
     const { points, resolutions } = pointsOf(request.space, request.programs.length);
+    const configs = resolutions.map(({ config }) => config);
+    // A wrong one is refused now, and not after the runs.
+    if (request.versus) versusAmong(request.versus, points, configs);
     warnOfUnusedKeys(resolutions, warn);
     const store = openStore(request, warn);
 
@@ -67,7 +72,6 @@ export class PlannedComparison {
     checkSize(points.length * workloads.length);
     const samples = sampleJobsOf(workloads, request.sample);
     const input = new SharedInput(inputOf(request.stdin));
-    const configs = resolutions.map(({ config }) => config);
     const build = store ? buildId() : '';
     const programs = workloads.map(({ job, stdinFile }, index) =>
       planProgram({ job, sample: samples[index], input: input.orFile(stdinFile) }, configs, build),
@@ -89,7 +93,7 @@ export class PlannedComparison {
   /** A run that fails is in the result as such. */
   async run(): Promise<Comparison<AnyRun>> {
     const { tracker, points, store } = this;
-    const { title, description, slurm, jobs } = this.request;
+    const { title, description, versus, slurm, jobs } = this.request;
     const { warn, onNotice, onProgress } = this.callbacks;
     const meter = new ProgressMeter(this.programs, tracker);
     const open = this.programs.filter((program) => tracker.pending(program).length > 0);
@@ -103,12 +107,13 @@ export class PlannedComparison {
       );
 
     const runs = this.programs.flatMap((program) => runsOf(program, tracker));
-    return {
+    const comparison = {
       format: RESULT_FORMAT,
       ...(title && { title }),
       ...(description && { description }),
       points,
       runs,
     };
+    return paired(comparison, versus);
   }
 }

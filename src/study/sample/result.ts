@@ -29,7 +29,7 @@ export interface Sample {
   /** Instructions that ran on the core, warm-up included. */
   simulated: number;
   cpi: Estimate;
-  /** In a comparison: over the same program at the first point. */
+  /** In a comparison: over the same program at the point's reference. */
   speedup?: Estimate;
   intervals: SampledInterval[];
 }

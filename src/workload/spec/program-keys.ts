@@ -7,7 +7,17 @@ import { isTable, type Table } from '../../host/text/table-file.js';
 import { bySliceCount, LEAST_COUNTS } from '../slice.js';
 import type { GuestSpec } from './spec.js';
 
-const STUDY_KEYS = ['title', 'machine', 'set', 'configurations', 'vary', 'baseline', 'sample', 'slurm'];
+const STUDY_KEYS = [
+  'title',
+  'machine',
+  'set',
+  'configurations',
+  'vary',
+  'baseline',
+  'versus',
+  'sample',
+  'slurm',
+];
 
 /** A suite has only tables of programs. A study may name them, and says what to run them on. */
 export const isStudyTable = (table: Table): boolean =>
