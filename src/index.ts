@@ -5,7 +5,7 @@ export { type MachineOptions, resolveConfig } from './config/options.js';
 export type { MachineConfig } from './core/settings.js';
 export * from './plugins/api.js';
 export type { CheckpointResult } from './run/checkpoint/take.js';
-export type { Profile, ProfiledLoad } from './run/insight/profile.js';
+export type { Profile, ProfiledFunction, ProfiledLoad } from './run/insight/profile.js';
 export type { ExecutionResult, Result } from './run/result.js';
 export { type Catalog, list } from './study/catalog.js';
 export { ComparisonError, compare } from './study/compare.js';

@@ -104,6 +104,7 @@ export const hasMargin = (run: AnyRun): boolean =>
 /** Programs are sampled apart, so their relative margins add in squares. One that ran whole has none. */
 export function speedupMargin(cell: Cell): number {
   const squares = total(cell, (run) => {
+    if (!sampleOf(run)) return 0;
     const speedup = sampleOf(run)?.speedup;
     if (!speedup || (speedup.margin === null && isEstimated(run))) return NaN;
     return ((speedup.margin ?? 0) / speedup.value) ** 2;

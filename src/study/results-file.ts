@@ -23,6 +23,7 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
   const mechanism = z.object({ name: z.string() }).catchall(scalar);
   const score = z.object({ eligible: count, predicted: count, correct: count, storageBits: amount });
   const cache = z.object({ accesses: count, misses: count }).catchall(count);
+  const name = z.string().nullable();
   const estimate = z.object({ value: amount, margin: amount.nullable() });
   const run = z.object({
     program: z.string(),
@@ -86,6 +87,20 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
       overlap: counts.optional(),
       recovery: z.object({ squashes: count, reissued: count }),
       caches: z.object({ l1i: cache, l1d: cache, l2: cache, l3: cache }),
+      profile: z
+        .object({
+          loads: z.array(
+            z.object({
+              pc: z.string(),
+              instruction: z.string(),
+              function: name,
+              source: name,
+              cycles: amount,
+            }),
+          ),
+          functions: z.array(z.object({ name, cycles: amount })).optional(),
+        })
+        .optional(),
       sample: z
         .object({
           method: z.enum(['simpoint', 'periodic']),

@@ -1,7 +1,7 @@
 import type { WarmState } from '../core/warming/warm-state.js';
 import type { GuestFileOptions } from '../os/files/options.js';
 import type { Snapshot } from '../os/snapshot.js';
-import type { Program } from './program.js';
+import { fileWithLines, type Program } from './program.js';
 import type { Slice } from './slice.js';
 
 /** A checked guest, ready to run on any machine. It is plain data, so that it can be sent to a worker. */
@@ -18,7 +18,15 @@ export interface Job {
   readonly warmState?: WarmState;
   /** Of the user's checkpoint file, if the snapshot is from one. */
   readonly checkpointHash?: string;
+  /** If workers are to profile it: the program's file, with a line table if it can have one. */
+  readonly profiledFile?: Uint8Array;
 }
+
+/** A source file is built for its lines here, once, and not by each worker or node. */
+export const profiled = (job: Job, warn: (message: string) => void): Job => ({
+  ...job,
+  profiledFile: fileWithLines(job.program, warn),
+});
 
 export interface Workload {
   readonly job: Job;

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { spreadOf } from '../../src/report/measures.js';
+import { speedupMargin, spreadOf } from '../../src/report/measures.js';
 import { illegibleTexts, marksOf, textsOf, useBrowser } from '../support/browser.js';
 import { failed, predictions, report, runOf, stored } from '../support/reports.js';
 import { specula } from '../support/tools.js';
@@ -47,6 +47,13 @@ it("a mean's interval is Student's t on the logarithms", () => {
     best: { program: 1, speedup: 16 },
   });
   expect(spreadOf(cellOf([2]))).toBeUndefined();
+});
+
+it("a program that was not sampled adds nothing to a mean's sampling margin", () => {
+  const sample = { intervals: [{}, {}], speedup: { value: 4, margin: 0.4 } };
+  const cell = { runs: [{ ipc: 4, sample }, { ipc: 1 }], baselines: [{ ipc: 1 }, { ipc: 1 }] };
+  // A tenth in one of two factors is a twentieth of their mean, which is 2.
+  expect(speedupMargin(cell)).toBeCloseTo(0.1);
 });
 
 it('the terminal shows speedups over each reference, and how the programs differ', () => {

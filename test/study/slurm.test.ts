@@ -87,9 +87,18 @@ describe.concurrent('--executor slurm', () => {
     expect([lab.stored().length, readdirSync(lab.path('store/slurm'))]).toEqual([4, []]);
   });
 
-  test('samples', async () => {
+  test('samples and profiles', async () => {
     const lab = labWith();
-    const args = [...PAIR, '--sample', 'periodic', '--sample-interval', '200', '--sample-count', '2'];
+    const args = [
+      ...PAIR,
+      '--profile',
+      '--sample',
+      'periodic',
+      '--sample-interval',
+      '200',
+      '--sample-count',
+      '2',
+    ];
     await expectAsLocal(lab, args, await lab.compare([...args, ...on('sampled')]));
   });
 

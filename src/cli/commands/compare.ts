@@ -1,3 +1,4 @@
+import { SpeculaError } from '../../base/errors.js';
 import { packageVersion } from '../../host/package-files.js';
 import { progressLine, runList } from '../../report/terminal/study-progress.js';
 import { inputsOfStudy } from '../../study/design/programs.js';
@@ -40,11 +41,19 @@ export const compareCommand: Command = {
       onProgress: (progress) => terminal.progress(() => progressLine(progress)),
     };
     const request = studyRequestOf(options, { keepsRuns: true });
+    if (flags['profile-top'] !== undefined && !request.profile)
+      throw new SpeculaError('--profile-top does nothing alone. Add --profile.');
     const given = every(flags, 'programs');
     const reports = new Reports(flags, [...given, ...inputsOfStudy(request)]);
     log.write('info', `comparing on ${given.join(', ')}`, { programs: given, vary: options.vary });
     const callbacks = studyCallbacksOf(options, (message) => log.tell(message));
     const planned = await PlannedComparison.of(request, callbacks);
+
+    if (request.profile && planned.points.length === 1)
+      log.write(
+        'warn',
+        'one point has no changes to list, so only --json has the profiles. Add --vary, or use "specula run --profile"',
+      );
 
     const runs = planned.list();
     reports.checkRoomFor(runs.length);

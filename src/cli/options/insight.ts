@@ -1,11 +1,11 @@
 /** The flags that look inside a run, and their translation into the library's options. */
 import type { Options } from 'yargs';
 import { SpeculaError } from '../../base/errors.js';
+import { PROFILE_ROWS } from '../../report/terminal/profile.js';
 import type { InsightOptions, PipeviewOptions } from '../../study/options/insight.js';
 import { type Channels, type Flags, latest, numberOf, text } from './flags.js';
 
 const GROUP = 'Seeing why:';
-const LOADS_SHOWN = 10;
 
 export const COMMIT_LOG_FLAG: Record<string, Options> = {
   'commit-log': text(
@@ -20,7 +20,7 @@ export const INSIGHT_FLAGS: Record<string, Options> = {
     describe: 'Show the loads that cost most; --json then has every load',
     group: GROUP,
   },
-  'profile-top': text(`Loads to show; the default is ${LOADS_SHOWN}`, GROUP),
+  'profile-top': text(`Loads to show; the default is ${PROFILE_ROWS}`, GROUP),
   diagram: { type: 'boolean', describe: 'Draw the pipeline in the terminal', group: GROUP },
   pipeview: text('Write the pipeline, cycle by cycle, to this file', GROUP),
   'pipeview-format': text("konata, the default, or o3 for gem5's O3PipeView", GROUP),
@@ -28,6 +28,8 @@ export const INSIGHT_FLAGS: Record<string, Options> = {
   'pipeview-limit': text('Instructions in them; the default is 10k in the file and 20 in the diagram', GROUP),
   ...COMMIT_LOG_FLAG,
 };
+
+export const PROFILE_TOP_HELP = `Functions and loads to list for each profiled point; the default is ${PROFILE_ROWS}`;
 
 /** Each flag that does nothing without one of some others. */
 const NEEDS = {
@@ -37,11 +39,11 @@ const NEEDS = {
   'pipeview-limit': ['pipeview', 'diagram'],
 };
 
-const isOn = (flags: Flags, name: string): boolean =>
+export const isOn = (flags: Flags, name: string): boolean =>
   flags[name] !== undefined && latest(flags, name) !== 'false';
 
 export function loadsShown(flags: Flags): number {
-  const count = numberOf(flags, 'profile-top') ?? LOADS_SHOWN;
+  const count = numberOf(flags, 'profile-top') ?? PROFILE_ROWS;
   if (Number.isInteger(count) && count >= 1) return count;
   throw new SpeculaError(
     `--profile-top must be a whole number from 1 up, not "${latest(flags, 'profile-top')}".`,

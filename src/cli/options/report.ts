@@ -14,6 +14,7 @@ import type { ExecutionResult } from '../../run/result.js';
 import { type AnyRun, type Comparison, hasFailed } from '../../study/comparison.js';
 import { comparisonOfOne, readResults } from '../../study/results-file.js';
 import { type Channels, type Flags, latest, text } from './flags.js';
+import { loadsShown } from './insight.js';
 
 const REGRESSION_STATUS = 1;
 /** A run takes about 11 kB, and the whole file must fit in one string. */
@@ -30,15 +31,19 @@ export const REPORT_FLAGS: Record<string, Options> = {
   tolerance: text('The growth that --against allows, such as 1%; the default is 0%', GROUP),
 };
 
-type Renderer = (comparison: Comparison<AnyRun>, verdict?: Verdict) => string | Promise<string>;
+type Renderer = (
+  comparison: Comparison<AnyRun>,
+  verdict?: Verdict,
+  profileRows?: number,
+) => string | Promise<string>;
 type Step = () => void | Promise<void>;
 
 const RENDERERS: Record<string, Renderer> = {
   csv: comparisonCsv,
   markdown: comparisonMarkdown,
-  async html(comparison, verdict) {
+  async html(comparison, verdict, profileRows) {
     const page = (await importLate('dist/report/page/page.js')) as typeof import('../../report/page/page.js');
-    return page.comparisonPage(comparison, verdict);
+    return page.comparisonPage(comparison, verdict, profileRows);
   },
 };
 
@@ -106,11 +111,13 @@ function announce(verdict: Verdict, { log }: Channels): void {
 export class Reports {
   private readonly outputs: Map<string, OutputFile>;
   private readonly guard: Guard | undefined;
+  private readonly profileRows: number;
 
   /** Checks everything, so that no run is wasted. `inputs` are the paths that the command reads. */
   constructor(flags: Flags, inputs: readonly string[]) {
     this.outputs = outputsOf(flags, inputs);
     this.guard = guardOf(flags, inputs);
+    this.profileRows = loadsShown(flags);
   }
 
   /** Whether a file goes to stdout, where it must stand alone. */
@@ -131,7 +138,10 @@ export class Reports {
     terminal.clearProgress();
     const status = await this.publish(comparison, comparison, channels, (verdict) => {
       if (!this.isStdout)
-        terminal.print(comparisonTable(comparison, terminal.width) + (verdict ? verdictTable(verdict) : ''));
+        terminal.print(
+          comparisonTable(comparison, terminal.width, this.profileRows) +
+            (verdict ? verdictTable(verdict) : ''),
+        );
       for (const failure of failures(comparison)) log.write('error', failure);
       for (const caveat of guestCaveats(comparison)) log.write('warn', caveat);
     });
@@ -165,7 +175,7 @@ export class Reports {
       ...Object.entries(RENDERERS).map(
         ([flag, render]) =>
           async () =>
-            this.outputs.get(flag)?.write(await render(comparison, verdict)),
+            this.outputs.get(flag)?.write(await render(comparison, verdict, this.profileRows)),
       ),
       () => show(verdict),
       () => verdict && announce(verdict, channels),

@@ -6,6 +6,7 @@ import type { CompareOptions } from '../../study/options/compare.js';
 import { EXECUTORS } from '../../study/options/slurm.js';
 import { isStudyFile } from '../../study/options/study-file.js';
 import { every, type Flags, latest, numberOf, splitAssignment, text } from './flags.js';
+import { isOn, PROFILE_TOP_HELP } from './insight.js';
 
 const GROUP = 'Comparison:';
 const SLURM = 'Slurm:';
@@ -38,6 +39,12 @@ export const STUDY_FLAGS: Record<string, Options> = {
     GROUP,
   ),
   versus: text(VERSUS_HELP, GROUP),
+  profile: {
+    type: 'boolean',
+    describe: 'List the functions and loads whose cycles changed most from each reference',
+    group: GROUP,
+  },
+  'profile-top': text(PROFILE_TOP_HELP, GROUP),
   ...EXECUTION_FLAGS,
 };
 
@@ -90,6 +97,7 @@ export function studyOptions(flags: Flags): CompareOptions {
     programs: given.filter((_, index) => study === undefined || index !== given.indexOf(study)),
     vary: varied(flags),
     versus: versusOf(flags),
+    profile: flags.profile === undefined ? undefined : isOn(flags, 'profile'),
     ...executionOptions(flags),
   };
 }

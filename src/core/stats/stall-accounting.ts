@@ -96,6 +96,7 @@ export class StallAccounting {
     if (runsAlone) this.charge(uop, end, Stall.System);
     else if (kind === Kind.Load) this.chargeLoad(this.pipeline.loads.of(uop), readyAt * this.width);
     else this.charge(uop, readyAt * this.width, kind === Kind.Store ? Stall.Store : Stall.Execute);
+    if (end > this.nextSlot) this.pipeline.watcher?.heldUp?.(uop, end - this.nextSlot);
     this.chargeUntil(end, this.latestSquash);
   };
 

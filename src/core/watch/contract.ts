@@ -18,6 +18,8 @@ export interface Watcher {
   cycleEnded?(): void;
   /** Commit has lost slots in waiting for this instruction. */
   waitedFor?(uop: Uop, cause: Stall, slots: number): void;
+  /** It was ready, and commit lost slots to the unwinding of a squash. */
+  heldUp?(uop: Uop, slots: number): void;
   /** It has passed the commit check, and all its counts but `instructions` have been taken. */
   committed?(uop: Uop): void;
   /** In place of `committed`. Between these two it is discarded, and the emulator runs it. */
@@ -39,6 +41,7 @@ type Handler = (first: unknown, second: unknown, third: unknown) => void;
 const EVENTS: Record<keyof Watcher, true> = {
   cycleEnded: true,
   waitedFor: true,
+  heldUp: true,
   committed: true,
   runsAlone: true,
   ranAlone: true,

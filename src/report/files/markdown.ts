@@ -3,6 +3,7 @@ import { printable } from '../../base/printable.js';
 import type { AnyRun, Comparison } from '../../study/comparison.js';
 import { shellWords } from '../format.js';
 import type { Verdict } from '../guard.js';
+import { CHANGES_NOTE, CHANGES_TITLE, profileChanges } from '../profile-changes.js';
 import { comparisonCaveats } from '../terminal/comparison.js';
 import { OBSERVER_HEADINGS, observerBlocks } from '../terminal/predictions.js';
 import {
@@ -87,12 +88,20 @@ function resultParts(comparison: Comparison<AnyRun>): string[] {
   ];
 }
 
-export function comparisonMarkdown(comparison: Comparison<AnyRun>, verdict?: Verdict): string {
+export function comparisonMarkdown(
+  comparison: Comparison<AnyRun>,
+  verdict?: Verdict,
+  profileRows?: number,
+): string {
   const { title, description, host } = comparison;
   const caveats = comparisonCaveats(comparison);
   const observers = observerBlocks(comparison).flatMap(({ label, rows }) =>
     rows.map((row) => [label, ...row]),
   );
+  const changes = profileChanges(comparison, profileRows).flatMap(({ title: runs, summary, tables }) => [
+    `${code(runs)}: ${summary}`,
+    ...tables.map(({ headings, rows }) => table(headings, rows, (column) => column === headings.length - 1)),
+  ]);
   const parts = [
     `### ${prose(title ?? 'Specula')}`,
     paragraph(description ?? ''),
@@ -101,6 +110,7 @@ export function comparisonMarkdown(comparison: Comparison<AnyRun>, verdict?: Ver
     ...resultParts(comparison),
     observers.length > 0 &&
       folded('Observers', table(['at', 'observer', ...OBSERVER_HEADINGS], observers, first(2))),
+    changes.length > 0 && folded(CHANGES_TITLE, [CHANGES_NOTE, ...changes].join('\n\n')),
     `<sub>${prose(tableNotes(comparison))}</sub>`,
     host?.command && fenced(shellWords(['specula', ...host.command])),
   ];

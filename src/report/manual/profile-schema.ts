@@ -1,5 +1,5 @@
-/** What each field of a profiled load means. */
-import type { ProfiledLoad } from '../../run/insight/profile.js';
+/** What each field of a profiled load or function means. */
+import type { ProfiledFunction, ProfiledLoad } from '../../run/insight/profile.js';
 import { ABOUT, type Meanings } from './result-schema.js';
 
 /** Their insides are those of the result's fields of the same names. */
@@ -46,4 +46,14 @@ export const PROFILE_SCHEMA: Meanings<Omit<ProfiledLoad, Shares>> & Record<Share
     matches: "Times that this store was the load's nearest [match](#aliasing)",
     violations: 'Violations of the load that this store was the first to find',
   },
+};
+
+export const FUNCTION_SCHEMA: Meanings<ProfiledFunction> = {
+  [ABOUT]:
+    "With `--profile`, this list has every function that ran, with the costliest first. Their cycles add up to the run's to within a cycle.",
+  name: "Its symbol, in the form `main` or `puts of libc.so.6`. Functions of one name count as one. Code without a symbol goes under its library's name, or under null if it is the program's own",
+  instructions:
+    'Its own committed instructions, without those of the functions that it calls. They include any `uncountedCalls`',
+  cycles:
+    'The commit slots that those used, and that were lost in waiting for them, divided by the commit width',
 };

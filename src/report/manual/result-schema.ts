@@ -202,7 +202,8 @@ export const RESULT_SCHEMA: Meanings<Omit<Result, Opaque>> & Record<Opaque, stri
     'Times that an instruction was issued to a functional unit. Wrong paths, squashed work and reissues are included',
   overlap:
     'Committed loads, grouped by how the observers did on them. A key has one letter for each observer: `r` for right, `w` for wrong and `n` for no prediction. So `overlap.rn` counts the loads that the first of two observers had right and the second did not predict',
-  profile: "[Each load's share](#profileloads) of these counts. It is present only with `--profile`",
+  profile:
+    "[Each load's share](#profileloads) of these counts, and [each function's](#profilefunctions). It is present only with `--profile`",
   fault: {
     [ABOUT]: 'This is null unless a fault ended the guest.',
     pc: 'The address of the instruction that faulted, in hexadecimal',

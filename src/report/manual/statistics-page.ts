@@ -1,5 +1,5 @@
 /** The manual's page of statistics, from the result's schema. `make docs` writes it. */
-import { PROFILE_SCHEMA } from './profile-schema.js';
+import { FUNCTION_SCHEMA, PROFILE_SCHEMA } from './profile-schema.js';
 import { ABOUT, type Group, RESULT_SCHEMA } from './result-schema.js';
 
 /** Fields that mean the same stand together. */
@@ -44,5 +44,6 @@ export function statisticsReference(): string {
       typeof meaning === 'string' ? [] : section(names.join(', '), meaning),
     ),
     ...section('profile.loads', PROFILE_SCHEMA),
+    ...section('profile.functions', FUNCTION_SCHEMA),
   ].join('\n');
 }

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { counted } from '../../base/words.js';
 import type { AnyRun, Comparison } from '../../study/comparison.js';
 import type { Verdict } from '../guard.js';
+import { CHANGES_NOTE, CHANGES_TITLE, profileChanges } from '../profile-changes.js';
 import { comparisonCaveats } from '../terminal/comparison.js';
 import { CHECK_HEADINGS, checkRow, complaints, headline } from '../terminal/verdict.js';
 import { SCRIPT, STYLE } from './assets.js';
@@ -55,7 +56,26 @@ function verdictBox(verdict: Verdict): Content {
   );
 }
 
-function sectionsOf(subject: Subject): [heading: string, content: Content[]][] {
+function profileParts(comparison: Comparison<AnyRun>, most: number | undefined): Content[] {
+  const parts = profileChanges(comparison, most).map(({ title, summary, tables }, index) =>
+    folded(
+      `${title}: ${summary}`,
+      tables.map(({ headings, rows }) =>
+        table(
+          `${headings.at(-1)}-changes-${index + 1}`,
+          headings,
+          rows.map((row) => [...row.slice(0, -1), label(row[row.length - 1])]),
+        ),
+      ),
+    ),
+  );
+  return parts.length > 0 ? [tag('p', { class: 'note' }, `${CHANGES_TITLE}. ${CHANGES_NOTE}`), parts] : [];
+}
+
+function sectionsOf(
+  subject: Subject,
+  profileRows: number | undefined,
+): [heading: string, content: Content[]][] {
   const { comparison } = subject;
   const lack = whyNoStacks(subject);
   const ofPrograms = programStackFigures(subject).map(shown);
@@ -70,19 +90,24 @@ function sectionsOf(subject: Subject): [heading: string, content: Content[]][] {
         lack && tag('p', { class: 'note' }, lack),
       ],
     ],
+    ['Profiles', profileParts(comparison, profileRows)],
     ['Tables', [resultTables(comparison)]],
     ['Method', [method(comparison)]],
   ];
 }
 
-export function comparisonPage(comparison: Comparison<AnyRun>, verdict?: Verdict): string {
+export function comparisonPage(
+  comparison: Comparison<AnyRun>,
+  verdict?: Verdict,
+  profileRows?: number,
+): string {
   const subject = subjectOf(comparison);
   const { programs, names } = subject;
   const title =
     comparison.title ||
     `${counted(names.length, 'configuration')} on ${programs.length > 1 ? counted(programs.length, 'program') : programs[0][0].program}`;
   const caveats = comparisonCaveats(comparison);
-  const sections = sectionsOf(subject).filter(([, content]) => content.length > 0);
+  const sections = sectionsOf(subject, profileRows).filter(([, content]) => content.length > 0);
   const anchorOf = (heading: string): string => `section-${heading.toLowerCase()}`;
   const head = [
     startTag('meta', { charset: 'utf-8' }),

@@ -6,6 +6,7 @@ import { faultMessage } from '../../run/result.js';
 import { type AnyRun, type Comparison, pointLabel, runsByProgram } from '../../study/comparison.js';
 import { columns, wrap } from '../format.js';
 import { cellsByPoint, hasCounts, isReference } from '../measures.js';
+import { CHANGES_NOTE, CHANGES_TITLE, changeLines, profileChanges } from '../profile-changes.js';
 import { observerTable } from './predictions.js';
 import {
   failures,
@@ -52,7 +53,7 @@ function layOut(comparison: Comparison<AnyRun>, [labelHeadings, ...labels]: stri
   ]);
 }
 
-export function comparisonTable(comparison: Comparison<AnyRun>, width: number): string {
+export function comparisonTable(comparison: Comparison<AnyRun>, width: number, profileRows?: number): string {
   const { points } = comparison;
   const [named, numbered] = [
     labelColumns(comparison),
@@ -71,12 +72,16 @@ export function comparisonTable(comparison: Comparison<AnyRun>, width: number): 
       ...points.flatMap((point, index) => wrap(`#${index + 1}: ${printable(pointLabel(point))}`, width)),
     );
   const causes = failures(comparison);
+  const changes = profileChanges(comparison, profileRows).flatMap((change) => ['', ...changeLines(change)]);
   return `${[
     ...lines,
     ...observerTable(comparison),
     ...(causes.length > 0 ? ['', ...causes] : []),
     '',
     ...wrap(tableNotes(comparison), Math.min(width, 80)),
+    ...(changes.length > 0
+      ? ['', ...wrap(`${CHANGES_TITLE}. ${CHANGES_NOTE}`, Math.min(width, 80)), ...changes]
+      : []),
   ].join('\n')}\n`;
 }
 

@@ -6,11 +6,13 @@ import type { ProfiledLoad } from '../../run/insight/profile.js';
 import type { TimedResult } from '../../study/sample/result.js';
 import { columns, percent } from '../format.js';
 
+/** The default of `--profile-top`. */
+export const PROFILE_ROWS = 10;
 const MOST_STORES = 3;
 
 type Site = Pick<ProfiledLoad, 'pc' | 'instruction' | 'function' | 'source'>;
 
-const siteText = ({ pc, instruction, function: holder, source }: Site): string =>
+export const siteText = ({ pc, instruction, function: holder, source }: Site): string =>
   printable([pc, instruction, holder, source].filter((part) => part !== null).join('  '));
 
 function costText({ cycles, commitSlots }: ProfiledLoad, result: TimedResult): string {

@@ -9,7 +9,8 @@ import { StageTracker } from '../../core/watch/stage-tracker.js';
 import type { OutputFile, OutputStream } from '../../host/output/output-file.js';
 import { CommitLog } from '../../isa/commit-log.js';
 import type { Emulator } from '../../isa/emulator.js';
-import type { Program } from '../../workload/program.js';
+import type { Job } from '../../workload/job.js';
+import { fileWithLines, type Program } from '../../workload/program.js';
 import type { InsightRequest, PipeviewRequest, RunCallbacks } from '../request.js';
 import { DiagramView } from './diagram.js';
 import { KonataView } from './konata.js';
@@ -27,8 +28,15 @@ export class Insight {
 
   constructor(
     private readonly request: InsightRequest,
-    private readonly callbacks: RunCallbacks,
+    private readonly callbacks: Pick<RunCallbacks, 'warn' | 'onDiagram'>,
+    private readonly profiledFile?: Uint8Array,
   ) {}
+
+  /** For a worker's run or interval, which may have a profile and nothing else. */
+  static ofJob({ profiledFile }: Job): Insight | undefined {
+    const request = { profile: true, pipeview: undefined, commitLog: undefined };
+    return profiledFile && new Insight(request, { warn: () => {} }, profiledFile);
+  }
 
   /** The files appear if `run` gives a result. A guest's fault is a result too. */
   async around<T>(run: () => Promise<T>): Promise<T> {
@@ -57,6 +65,7 @@ export class Insight {
     const watchers: (Watcher | undefined)[] = [
       log && new CommitReporter(pipeline, log),
       this.profiling?.profiler,
+      this.profiling?.slotProfiler,
       ...this.views.map(({ tracker }) => tracker),
     ];
     pipeline.watcher = joinWatchers(watchers.filter((watcher) => watcher !== undefined));
@@ -64,7 +73,10 @@ export class Insight {
 
   /** The fields that it adds to a result. */
   describe(program: Program, warn: (message: string) => void): { profile?: Profile } {
-    return this.profiling ? { profile: this.profiling.describe(program, warn) } : {};
+    if (!this.profiling) return {};
+    return {
+      profile: this.profiling.describe(program, this.profiledFile ?? fileWithLines(program, warn), warn),
+    };
   }
 
   private addViews(pipeline: Pipeline, pipeview: PipeviewRequest, warmup: number): void {

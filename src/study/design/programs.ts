@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
 import { firstRepeat } from '../../base/lists.js';
 import { loadAndRestore } from '../../run/checkpoint/restore.js';
-import type { Workload } from '../../workload/job.js';
+import { profiled, type Workload } from '../../workload/job.js';
 import { inputsOf } from '../../workload/suite/selection.js';
 import type { StudyRequest } from './request.js';
 
@@ -19,14 +19,14 @@ function checkNames(workloads: readonly Workload[]): void {
 }
 
 export async function loadPrograms(
-  { programs, sample, text }: StudyRequest,
+  { programs, sample, profile, text }: StudyRequest,
   warn: (message: string) => void,
 ): Promise<Workload[]> {
   const purpose = { command: 'compare', isSampled: sample !== undefined } as const;
   const workloads: Workload[] = [];
   for (const spec of programs) workloads.push(...(await loadAndRestore(spec, purpose, warn)));
   if (text !== undefined) checkNames(workloads);
-  return workloads;
+  return profile ? workloads.map((each) => ({ ...each, job: profiled(each.job, warn) })) : workloads;
 }
 
 /** The files that the comparison is known to read, which no output may replace. */

@@ -1,8 +1,8 @@
 /** A comparison as plain data, and the callbacks that go with it. */
 import type { CallerInput } from '../../run/steps/host-console.js';
 import type { ProgramSpec } from '../../workload/spec/spec.js';
-import type { SampleSpec } from '../options/sample.js';
 import type { Point } from '../comparison.js';
+import type { SampleSpec } from '../options/sample.js';
 import type { CompareProgress } from '../runs/progress.js';
 import type { Space } from './points.js';
 
@@ -21,6 +21,7 @@ export interface StudyRequest {
   readonly sample: SampleSpec | undefined;
   /** As it was given: no point need have these values. */
   readonly versus: Point | undefined;
+  readonly profile: boolean;
   /** If nobody asked for the folder, it is optional: the runs go on even if it cannot be used. */
   readonly store: { readonly folder: string; readonly isOptional: boolean } | undefined;
   /** Undefined if the runs are on this machine. */

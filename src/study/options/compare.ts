@@ -32,6 +32,8 @@ export interface CompareOptions extends GuestOptions {
   baseline?: Baseline;
   /** Such as `value=none`: each speedup is over the point that has this value and is otherwise the same. */
   versus?: Versus;
+  /** Adds `profile` to each result. */
+  profile?: boolean;
   /** A folder that keeps finished runs, `true` for the command's own, or `false` for none. */
   store?: string | boolean;
   executor?: Executor;
@@ -70,6 +72,7 @@ const COMPARE_OPTIONS: OptionTypes = {
     z.union([z.string(), z.looseObject({})]),
     "a configuration's name, or an object of varied values",
   ],
+  profile: [z.boolean(), 'true or false'],
   ...GUEST_OPTIONS,
   jobs: JOBS,
   sample: SAMPLE,
@@ -149,6 +152,7 @@ export function studyRequestOf(
     space: spaceOf(study?.space, options),
     sample: sample && overlaySample(sample, study?.sample),
     versus: options.versus === undefined ? study?.versus : parseVersus(options.versus),
+    profile: options.profile ?? study?.profile ?? false,
     store: storeOf(options.store ?? study?.store ?? keepsRuns, slurm !== undefined),
     slurm,
     jobs: options.jobs,

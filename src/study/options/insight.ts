@@ -93,13 +93,9 @@ export function insightOf(
 }
 
 /** A sampled run has only pieces of the program on the core, in no order. */
-export function refuseInsight({ profile, pipeview, commitLog }: InsightOptions, isBySuite = false): void {
+export function refuseInsight({ pipeview, commitLog }: InsightOptions, isBySuite = false): void {
   const view = typeof pipeview === 'object' && pipeview.file === undefined ? '--diagram' : '--pipeview';
-  const flag = profile
-    ? '--profile'
-    : pipeview !== undefined
-      ? view
-      : commitLog !== undefined && '--commit-log';
+  const flag = pipeview !== undefined ? view : commitLog !== undefined && '--commit-log';
   if (!flag) return;
   throw new SpeculaError(
     `${flag} needs one unbroken run, and ${isBySuite ? 'this suite simulates scattered intervals. Choose' : '--sample simulates scattered intervals. Drop --sample, and choose'} ` +

@@ -6,6 +6,7 @@ import { CALLBACK, checkOptions, machineOf, type OptionTypes, warnerOf } from '.
 import { loadAndRestore } from '../../run/checkpoint/restore.js';
 import type { RunCallbacks, RunRequest } from '../../run/request.js';
 import { type OutputHandler, passThrough } from '../../run/steps/host-console.js';
+import { profiled } from '../../workload/job.js';
 import type { Purpose } from '../../workload/load.js';
 import type { ProgramSpec } from '../../workload/spec/spec.js';
 import { inputsOf } from '../../workload/suite/selection.js';
@@ -99,5 +100,6 @@ export async function parseSimulateOptions(
   refuseInsight(options, true);
   const { stdin, stdinFile, config } = request;
   const { jobs = availableParallelism() } = options;
-  return { request: { sample, stdin, stdinFile, config, jobs }, callbacks };
+  const job = options.profile ? profiled(sample.job, callbacks.warn) : sample.job;
+  return { request: { sample: { ...sample, job }, stdin, stdinFile, config, jobs }, callbacks };
 }

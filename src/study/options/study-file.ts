@@ -39,6 +39,7 @@ export interface StudyFile {
   readonly programs: readonly ProgramSpec[];
   readonly space: Space;
   readonly versus?: Point;
+  readonly profile?: boolean;
   readonly sample?: SampleSpec;
   readonly store?: string;
   readonly executor?: Executor;
@@ -55,6 +56,7 @@ interface FileKeys extends GuestSpec {
   vary?: Table;
   baseline?: Baseline;
   versus?: Versus;
+  profile?: boolean;
   sample?: SampleMethod | SampleOptions;
   store?: string;
   executor?: Executor;
@@ -84,6 +86,7 @@ function keysOfFormat(): { file: Keys; program: Keys } {
         z.union([z.string(), z.array(z.string()), table]),
         'text such as "value=none", or values such as { value = "none" }',
       ],
+      profile: [z.boolean(), 'true or false'],
       store: path,
       executor: [z.enum(EXECUTORS), '"local" or "slurm"'],
       slurm: [table, 'a table, headed [slurm]'],
@@ -195,6 +198,7 @@ export function readStudyFile(path: string): StudyFile {
       baseline,
     },
     versus: versus === undefined ? undefined : within(path, table, 'versus', () => parseVersus(versus)),
+    profile: file.profile,
     sample:
       sample === undefined
         ? undefined

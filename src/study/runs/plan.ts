@@ -1,5 +1,5 @@
 /** The runs of a comparison, checked and ready for any executor. */
-import { digestOf } from '../../base/sha256.js';
+import { digestOf, sha256Of } from '../../base/sha256.js';
 import type { MachineConfig } from '../../core/settings.js';
 import type { Job } from '../../workload/job.js';
 import type { SampleJob } from '../sample/plan.js';
@@ -35,6 +35,8 @@ export function planProgram(
   build: string,
 ): PlannedProgram {
   const { job, sample, input } = program;
-  const common = digestOf([build, identityOf(job, input), sample && samplingOf(sample)]);
+  // Its line table can change while its code does not.
+  const profile = job.profiledFile && sha256Of(job.profiledFile);
+  const common = digestOf([build, identityOf(job, input), sample && samplingOf(sample), profile]);
   return { ...program, runs: configs.map((config) => ({ key: digestOf([common, config]), config })) };
 }

@@ -2,6 +2,7 @@
 import { sum } from '../../base/lists.js';
 import type { MachineConfig } from '../../core/settings.js';
 import { lengthOf } from '../../core/stats/statistics.js';
+import { weightedProfile } from '../../run/insight/weighted-profile.js';
 import { apportion } from '../../run/steps/apportion.js';
 import { describeTiming, type Storage } from '../../run/steps/describe-run.js';
 import { marginOfMean, marginOfRatio } from './confidence.js';
@@ -78,6 +79,7 @@ export function estimate(
   const population = interval === 0 ? 1 : Math.floor(span.instructions / interval);
   const allSeconds = seconds + sum(parts.map((part) => part.seconds));
   const timing = describeTiming(statistics, storageOf(parts, warn), config);
+  const profiles = parts.flatMap(({ profile }) => profile ?? []);
   const { dynamic, distance } = timing.aliasing;
   return {
     ...description,
@@ -100,6 +102,7 @@ export function estimate(
     // Distinct loads cannot be counted from a sample.
     aliasing: { dynamic, distance },
     marked,
+    ...(profiles.length > 0 && { profile: weightedProfile(profiles, scales, config.core.commitWidth) }),
     config,
     host: {
       seconds: allSeconds,

@@ -7,6 +7,8 @@ import { Measurement } from '../../core/stats/measurement.js';
 import { difference, lengthOf, type Statistics, snapshot } from '../../core/stats/statistics.js';
 import { collectGarbage } from '../../host/collect-garbage.js';
 import { predictorsOf } from '../../plugins/predictors.js';
+import { Insight } from '../../run/insight/insight.js';
+import type { Profile } from '../../run/insight/profile.js';
 import { storageOf, warnOfShallowFrontEnd } from '../../run/run.js';
 import type { Storage } from '../../run/steps/describe-run.js';
 import type { ProgressHandler } from '../../run/steps/fast-forward.js';
@@ -29,6 +31,7 @@ export interface IntervalResult {
   readonly storage: Storage;
   readonly seconds: number;
   readonly engine: EngineName;
+  readonly profile?: Profile;
 }
 
 /** A thread simulates many intervals, so V8 optimises the JavaScript once, while each core is compiled anew. */
@@ -75,6 +78,9 @@ function simulate(
       const core = new Core(config, guest, predictorsOf(config), warming);
       core.engine.onFallback = (message) => console.warn(message);
       onStart(core);
+      const measurement = new UnmarkedMeasurement();
+      const insight = Insight.ofJob(job);
+      insight?.watch(core.pipeline, measurement, planned.warmup);
       const atStart = snapshot(core.pipeline, 0);
       const statistics =
         length === 0
@@ -82,7 +88,7 @@ function simulate(
           : core.run(
               { warmup: planned.warmup, limit: length, worthCompiling: WORTH_COMPILING },
               report,
-              new UnmarkedMeasurement(),
+              measurement,
             );
       if (!statistics || lengthOf(statistics) < LEAST_COMPLETED * length) {
         throw new SpeculaError(
@@ -90,7 +96,8 @@ function simulate(
         );
       }
       warnOfShallowFrontEnd(statistics, console);
-      return { statistics, storage: storageOf(core.pipeline), engine: core.engine.name };
+      const profile = insight?.describe(job.program, (message) => console.warn(message));
+      return { statistics, storage: storageOf(core.pipeline), engine: core.engine.name, ...profile };
     },
   );
   return { ...measured, seconds: (performance.now() - startedAt) / 1000 };

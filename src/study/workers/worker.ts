@@ -5,6 +5,7 @@ import type { MachineConfig } from '../../core/settings.js';
 import { readerOf } from '../../os/console.js';
 import { HostAccesses } from '../../os/files/host-accesses.js';
 import { adoptPlugins, type PluginSource } from '../../plugins/load/transfer.js';
+import { Insight } from '../../run/insight/insight.js';
 import { runTimed } from '../../run/run.js';
 import type { ProgressHandler } from '../../run/steps/fast-forward.js';
 import { HostConsole } from '../../run/steps/host-console.js';
@@ -26,7 +27,7 @@ let snapshotter: Snapshotter | undefined;
 
 const TASKS = {
   run: ({ job, config }: { job: Job; config: MachineConfig }, { newConsole, report, keep }: Host) =>
-    runTimed(job, config, newConsole(), report, keep),
+    runTimed(job, config, newConsole(), report, keep, Insight.ofJob(job)),
   start: (task: Parameters<typeof fastForwardOnce>[0], { newConsole, report }: Host) =>
     fastForwardOnce(task, newConsole(), report),
   async plan(

@@ -226,8 +226,7 @@ it('a range after the end is told, and a fault is marked', () => {
 });
 
 it.each([
-  ['--profile --sample simpoint', /--profile needs one unbroken run.*Drop --sample/],
-  ['--diagram --sample periodic', /--diagram needs one unbroken run/],
+  ['--diagram --sample periodic', /--diagram needs one unbroken run.*Drop --sample/],
   ['--pipeview a --sample periodic', /--pipeview needs one unbroken run/],
   ['--commit-log a --sample periodic', /--commit-log needs one unbroken run/],
   ['--pipeview-limit 5', /Add --pipeview or --diagram/],
