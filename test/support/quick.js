@@ -14,7 +14,7 @@ const SELF_CONTAINED = [
   'predict/value/{composite/*,differential,dlvp,eves/probabilities,last-*,narrow-forms,vtage/*,zero}',
   'product/{layers,manual,stored-formats}',
   'report/{comparison,markdown-text}',
-  'study/{options,sample/choice}',
+  'study/{axes,options,sample/choice}',
 ];
 
 /** These assemble small programs of their own. */
