@@ -26,10 +26,7 @@ export const compareCommand: Command = {
       'specula compare sheet --limit 1M --vary dependence=oracle,all --html all.html',
       'Every dependence predictor, with charts',
     ],
-    [
-      'specula compare lisp --vary core.robEntries=128,512 --vary value=none,eves --versus value=none',
-      "The predictor's gain at each size",
-    ],
+    ['specula compare study.toml --versus value=none', "Each value predictor's gain, with all else the same"],
     ['specula compare study.toml --dry-run', 'Check a study file, and list its runs'],
   ],
   async run(flags, channels) {
