@@ -25,7 +25,9 @@ export function benchWarming(folder) {
   for (const member of selectMembers('suite:debian').members) {
     const runs = PREDICTORS.map((value) => measure(folder, member, value));
     for (const [at, run] of runs.entries()) {
-      const figures = ['onCore', 'warmed'].map((way) => (at === 0 ? run[way] : 100 * (run[way] / runs[0][way] - 1)));
+      const figures = ['onCore', 'warmed'].map((way) =>
+        at === 0 ? run[way] : 100 * (run[way] / runs[0][way] - 1),
+      );
       const error = at === 0 ? 100 * (run.warmed / run.onCore - 1) : figures[1] - figures[0];
       errors[at].push(error);
       speeds[at].push(run.speed);
@@ -34,5 +36,11 @@ export function benchWarming(folder) {
     }
   }
   for (const [at, name] of PREDICTORS.entries())
-    row(`  mean size, ${name}`, '', '', meanSize(errors[at]).toFixed(2), geometricMean(speeds[at]).toFixed(2));
+    row(
+      `  mean size, ${name}`,
+      '',
+      '',
+      meanSize(errors[at]).toFixed(2),
+      geometricMean(speeds[at]).toFixed(2),
+    );
 }

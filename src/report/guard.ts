@@ -75,6 +75,7 @@ function sliceOf(run: TimedResult): Record<string, string | number> {
     'the arguments': JSON.stringify(run.args),
     '--from': run.from ?? 'none',
     '--skip': run.skip,
+    '--prewarm': run.prewarm,
     '--warmup': run.warmup,
     '--limit': run.limit ?? 'none',
     // A program that has grown past the limit would look no slower than the limit lets it.

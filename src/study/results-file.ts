@@ -57,6 +57,7 @@ function schemas(): Record<'comparison' | 'failed' | 'timed', z.ZodType> {
     timed: run.extend({
       from: z.string().nullish(),
       skip: count,
+      prewarm: count.optional(),
       warmup: count,
       limit: count.nullable(),
       marked: z.boolean().optional(),
@@ -163,8 +164,8 @@ function upToDate(run: AnyRun, label: string): AnyRun {
   const byConfig = hasOracle(run, label);
   if (hasFailed(run)) return run;
   const { from = null, marked = false, uncountedCalls = 0, observers = [], overlap = {} } = run;
-  const { seesFuture = byConfig } = run;
-  return { ...run, from, marked, uncountedCalls, observers, overlap, seesFuture };
+  const { seesFuture = byConfig, prewarm = 0 } = run;
+  return { ...run, from, marked, uncountedCalls, observers, overlap, seesFuture, prewarm };
 }
 
 /** Reports find a run by its position, so one that is out of place would be set against the wrong baseline. */

@@ -23,6 +23,7 @@ export const reproduceCommand: Command = {
   positional: ['papers', 'Names from "specula list", or files of findings; the default is every paper'],
   flags: {
     full: { type: 'boolean', describe: 'Run the Debian suite, in place of a few bundled programs' },
+    prewarm: text('The last so many skipped instructions warm the machine, with no pipeline'),
     warmup: text("Instructions to simulate without counting, in place of the studies' own"),
     limit: text("Instructions to measure, in place of the studies' own"),
     json: text('Write the figures and verdicts to this file; - for stdout', 'Reports:'),
@@ -36,7 +37,11 @@ export const reproduceCommand: Command = {
   async run(flags, { terminal, log }) {
     const given = every(flags, 'papers');
     const names = given.length > 0 ? given : paperNames();
-    const slice = { warmup: latest(flags, 'warmup'), limit: latest(flags, 'limit') };
+    const slice = {
+      prewarm: latest(flags, 'prewarm'),
+      warmup: latest(flags, 'warmup'),
+      limit: latest(flags, 'limit'),
+    };
     const papers: PlannedPaper[] = [];
     for (const [index, name] of names.entries()) {
       const options: CompareOptions = {

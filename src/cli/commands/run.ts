@@ -73,7 +73,7 @@ export const runCommand: Command = {
   examples: [
     ['specula run lisp --value hybrid --recovery reissue -- 20', 'A bundled program, with an argument'],
     ['specula run hello.c --machine small --set core.robEntries=64', 'Your own source, on a changed preset'],
-    ['specula run lzw --skip 1M --limit 500k --profile', 'One slice, and its costliest loads'],
+    ['specula run lzw --skip 1M --prewarm 1M --limit 500k --profile', 'One slice, and its costliest loads'],
   ],
   run: runner(
     simulateAsFlagged,

@@ -12,7 +12,10 @@ export const SAMPLE_FLAGS: Record<string, Options> = {
   'sample-interval': text('Instructions in each interval', GROUP),
   'sample-count': text('Intervals to simulate; for simpoint, at most', GROUP),
   'sample-warmup': text('Instructions to simulate before each, without counting', GROUP),
-  'sample-functional-warmup': text('Instructions before those, to warm caches and all but dependence prediction', GROUP),
+  'sample-functional-warmup': text(
+    'Instructions before those, to warm caches and all but dependence prediction',
+    GROUP,
+  ),
   'sample-branch-warmup': text('Instructions before those, to warm branch prediction alone', GROUP),
   'sample-seed': text('Seeds the clustering, or the offset of periodic', GROUP),
   'sample-save': text('Write PREFIX.bb, .simpoints and .weights; or a folder', GROUP),

@@ -127,7 +127,7 @@ export function comparisonCsv(comparison: Comparison<AnyRun>): string {
   const { stringify } = requireLate('csv-stringify/sync') as typeof import('csv-stringify/sync');
   const { points, runs } = comparison;
   // Newer columns go last, so that no released one moves.
-  const newer = [...fields('', (run) => run, ['seesFuture']), ...limitColumns()];
+  const newer = [...fields('', (run) => run, ['seesFuture', 'prewarm']), ...limitColumns()];
   const references = referencesOf(comparison);
   const reference: Column = ['reference', ({ point }) => references[point] + 1];
   const columns = [...fixedColumns(comparison), ...variedColumns(comparison), ...newer, reference];

@@ -21,9 +21,9 @@ function tally(papers: readonly JudgedPaper[]): string {
   return `Findings: ${findings.length}; ${parts.join('; ')}.`;
 }
 
-function methodOf({ mode, warmup, limit, papers }: Reproduction): string {
+function methodOf({ mode, prewarm, warmup, limit, papers }: Reproduction): string {
   const programs = [...new Set(papers.flatMap((paper) => paper.programs))];
-  const slice = Object.entries({ warmup, limit }).flatMap(([flag, count]) =>
+  const slice = Object.entries({ prewarm, warmup, limit }).flatMap(([flag, count]) =>
     count === undefined ? [] : `, with --${flag} ${count}`,
   );
   return `The ${mode} mode${slice.join('')}, on ${programs.join(', ')}.`;

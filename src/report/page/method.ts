@@ -20,7 +20,7 @@ function sliceTable(comparison: Comparison<AnyRun>): Content {
       label(runs[0].program),
       label(shellWords(runs[0].args)),
       label(run?.from ?? ''),
-      ...[run?.skip, run?.warmup, run?.limit].map((count) =>
+      ...[run?.skip, run?.prewarm, run?.warmup, run?.limit].map((count) =>
         typeof count === 'number' ? grouped(count) : NO_FIGURE,
       ),
       label(
@@ -30,7 +30,11 @@ function sliceTable(comparison: Comparison<AnyRun>): Content {
       ),
     ];
   });
-  return table('programs', ['program', 'arguments', 'from', 'skip', 'warm-up', 'limit', 'sample'], rows);
+  return table(
+    'programs',
+    ['program', 'arguments', 'from', 'skip', 'prewarm', 'warm-up', 'limit', 'sample'],
+    rows,
+  );
 }
 
 function differenceTable(comparison: Comparison<AnyRun>): Content {

@@ -19,7 +19,8 @@ export interface JudgedPaper {
 export interface Reproduction {
   readonly format: number;
   readonly mode: 'quick' | 'full';
-  /** `--warmup` and `--limit`, if they were given. */
+  /** `--prewarm`, `--warmup` and `--limit`, if they were given. */
+  readonly prewarm?: string | number;
   readonly warmup?: string | number;
   readonly limit?: string | number;
   readonly papers: readonly JudgedPaper[];
