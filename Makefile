@@ -8,8 +8,8 @@ INSTALLED := node_modules/.installed
 
 demo: build
 	$(SPECULA) compare $(INTEGER_PROGRAMS) \
-	  --skip 1M --warmup 200k --limit 500k --recovery reissue \
-	  --vary dependence=never,store-sets --vary address=none,stride --vary value=none,hybrid \
+	  --skip 2M --prewarm 2M --warmup 200k --limit 500k --recovery reissue \
+	  --vary value=none,stride,hybrid,eves,oracle \
 	  --html $(DEMO_PAGE)
 	@echo >&2 'The charts are in $(DEMO_PAGE).'
 
