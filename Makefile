@@ -3,8 +3,9 @@ SPECULA := node bin/specula.js
 INTEGER_PROGRAMS := compiler cpu dct flow game lisp lzw objectdb regex sheet
 DEMO_PAGE := demo.html
 INSTALLED := node_modules/.installed
+SUITES := debian wide
 
-.PHONY: demo quick test fuzz build lint bench tables suite check-suite programs docs tools clean
+.PHONY: demo quick test fuzz build lint bench tables suite suite-debian suite-wide check-suite programs docs tools clean
 
 demo: build
 	$(SPECULA) compare $(INTEGER_PROGRAMS) \
@@ -31,21 +32,24 @@ lint: $(INSTALLED)
 	node_modules/.bin/tsc --noEmit
 
 # PARTS may be any of: core predictors predictions exec start study scale warming sample wide. The last two run only if they are named.
-bench: tools build $(if $(filter core exec warming sample wide,$(or $(PARTS),exec)),suite)
+bench: tools build $(if $(filter core exec warming sample,$(or $(PARTS),exec)),suite-debian) $(if $(filter wide,$(PARTS)),suite-wide)
 	node bench/bench.js $(PARTS)
 
 # Rewrites the manual's measured tables. PAGES may be any of: dependence prediction findings.
-tables: suite
+tables: suite-debian
 	node scripts/write-tables.js $(PAGES)
 
-# MIRROR=URL names a Debian mirror; the default is the one that apt uses.
-suite: build
-	@sh scripts/install-tools.sh suite
-	node suites/debian/setup.js
+# SUITES=debian sets up only that one. MIRROR=URL names a Debian mirror; the default is the one that apt uses.
+suite: $(addprefix suite-,$(filter debian wide,$(SUITES)))
+	$(if $(filter-out debian wide,$(SUITES)),$(error SUITES may name debian and wide, but not $(filter-out debian wide,$(SUITES))))
 
-# LIMIT=N simulates N instructions of each program in place of 20M.
+suite-debian suite-wide: suite-%: build
+	@sh scripts/install-tools.sh suite
+	node suites/$*/setup.js
+
+# MEMBERS="perl php" checks only those. LIMIT=N simulates N instructions of each program in place of 20M.
 check-suite: tools suite
-	node suites/debian/check.js
+	node suites/check.js $(SUITES)
 
 programs: tools
 	$(MAKE) -B -C programs

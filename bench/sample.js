@@ -1,7 +1,7 @@
 /** Sampled runs against full ones, in accuracy and in time. docs/sampling.md gives the method. */
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { debianPaths } from '../dist/workload/suite/debian.js';
+import { pathsOf } from '../dist/workload/suite/packaged.js';
 import { meanSize, row, timeSpecula } from './measure.js';
 
 function swap(old, shorter) {
@@ -25,7 +25,7 @@ const METHODS = ['simpoint', 'periodic'];
 const WHOLE = ['--skip', '0', '--warmup', '0', '--limit', process.env.LIMIT ?? '1T'];
 
 function writeShortSuite(folder) {
-  const { inputs, sysroot } = debianPaths();
+  const { inputs, sysroot } = pathsOf('debian');
   cpSync(inputs, join(folder, 'inputs'), { recursive: true });
   symlinkSync(sysroot, join(folder, 'sysroot'));
   for (const [name, edit] of Object.values(PROGRAMS)) {

@@ -53,11 +53,12 @@ async function loadJob(
   };
 }
 
-function checkWholeSuite({ suite, members }: Selection, spec: ProgramSpec, { command }: Purpose): void {
+function checkSeveral({ suite, members, kind }: Selection, spec: ProgramSpec, { command }: Purpose): void {
+  const whole = kind === 'group' ? `${spec.program} is a group` : `${suite} is a whole suite`;
   const example = `${suite}/${members[0].name}`;
   if (command !== 'compare') {
     throw new SpeculaError(
-      `${suite} is a whole suite, and ${command} takes one program. Name one, as in ${example}, or use compare.`,
+      `${whole}, and ${command} takes one program. Name one, as in ${example}, or use compare.`,
     );
   }
   if (spec.args?.length) {
@@ -68,9 +69,7 @@ function checkWholeSuite({ suite, members }: Selection, spec: ProgramSpec, { com
   if (members.length === 1) return;
   if (spec.restore !== undefined) throw oneCheckpointOnly();
   if (spec.name ?? spec.stdin)
-    throw new SpeculaError(
-      `${spec.program} is a whole suite, whose programs have their own names and input. Name one.`,
-    );
+    throw new SpeculaError(`${whole}, whose programs have their own names and input. Name one.`);
 }
 
 const hasSlice = ({ restore, from, skip, warmup, limit }: GuestSpec): boolean =>
@@ -116,7 +115,7 @@ export async function loadWorkloads(
 ): Promise<Workload[]> {
   const { program, ...given } = spec;
   const selection = selectMembers(program);
-  if (selection?.isWhole) checkWholeSuite(selection, spec, purpose);
+  if (selection && selection.kind !== 'member') checkSeveral(selection, spec, purpose);
   const stdinFile = readStdinFile(spec.stdin);
   if (!selection) return [{ job: await loadJob(spec, purpose, warn), stdinFile }];
 

@@ -55,6 +55,11 @@ describe('completion', () => {
     ['run l', ['lisp', 'lzw'], true],
     ['run --profile lz', ['lzw'], true],
     ['run suite:debian/l', ['suite:debian/lua'], true],
+    [
+      'compare suite:wide/t',
+      ['tinyscheme', 'tsort', 'test', 'train'].map((name) => `suite:wide/${name}`),
+      true,
+    ],
     ['run lisp --value zer', ['zero', 'zero-one'], true],
     ['run lisp --machine sm', ['small'], true],
     ['run lisp --recovery ', ['squash', 'reissue'], false],

@@ -139,6 +139,51 @@ it('compare takes suites, members and programs together, and gives each run its 
   );
 });
 
+describe('a group', () => {
+  const grouped = fileWith(
+    'grouped.toml',
+    `format = 1
+[defaults]
+program = "bin/loop.elf"
+groups = ["train"]
+[[programs]]
+name = "a"
+[[programs]]
+name = "b"
+groups = ["test", "odd"]
+[[programs]]
+name = "c"
+groups = ["odd", "train"]
+[[programs]]
+name = "d"
+groups = []
+`,
+    home,
+  );
+  const ran = (...programs) =>
+    JSON.parse(specula(['compare', ...programs, '--jobs', '1', '--json', '-']).stdout).runs.map(
+      ({ program }) => program,
+    );
+
+  it("stands for its members, in the file's order, on a command line and in a study", () => {
+    expect(ran(`suite:${grouped}/train`, `suite:${grouped}/test`)).toEqual(['a', 'c', 'b']);
+    expect(ran(fileWith('odd.toml', 'programs = ["suite:grouped.toml/odd"]', home))).toEqual(['b', 'c']);
+  });
+
+  it('is refused where one program is meant, even if it has only one', async () => {
+    const program = `suite:${grouped}/test`;
+    for (const command of [simulate, execute])
+      await expect(command({ program })).rejects.toThrow(/grouped.toml\/test is a group.*grouped.toml\/b,/);
+    await expect(compare({ programs: [program], args: ['5'] })).rejects.toThrow(/have their own arguments/);
+  });
+
+  it('is suggested for a misspelling', async () => {
+    await expect(compare({ programs: [`suite:${grouped}/trian`] })).rejects.toThrow(
+      /unknown program or group "trian". Did you mean "train"\?/,
+    );
+  });
+});
+
 it("a message to a worker shares a program's bytes", async () => {
   const program = await loadProgram('lisp', () => {});
   const sent = structuredClone(program);
@@ -174,6 +219,9 @@ describe('a bad suite is refused before anything runs', () => {
     [`${first}name = "a/b"`, /name must be .* without "\/"/],
     [`${first}[[programs]]\nname = "x"`, /"program" is missing/],
     [`${first}[[programs]]\nprogram = "lisp"`, /two programs are named "lisp"/],
+    [`${second}groups = "train"`, /groups must be a list of names/],
+    [`${second}groups = ["a/b"]`, /groups must be a list of names without "\/"/],
+    [`${second}groups = ["lisp"]`, /"lisp" names both a program and a group/],
     [second.replace('lzw', 'gone.elf'), /s.toml\/two: cannot read the program ".*gone.elf"/],
     [`${second}from = "mian"`, /two: lzw has no symbol "mian"/],
     [Buffer.from(`${second}args = ["café"]`, 'latin1'), /args has text in another encoding/],

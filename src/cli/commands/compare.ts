@@ -14,7 +14,7 @@ export const compareCommand: Command = {
   description: 'Simulate programs over a cross product of settings, or run a study file',
   positional: [
     'programs',
-    "ELF or source files, bundled programs' names, suite:debian or suite:FILE; or one study file",
+    "ELF or source files, bundled programs' names, suite:debian, suite:wide or suite:FILE; or one study file",
   ],
   flags: { ...STUDY_FLAGS, ...RUN_FLAGS, ...REPORT_FLAGS, ...SAMPLE_FLAGS },
   examples: [

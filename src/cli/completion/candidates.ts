@@ -56,9 +56,9 @@ function afterFlag(flag: string, word: string): Candidates {
 }
 
 function programs(): string[] {
-  const ofSuites = listSuites().flatMap(({ name, programs }) => [
+  const ofSuites = listSuites().flatMap(({ name, programs, groups }) => [
     `suite:${name}`,
-    ...programs.map((member) => `suite:${name}/${member.name}`),
+    ...[...programs, ...groups].map((part) => `suite:${name}/${part.name}`),
   ]);
   return [...namesOf(listPrograms()), ...ofSuites];
 }

@@ -22,6 +22,17 @@ function withDetails({ name, description, paper, parameters }: Catalog['predicto
   return { name, description: lines.filter(Boolean).join('\n') };
 }
 
+function suiteSections(
+  { name, ready, programs, groups }: Catalog['suites'][number],
+  width: number,
+): string[] {
+  const title = `Suite: specula compare suite:${name}, or run suite:${name}/NAME${ready ? '' : ' (after "make suite")'}`;
+  const members = section(title, programs, width);
+  if (groups.length === 0) return [members];
+  const rows = groups.map((group) => ({ name: group.name, description: group.programs.join(', ') }));
+  return [members, section(`Groups: specula compare suite:${name}/GROUP`, rows, width)];
+}
+
 export function catalogText(
   { predictors, machines, programs, suites, papers }: Catalog,
   width: number,
@@ -38,13 +49,7 @@ export function catalogText(
     'Any address, value or renaming predictor can be an observer: --observe KIND=NAME,PARAMETER=VALUE\n',
     section('Machines: --machine NAME', machines, width),
     section('Programs: specula run NAME -- SIZE', programs, width),
-    ...suites.map(({ name, ready, programs: members }) =>
-      section(
-        `Suite: specula compare suite:${name}, or run suite:${name}/NAME${ready ? '' : ' (after "make suite")'}`,
-        members,
-        width,
-      ),
-    ),
+    ...suites.flatMap((suite) => suiteSections(suite, width)),
     section('Papers: specula reproduce NAME', papers, width),
   ].join('\n');
 }

@@ -1,23 +1,20 @@
-/** What a PROGRAM that names a suite, or one member of it, stands for. */
-import { existsSync, statSync } from 'node:fs';
+/** What a PROGRAM that names a suite, or a group or member of it, stands for. */
+import { statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { SpeculaError } from '../../base/errors.js';
 import { didYouMean, unknownName } from '../../base/suggest.js';
-import { packagePath } from '../../host/package-files.js';
 import { isTable, readTable, TABLE_FILE } from '../../host/text/table-file.js';
 import { isStudyTable } from '../spec/program-keys.js';
-import { DEBIAN_ORIGINAL, DEBIAN_SUITE, debianPaths } from './debian.js';
-import { type Member, readSuiteFile, SUITE_FILE } from './suite-file.js';
-
-const PREFIX = 'suite:';
+import { installedFileOf, isSetUp, originalOf, PACKAGED_SUITES } from './packaged.js';
+import { groupsOf, type Member, PREFIX, readSuiteFile, SUITE_FILE } from './suite-file.js';
 
 export interface Selection {
   /** The suite as a PROGRAM, such as `suite:debian`. */
   readonly suite: string;
   readonly file: string;
   readonly members: readonly Member[];
-  /** No one member was named. */
-  readonly isWhole: boolean;
+  /** What was named. */
+  readonly kind: 'suite' | 'group' | 'member';
 }
 
 export interface SuiteEntry {
@@ -26,18 +23,25 @@ export interface SuiteEntry {
   /** It is set up, and can be run. */
   ready: boolean;
   programs: { name: string; description: string }[];
+  groups: { name: string; programs: string[] }[];
 }
 
-export function listSuites(): SuiteEntry[] {
-  const { description, members } = readSuiteFile(DEBIAN_ORIGINAL);
-  const programs = members.map(({ name, description = '' }) => ({ name, description }));
-  return [{ name: DEBIAN_SUITE, description, ready: isDebianReady(), programs }];
-}
+export const listSuites = (): SuiteEntry[] =>
+  PACKAGED_SUITES.map((name) => {
+    const { description, members } = readSuiteFile(originalOf(name), { locate: originalOf });
+    return {
+      name,
+      description,
+      ready: isSetUp(name),
+      programs: members.map(({ name, description = '' }) => ({ name, description })),
+      groups: groupsOf(members).map((name) => ({ name, programs: namesOf(inGroup(members, name)) })),
+    };
+  });
 
-function isDebianReady(): boolean {
-  const { suiteFile, sysroot } = debianPaths();
-  return existsSync(suiteFile) && existsSync(sysroot);
-}
+const namesOf = (members: readonly Member[]): string[] => members.map(({ name }) => name);
+
+const inGroup = (members: readonly Member[], group: string): Member[] =>
+  members.filter(({ groups }) => groups?.includes(group));
 
 function isFile(path: string): boolean {
   try {
@@ -48,33 +52,30 @@ function isFile(path: string): boolean {
 }
 
 function fileOf(suite: string): string {
-  if (suite === DEBIAN_SUITE) {
-    const { home, suiteFile } = debianPaths();
-    if (isDebianReady()) return suiteFile;
-    throw new SpeculaError(
-      `the Debian suite is not set up in ${home} for this version of Specula. Run "make suite" in a checkout, or: node "${packagePath('suites/debian/setup.js')}"`,
-    );
-  }
+  if (PACKAGED_SUITES.includes(suite)) return installedFileOf(suite);
   if (TABLE_FILE.test(suite) || isFile(suite)) return suite;
+  const choices = PACKAGED_SUITES.map((name) => PREFIX + name).join(', ');
   throw new SpeculaError(
-    `unknown suite "${suite}".${didYouMean(suite.split('/')[0], [DEBIAN_SUITE])} Give suite:${DEBIAN_SUITE} or suite:FILE.toml.`,
+    `unknown suite "${suite}".${didYouMean(suite.split('/')[0], PACKAGED_SUITES)} Give ${choices} or suite:FILE.toml.`,
   );
 }
 
 function selectByPrefix(reference: string): Selection {
   const parent = dirname(reference);
-  const isMember =
-    !isFile(reference) && (parent === DEBIAN_SUITE || TABLE_FILE.test(parent) || isFile(parent));
-  const suite = isMember ? parent : reference;
-  const file = fileOf(suite);
+  const isPart =
+    !isFile(reference) && (PACKAGED_SUITES.includes(parent) || TABLE_FILE.test(parent) || isFile(parent));
+  const name = isPart ? parent : reference;
+  const [suite, file] = [PREFIX + name, fileOf(name)];
   const { members } = readSuiteFile(file);
-  if (!isMember) return { suite: PREFIX + suite, file, members, isWhole: true };
+  if (!isPart) return { suite, file, members, kind: 'suite' };
 
   const wanted = basename(reference);
   const member = members.find(({ name }) => name === wanted);
-  if (member) return { suite: PREFIX + suite, file, members: [member], isWhole: false };
-  const names = members.map(({ name }) => name);
-  throw new SpeculaError(`in ${PREFIX}${suite}: ${unknownName('program', wanted, names)}`);
+  if (member) return { suite, file, members: [member], kind: 'member' };
+  const groups = groupsOf(members);
+  if (groups.includes(wanted)) return { suite, file, members: inGroup(members, wanted), kind: 'group' };
+  const noun = groups.length > 0 ? 'program or group' : 'program';
+  throw new SpeculaError(`in ${suite}: ${unknownName(noun, wanted, [...namesOf(members), ...groups])}`);
 }
 
 /** Only a file that evidently is a suite is taken for one, which leaves room for other kinds. */
@@ -87,16 +88,16 @@ function selectByContents(file: string): Selection {
       `${file} is no program, and no suite file or study file, which lists its programs. A machine file goes after --machine.`,
     );
   }
-  return { suite: PREFIX + file, file, members: readSuiteFile(file, table).members, isWhole: true };
+  return { suite: PREFIX + file, file, members: readSuiteFile(file, { table }).members, kind: 'suite' };
 }
 
 export const isSuiteReference = (given: string): boolean =>
   given.startsWith(PREFIX) || TABLE_FILE.test(given);
 
-/** The same suite or member, for a reference that was written in the folder `home`. */
+/** The same suite, group or member, for a reference that was written in the folder `home`. */
 export function locateSuite(given: string, home: string): string {
   const reference = given.startsWith(PREFIX) ? given.slice(PREFIX.length) : given;
-  const isNamed = reference.split('/')[0] === DEBIAN_SUITE || !/[./]/.test(reference);
+  const isNamed = PACKAGED_SUITES.includes(reference.split('/')[0]) || !/[./]/.test(reference);
   return PREFIX + (isNamed ? reference : resolve(home, reference));
 }
 

@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cSource } from './c-source.js';
 import { landscape } from './landscape.js';
@@ -8,7 +8,6 @@ import { prose } from './prose.js';
 const TEXT_BYTES = { 'compress.txt': 30e6, 'bzip2.txt': 4e6, 'xz.txt': 8e5, 'perl.txt': 3e5 };
 
 export function writeInputs(folder) {
-  cpSync(new URL('../inputs', import.meta.url), folder, { recursive: true });
   const write = (name, contents) => writeFileSync(join(folder, name), contents);
   for (const [index, [name, bytes]] of Object.entries(TEXT_BYTES).entries())
     write(name, prose(1 + index, bytes));

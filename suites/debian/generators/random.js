@@ -26,3 +26,12 @@ export function zipf(random, count, offset) {
     return low;
   };
 }
+
+/** Shuffles `items` in place, by Fisher and Yates's method. */
+export function shuffled(random, items) {
+  for (let last = items.length - 1; last > 0; last--) {
+    const other = below(random, last + 1);
+    [items[last], items[other]] = [items[other], items[last]];
+  }
+  return items;
+}

@@ -1,20 +1,14 @@
 /** Unpacks Debian's riscv64 packages. apt checks their signatures, and none of their scripts runs. */
 import { spawnSync } from 'node:child_process';
-import { readdirSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { missingPackages, packagesOf } from '../../dist/workload/suite/packaged.js';
 
 const RELEASE = 'trixie';
-const PACKAGES = [
-  'ncompress',
-  'cpp-14-riscv64-linux-gnu',
-  'gnugo',
-  'libjpeg-turbo-progs',
-  'perl-base',
-  'sqlite3',
-  'tinyscheme',
-  'lua5.4',
-  'bzip2',
-  'xz-utils',
+/** Links that the packages' scripts would have made, under `usr`, to whichever of these libraries are there. */
+const ALTERNATIVES = [
+  'lib/riscv64-linux-gnu/blas/libblas.so.3',
+  'lib/riscv64-linux-gnu/lapack/liblapack.so.3',
 ];
 const MIRROR_HINT = 'Name a Debian mirror, as in: make suite MIRROR=URL';
 
@@ -30,7 +24,7 @@ function findMirror() {
 }
 
 /** Fills `folder` with a sysroot, and with `versions.txt`: a line for each package, libraries included. */
-export function unpackPackages(folder, scratch) {
+export function unpackPackages(suite, folder, scratch) {
   const root = join(scratch, 'root');
   const mirror = findMirror();
   const { status, error } = spawnSync(
@@ -41,7 +35,7 @@ export function unpackPackages(folder, scratch) {
       // The other modes need privileges, or leave files that the user does not own.
       `--mode=${process.getuid() === 0 ? 'root' : 'chrootless'}`,
       '--skip=cleanup/apt/cache',
-      `--include=${PACKAGES.join(',')}`,
+      `--include=${packagesOf(suite).join(',')}`,
       RELEASE,
       root,
       mirror,
@@ -60,10 +54,14 @@ export function unpackPackages(folder, scratch) {
   const versions = readdirSync(archives)
     .filter((file) => file.endsWith('.deb'))
     .map((file) => decodeURIComponent(file).split('_').slice(0, 2).join(' '));
-  const missing = PACKAGES.filter((name) => !versions.some((line) => line.startsWith(`${name} `)));
+  writeFileSync(join(folder, 'versions.txt'), `${versions.sort().join('\n')}\n`);
+  const missing = missingPackages(suite, folder);
   if (missing.length > 0) throw new Error(`mmdebstrap kept no record of ${missing.join(', ')}. Upgrade it.`);
 
-  writeFileSync(join(folder, 'versions.txt'), `${versions.sort().join('\n')}\n`);
   renameSync(join(root, 'usr'), join(folder, 'usr'));
   symlinkSync('usr/lib', join(folder, 'lib'));
+  for (const library of ALTERNATIVES.map((path) => join(folder, 'usr', path)).filter(existsSync)) {
+    const libraries = dirname(dirname(library));
+    symlinkSync(relative(libraries, library), join(libraries, basename(library)));
+  }
 }

@@ -1,0 +1,3 @@
+import { setUp } from '../setup/folders.js';
+
+await setUp('wide');
