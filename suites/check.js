@@ -1,4 +1,4 @@
-/** `make check-suite`: the programs of the suites that it is given, against QEMU, and through the core's commit check. */
+/** `make check-suite`: the programs of the given suites, or of all, against QEMU, and through the core's commit check. */
 import { spawnSync } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -6,6 +6,7 @@ import { basename, join } from 'node:path';
 import { parseCount } from '../dist/base/quantity.js';
 import { unknownName } from '../dist/base/suggest.js';
 import { compare, execute } from '../dist/index.js';
+import { PACKAGED_SUITES } from '../dist/workload/suite/packaged.js';
 import { selectMembers } from '../dist/workload/suite/selection.js';
 
 const STACKED = { address: 'hybrid', value: 'hybrid', dependence: 'store-sets' };
@@ -82,7 +83,8 @@ function membersOf(suites, wanted) {
 }
 
 try {
-  const members = membersOf(process.argv.slice(2), process.env.MEMBERS?.match(/\S+/g));
+  const suites = process.argv.length > 2 ? process.argv.slice(2) : PACKAGED_SUITES;
+  const members = membersOf(suites, process.env.MEMBERS?.match(/\S+/g));
   for (const [command, check] of Object.entries({ exec: checkOutput, run: checkCore })) {
     for (const member of members) {
       const verdict = await check(member).catch((error) => {
