@@ -4,9 +4,12 @@
  */
 const modules = new Map<string, WebAssembly.Module>();
 const MOST_KEPT = 32;
+/** A smaller one, such as each replay of branches has, is soon compiled, and would only crowd the cores out. */
+const FEWEST_BYTES_KEPT = 32 << 10;
 let latest = '';
 
 export function moduleOf(bytes: Uint8Array): WebAssembly.Module {
+  if (bytes.length < FEWEST_BYTES_KEPT) return new WebAssembly.Module(bytes);
   const key = Buffer.from(bytes).toString('latin1');
   const kept = modules.get(key);
   if (kept) return kept;

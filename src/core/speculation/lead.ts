@@ -7,9 +7,32 @@ type Counters = Pick<DataContext, 'clock' | 'committed' | 'stores'>;
  * core carries on where that ended. The core starts from its usual numbers, whatever predictors it has.
  */
 export class Lead {
-  cycles = 0;
-  instructions = 0;
-  stores = 0;
+  /** An array's numbers are no constants of the compiled core, so one serves after any warming. */
+  private readonly counts = [0, 0, 0];
+
+  get cycles(): number {
+    return this.counts[0];
+  }
+
+  get instructions(): number {
+    return this.counts[1];
+  }
+
+  get stores(): number {
+    return this.counts[2] | 0;
+  }
+
+  addCycles(count: number): void {
+    this.counts[0] += count;
+  }
+
+  addInstruction(): void {
+    this.counts[1]++;
+  }
+
+  addStore(): void {
+    this.counts[2]++;
+  }
 
   /** The core's counters, as the data predictors see them. */
   over({ clock, committed, stores }: Counters): Counters {

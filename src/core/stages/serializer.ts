@@ -40,7 +40,7 @@ export class Serializer {
     const address = uop.a.lo;
     this.flusher.discardFrom(uop.position);
     this.check.stop(uop);
-    const isCompleted = this.stepAlone(this.cyclesBefore + now);
+    const isCompleted = this.stepAlone(now);
     pipeline.registers.copyFrom(emulator);
     pipeline.path.restart();
     window.restartAt((uop.position + 1) | 0);
@@ -51,10 +51,11 @@ export class Serializer {
     return isCompleted;
   }
 
+  /** `cyclesBefore` is added here, so that it is no constant of the compiled code, which then serves any start. */
   private readonly stepAlone = onHost(
-    (cycles: number): boolean => {
+    (now: number): boolean => {
       const { emulator } = this.pipeline;
-      const isCompleted = emulator.stepAlone(cycles);
+      const isCompleted = emulator.stepAlone(this.cyclesBefore + now);
       this.hasEnded = emulator.exitCode !== undefined;
       return isCompleted;
     },

@@ -91,21 +91,21 @@ export class DataTrainer {
       else dataPredictors.valueKnown(record, effect);
       dataPredictors.train(uop, effect);
     }
-    if (kind === Kind.Store) lead.stores = (lead.stores + 1) | 0;
+    if (kind === Kind.Store) lead.addStore();
   }
 
   /** Look-ups and probes get the cycles that they would have had. These pass for the predictors alone. */
   private crossFrontEnd(): void {
     const { uop, early, ports } = this;
     const { dataPredictors, lead, clock } = this.pipeline;
-    const dispatchAt = lead.cycles + this.toDispatch;
-    for (let isBusy = true; isBusy && lead.cycles < dispatchAt; ) {
-      lead.cycles++;
+    let left = this.toDispatch;
+    for (let isBusy = true; isBusy && left > 0; left--) {
+      lead.addCycles(1);
       isBusy = early.tick(ports, clock.now);
     }
-    lead.cycles = dispatchAt;
+    lead.addCycles(left);
     while (dataPredictors.mayHoldDispatch && dataPredictors.holdDispatch(uop)) {
-      lead.cycles++;
+      lead.addCycles(1);
       early.tick(ports, clock.now);
     }
   }

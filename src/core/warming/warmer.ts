@@ -74,7 +74,7 @@ export class Warmer implements InstructionWatcher {
       this.branches.train(instruction, effect.nextPc);
       data?.branch(instruction, effect.nextPc);
     } else this.access(instruction, effect);
-    if (data !== undefined) lead.instructions++;
+    if (data !== undefined) lead.addInstruction();
   }
 
   private access(instruction: Instruction, effect: Effect): void {
@@ -102,7 +102,7 @@ export class Warmer implements InstructionWatcher {
       progress.instructions += emulator.runPlain(this.effect, end - progress.instructions, this);
       if (progress.instructions === end || !this.stepAlone()) continue;
       progress.instructions++;
-      if (this.data !== undefined) lead.instructions++;
+      if (this.data !== undefined) lead.addInstruction();
     }
     return end < this.warming.instructions && !this.hasEnded;
   };
