@@ -35,7 +35,7 @@ lint: $(INSTALLED)
 bench: tools build $(if $(filter core exec warming sample,$(or $(PARTS),exec)),suite-debian) $(if $(filter wide,$(PARTS)),suite-wide)
 	node bench/bench.js $(PARTS)
 
-# Rewrites the manual's measured tables. PAGES may be any of: dependence prediction findings.
+# Rewrites the manual's measured tables. PAGES may be any of: dependence prediction findings suite.
 tables: suite-debian
 	node scripts/write-tables.js $(PAGES)
 

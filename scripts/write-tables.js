@@ -4,11 +4,13 @@ import { compare } from '../dist/index.js';
 import { dependencePage, dependenceTables } from './dependence-tables.js';
 import { findingsPage, findingsTables } from './findings-tables.js';
 import { predictionPage, predictionTables } from './prediction-tables.js';
+import { suitePage, suiteTable } from './suite-table.js';
 
 const PAGES = {
   dependence: ['dependence-results', dependenceTables, dependencePage],
   prediction: ['prediction-results', predictionTables, predictionPage],
   findings: ['findings', findingsTables, findingsPage],
+  suite: ['wide-suite', suiteTable, suitePage],
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PAGES);
@@ -21,7 +23,7 @@ for (const name of chosen) {
   const [file, makeTables, pageOf] = PAGES[name];
   const tables = await makeTables((options) => {
     console.error(`Measuring ${options.study ?? name}`);
-    return compare({ ...options, store: true, onWarning() {} });
+    return compare({ store: true, ...options, onWarning() {} });
   });
   writeAtomically(`docs/reference/${file}.md`, pageOf(tables));
 }

@@ -51,7 +51,7 @@ export interface PluginContext {
   readonly recovery: 'squash' | 'reissue';
   /** The present cycle. */
   cycle(): number;
-  /** The instructions that the core has committed so far. */
+  /** The instructions that have committed so far. For all but a dependence predictor, that takes in the warming. */
   committed(): number;
   /** Only within `create`. The name becomes a field of the result's `events`. */
   counter(name: string): Counter;

@@ -83,7 +83,7 @@ export class Insight {
     const { file, format, skip, limit } = pipeview;
     const { onDiagram } = this.callbacks;
     const add = (view: PipelineView, length: number): void => {
-      const timeline = new Timeline(view, warmup);
+      const timeline = new Timeline(view, warmup, pipeline.clock.now);
       const first = warmup + skip;
       this.views.push({
         view,

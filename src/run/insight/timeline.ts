@@ -68,12 +68,15 @@ export class Timeline implements StageListener {
   /** By register: the instructions in flight that write it, oldest first. */
   private readonly writers = Array.from({ length: Register.Count }, (): number[] => []);
 
+  /** `firstCycle` is where warming has left the clock. A view counts from there. */
   constructor(
     private readonly view: PipelineView,
     private readonly warmup: number,
+    private readonly firstCycle = 0,
   ) {}
 
-  begin(slot: number, cycle: number, number: number, pc: number, word: number): void {
+  begin(slot: number, now: number, number: number, pc: number, word: number): void {
+    const cycle = now - this.firstCycle;
     const instruction = decode(pc, word);
     const { rd, sourceA, sourceB, sourceC } = instruction;
     const sources = [...new Set([sourceA, sourceB, sourceC])];
@@ -94,15 +97,15 @@ export class Timeline implements StageListener {
     this.view.begin?.(history);
   }
 
-  enter(slot: number, cycle: number, stage: Stage): void {
+  enter(slot: number, now: number, stage: Stage): void {
     const history = this.historyAt(slot);
-    const step = { stage, cycle };
+    const step = { stage, cycle: now - this.firstCycle };
     history.steps.push(step);
     this.view.enter?.(history, step);
   }
 
-  end(slot: number, cycle: number, outcome: Outcome, marks: number): void {
-    const history = Object.assign(this.historyAt(slot), { outcome, endedAt: cycle, marks });
+  end(slot: number, now: number, outcome: Outcome, marks: number): void {
+    const history = Object.assign(this.historyAt(slot), { outcome, endedAt: now - this.firstCycle, marks });
     const { rd } = history.instruction;
     if (rd !== Register.Zero) this.writers[rd].splice(this.writers[rd].indexOf(history.id), 1);
     this.bySlot.delete(slot);

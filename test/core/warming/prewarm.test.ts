@@ -206,6 +206,16 @@ describe('what must give the same result', () => {
   });
 });
 
+it('a diagram counts cycles from where the core starts', async () => {
+  let diagram = '';
+  const onDiagram = (text) => {
+    diagram += text;
+  };
+  await run({ ...SLICE, warmup: 0, limit: 5, pipeview: { onDiagram } });
+  // A warm instruction cache gives the first instruction at once.
+  expect(diagram).toMatch(/^from cycle 0 /);
+});
+
 describe('mistakes', () => {
   it.each([
     [
