@@ -28,7 +28,8 @@ class Intervals {
       pool.inTurn(async (lane) => {
         await this.failure;
         const result = await pool.ask(lane, 'interval', { ...job, config }, client);
-        if (needsFreshThread(config, job.planned.warmup + job.length)) await lane.stop();
+        const { functionalWarmup, warmup } = job.planned;
+        if (needsFreshThread(config, functionalWarmup + warmup + job.length)) await lane.stop();
         return result;
       });
     const part = turns ? turns.take(simulate) : simulate();
