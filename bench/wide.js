@@ -1,15 +1,20 @@
 /** The time that suite:wide takes, and its estimates against full runs. docs/suites.md gives the method. */
 import { meanSize, row, timeSpecula } from './measure.js';
 
-const CHECKED = (process.env.PROGRAMS ?? '').split(' ');
+/** The shortest members that are bound by memory, of floating point and of large code. */
+const CHECKED = ['grep', 'lastz', 'xdelta3', 'lame', 'xsltproc', 'php'];
 
 export function benchWide(folder) {
   const whole = ['compare', 'suite:wide', '--no-store', '--jobs', '2'];
   // The first fills the cache, if it is empty.
   timeSpecula(folder, whole, 1);
-  const { seconds, wall, result } = timeSpecula(folder, whole, 1);
   row('suite:wide', 'wall seconds', 'CPU seconds');
-  row('  one configuration', wall.toFixed(0), seconds.toFixed(0));
+  const [{ result }] = ['none', 'eves'].map((value) => {
+    const startedAt = performance.now();
+    const timed = timeSpecula(folder, [...whole, '--value', value], 1);
+    row(`  value=${value}`, ((performance.now() - startedAt) / 1000).toFixed(0), timed.seconds.toFixed(0));
+    return timed;
+  });
 
   row('', 'full CPI', 'estimate', 'error %');
   const errors = CHECKED.map((name) => {

@@ -120,7 +120,8 @@ export class LocalRunner {
       try {
         const result = await pool.ask(lane, 'run', { job, config: run.config }, recorder);
         tracker.succeed(program, run, result, recorder.after(start));
-        if (needsFreshThread(run.config, result.prewarm + result.warmup + result.instructions)) await lane.stop();
+        if (needsFreshThread(run.config, result.prewarm + result.warmup + result.instructions))
+          await lane.stop();
       } catch (error) {
         tracker.fail(program, run, causeOf(error));
       }
