@@ -89,7 +89,7 @@ describe('--csv', () => {
     delete older.caches.l2.latePrefetches;
     const [names, first, second] = parse(report('csv', results).text);
     const columns = ['stalls.registers', 'caches.l2.latePrefetches'].map((name) => names.indexOf(name));
-    expect(names[names.indexOf('seesFuture') + 1]).toBe('stalls.rob');
+    expect(names[names.indexOf('prewarm') + 1]).toBe('stalls.rob');
     expect(columns.map((column) => [first[column], second[column]])).toEqual([
       ['70', ''],
       ['9', ''],

@@ -94,7 +94,8 @@ describe('the members', () => {
       sysroot,
     ];
     expect(wide.slice(0, 10).map(guestOf)).toEqual(debian.map(guestOf));
-    expect(wide.filter(({ skip, prewarm, warmup, limit }) => skip ?? prewarm ?? warmup ?? limit)).toEqual([]);
+    expect(wide.filter(({ skip, warmup, limit }) => skip ?? warmup ?? limit)).toEqual([]);
+    expect(wide.map(({ sample }) => sample.method)).toEqual(wide.map(() => 'simpoint'));
   });
 
   it('of the wide suite are each in one half and of one kind, and the halves are balanced', () => {

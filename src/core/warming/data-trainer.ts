@@ -36,6 +36,7 @@ export class DataTrainer {
   constructor(private readonly pipeline: Uses) {
     const { window, config, dataPredictors, earlyPort, observerPorts } = pipeline;
     this.uop = window.at(window.fetched);
+    this.uop.position = window.fetched;
     this.uop.isOnPath = true;
     this.uop.replaced = this.replaced;
     this.early = new EarlyAccess(dataPredictors, earlyPort, observerPorts);

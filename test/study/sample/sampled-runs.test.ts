@@ -151,7 +151,7 @@ describe('warming', () => {
     expect(cold.caches.l2.misses / cold.instructions).toBeCloseTo(0.25, 1);
   });
 
-  it('trains the branch predictor functionally, and the value predictor on the core', async () => {
+  it('trains both predictors functionally, and only the branch predictor in a replay', async () => {
     const program = assemble(rounds(20_000, 'ld t1, 0(sp)\nandi t0, s0, 7\nbnez t0, 2f\nnop\n2:'));
     const run = (lengths) =>
       simulate({ ...QUIET, program, set: { value: 'last' }, sample: { ...one(400, 200), ...lengths } });
@@ -161,7 +161,8 @@ describe('warming', () => {
     expect(replayed.branches.mispredicted).toBe(0);
     expect(cold.branches.mispredicted).toBeGreaterThan(1000);
     expect(functional.branches.mispredicted).toBe(0);
-    expect(functional.value.predicted).toBeLessThan(functional.value.eligible);
+    expect(replayed.value.predicted).toBeLessThan(replayed.value.eligible);
+    expect(functional.value.predicted).toBe(functional.value.eligible);
     const { value } = await run({ functionalWarmup: 0, warmup: 2000 });
     expect(value.predicted).toBe(value.eligible);
   });
