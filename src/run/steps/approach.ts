@@ -61,6 +61,6 @@ export function warnIfCold({ slice }: Job, skipped: number, measured: number, co
   if (isWarm || skipped < LEAST_MISSED || measured === 0 || measured >= 10 * AMPLE_WARMUP) return;
   console.warn(
     'the machine is cold: its caches and predictors have seen none of the skipped instructions, so IPC and gains may be far off. ' +
-      'Add --prewarm N, to warm it over the last N of --skip; 30M is enough for most programs',
+      'Add --prewarm N, to warm it over the last N of them: all of a short skip, or 30M of a long one',
   );
 }
