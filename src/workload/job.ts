@@ -35,7 +35,7 @@ export interface Workload {
   /** How its suite samples it, if it does. The spec's fields have not been checked. */
   readonly sample?: {
     readonly spec: string | object;
-    /** The caller has changed nothing about the guest. */
+    /** The caller has changed neither its arguments nor what is measured. */
     readonly isUntouched: boolean;
   };
 }

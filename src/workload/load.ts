@@ -103,7 +103,7 @@ async function loadMember(
     use,
     warn,
   );
-  const isUntouched = !hasSlice(given) && !given.prewarm && !given.args?.length;
+  const isUntouched = !hasSlice(given) && !given.args?.length;
   return { job, stdin: whole.stdin, sample: spec === undefined ? undefined : { spec, isUntouched } };
 }
 

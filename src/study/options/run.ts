@@ -10,7 +10,7 @@ import { profiled } from '../../workload/job.js';
 import type { Purpose } from '../../workload/load.js';
 import type { ProgramSpec } from '../../workload/spec/spec.js';
 import { inputsOf } from '../../workload/suite/selection.js';
-import { sampleJobsOf } from '../sample/jobs.js';
+import { sampleJobsOf, warnOfShortTraining } from '../sample/jobs.js';
 import type { SampledRunRequest } from '../sample/sampled-run.js';
 import type { SampleMethod } from '../sample/settings.js';
 import { callerInputOf, GUEST_OPTIONS, type GuestOptions, guestSpecOf, JOBS } from './guest.js';
@@ -99,6 +99,7 @@ export async function parseSimulateOptions(
   }
   refuseInsight(options, true);
   const { stdin, stdinFile, config } = request;
+  warnOfShortTraining([sample], [config], callbacks.warn);
   const { jobs = availableParallelism() } = options;
   const job = options.profile ? profiled(sample.job, callbacks.warn) : sample.job;
   return { request: { sample: { ...sample, job }, stdin, stdinFile, config, jobs }, callbacks };

@@ -9,7 +9,7 @@ import { loadPrograms } from '../design/programs.js';
 import type { StudyCallbacks, StudyRequest } from '../design/request.js';
 import { versusAmong } from '../design/versus.js';
 import { paired } from '../paired.js';
-import { sampleJobsOf } from '../sample/jobs.js';
+import { sampleJobsOf, warnOfShortTraining } from '../sample/jobs.js';
 import { buildId } from '../store/build-id.js';
 import { Store } from '../store/store.js';
 import { SharedInput } from '../workers/shared-input.js';
@@ -71,6 +71,7 @@ export class PlannedComparison {
     const workloads = await loadPrograms(request, warn);
     checkSize(points.length * workloads.length);
     const samples = sampleJobsOf(workloads, request.sample);
+    warnOfShortTraining(samples, configs, warn);
     const input = new SharedInput(inputOf(request.stdin));
     const build = store ? buildId() : '';
     const programs = workloads.map(({ job, stdinFile }, index) =>

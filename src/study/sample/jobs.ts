@@ -1,5 +1,7 @@
 /** Which programs are sampled, and how: as the caller says, over what their suites say. */
 import { SpeculaError } from '../../base/errors.js';
+import type { MachineConfig } from '../../core/settings.js';
+import { DATA_KINDS } from '../../predict/data-contract.js';
 import type { Workload } from '../../workload/job.js';
 import { type SampleOptions, type SampleSpec, sampleSettingsOf, sampleSpecOf } from '../options/sample.js';
 import { loadFiles, openSavedFiles, settingsByProgram } from './files.js';
@@ -39,4 +41,26 @@ export function sampleJobsOf(
       JSON.stringify(settings) === JSON.stringify(sampleSettingsOf(ofSuite));
     return { job: workload.job, settings, loaded: loadFiles(settings), isKept };
   });
+}
+
+/** The slowest learners need about this much. */
+const AMPLE_TRAINING = 10e6;
+
+const learns = (config: MachineConfig): boolean =>
+  config.observers.trim() !== '' ||
+  DATA_KINDS.some((kind) => !['none', 'oracle'].includes(config[kind].name));
+
+/** A suite's sample may trade this for time, which whoever runs it has not chosen. */
+export function warnOfShortTraining(
+  samples: readonly (SampleJob | undefined)[],
+  configs: readonly MachineConfig[],
+  warn: (message: string) => void,
+): void {
+  const isShort = (sample: SampleJob | undefined): boolean =>
+    sample?.isKept === true && (sample.settings.functionalWarmup ?? Infinity) < AMPLE_TRAINING;
+  if (!samples.some(isShort) || !configs.some(learns)) return;
+  warn(
+    "the suite's sample trains load predictors only briefly before each interval, which understates slow learners such as eves. " +
+      'For figures to publish, add --prewarm 20M',
+  );
 }

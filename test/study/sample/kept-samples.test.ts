@@ -130,8 +130,17 @@ describe("a suite's own sample", () => {
       seed: 5,
       warmup: 500,
     });
-    expect((await run({ prewarm: 3000 })).result.sample.functionalWarmup).toBe(3000);
     expect(existsSync(cache)).toBe(false);
+  });
+
+  it('warns that it trains a load predictor briefly, and keeps a longer sample beside it', async () => {
+    const { cache, run } = newSuite();
+    const warns = ({ warnings }) => warnings.some((message) => message.includes('add --prewarm'));
+    const set = { value: 'last' };
+    expect([warns(await run()), warns(await run({ set }))]).toEqual([false, true]);
+    const longer = await run({ set, prewarm: 3000 });
+    expect([warns(longer), longer.result.sample.functionalWarmup]).toEqual([false, 3000]);
+    expect(readdirSync(join(cache, 'samples'))).toHaveLength(2);
   });
 
   it('runs all the same if the cache cannot be written', async () => {
