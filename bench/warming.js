@@ -33,7 +33,7 @@ export function benchWarming(folder) {
       row(title, ...[...figures, error, run.coreSeconds, run.warmSeconds].map((figure) => figure.toFixed(2)));
     }
   }
-  row('', 'mean error', 'worst error', 'times as fast');
+  row('', 'mean error', 'worst error', 'speed ratio');
   for (const [at, runs] of all.entries()) {
     const errors = runs.map(({ error }) => Math.abs(error));
     // One short time is too noisy to divide by.
