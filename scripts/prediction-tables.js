@@ -43,6 +43,7 @@ ${methodText(SLICE)}
 
 A gain is in IPC, in percent, over no prediction under the same recovery. The first is the geometric mean, and then come the worst and the best program.
 [Coverage](../results.md#coverage) (\`cov\`) and accuracy (\`acc\`) are over all the programs. \`KB\` is the storage under \`reissue\`.
+That of \`dlvp\` leaves out its conflict detector, as its paper's does.
 
 ## Values
 
