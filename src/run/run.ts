@@ -138,15 +138,8 @@ export async function runTimed(
     onProgress,
     (guest, report) => {
       const { coreAt: skipped, warming } = approach(guest, job, console, report);
-      const warmedFrom = guest.instructions;
-      const onProgress = (count: number): void => report(warmedFrom + count);
       const enteredAt = performance.now();
-      const core = new Core(
-        config,
-        guest,
-        predictorsOf(config),
-        job.warmState ?? (warming && { ...warming, onProgress }),
-      );
+      const core = new Core(config, guest, predictorsOf(config), job.warmState ?? warming);
       const startedAt = warming ? performance.now() : enteredAt;
       const measurement = measurementOf<Statistics>(guest);
       const { pipeline } = core;

@@ -1,5 +1,5 @@
 /** Puts the profiles of a run's intervals together into an estimate for the whole run. */
-import { sum } from '../../base/lists.js';
+import { groupBy, sum } from '../../base/lists.js';
 import { byConflicts, byCost, type Profile } from './profile.js';
 
 interface Share<T> {
@@ -10,15 +10,8 @@ interface Share<T> {
 const within = <T, Part>(shares: readonly Share<T>[], part: (item: T) => readonly Part[]): Share<Part>[] =>
   shares.flatMap(({ item, scale }) => part(item).map((inner) => ({ item: inner, scale })));
 
-function groupsOf<T>(shares: readonly Share<T>[], keyOf: (item: T) => unknown): Share<T>[][] {
-  const groups = new Map<unknown, Share<T>[]>();
-  for (const share of shares) {
-    const group = groups.get(keyOf(share.item)) ?? [];
-    groups.set(keyOf(share.item), group);
-    group.push(share);
-  }
-  return [...groups.values()];
-}
+const groupsOf = <T>(shares: readonly Share<T>[], keyOf: (item: T) => unknown): Share<T>[][] =>
+  groupBy(shares, ({ item }) => keyOf(item));
 
 /** The items have one shape. Each count is a rounded sum, as in the rest of the result, and text is the first's. */
 function weighted<T>(shares: readonly Share<T>[]): T {

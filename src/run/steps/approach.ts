@@ -48,7 +48,8 @@ export function approach(guest: Emulator, job: Job, console: HostConsole, report
     history.follow(coreAt - instructions, (end) => forward.until(() => end));
     recentLines = history.list();
   }
-  return { coreAt, warming: { recentLines, instructions } };
+  const onProgress = (count: number): void => report(coreAt - instructions + count);
+  return { coreAt, warming: { recentLines, instructions, onProgress } };
 }
 
 /** A shorter skip leaves nothing much to have learnt. */

@@ -1,5 +1,6 @@
 /** Runs a program's share of a comparison on this machine. One run's failure does not stop the others. */
 import { SpeculaError } from '../../base/errors.js';
+import { groupBy } from '../../base/lists.js';
 import { windowSlotsOf } from '../../core/pipeline.js';
 import { warmingKeyOf } from '../../core/warming/warm-state.js';
 import type { HostAccesses } from '../../os/files/host-accesses.js';
@@ -57,14 +58,8 @@ export async function makeStart(pool: Pool, { job, input }: PlannedProgram): Pro
 }
 
 /** The runs, in groups that can share their warming. */
-function warmedAlike({ slice }: Job, runs: readonly PlannedRun[]): PlannedRun[][] {
-  const groups = new Map<string, PlannedRun[]>();
-  for (const run of runs) {
-    const key = slice.prewarm === 0 ? '' : (warmingKeyOf(run.config) ?? run.key);
-    if (!groups.get(key)?.push(run)) groups.set(key, [run]);
-  }
-  return [...groups.values()];
-}
+const warmedAlike = ({ slice }: Job, runs: readonly PlannedRun[]): PlannedRun[][] =>
+  groupBy(runs, (run) => (slice.prewarm === 0 ? '' : (warmingKeyOf(run.config) ?? run.key)));
 
 function shareDoneOf({ slice, snapshot }: Job): Client['shareDone'] {
   const { skip, warmup, limit } = slice;

@@ -2,10 +2,9 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { deserialize, serialize } from 'node:v8';
-import { gunzipSync, gzipSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../base/errors.js';
 import { writeAtomically } from '../../host/output/atomic-file.js';
+import { pack, unpack } from '../../host/packed.js';
 import { type PluginSource, pluginSourcesOf } from '../../plugins/load/transfer.js';
 import type { SharedStart } from '../runs/local.js';
 import type { PlannedProgram } from '../runs/plan.js';
@@ -150,11 +149,11 @@ export class Submission {
   }
 
   private put(name: string, value: unknown): void {
-    writeAtomically(join(this.folder, name), gzipSync(serialize(value), { level: 1 }));
+    writeAtomically(join(this.folder, name), pack(value));
   }
 
   private get<T>(name: string): T {
-    return deserialize(gunzipSync(readFileSync(join(this.folder, name))));
+    return unpack(readFileSync(join(this.folder, name)));
   }
 
   private readJson<T>(name: string): T | undefined {

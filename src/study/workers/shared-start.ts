@@ -29,10 +29,7 @@ export function fastForwardOnce(
   const guest = startGuest(job, console);
   try {
     const { coreAt, warming } = approach(guest, job, console, report);
-    const warmedFrom = guest.instructions;
-    const onProgress = (count: number): void => report(warmedFrom + count);
-    const warmState =
-      config && warming && warmStateOf(config, guest, predictorsOf(config), { ...warming, onProgress });
+    const warmState = config && warming && warmStateOf(config, guest, predictorsOf(config), warming);
     checkReached(guest, job, coreAt + job.slice.warmup);
     if (guest.exitCode !== undefined) return undefined;
     const snapshot = takeSnapshot(guest, job.snapshot);

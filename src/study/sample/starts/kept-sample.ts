@@ -6,13 +6,14 @@ import { digestOf, sha256Of } from '../../../base/sha256.js';
 import { cacheFolder } from '../../../host/cache-folder.js';
 import { ChunkFolder } from '../../../host/chunk-folder.js';
 import { writeAtomically } from '../../../host/output/atomic-file.js';
+import { pack, unpack } from '../../../host/packed.js';
 import type { HostAccesses } from '../../../os/files/host-accesses.js';
 import { emulatorBuildId } from '../../store/build-id.js';
 import { identityOf } from '../../store/identity.js';
 import { type GuestInputs, InputChanged, InputChecker, type Inputs } from '../../store/inputs.js';
 import type { SharedInput } from '../../workers/shared-input.js';
 import type { Plan, SampleJob } from '../plan.js';
-import { pack, type SavedStart, unpack } from './saved-start.js';
+import type { SavedStart } from './saved-start.js';
 import { discard } from './scratch.js';
 
 const KEPT_FORMAT = 1;

@@ -1,8 +1,8 @@
 /** An interval's start on disk. A guest's pages go there and back a few at a time, so no copy of them is in memory. */
-import { deserialize, serialize } from 'node:v8';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { fileProblem, SpeculaError } from '../../../base/errors.js';
+import { groupBy } from '../../../base/lists.js';
 import { ChunkFolder } from '../../../host/chunk-folder.js';
+import { pack, unpack } from '../../../host/packed.js';
 import type { Path } from '../../../isa/translator/path-recorder.js';
 import { Page } from '../../../mem/flat-space.js';
 import type { GuestMemory } from '../../../mem/guest-memory.js';
@@ -33,19 +33,8 @@ export const isSaved = (start: Start | SavedStart): start is SavedStart => 'chun
 export const isLarge = (start: Start | SavedStart): start is SavedStart =>
   isSaved(start) && start.bytes >= LARGE_GUEST_BYTES;
 
-function windowsOf(pages: readonly number[]): number[][] {
-  const windows: number[][] = [];
-  let latest = -1;
-  for (const page of pages) {
-    if (Math.floor(page / WINDOW_PAGES) !== latest) windows.push([]);
-    latest = Math.floor(page / WINDOW_PAGES);
-    windows[windows.length - 1].push(page);
-  }
-  return windows;
-}
-
-export const pack = (value: unknown): Buffer => deflateRawSync(serialize(value), { level: 1 });
-export const unpack = <T>(bytes: Uint8Array): T => deserialize(inflateRawSync(bytes));
+const windowsOf = (pages: readonly number[]): number[][] =>
+  groupBy(pages, (page) => Math.floor(page / WINDOW_PAGES));
 
 /** The snapshot of `start` lacks `pages`, which are taken from `memory`. */
 export function saveStart(
